@@ -1,0 +1,22 @@
+"""The `glueball` command: its subcommands, and the one place where errors become messages."""
+
+import sys
+
+import typer
+
+from glueball._errors import GlueballError
+
+app = typer.Typer(
+    help="Glueball energies from symmetry-projected partition functions.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="glueball")
+    except GlueballError as error:
+        sys.exit(f"error: {error}")
