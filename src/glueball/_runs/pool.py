@@ -1,0 +1,92 @@
+"""The scheduling loop that the local and the MPI executor share, and the messages that they carry."""
+
+import pickle
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any, Self, TypeVar
+
+from glueball._errors import GlueballError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.05
+
+
+class Pool(ABC):
+    """Workers numbered from 0, each with at most one request in flight."""
+
+    workers: int
+
+    @abstractmethod
+    def submit(self, worker: int, request: bytes) -> None: ...
+
+    @abstractmethod
+    def collect(self, timeout: float) -> tuple[int, bytes] | None:
+        """One worker and its reply, or None if there is none in time."""
+
+    @abstractmethod
+    def abandon(self) -> None:
+        """Drop the requests in flight. The pool stays usable."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.abandon()
+
+    def run(
+        self,
+        function: Callable[[Task], Result],
+        next_task: Callable[[], Task | None],
+        should_stop: Callable[[], bool],
+    ) -> Iterator[tuple[Task, Result]]:
+        in_flight: dict[int, Task] = {}
+        free = list(reversed(range(self.workers)))
+        try:
+            while True:
+                while free and not should_stop() and (task := next_task()) is not None:
+                    worker = free.pop()
+                    in_flight[worker] = task
+                    self.submit(worker, pickle.dumps((function, task)))
+                if not in_flight:
+                    return
+                # After a stop, the units that have already finished are still handed over.
+                stopping = should_stop()
+                if finished := self.collect(0.0 if stopping else POLL_SECONDS):
+                    worker, reply = finished
+                    free.append(worker)
+                    yield in_flight.pop(worker), _unpack(reply)
+                elif stopping:
+                    return
+        finally:
+            if in_flight:
+                self.abandon()
+
+
+def answer(request: bytes) -> bytes:
+    """Carry out a request, in a worker."""
+    try:
+        function, task = pickle.loads(request)
+        return pickle.dumps((True, function(task)))
+    except Exception as error:
+        if not isinstance(error, GlueballError):
+            error.add_note(f"In the worker:\n{traceback.format_exc()}")
+        return failure(error)
+
+
+def failure(error: Exception) -> bytes:
+    try:
+        reply = pickle.dumps((False, error))
+        pickle.loads(reply)
+    except Exception:  # not every exception survives the trip
+        reply = pickle.dumps((False, RuntimeError("".join(traceback.format_exception_only(error)))))
+    return reply
+
+
+def _unpack(reply: bytes) -> Any:
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
