@@ -4,6 +4,8 @@ import sys
 
 import typer
 
+from glueball._cli import gauge
+from glueball._cli.fit import fit
 from glueball._errors import GlueballError
 
 app = typer.Typer(
@@ -13,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(fit)
+app.add_typer(gauge.app, name="gauge")
 
 
 def main() -> None:

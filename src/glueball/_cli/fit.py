@@ -1,0 +1,52 @@
+"""`glueball fit`: the analysis of a table of ratios that the user brings."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from glueball._cli.output import console, print_json
+from glueball._errors import GlueballError
+
+
+def fit(
+    table: Annotated[Path, typer.Argument(help="Columns T, ratio and error; L and n for masses.")],
+    tmin: Annotated[int | None, typer.Option(help="Fit only the rows with at least this T.")] = None,
+    beta: Annotated[float | None, typer.Option(help="The coupling, for masses in GeV.")] = None,
+    multiplicities: Annotated[
+        str, typer.Option(help="Integers to test. Effective energies assume the smallest.")
+    ] = "1,2,3",
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+) -> None:
+    """Fit energies, multiplicities and masses to a table of ratios."""
+    from glueball._analysis.fit_json import table_json
+    from glueball._analysis.scale import describe_scale
+    from glueball._analysis.table_fit import fit_table
+    from glueball._cli.fit_tables import decay_table, dispersion_table, effective_energy_table, series_summary
+
+    result = fit_table(table, tmin, beta, _integers(multiplicities))
+    if as_json:
+        print_json(table_json(result))
+        return
+    out = console()
+    for key, series in result.series.items():
+        out.print(effective_energy_table(series, result.scale, str(key)))
+        if series.decay:
+            out.print(decay_table(series.decay, str(key)))
+        out.print(*series_summary(series, result.scale), "", sep="\n")
+    if result.dispersion:
+        out.print(dispersion_table(result.dispersion, result.scale))
+    if result.scale:
+        out.print(describe_scale(result.scale.beta), soft_wrap=True)
+    for warning in result.warnings:
+        console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
+
+
+def _integers(text: str) -> list[int]:
+    try:
+        values = sorted({int(word) for word in text.replace(",", " ").split()})
+    except ValueError:
+        values = []
+    if not values:
+        raise GlueballError(f"--multiplicities takes whole numbers such as 1,2,3, not {text!r}")
+    return values
