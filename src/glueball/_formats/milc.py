@@ -1,0 +1,41 @@
+"""MILC version 5 files: a 96-byte header, then single-precision links, in either byte order."""
+
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from glueball._errors import GlueballError
+from glueball._formats.checksums import milc_checksum
+from glueball._formats.field import Averages
+from glueball._formats.header import Header, StatedChecksum
+from glueball._formats.layout import Dims, Layout, dims_of, read_exactly, to_blocks
+
+MAGIC = 20103
+BYTE_ORDERS = {struct.pack(f"{order}i", MAGIC): order for order in "<>"}
+FIELDS = "5i64si2I"  # magic, four sizes, time stamp, site order, sum29, sum31
+NATURAL_ORDER = 0
+
+
+def recognises(start: bytes) -> bool:
+    return start[:4] in BYTE_ORDERS
+
+
+def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
+    order = BYTE_ORDERS[read_exactly(file, 0, 4)]
+    fields = struct.Struct(order + FIELDS)
+    _, x, y, z, t, _, site_order, sum29, sum31 = fields.unpack(read_exactly(file, 0, fields.size))
+    if site_order != NATURAL_ORDER:
+        raise GlueballError("the MILC sites are not in natural order; have MILC save it with save_serial")
+    layout = Layout((x, y, z, t), fields.size, np.dtype(f"{order}c8"))
+    layout.require_bytes(size - fields.size)
+    return Header(layout, StatedChecksum((sum29, sum31), milc_checksum))
+
+
+def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:
+    dtype = np.dtype("<c8")
+    sums = milc_checksum(to_blocks(links, dtype))
+    # No clock in the time stamp: the same field always gives the same file.
+    yield struct.pack(f"<{FIELDS}", MAGIC, *dims_of(links), b"glueball", NATURAL_ORDER, *sums)
+    yield from (block.tobytes() for block in to_blocks(links, dtype))

@@ -1,0 +1,113 @@
+"""NERSC archive files: a text header, then the links."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import BinaryIO, TypeVar
+
+import numpy as np
+
+from glueball._errors import GlueballError
+from glueball._formats.checksums import nersc_checksum
+from glueball._formats.field import COLOURS, Averages
+from glueball._formats.header import Header, StatedAverage, StatedChecksum, parse_size, parse_word
+from glueball._formats.layout import Dims, Layout, dims_of, to_blocks
+
+MAX_HEADER_BYTES = 1 << 16
+ROWS = {"4D_SU3_GAUGE_3X3": COLOURS, "4D_SU3_GAUGE": COLOURS - 1}
+# Programs disagree on the byte order of a bare IEEE32 or IEEE64.
+DTYPES = {
+    "IEEE32BIG": [">c8"],
+    "IEEE64BIG": [">c16"],
+    "IEEE32LITTLE": ["<c8"],
+    "IEEE64LITTLE": ["<c16"],
+    "IEEE32": [">c8", "<c8"],
+    "IEEE64": [">c16", "<c16"],
+}
+# The writer may have measured its averages before it rounded the links to single precision.
+AVERAGE_TOLERANCE = 1e-6
+
+Choice = TypeVar("Choice")
+
+
+class _Entries:
+    """The `KEY = value` lines. Only a key that is looked up has to be free of contradictions."""
+
+    def __init__(self, text: str) -> None:
+        self._values: dict[str, set[str]] = defaultdict(set)
+        for line in text.upper().split("\n"):
+            key, _, value = line.partition("=")
+            if value.strip():
+                self._values[key.strip()].add(value.strip())
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def text(self, key: str) -> str:
+        if key not in self:
+            raise GlueballError(f"the NERSC header has no {key}")
+        value, *others = self._values[key]
+        if others:
+            raise GlueballError(f"the NERSC header gives different values for {key}")
+        return value
+
+    def choice(self, key: str, choices: dict[str, Choice]) -> Choice:
+        if (text := self.text(key)) not in choices:
+            raise GlueballError(f"{key} is {text[:40]!r}, which is none of {', '.join(choices)}")
+        return choices[text]
+
+    def average(self, key: str) -> StatedAverage | None:
+        if key not in self:
+            return None
+        text = self.text(key)
+        number = re.fullmatch(r"[+-]?(?=\.?[0-9])[0-9]*(?:\.([0-9]*))?(?:[ED]([+-]?[0-9]{1,3}))?", text)
+        if not number:
+            raise GlueballError(f"{key} is {text[:40]!r}, which is not a number")
+        # Allow for the rounding of the last digit, but a short "0.6" has only lost its trailing zeros.
+        decimals = max(len(number[1] or "") - int(number[2] or 0), 4)
+        return StatedAverage(float(text.replace("D", "E")), AVERAGE_TOLERANCE + 10.0**-decimals)
+
+
+def recognises(start: bytes) -> bool:
+    return start.lstrip().startswith(b"BEGIN_HEADER")
+
+
+def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
+    file.seek(0)
+    start = file.read(MAX_HEADER_BYTES)
+    end = re.search(rb"\n[ \t]*END_HEADER[ \t\r]*\n", start)
+    if not end:
+        raise GlueballError("truncated or damaged: the NERSC header has no END_HEADER line")
+    entries = _Entries(start[: end.start()].decode("ascii", "replace"))
+    x, y, z, t = (parse_size(f"DIMENSION_{n}", entries.text(f"DIMENSION_{n}")) for n in (1, 2, 3, 4))
+    rows = entries.choice("DATATYPE", ROWS)
+    dtypes = entries.choice("FLOATING_POINT", DTYPES) if "FLOATING_POINT" in entries else DTYPES["IEEE32BIG"]
+    layouts = [Layout((x, y, z, t), end.end(), np.dtype(dtype), rows) for dtype in dtypes]
+    layouts[0].require_bytes(size - end.end())
+    # The first site picks the byte order; the checksum and the plaquette then have to confirm it.
+    layout = next((layout for layout in layouts if layout.starts_unitary(file)), layouts[0])
+    checksum = None
+    if "CHECKSUM" in entries:
+        checksum = StatedChecksum((parse_word("CHECKSUM", entries.text("CHECKSUM")),), nersc_checksum)
+    return Header(layout, checksum, entries.average("PLAQUETTE"), entries.average("LINK_TRACE"))
+
+
+def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:
+    dtype = np.dtype(">c16")
+    (checksum,) = nersc_checksum(to_blocks(links, dtype))
+    entries = {
+        "HDR_VERSION": "1.0",
+        "DATATYPE": "4D_SU3_GAUGE_3x3",
+        "STORAGE_FORMAT": "1.0",
+        **{f"DIMENSION_{n}": size for n, size in enumerate(dims_of(links), 1)},
+        **{f"BOUNDARY_{n}": "PERIODIC" for n in (1, 2, 3, 4)},
+        "CHECKSUM": f"{checksum:08x}",
+        "LINK_TRACE": f"{averages.link_trace:.15f}",
+        "PLAQUETTE": f"{averages.plaquette:.15f}",
+        "SEQUENCE_NUMBER": 1,
+        "CREATOR": "glueball",
+        "FLOATING_POINT": "IEEE64BIG",
+    }
+    lines = "".join(f"{key} = {value}\n" for key, value in entries.items())
+    yield f"BEGIN_HEADER\n{lines}END_HEADER\n".encode()
+    yield from (block.tobytes() for block in to_blocks(links, dtype))
