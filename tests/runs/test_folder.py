@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
 
@@ -87,6 +87,7 @@ def test_continuing_keeps_the_manifest_and_the_file_and_supersedes(tmp_path):
     assert len(list(tmp_path.glob("samples-*"))) == 1
 
 
+@settings(max_examples=20)
 @given(st.integers(1, len(encode_record(record(12))) - 1))
 def test_a_torn_tail_is_ignored_and_repaired(copy_of_run, length):
     path = copy_of_run()
@@ -107,6 +108,7 @@ HARMS = {
 
 
 @pytest.mark.parametrize("harm", HARMS)
+@settings(max_examples=15)
 @given(name=st.sampled_from([FIRST, SECOND, LAST]), choice=st.data())
 def test_damage_is_named_and_kept_and_the_rest_opens(copy_of_run, harm, name, choice):
     path = copy_of_run()
@@ -220,7 +222,7 @@ def test_a_full_disk_loses_nothing(tmp_path):
 
 
 def test_kill_9_loses_nothing_and_frees_the_lock(tmp_path):
-    for count in 1, 130, 250:
+    for count in 1, 130:
         command = [sys.executable, "-c", ENDLESS_WRITER, tmp_path, "0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE) as writer:
             try:

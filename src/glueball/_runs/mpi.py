@@ -8,6 +8,7 @@ import atexit
 import functools
 import os
 import time
+from collections import deque
 from typing import Any
 
 from glueball._errors import GlueballError
@@ -19,6 +20,7 @@ from glueball._runs.signals import stop_on_signals
 _SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "SLURM_PROCID")
 _REQUEST, _REPLY, _ABANDON, _QUIT = range(4)
+_MAX_SENDS = 32
 
 
 def launched_ranks() -> int:
@@ -53,9 +55,13 @@ class MpiExecutor(Pool):
         self._world = _world()
         self.workers = self._world.size - 1
         self._busy: set[int] = set()
+        self._sends: deque[Any] = deque()
 
     def submit(self, worker: int, request: bytes) -> None:
-        self._world.send(request, worker + 1, _REQUEST)
+        # A blocking send of a large request would wait out the nap of each idle rank in turn.
+        self._sends.append(self._world.isend(request, worker + 1, _REQUEST))
+        while self._sends and (len(self._sends) > _MAX_SENDS or self._sends[0].Test()):
+            self._sends.popleft().wait()
         self._busy.add(worker)
 
     def collect(self, timeout: float) -> tuple[int, bytes] | None:
@@ -66,11 +72,11 @@ class MpiExecutor(Pool):
         return None
 
     def abandon(self) -> None:
-        notices = [self._world.isend(None, worker + 1, _ABANDON) for worker in self._busy]
+        self._sends.extend(self._world.isend(None, worker + 1, _ABANDON) for worker in self._busy)
         while self._busy:
             self.collect(POLL_SECONDS)
-        for notice in notices:
-            notice.wait()
+        while self._sends:
+            self._sends.popleft().wait()
 
 
 def _serve(world: Any, child: LocalExecutor) -> None:
