@@ -10,9 +10,11 @@ from glueball._errors import GlueballError
 _SPACES = " "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES)
 _COMMENT = re.compile(r'\s*"?(?:#+|%|!|//)')
+# A row that begins with #N/A, #DIV/0! or ##### is a broken row, not a comment.
+_SPREADSHEET_ERROR = re.compile(r'\s*"?#[^\sa-z\d,;|][^\sa-z,;|]+ *[,;\t|] *"?[-+]?\d')
 _TRAILING_COMMENT = re.compile(r'\s+#[^"]*$')
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)', re.IGNORECASE)
-_RULE = re.compile(r'[\s,;|"]*(?:[-=_+:]{3}[-=_+:\s,;|]*)?')
+_RULE = re.compile(r'[\s,;|"]*(?:[-=_+:]{3}[-=_+:\s,;|]*)?|```\w*')
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _END_OF_FILE = "\x1a"
 
@@ -29,7 +31,7 @@ def split_table(text: str, is_header: HeaderTest) -> tuple[Record, list[Record]]
     rows = []
     remaining = enumerate(lines[start:], start + 1)
     for number, line in remaining:
-        if _RULE.fullmatch(line) or _COMMENT.match(line):
+        if _holds_no_cells(line):
             continue
         bare = _TRAILING_COMMENT.sub("", line)
         if len(_split(bare, separator)) >= len(header):
@@ -52,15 +54,19 @@ def _find_header(lines: list[str], is_header: HeaderTest) -> tuple[int, str, lis
         if is_header(cells := _split(_uncommented(line), separator))
     ]
 
-    def is_doubtful(candidate: tuple[int, str, list[str]]) -> tuple[bool, bool]:
-        # A title can hold the same words, and numpy.savetxt writes its header as a comment.
+    def rank(candidate: tuple[int, str, list[str]]) -> tuple[bool, int, bool, int]:
+        # A title can hold the same words, and numpy.savetxt writes its header as a comment. So take
+        # the header of the first row of numbers: one that is no comment, or else the nearest.
         number, separator, _ = candidate
-        below = (line for line in lines[number:] if not _RULE.fullmatch(line))
-        cells = _split(next(below, ""), separator)
-        numbers = sum(bool(re.match(r"[-+(]?[.,]?\d", cell)) for cell in cells)
-        return numbers < 2, bool(_COMMENT.match(lines[number - 1]))
+        below = next((i for i in range(number, len(lines)) if not _holds_no_cells(lines[i])), -1)
+        numbers = sum(bool(re.match(r"[-+(]?[.,]?\d", cell)) for cell in _split(lines[below], separator))
+        return numbers < 2, below, _holds_no_cells(lines[number - 1]), -number
 
-    return min(candidates[:100], key=is_doubtful, default=None)
+    return min(candidates[:100], key=rank, default=None)
+
+
+def _holds_no_cells(line: str) -> bool:
+    return bool(_RULE.fullmatch(line) or (_COMMENT.match(line) and not _SPREADSHEET_ERROR.match(line)))
 
 
 def _uncommented(line: str) -> str:

@@ -71,7 +71,7 @@ def fit_decay(
     unresolved = tuple(T for T, ratio in zip(times, ratios, strict=True) if not is_resolved(ratio))
     fitted = tuple(T for T, _ in points)
     if len(set(fitted)) < 2:
-        reason = f"a fit needs ratios at two or more T, and has {len(set(fitted))}"
+        reason = f"ratios at two or more T are needed, not {len(set(fitted))}"
         if unresolved:
             reason += f" (not {RESOLVED_SIGMAS} errors above zero: T = {', '.join(map(str, unresolved))})"
         raise GlueballError(reason)

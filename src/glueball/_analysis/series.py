@@ -72,7 +72,7 @@ def fit_series(
         warnings += _decay_warnings(decay, assumed)
     except GlueballError as error:
         decay = None
-        warnings.append(str(error))
+        warnings.append(f"no decay fit: {error}")
     energies = [point.energy for point in points if point.fitted]
     constant = fit_constant(energies) if decay else None
     return Series(tuple(points), assumed, momentum_squared, decay, constant, tuple(warnings))
