@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.18)
+project(glueball LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_cpu kernel/cpu.cpp)
+install(TARGETS _cpu LIBRARY DESTINATION glueball/_kernel)
+
+# Separate modules, so that the linker cannot hand one instruction set another's copy of a function.
+function(add_kernel name)
+  nanobind_add_module(${name} NOMINSIZE kernel/module.cpp)
+  target_compile_definitions(${name} PRIVATE GLUEBALL_MODULE_NAME=${name})
+  target_compile_options(${name} PRIVATE -O3 -fno-math-errno -ffp-contract=fast -fno-strict-aliasing ${ARGN})
+  install(TARGETS ${name} LIBRARY DESTINATION glueball/_kernel)
+endfunction()
+
+add_kernel(_portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  add_kernel(_avx2 -mavx2 -mfma -mtune=skylake)
+  add_kernel(_avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma -mtune=skylake-avx512
+             -mprefer-vector-width=512)
+endif()

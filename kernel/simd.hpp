@@ -1,0 +1,90 @@
+// One vector type, with the instruction set hidden behind it. Each lane holds an independent replica.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <type_traits>
+
+#if defined(__AVX__)
+#include <immintrin.h>
+#endif
+
+#define GLUEBALL_INLINE inline __attribute__((always_inline))
+#define GLUEBALL_UNROLL _Pragma("GCC unroll 16")
+
+namespace glueball {
+
+#if defined(__AVX512F__)
+constexpr int kVectorBytes = 64;
+#elif defined(__AVX__)
+constexpr int kVectorBytes = 32;
+#else
+constexpr int kVectorBytes = 16;
+#endif
+
+#if defined(__AVX512F__) || defined(__aarch64__)
+constexpr int kVectorRegisters = 32;
+#else
+constexpr int kVectorRegisters = 16;
+#endif
+
+template <class Real>
+constexpr int kLanes = kVectorBytes / sizeof(Real);
+
+template <class Element, int Lanes>
+struct PackOf {
+  typedef Element type __attribute__((vector_size(Lanes * sizeof(Element))));
+};
+
+// As many Elements as a vector of Reals has lanes.
+template <class Real, class Element = Real>
+using Vec = typename PackOf<Element, kLanes<Real>>::type;
+
+template <class V>
+using ScalarOf = std::decay_t<decltype(std::declval<V>()[0])>;
+
+template <class V>
+constexpr int kLanesOf = sizeof(V) / sizeof(ScalarOf<V>);
+
+template <class V>
+GLUEBALL_INLINE V splat(double value) {
+  return V{} + static_cast<ScalarOf<V>>(value);
+}
+
+template <class Mask>
+GLUEBALL_INLINE bool any(Mask mask) {
+  ScalarOf<Mask> found = 0;
+  for (int lane = 0; lane < kLanesOf<Mask>; ++lane) found |= mask[lane];
+  return found != 0;
+}
+
+template <class V>
+GLUEBALL_INLINE V max(V a, V b) {
+  return a > b ? a : b;
+}
+
+template <class V>
+GLUEBALL_INLINE V sqrt(V x) {
+  [[maybe_unused]] constexpr bool single = std::is_same_v<ScalarOf<V>, float>;
+#if defined(__AVX512F__)
+  if constexpr (sizeof(V) == 64 && single) return _mm512_maskz_sqrt_ps(0xffff, x);
+  if constexpr (sizeof(V) == 64 && !single) return _mm512_maskz_sqrt_pd(0xff, x);
+#elif defined(__AVX__)
+  if constexpr (sizeof(V) == 32 && single) return _mm256_sqrt_ps(x);
+  if constexpr (sizeof(V) == 32 && !single) return _mm256_sqrt_pd(x);
+#endif
+  for (int lane = 0; lane < kLanesOf<V>; ++lane) x[lane] = std::sqrt(x[lane]);
+  return x;
+}
+
+// A sum in double precision, for each lane.
+template <class Real>
+struct LaneSum {
+  double lanes[kLanes<Real>] = {};
+
+  GLUEBALL_INLINE void add(Vec<Real> term) {
+    for (int lane = 0; lane < kLanes<Real>; ++lane) lanes[lane] += term[lane];
+  }
+};
+
+}  // namespace glueball

@@ -1,0 +1,64 @@
+// Projection back onto SU(N).
+#pragma once
+
+#include <cstring>
+
+#include "matrix.hpp"
+
+namespace glueball {
+
+// The determinant of the rows from Row down, in the columns that the bits of Columns mark.
+template <int Row, unsigned Columns, int Column = 0, class Real, int N>
+GLUEBALL_INLINE Complex<Vec<Real>> minor_determinant(const Matrix<Real, N>& u) {
+  if constexpr (Column == N) {
+    return {Vec<Real>{}, Vec<Real>{}};
+  } else if constexpr (!(Columns >> Column & 1)) {
+    return minor_determinant<Row, Columns, Column + 1>(u);
+  } else if constexpr (Row == N - 1) {
+    return u.entry[Row][Column];
+  } else {
+    const auto term = u.entry[Row][Column] * minor_determinant<Row + 1, Columns ^ (1u << Column)>(u);
+    const auto rest = minor_determinant<Row, Columns, Column + 1>(u);
+    return {term.re - rest.re, term.im - rest.im};
+  }
+}
+
+// Gram-Schmidt on the rows; then the last row takes the phase that makes the determinant 1.
+template <class Real, int N>
+GLUEBALL_INLINE void orthonormalise(Matrix<Real, N>& u) {
+  using V = Vec<Real>;
+  for (int i = 0; i < N; ++i) {
+    for (int above = 0; above < i; ++above) {
+      Complex<V> shared{};
+      for (int j = 0; j < N; ++j) multiply_add(shared, u.entry[i][j], conj(u.entry[above][j]));
+      for (int j = 0; j < N; ++j) multiply_add(u.entry[i][j], {-shared.re, -shared.im}, u.entry[above][j]);
+    }
+    V norm{};
+    for (const auto& z : u.entry[i]) norm += z.re * z.re + z.im * z.im;
+    const V scale = 1 / sqrt(norm);
+    for (auto& z : u.entry[i]) z = {z.re * scale, z.im * scale};
+  }
+  const auto phase = conj(minor_determinant<0, (1u << N) - 1>(u));
+  for (auto& z : u.entry[N - 1]) z = z * phase;
+}
+
+// The same in double precision, whatever the precision of the link.
+template <class Real, int N>
+void reunitarise(Matrix<Real, N>& u) {
+  using Part = Vec<double, Real>;
+  for (size_t offset = 0; offset < sizeof(Vec<Real>); offset += sizeof(Part)) {
+    Matrix<double, N> wide;
+    Part part;
+    for (int i = 0; i < u.kReals; ++i) {
+      std::memcpy(&part, reinterpret_cast<char*>(u.reals() + i) + offset, sizeof part);
+      wide.reals()[i] = __builtin_convertvector(part, Vec<double>);
+    }
+    orthonormalise(wide);
+    for (int i = 0; i < u.kReals; ++i) {
+      part = __builtin_convertvector(wide.reals()[i], Part);
+      std::memcpy(reinterpret_cast<char*>(u.reals() + i) + offset, &part, sizeof part);
+    }
+  }
+}
+
+}  // namespace glueball
