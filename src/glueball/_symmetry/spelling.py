@@ -1,0 +1,83 @@
+"""Reads sectors as people write them."""
+
+import re
+import unicodedata
+from typing import Any
+
+from glueball._errors import GlueballError
+from glueball._symmetry.channel import ZERO, Channel, Vector
+from glueball._symmetry.group import SymmetryGroup
+from glueball._symmetry.sector import Sector, combine
+
+_HELP = "write an irrep such as A1++ or T2--, or quantum numbers such as p=1,0,0 e=0,0,0 P=- C=+"
+_INTEGER = r"[+-]?\s*[0-9]{1,6}(?![0-9.])"
+_VECTOR = rf"[(\[]?\s*({_INTEGER})\s*[,;\s]\s*({_INTEGER})\s*[,;\s]\s*({_INTEGER})\s*[)\]]?"
+_WORD = re.compile(
+    rf"""(?P<vector_name>[pe])\s*=\s*(?:(?P<any>any)|(?P<vector>{_VECTOR})(?!\s*[,;]?\s*[+-]?[0-9]))
+       | (?P<sign_name>[pc])\s*=\s*(?P<sign>[+-]\s*1|[+-]|1|even|odd)(?![0-9.]|\s*[,;]?\s*[+-]?[0-9]|[+-])
+       | (?P<irrep>[at]\s*[12]|e)(?![a-z0-9]|\s*=)\s*(?:(?P<P>[+-])\s*(?P<C>[+-]))?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+
+def parse_sector(text: str, group: SymmetryGroup) -> Sector:
+    """`A | B except C | D` is the union of A and B without C and D; `not C` is all of flux 0 without C."""
+    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–∪", "--|"))
+    plain = " ".join(re.sub(r"\\(?:mathrm|rm|text)|[_^{}$]", "", plain).split())
+    plain = re.sub(r"(?i)^not\b", "e=0,0,0 except", plain)
+    try:
+        included, *excluded = re.split(r"(?i)\bexcept\b", plain)
+        return combine(
+            text, _union(included, group), [c for part in excluded for c in _union(part, group)], group
+        )
+    except GlueballError as error:
+        raise GlueballError(f"sector {text!r}: {error}") from None
+
+
+def _union(text: str, group: SymmetryGroup) -> list[Channel]:
+    return [_channel(part, group) for part in re.split(r"(?i)\||\bor\b", text)]
+
+
+def _channel(text: str, group: SymmetryGroup) -> Channel:
+    numbers: dict[str, Any] = {}
+    rest = text.strip(" ,;")
+    if not rest:
+        raise GlueballError(f"a part is empty; {_HELP}")
+    while rest:
+        word = _WORD.match(rest)
+        if not word:
+            raise GlueballError(f"cannot read {rest!r}; {_HELP}")
+        for name, value in _quantum_numbers(word, group).items():
+            if numbers.setdefault(name, value) != value:
+                raise GlueballError(f"it gives two values for {name}; join sectors with |")
+        rest = rest[word.end() :].lstrip(" ,;")
+    channel = Channel(**{"e": ZERO, "p": ZERO if "irrep" in numbers else None, **numbers})
+    if reason := channel.conflict(group):
+        raise GlueballError(reason)
+    return channel
+
+
+def _quantum_numbers(word: re.Match[str], group: SymmetryGroup) -> dict[str, Any]:
+    if word["vector_name"]:
+        name = word["vector_name"].lower()
+        period = group.L if name == "p" else group.centre
+        return {name: None if word["any"] else _vector(name, word["vector"], period)}
+    if word["sign_name"]:
+        if word["sign_name"] == "p" and word["sign"].endswith("1"):
+            raise GlueballError(
+                f"{word[0]!r} is ambiguous; write P=+ or P=- for parity, p=1,0,0 for a momentum"
+            )
+        return {word["sign_name"].upper(): -1 if word["sign"].lower().startswith(("-", "odd")) else 1}
+    irrep = word["irrep"].upper().replace(" ", "")
+    return {"irrep": irrep} | {name: int(word[name] + "1") for name in "PC" if word[name]}
+
+
+def _vector(name: str, text: str, period: int) -> Vector:
+    """Components go to the range (-period/2, period/2], so that equal vectors compare equal."""
+    components = [int(number.replace(" ", "")) for number in re.findall(_INTEGER, text)]
+    if max(map(abs, components)) >= period:
+        if period == 1:
+            raise GlueballError("this theory has no electric flux")
+        raise GlueballError(f"the components of {name} must lie between {1 - period} and {period - 1}")
+    x, y, z = (period // 2 - (period // 2 - component) % period for component in components)
+    return x, y, z

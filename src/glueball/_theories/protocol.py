@@ -1,0 +1,69 @@
+"""What the samplers need from a theory."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._symmetry.group import Elements, SymmetryGroup
+
+# Independent replicas, indexed [replica, t, x, y, z, ...]. A periodic lattice has T time slices. A slab of
+# thickness d has d + 1, of which the first and the last are fixed. A boundary has one.
+Fields = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A way from one boundary to another: `steps` equal steps, with `samples` sweeps at each."""
+
+    steps: int
+    samples: int = 1
+    # Between nearby boundaries the far side of the slab hardly feels the change, and needs fewer updates.
+    nearby: bool = False
+
+    @property
+    def sweeps(self) -> int:
+        return self.steps * self.samples
+
+
+class Theory(Protocol):
+    @property
+    def group(self) -> SymmetryGroup: ...
+
+    def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
+        """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""
+
+    def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
+        """Advances the Markov chains in place."""
+
+    def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
+        """Named observables of periodic lattices, among them the slowest to thermalise."""
+
+    def act(self, g: Elements, fields: Fields) -> Fields:
+        """Each replica transformed by its own element."""
+
+    def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
+        """A boundary that is physically act(g, boundaries), as close to `boundaries` as is cheap to find."""
+
+    def anneal(
+        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
+    ) -> NDArray[np.float64]:
+        """Moves the top boundaries to `targets` in place, and returns the logarithm of a weight.
+
+        For interiors that start in equilibrium, the weight's mean is T[target, bottom] / T[top, bottom], and
+        the final interiors, weighted with it, are in equilibrium with the targets.
+        """
+
+    def sweep_seconds(self, slices: int) -> float:
+        """A nominal cost of one sweep of one replica. It sizes work units, so it must not come from a clock."""
+
+    def field_bytes(self, slices: int) -> int:
+        """The memory of one replica."""
+
+
+def cut_slabs(fields: Fields, thickness: int, *, periodic: bool) -> Fields:
+    """The slabs that tile periodic lattices or thicker slabs, bottom first, indexed [replica, slab, t, ...]."""
+    slices = fields.shape[1]
+    bottoms = np.arange(0, slices if periodic else slices - 1, thickness)
+    return np.take(fields, (bottoms[:, None] + np.arange(thickness + 1)) % slices, axis=1)
