@@ -66,43 +66,64 @@ struct Matrix {
 constexpr bool kPlain = false;
 constexpr bool kDagger = true;
 
-// out = a * b, or out += a * b, with either factor daggered. `out` must be neither factor.
-template <bool DaggerA, bool DaggerB, bool Add = false, class Real, int N>
-GLUEBALL_INLINE void multiply(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& __restrict a,
-                              const Matrix<Real, N>& __restrict b) {
-  // As many rows at once as leave their sums in registers.
-  constexpr int rows = 2 * N * N + 2 * N + 2 <= kVectorRegisters ? N : 1;
-  GLUEBALL_UNROLL
-  for (int first = 0; first < N; first += rows) {
-    Complex<Vec<Real>> sum[rows][N];
+// As many rows of a sum of matrix products as fit in the registers.
+template <class Real, int N>
+struct RowSums {
+  static constexpr int kRows = 2 * N * N + 2 * N + 2 <= kVectorRegisters ? N : 1;
+
+  int first;
+  Complex<Vec<Real>> sum[kRows][N];
+
+  template <class Visit>
+  GLUEBALL_INLINE void each(Visit visit) {
+    GLUEBALL_UNROLL
+    for (int i = 0; i < kRows; ++i) {
+      GLUEBALL_UNROLL
+      for (int j = 0; j < N; ++j) visit(sum[i][j], first + i, j);
+    }
+  }
+
+  GLUEBALL_INLINE explicit RowSums(int first) : first(first) {
+    each([](auto& z, int, int) { z = {Vec<Real>{}, Vec<Real>{}}; });
+  }
+
+  GLUEBALL_INLINE void load(const Matrix<Real, N>& m) {
+    each([&](auto& z, int i, int j) { z = m.entry[i][j]; });
+  }
+
+  GLUEBALL_INLINE void store(Matrix<Real, N>& m) {
+    each([&](auto& z, int i, int j) { m.entry[i][j] = z; });
+  }
+
+  template <bool DaggerA, bool DaggerB, bool Add = true>
+  GLUEBALL_INLINE void take_product(const Matrix<Real, N>& a, const Matrix<Real, N>& b) {
     GLUEBALL_UNROLL
     for (int k = 0; k < N; ++k) {
-      GLUEBALL_UNROLL
-      for (int i = 0; i < rows; ++i) {
-        const auto left = a.template at<DaggerA>(first + i, k);
-        GLUEBALL_UNROLL
-        for (int j = 0; j < N; ++j) {
-          const auto right = b.template at<DaggerB>(k, j);
-          if (k == 0 && Add) sum[i][j] = out.entry[first + i][j];
-          if (k == 0 && !Add) {
-            sum[i][j] = left * right;
-          } else {
-            multiply_add(sum[i][j], left, right);
-          }
-          if (k == N - 1) out.entry[first + i][j] = sum[i][j];
+      each([&](auto& z, int i, int j) __attribute__((always_inline)) {
+        const auto left = a.template at<DaggerA>(i, k), right = b.template at<DaggerB>(k, j);
+        if (Add || k > 0) {
+          multiply_add(z, left, right);
+        } else {
+          z = left * right;
         }
-      }
+      });
       // Keeps the compiler from hoisting every load to the top, which spills the sums.
       asm volatile("" ::: "memory");
     }
   }
-}
+};
 
-// The same as a call. Loops that hold many products use this to stay inside the instruction cache.
+// out = a * b, or out += a * b, with either factor daggered. `out` must be neither factor.
 template <bool DaggerA, bool DaggerB, bool Add = false, class Real, int N>
 __attribute__((noinline)) void product(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
                                        const Matrix<Real, N>& b) {
-  multiply<DaggerA, DaggerB, Add>(out, a, b);
+  GLUEBALL_KEEP_LOOP
+  for (int first = 0; first < N; first += RowSums<Real, N>::kRows) {
+    RowSums<Real, N> rows(first);
+    if (Add) rows.load(out);
+    rows.template take_product<DaggerA, DaggerB, Add>(a, b);
+    rows.store(out);
+  }
 }
 
 template <bool Dagger, class Real, int N>

@@ -11,6 +11,7 @@
 
 #define GLUEBALL_INLINE inline __attribute__((always_inline))
 #define GLUEBALL_UNROLL _Pragma("GCC unroll 16")
+#define GLUEBALL_KEEP_LOOP _Pragma("GCC unroll 1")
 
 namespace glueball {
 

@@ -37,8 +37,8 @@ class Sweeper {
   }
 
  private:
-  // Smaller fields stay in the level-2 cache, where prefetching only costs.
-  static constexpr size_t kCachedBytes = 1 << 20;
+  // Smaller fields stay close enough to the core that prefetching only costs.
+  static constexpr size_t kCachedBytes = 4 << 20;
 
   template <class Rule>
   void sweep_with(Field<Real, N>& field, uint8_t flags, Rule rule) {
@@ -74,27 +74,34 @@ class Sweeper {
   }
 
   // The action of arm i is -coupling Re tr(arm staple).
-  GLUEBALL_INLINE void staple(Link& out, const Field<Real, N>& field, Star star, int next_site, int i) {
-    bool started = false;
-    for (int j = 0; j < kDirections; ++j) {
-      if (axis_of(j) == axis_of(i)) continue;
+  __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, Star star, int next_site,
+                                        int i) {
+    const unsigned others = ((1u << kDirections) - 1) ^ (3u << forwards(axis_of(i)));
+    const unsigned shared = others & star.arms & ((1u << i) - 1), fresh = others ^ shared;
+    for (unsigned left = fresh; left; left &= left - 1) {
+      const int j = __builtin_ctz(left);
       if (next_site != kNoSite) prefetch_link(field[rim(next_site, i, j)]);
-      if (j < i && star.updates(j)) {
-        const Link& shared = corners_[j][i];
-        started ? product<kDagger, kDagger, true>(out, shared, arms_[j])
-                : product<kDagger, kDagger>(out, shared, arms_[j]);
-      } else {
-        Link& fresh = corners_[i][j];
-        corner(fresh, field, star.site, i, j);
-        started ? product<kPlain, kDagger, true>(out, fresh, arms_[j])
-                : product<kPlain, kDagger>(out, fresh, arms_[j]);
+      corner(corners_[i][j], field, star.site, i, j);
+    }
+    GLUEBALL_KEEP_LOOP
+    for (int first = 0; first < N; first += RowSums<Real, N>::kRows) {
+      RowSums<Real, N> rows(first);
+      for (unsigned left = fresh; left; left &= left - 1) {
+        const int j = __builtin_ctz(left);
+        rows.template take_product<kPlain, kDagger>(corners_[i][j], arms_[j]);
       }
-      started = true;
+      for (unsigned left = shared; left; left &= left - 1) {
+        const int j = __builtin_ctz(left);
+        if (next_site != kNoSite && first == 0) prefetch_link(field[rim(next_site, i, j)]);
+        rows.template take_product<kDagger, kDagger>(corners_[j][i], arms_[j]);
+      }
+      rows.store(out);
     }
   }
 
   template <class Rule>
   void update_star(Field<Real, N>& field, Star star, int next_site, bool restore, Rule& rule) {
+    GLUEBALL_KEEP_LOOP
     for (int i = 0; i < kDirections; ++i) {
       const Link& link = field[geometry_.link(star.site, i)];
       is_backwards(i) ? assign<kDagger>(arms_[i], link) : assign<kPlain>(arms_[i], link);
