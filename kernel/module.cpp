@@ -1,4 +1,5 @@
 // The kernel. It is compiled once for each instruction set, each time into a module of its own.
+#include "bind_operators.hpp"
 #include "bind_updates.hpp"
 
 // One more expansion, so that the name is replaced before nanobind pastes it.
@@ -9,4 +10,6 @@ GLUEBALL_MODULE(GLUEBALL_MODULE_NAME, module) {
   module.attr("VECTOR_BYTES") = kVectorBytes;
   bind_updates<float>(module);
   bind_updates<double>(module);
+  bind_operators<float>(module);
+  bind_operators<double>(module);
 }

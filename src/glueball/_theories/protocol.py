@@ -1,12 +1,16 @@
 """What the samplers need from a theory."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements, SymmetryGroup
+from glueball._theories.basis import OperatorBasis
+from glueball._theories.operators import Operators
 
 # Independent replicas, indexed [replica, t, x, y, z, ...]. A periodic lattice has T time slices. A slab of
 # thickness d has d + 1, of which the first and the last are fixed. A boundary has one.
@@ -54,6 +58,11 @@ class Theory(Protocol):
         For interiors that start in equilibrium, the weight's mean is T[target, bottom] / T[top, bottom], and
         the final interiors, weighted with it, are in equilibrium with the targets.
         """
+
+    def operators(
+        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
+    ) -> Operators:
+        """Operators on time slices that create the states of each channel."""
 
     def sweep_seconds(self, slices: int) -> float:
         """A nominal cost of one sweep of one replica. It sizes work units, so it must not come from a clock."""

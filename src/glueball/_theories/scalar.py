@@ -3,14 +3,19 @@
 S = ½ Σ [(∂ₜφ)² + stiffness (∇φ)² + mass² φ²], and charge conjugation is φ → -φ.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import CONJUGATION, Elements, SymmetryGroup
+from glueball._theories.basis import OperatorBasis
+from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
+from glueball._theories.scalar_operators import scalar_operators
 
 _NOMINAL_SECONDS_PER_SITE = 20e-9
 
@@ -69,6 +74,11 @@ class ScalarField:
         slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
         slabs[:, -1:] = targets
         return log_weights
+
+    def operators(
+        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
+    ) -> Operators:
+        return scalar_operators(self.group, tuple(channels), basis, all_orientations)
 
     def sweep_seconds(self, slices: int) -> float:
         return slices * self.L**3 * _NOMINAL_SECONDS_PER_SITE

@@ -1,13 +1,18 @@
 """SU(N) Yang–Mills theory with the Wilson action. Fields are links [replica, t, x, y, z, axis, row, column]."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
+from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import INDICES, Elements, SymmetryGroup
+from glueball._theories.basis import OperatorBasis
+from glueball._theories.gauge_operators import gauge_operators
 from glueball._theories.gauge_symmetry import dagger, gauge_transform, transform_links
+from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
@@ -87,6 +92,11 @@ class YangMills:
         sweeps = flags.reshape(leg.steps, leg.samples)
         kernel().anneal(slabs, targets, self.beta, fractions, sweeps, _seeds(slabs, rng), log_weights)
         return log_weights
+
+    def operators(
+        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
+    ) -> Operators:
+        return gauge_operators(self.group, tuple(channels), basis, all_orientations)
 
     def sweep_seconds(self, slices: int) -> float:
         return 4 * slices * self.L**3 * _NOMINAL_SECONDS_PER_LINK * self.dtype.itemsize / 8

@@ -1,0 +1,69 @@
+// The entry point that smears time slices and measures Wilson loops on them.
+#pragma once
+
+#include "arrays.hpp"
+#include "loops.hpp"
+#include "smear.hpp"
+
+namespace glueball {
+
+using Instructions = Array<const int32_t, nb::shape<-1, 2>>;
+using Waves = Array<const std::complex<double>, nb::ndim<2>>;
+
+inline LoopProgram checked_program(Instructions paths, Instructions traces, Instructions sums, Waves waves) {
+  const auto below = [](int32_t index, size_t end) { return index >= 0 && size_t(index) < end; };
+  LoopProgram program{{}, {}, {}, waves.data()};
+  for (size_t n = 0; n < paths.shape(0); ++n) {
+    require((paths(n, 0) == kNoParent || below(paths(n, 0), n)) && below(paths(n, 1), kDirections) &&
+                axis_of(paths(n, 1)) > 0,
+            "a path must extend an earlier one by a spatial step");
+    program.paths.push_back({paths(n, 0), paths(n, 1)});
+  }
+  for (size_t n = 0; n < traces.shape(0); ++n) {
+    require(below(traces(n, 0), paths.shape(0)) && below(traces(n, 1), paths.shape(0)),
+            "a trace must join two paths");
+    program.traces.push_back({traces(n, 0), traces(n, 1)});
+  }
+  for (size_t n = 0; n < sums.shape(0); ++n) {
+    require(below(sums(n, 0), traces.shape(0)) && below(sums(n, 1), waves.shape(0)),
+            "a sum must name a trace and a wave");
+    program.sums.push_back({sums(n, 0), sums(n, 1)});
+  }
+  return program;
+}
+
+// Each time slice takes a lane. `levels` are rising numbers of smearing steps; `out` is [slice, level, sum].
+template <class Real>
+void loop_sums(ConstLinks<Real> slices, double alpha, List<const int32_t> levels, Instructions paths,
+               Instructions traces, Instructions sums, Waves waves,
+               Array<std::complex<double>, nb::ndim<3>> out) {
+  const Geometry geometry = geometry_of(slices);
+  require(geometry.slices == 1, "loops are measured on single time slices");
+  require(waves.shape(1) == size_t(geometry.sites()), "a wave needs one phase for each site");
+  require(out.shape(0) == slices.shape(0) && out.shape(1) == levels.size() && out.shape(2) == sums.shape(0),
+          "one result is needed for each slice, level and sum");
+  const LoopProgram program = checked_program(paths, traces, sums, waves);
+  LoopMeter<Real, kColours> meter(geometry, program);
+  Field<Real, kColours> field(geometry.links()), smeared(geometry.links());
+  std::fill_n(out.data(), out.size(), 0);
+  for_each_vector<Real>(slices.shape(0), [&](size_t first, int count) {
+    field.load(replica(slices, first), count);
+    int steps = 0;
+    for (size_t level = 0; level < levels.size(); ++level) {
+      for (; steps < levels(level); ++steps) {
+        smear(geometry, smeared, field, alpha);
+        std::swap(field, smeared);
+      }
+      meter.measure(field, &out(first, level, 0), out.shape(1) * out.shape(2), count);
+    }
+  });
+}
+
+template <class Real>
+void bind_operators(nb::module_& module) {
+  using nb::arg;
+  module.def("loop_sums", loop_sums<Real>, arg("slices").noconvert(), arg("alpha"), arg("levels"),
+             arg("paths"), arg("traces"), arg("sums"), arg("waves"), arg("out").noconvert());
+}
+
+}  // namespace glueball

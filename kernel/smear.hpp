@@ -1,0 +1,60 @@
+// APE smearing of the spatial links of a time slice.
+#pragma once
+
+#include "field.hpp"
+#include "geometry.hpp"
+#include "unitary.hpp"
+
+namespace glueball {
+
+constexpr int kProjectionRounds = 3;
+
+// Newton-Schulz rounds towards the nearest unitary matrix, each followed by a phase that turns the
+// determinant towards 1. Unlike Gram-Schmidt, every round commutes with gauge transformations, the dagger and
+// conjugation, so the symmetries are exact however far it has converged. `sum` is overwritten.
+template <class Real, int N>
+void project_covariantly(Matrix<Real, N>& out, Matrix<Real, N>& sum) {
+  using V = Vec<Real>;
+  const V scale = 1 / sqrt(max(overlap(sum, sum) * Real(1.0 / N), splat<V>(1e-30)));
+  for (int i = 0; i < sum.kReals; ++i) sum.reals()[i] *= scale;
+  Matrix<Real, N> correction, closer;
+  for (int round = 1; round <= kProjectionRounds; ++round) {
+    product<kDagger, kPlain>(correction, sum, sum);
+    for (int i = 0; i < sum.kReals; ++i) correction.reals()[i] *= Real(-0.5);
+    for (int i = 0; i < N; ++i) correction.entry[i][i].re += Real(1.5);
+    product<kPlain, kPlain>(closer, sum, correction);
+    const V angle = minor_determinant<0, (1u << N) - 1>(closer).im * Real(1.0 / N);
+    const Complex<V> phase{1 - angle * angle * Real(0.5), -angle};
+    Matrix<Real, N>& next = round < kProjectionRounds ? sum : out;
+    for (int i = 0; i < N; ++i) {
+      for (int j = 0; j < N; ++j) next.entry[i][j] = closer.entry[i][j] * phase;
+    }
+  }
+}
+
+// out = the projection of (1 - alpha) link + alpha/4 (its four spatial staples).
+template <class Real, int N>
+void smear(const Geometry& geometry, Field<Real, N>& out, const Field<Real, N>& in, double alpha) {
+  const Real own_weight = 4 * (1 - alpha) / alpha;
+  Matrix<Real, N> sum, corner;
+  for (int site = 0; site < geometry.sites(); ++site) {
+    for (int axis = 1; axis < kAxes; ++axis) {
+      const int along = forwards(axis), link = geometry.link(site, along);
+      const int tip = geometry.neighbour(site, along);
+      for (int i = 0; i < sum.kReals; ++i) sum.reals()[i] = own_weight * in[link].reals()[i];
+      for (int other = 1; other < kAxes; ++other) {
+        if (other == axis) continue;
+        const int up = forwards(other), down = backwards(other);
+        product<kPlain, kPlain>(corner, in[geometry.link(site, up)],
+                                in[geometry.link(geometry.neighbour(site, up), along)]);
+        product<kPlain, kDagger, true>(sum, corner, in[geometry.link(tip, up)]);
+        product<kDagger, kPlain>(corner, in[geometry.link(site, down)],
+                                 in[geometry.link(geometry.neighbour(site, down), along)]);
+        product<kPlain, kPlain, true>(sum, corner, in[geometry.link(tip, down)]);
+      }
+      project_covariantly(out[link], sum);
+    }
+  }
+}
+
+}  // namespace glueball
