@@ -22,8 +22,8 @@ def rough_energies(
 ) -> dict[Channel, float]:
     """From C(1)/C(0) of the best single operator, so rather too high; infinite where there is no signal.
 
-    Channels that no short loop reaches are heavy, and count as having none. The chains continue from a copy of
-    the thermalised periodic `fields`.
+    Channels that no short loop reaches are heavy, and count as having none. The chains continue from a copy
+    of the thermalised periodic `fields`.
     """
     levels = OperatorBasis().levels_for(theory.group.L)[:2]
     operators = theory.operators(channels, OperatorBasis(levels, built_in="light"), all_orientations=True)
