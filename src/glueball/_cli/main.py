@@ -6,7 +6,10 @@ import typer
 
 from glueball._cli import gauge
 from glueball._cli.fit import fit
+from glueball._cli.report import report
+from glueball._cli.run import run
 from glueball._errors import GlueballError
+from glueball._runs.executor import serve_if_worker
 
 app = typer.Typer(
     help="Glueball energies from symmetry-projected partition functions.",
@@ -15,12 +18,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run)
+app.command()(report)
 app.command()(fit)
 app.add_typer(gauge.app, name="gauge")
 
 
 def main() -> None:
     try:
-        app(prog_name="glueball")
+        if not serve_if_worker():
+            app(prog_name="glueball")
     except GlueballError as error:
         sys.exit(f"error: {error}")
+    except MemoryError:
+        sys.exit("error: out of memory; try fewer workers or a smaller lattice")

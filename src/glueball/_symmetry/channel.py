@@ -1,6 +1,8 @@
 """Channels: sets of commuting quantum numbers, each an irrep of the subgroup that it names."""
 
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +68,25 @@ class Channel:
         )
         return phase[..., None, None] * cubic.IRREPS[self.irrep or "A1"][g[..., ROTATION]]
 
+    def orientations(self, group: SymmetryGroup) -> list["Channel"]:
+        """This channel, then its images with p and e turned, which have the same spectrum.
+
+        Of two images that are each other's complex conjugates, only one is listed.
+        """
+        images: dict[Channel, Channel] = {}
+        for rotation, charge in product(cubic.ROTATIONS, (1, -1)):
+            image, conjugate = (
+                replace(
+                    self,
+                    p=self.p and shortest(sign * rotation @ self.p, group.L),
+                    e=self.e and shortest(sign * charge * rotation @ self.e, group.centre),
+                )
+                for sign in (1, -1)
+            )
+            if conjugate not in images:
+                images[image] = conjugate
+        return list(images)
+
     def conflict(self, group: SymmetryGroup) -> str | None:
         """Why these quantum numbers do not commute, if they do not."""
         for noun, name, vector, period in (
@@ -90,6 +111,12 @@ class Channel:
         if any(a is not None and b is not None and a != b for a, b in pairs):
             return None
         return Channel(*(b if a is None else a for a, b in pairs))
+
+
+def shortest(components: Iterable[int], period: int) -> Vector:
+    """The equal vector with components in (-period/2, period/2]."""
+    x, y, z = (period // 2 - (period // 2 - int(component)) % period for component in components)
+    return x, y, z
 
 
 def _spell(vector: Vector | None) -> str:

@@ -5,7 +5,7 @@ import unicodedata
 from typing import Any
 
 from glueball._errors import GlueballError
-from glueball._symmetry.channel import ZERO, Channel, Vector
+from glueball._symmetry.channel import ZERO, Channel, Vector, shortest
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector, combine
 
@@ -73,11 +73,9 @@ def _quantum_numbers(word: re.Match[str], group: SymmetryGroup) -> dict[str, Any
 
 
 def _vector(name: str, text: str, period: int) -> Vector:
-    """Components go to the range (-period/2, period/2], so that equal vectors compare equal."""
     components = [int(number.replace(" ", "")) for number in re.findall(_INTEGER, text)]
     if max(map(abs, components)) >= period:
         if period == 1:
             raise GlueballError("this theory has no electric flux")
         raise GlueballError(f"the components of {name} must lie between {1 - period} and {period - 1}")
-    x, y, z = (period // 2 - (period // 2 - component) % period for component in components)
-    return x, y, z
+    return shortest(components, period)

@@ -23,8 +23,6 @@ class Leg:
 
     steps: int
     samples: int = 1
-    # Between nearby boundaries the far side of the slab hardly feels the change, and needs fewer updates.
-    nearby: bool = False
 
     @property
     def sweeps(self) -> int:
@@ -34,6 +32,9 @@ class Leg:
 class Theory(Protocol):
     @property
     def group(self) -> SymmetryGroup: ...
+
+    @property
+    def dtype(self) -> np.dtype: ...
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""

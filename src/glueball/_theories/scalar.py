@@ -30,6 +30,10 @@ class ScalarField:
     def group(self) -> SymmetryGroup:
         return SymmetryGroup(self.L, centre=1)
 
+    @property
+    def dtype(self) -> np.dtype:
+        return np.dtype(float)
+
     @cached_property
     def modes(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """2 cosh(energy) of each one-particle state, and the real wave functions as columns."""

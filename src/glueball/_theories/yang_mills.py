@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
 from glueball._symmetry.channel import Channel
-from glueball._symmetry.group import INDICES, Elements, SymmetryGroup
+from glueball._symmetry.group import Elements, SymmetryGroup
 from glueball._theories.basis import OperatorBasis
 from glueball._theories.gauge_operators import gauge_operators
-from glueball._theories.gauge_symmetry import dagger, gauge_transform, transform_links
+from glueball._theories.gauge_symmetry import transform_links
 from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
-_ANNEALING_SWEEPS_PER_HEAT_BATH = 8
-_SWEEPS_PER_REUNITARISATION = 40
-_STEPS_PER_FAR_UPDATE = 4
+_ANNEALING_SWEEPS_PER_HEAT_BATH = 12
+_SWEEPS_PER_REUNITARISATION = 60
+_MOST_STEPS_PER_FAR_UPDATE = 4
 _NOMINAL_SECONDS_PER_LINK = 40e-9
 
 
@@ -69,13 +69,7 @@ class YangMills:
 
     def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
         images = self.act(g, boundaries)
-        transported = np.zeros(len(g), dtype=bool)
-        for axis in range(3):
-            # After a shift by one site, parallel transport is already close to the best gauge.
-            shifted = (g == np.eye(len(INDICES), dtype=int)[axis]).all(axis=1)
-            images[shifted] = gauge_transform(images[shifted], dagger(images[shifted][..., 1 + axis, :, :]))
-            transported |= shifted
-        sweeps = 4 * self.L if transported.all() else 12 * self.L
+        sweeps = 12 * self.L
         boosts = np.full(sweeps, 2 / (1 + 1 / self.L))
         boosts[-sweeps // 4 :] = 1.3
         kernel().align(images, np.ascontiguousarray(boundaries), boosts)
@@ -85,8 +79,9 @@ class YangMills:
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
     ) -> NDArray[np.float64]:
         flags = _sweep_flags(leg.sweeps, _ANNEALING_SWEEPS_PER_HEAT_BATH)
-        if leg.nearby:
-            flags[np.arange(leg.sweeps) % _STEPS_PER_FAR_UPDATE > 0] |= TOP_ONLY
+        # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
+        far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
+        flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
         fractions = np.linspace(0, 1, leg.steps + 1)
         log_weights = np.empty(len(slabs))
         sweeps = flags.reshape(leg.steps, leg.samples)

@@ -1,0 +1,50 @@
+"""The public functions. Each imports its machinery when called, so that `import glueball` stays quick."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from glueball._analysis.report import Report
+
+StrPath = str | PathLike[str]
+
+
+def run(
+    run_file: StrPath | Mapping[str, Any],
+    out: StrPath,
+    *,
+    minutes: float | None = None,
+    configs: int | None = None,
+    workers: int | None = None,
+    seed: int | None = None,
+) -> None:
+    """Starts or continues the run in the folder `out`, as `glueball run` does.
+
+    `run_file` is a path, or the file's sections as a dict. Ctrl-C and SIGTERM take their usual course once the
+    folder is closed. Under MPI, only rank 0 returns.
+    """
+    import signal
+
+    from glueball._runs.driver import Limits, drive
+    from glueball._runs.executor import serve_if_worker
+    from glueball._runs.runfile_reader import load_run_file
+
+    if serve_if_worker():
+        raise SystemExit
+    parameters, base = load_run_file(run_file)
+    if received := drive(
+        parameters, Path(out), Limits(minutes, configs), base=base, workers=workers, seed=seed
+    ):
+        signal.raise_signal(received)
+
+
+def report(*folders: StrPath) -> Report:
+    """Analyses run folders together, as `glueball report` does."""
+    from glueball._analysis.report import build_report
+    from glueball._analysis.stored import open_runs
+
+    return build_report(open_runs(folders))

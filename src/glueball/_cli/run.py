@@ -1,0 +1,49 @@
+"""`glueball run`: start or continue a run, then report on it."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from glueball._cli.output import console
+from glueball._cli.report import print_report
+
+
+def run(
+    run_file: Annotated[Path, typer.Argument(help="The run file (TOML).")],
+    out: Annotated[
+        Path | None, typer.Option(help="The run folder. [default: runs/ and the file's name]")
+    ] = None,
+    minutes: Annotated[
+        float | None, typer.Option(help="This call's wall time. [default: 5, without --configs]")
+    ] = None,
+    configs: Annotated[
+        int | None, typer.Option(help="The total of top-level configurations to end with.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
+    seed: Annotated[int | None, typer.Option(help="[default: the folder's, or a random one]")] = None,
+    report: Annotated[bool, typer.Option(help="Print the report at the end.")] = True,
+) -> None:
+    """Run a simulation, or continue the one in the folder."""
+    from glueball._cli.progress import progress_display
+    from glueball._runs.driver import Limits, drive
+    from glueball._runs.runfile_reader import load_run_file
+
+    limits = Limits(minutes, configs)
+    parameters, base = load_run_file(run_file)
+    out = out or Path("runs", run_file.stem)
+    with progress_display() as progress:
+        received = drive(parameters, out, limits, base=base, workers=workers, seed=seed, progress=progress)
+    if received:
+        console(stderr=True).print(
+            f"Stopped by {received.name}. The samples so far are in {out}; run again to continue.",
+            soft_wrap=True,
+        )
+        raise typer.Exit(128 + received)
+    if report:
+        print_report([out])
+    console(stderr=True).print(
+        f"Run again for more samples, or see them with: glueball report {shlex.quote(str(out))}",
+        soft_wrap=True,
+    )

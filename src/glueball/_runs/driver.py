@@ -1,0 +1,107 @@
+"""Starts or continues a run: hands out units, and stores them as they come back."""
+
+import math
+import signal
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from glueball._errors import GlueballError
+from glueball._runs.checkpoint import UnitCheckpoint, tidy_checkpoints
+from glueball._runs.executor import open_executor
+from glueball._runs.folder import FolderWriter, Record, RunFolder
+from glueball._runs.job import Job, perform
+from glueball._runs.manifest import check_continuation, new_manifest, record_ensemble
+from glueball._runs.memory import check_memory
+from glueball._runs.mpi import launched_ranks
+from glueball._runs.ratio_job import RatioJob
+from glueball._runs.ratio_samples import limit_name, ratio_samples, stored_limit
+from glueball._runs.runfile import RunFile
+from glueball._runs.schedule import Schedule
+from glueball._runs.signals import stop_on_signals
+from glueball._runs.sources import EnsembleFiles
+from glueball._runs.variational_job import VariationalJob
+
+DEFAULT_MINUTES = 5.0
+
+# Called with the folder as it stands and the fraction of this call that is done.
+Progress = Callable[[RunFolder, float], None]
+
+
+@dataclass(frozen=True)
+class Limits:
+    minutes: float | None = None
+    configs: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.minutes is not None and not self.minutes > 0:
+            raise GlueballError(f"the minutes must be more than 0, not {self.minutes:g}")
+        if self.configs is not None and self.configs < 1:
+            raise GlueballError(f"the number of configurations must be at least 1, not {self.configs}")
+
+
+def jobs_of(
+    parameters: RunFile, seed: int, folder: Path | None = None, files: EnsembleFiles | None = None
+) -> list[Job]:
+    jobs: list[Job] = [
+        RatioJob(parameters, T, seed, folder, files) for T in parameters.lattice.T if parameters.ratios
+    ]
+    if parameters.variational:
+        jobs.append(VariationalJob(parameters, parameters.variational_T, seed, folder, files))
+    return jobs
+
+
+def drive(
+    parameters: RunFile,
+    out: Path,
+    limits: Limits,
+    *,
+    base: Path,
+    workers: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> signal.Signals | None:
+    """Returns the signal that stopped the run, if one did. The ensemble's paths are relative to `base`."""
+    started = time.monotonic()
+    if seed is not None and not 0 <= seed < 2**63:
+        raise GlueballError(f"the seed must lie between 0 and 2^63, not {seed}")
+    lattice, patterns = parameters.lattice, parameters.ensemble.files
+    files = EnsembleFiles.find(patterns, base, lattice.L, lattice.T[0]) if patterns else None
+    fingerprints = files.fingerprints() if files else []
+    configs = min(limits.configs or len(fingerprints), len(fingerprints)) if files else limits.configs
+    seconds = 60 * (limits.minutes or (math.inf if configs else DEFAULT_MINUTES))
+
+    executor = open_executor(workers)
+    check_memory(jobs_of(parameters, 0), 1 if launched_ranks() > 1 else executor.workers)
+    with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
+        folder = writer.folder
+        check_continuation(folder, parameters, seed)
+        record_ensemble(writer, fingerprints)
+        jobs = jobs_of(parameters, folder.manifest["seed"], out.resolve(), files)
+        for job in jobs:
+            _record_limit(writer, job, configs)
+        schedule = Schedule(jobs, folder, configs)
+
+        def should_stop() -> bool:
+            return stop() or time.monotonic() - started >= seconds
+
+        with executor:
+            for _, record in executor.run(perform, schedule.next_task, should_stop):
+                writer.append(record)
+                UnitCheckpoint(out, record.job, record.unit).discard()
+                if progress:
+                    progress(folder, max(schedule.fraction_done(), (time.monotonic() - started) / seconds))
+        tidy_checkpoints(out)
+    return stop.received
+
+
+def _record_limit(writer: FolderWriter, job: Job, configs: int | None) -> None:
+    """Units make whole groups, so the folder notes how many configurations count. None that did is dropped."""
+    if not isinstance(job, RatioJob):
+        return
+    samples = ratio_samples(writer.folder, job.name)
+    if configs is not None and samples and samples.configs[-1] >= configs:
+        configs = int(samples.configs[-1]) + 1
+    if configs != stored_limit(writer.folder, job.name):
+        writer.append(Record(limit_name(job.name), 0, {}, 0.0, {"configs": configs}))

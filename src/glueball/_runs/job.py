@@ -1,0 +1,107 @@
+"""A job is one method on one lattice: a pilot, then work units that are pure functions of their index."""
+
+import time
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from glueball._runs.provenance import provenance
+from glueball._runs.records import Record
+from glueball._runs.runfile import RunFile
+from glueball._runs.sources import EnsembleFiles, chain_ends, save_configurations
+from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import Thermalisation, tune_thermalisation
+from glueball._theories.protocol import Fields, Theory
+
+Arrays = dict[str, np.ndarray]
+Json = dict[str, Any]
+
+
+def job_name(method: str, T: int) -> str:
+    return f"{method}-T{T}"
+
+
+def pilot_name(job: str) -> str:
+    return f"{job}-pilot"
+
+
+@dataclass(frozen=True)
+class Job(ABC):
+    """`tuning` is what the pilot returned, as it is stored."""
+
+    method: ClassVar[str]
+
+    parameters: RunFile
+    T: int
+    seed: int
+    folder: Path | None = None  # None for trials, which leave nothing behind
+    files: EnsembleFiles | None = None
+
+    @property
+    def name(self) -> str:
+        return job_name(self.method, self.T)
+
+    @property
+    def theory(self) -> Theory:
+        return self.parameters.theory
+
+    @property
+    def stream(self) -> Stream:
+        return Stream(self.seed) / self.method / self.parameters.lattice.L / self.T
+
+    @abstractmethod
+    def pilot(self) -> Json: ...
+
+    @abstractmethod
+    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]: ...
+
+    @abstractmethod
+    def units_for(self, tuning: Json, configs: int) -> int:
+        """How many units give this many top-level configurations."""
+
+    @abstractmethod
+    def unit_seconds(self, tuning: Json) -> float:
+        """The nominal cost of an average unit."""
+
+    @abstractmethod
+    def memory(self) -> int:
+        """About the most bytes of fields that one worker holds."""
+
+    def is_complete(self, record: Record) -> bool:
+        return True
+
+    def thermalise(self) -> tuple[Thermalisation, Fields]:
+        rng = (self.stream / "pilot").generator()
+        return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation)
+
+    def configurations(self, sweeps: int, first: int, count: int) -> Fields:
+        if self.files:
+            return self.files.read(first, count, self.theory.dtype)
+        return chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count)
+
+    def inspect(self, fields: Fields, first: int) -> Arrays:
+        """Saves top-level configurations if that was asked for, and measures the monitors on them."""
+        if (format := self.parameters.ensemble.save) and self.folder:
+            save_configurations(fields, self.folder / "configs" / self.name, first, format)
+        return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job's pilot if there is no tuning yet, and otherwise one of its units."""
+
+    job: Job
+    tuning: Json | None = None
+    index: int = 0
+
+
+def perform(task: Task) -> Record:
+    job, started = task.job, time.process_time()
+    if task.tuning is None:
+        name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
+    else:
+        name, (arrays, info) = job.name, job.unit(task.tuning, task.index)
+    return Record(name, task.index, arrays, time.process_time() - started, info | provenance())

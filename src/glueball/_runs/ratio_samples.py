@@ -1,0 +1,106 @@
+"""The stored units of the paper's method, put together into one sample for each top-level configuration."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._runs.ratio_job import FamilyTuning, RatioTuning
+from glueball._runs.reader import RunFolder
+from glueball._runs.records import Record
+from glueball._runs.schedule import stored_tuning
+from glueball._sampling.multilevel import Matrices, SlabRatios, ascend, chain, sector_ratio
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.sector import Sector
+
+
+def limit_name(job: str) -> str:
+    return f"{job}-limit"
+
+
+def stored_limit(folder: RunFolder, job: str) -> int | None:
+    record = folder.records.get(limit_name(job))
+    return record[0].info["configs"] if record else None
+
+
+@dataclass(frozen=True)
+class RatioSamples:
+    """The first axis of every array runs over the complete configurations, which `configs` numbers."""
+
+    tuning: RatioTuning
+    configs: NDArray[np.int64]
+    measured: dict[str, np.ndarray]  # on the configurations themselves
+    slabs: dict[str, SlabRatios]  # by channel
+    log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
+
+    def projected_once(self, channel: Channel) -> NDArray[np.float64]:
+        return sector_ratio(self.slabs[str(channel)].once).mean(axis=1)
+
+    def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
+        return sector_ratio(chain(self.slabs[str(channel)].everywhere.swapaxes(0, 1)))
+
+    def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
+        """Further projectors add only noise where the vacuum is not projected out."""
+        return self.projected_once(channel) if channel.is_vacuum else self.projected_everywhere(channel)
+
+    def ratio(self, sector: Sector) -> NDArray[np.float64]:
+        """Samples of Z^(sector)/Z."""
+        return np.sum([weight * self.channel_ratio(channel) for channel, weight in sector.terms], axis=0)
+
+
+def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
+    """None until a configuration is complete. Those beyond the total that was asked for are left out."""
+    records = [record for _, record in sorted(folder.records.get(job, {}).items())]
+    stored = stored_tuning(folder, job)
+    if not (stored and records):
+        return None
+    tuning = RatioTuning.from_json(stored)
+    count = records[-1].info["first_config"] + tuning.configs_per_group
+    complete = np.ones(count, dtype=bool)
+    if limit := stored_limit(folder, job):
+        complete[limit:] = False
+
+    means: dict[str, Matrices] = {}
+    log_weights = []
+    for number, family in enumerate(tuning.families):
+        own = [record for record in records if record.info["family"] == number]
+        if not own:
+            return None
+        walks = _totals(own, "walks", (count, *tuning.levels.shape))
+        complete &= (walks == family.plan.walks).reshape(count, -1).all(axis=1)
+        means |= _means(own, family, walks.shape)
+        log_weights.append(np.concatenate([record.arrays["log_weights"] for record in own]))
+    if not complete.any():
+        return None
+    configs = np.flatnonzero(complete)
+    slabs = {channel: ascend(matrices[configs]) for channel, matrices in means.items()}
+    return RatioSamples(tuning, configs, _measured(records, count, configs), slabs, log_weights)
+
+
+def _means(records: list[Record], family: FamilyTuning, shape: tuple[int, ...]) -> dict[str, Matrices]:
+    return {
+        channel: _totals(records, f"sum {channel}", shape) / family.plan.walks for channel in family.channels
+    }
+
+
+def _totals(records: list[Record], name: str, shape: tuple[int, ...]) -> np.ndarray:
+    """Adds up, for each of the thinnest slabs, what the units hold of it."""
+    example = records[0].arrays[name]
+    totals = np.zeros((math.prod(shape), *example.shape[1:]), np.result_type(example, float))
+    for record in records:
+        first, part = record.info["first_slab"], record.arrays[name]
+        totals[first : first + len(part)] += part
+    return totals.reshape(*shape, *example.shape[1:])
+
+
+def _measured(records: list[Record], count: int, configs: NDArray[np.int64]) -> dict[str, np.ndarray]:
+    measured: dict[str, np.ndarray] = {}
+    for record in records:
+        first = record.info["first_config"]
+        for name, values in record.arrays.items():
+            if name not in ("walks", "log_weights") and not name.startswith("sum "):
+                if name not in measured:
+                    measured[name] = np.zeros((count, *values.shape[1:]), values.dtype)
+                measured[name][first : first + len(values)] = values
+    return {name: values[configs] for name, values in measured.items()}

@@ -1,0 +1,79 @@
+"""Which task comes next. The order depends on timing; what each unit computes does not."""
+
+import math
+from dataclasses import dataclass
+
+from glueball._runs.job import Job, Json, Task, pilot_name
+from glueball._runs.reader import RunFolder
+
+# Enough chains of the standard method for an error bar, however short the run beside it.
+_FEWEST_SIDE_UNITS = 2
+
+
+def stored_tuning(folder: RunFolder, job: str) -> Json | None:
+    pilot = folder.records.get(pilot_name(job))
+    return pilot[0].info["tuning"] if pilot else None
+
+
+@dataclass
+class _Queue:
+    job: Job
+    share: float
+    pilot_sent: bool = False
+    tuning: Json | None = None
+    unit_seconds: float = 0.0
+    limit: float = math.inf
+    position: int = 0
+
+
+class Schedule:
+    """Pilots first; then the job that is furthest behind its share of the nominal time."""
+
+    def __init__(self, jobs: list[Job], folder: RunFolder, configs: int | None) -> None:
+        self._folder, self._configs = folder, configs
+        main = [job for job in jobs if job.method == jobs[0].method]
+        self._main = [_Queue(job, 1 / len(main)) for job in main]
+        settings = jobs[0].parameters.variational
+        side_share = settings.share / (1 - settings.share) if settings else 0
+        self._side = [_Queue(job, side_share) for job in jobs[len(main) :]]
+
+    def next_task(self) -> Task | None:
+        queues = self._main + self._side
+        for queue in queues:
+            if queue.tuning is None and (tuning := stored_tuning(self._folder, queue.job.name)):
+                self._start(queue, tuning)
+            elif queue.tuning is None and not queue.pilot_sent:
+                queue.pilot_sent = True
+                return Task(queue.job)
+        ready = [queue for queue in queues if queue.tuning and self._advance(queue)]
+        if not ready:
+            return None
+        queue = min(ready, key=lambda queue: queue.position * queue.unit_seconds / queue.share)
+        queue.position += 1
+        return Task(queue.job, queue.tuning, queue.position - 1)
+
+    def fraction_done(self) -> float:
+        """Of the nominal work, and 0 for a run without an end."""
+        queues = [queue for queue in self._main + self._side if queue.tuning]
+        stored = [min(len(self._folder.records.get(queue.job.name, ())), queue.limit) for queue in queues]
+        done = sum(count * queue.unit_seconds for count, queue in zip(stored, queues, strict=True))
+        return done and done / sum(queue.limit * queue.unit_seconds for queue in queues)
+
+    def _start(self, queue: _Queue, tuning: Json) -> None:
+        queue.tuning, queue.unit_seconds = tuning, queue.job.unit_seconds(tuning)
+        if self._configs is not None:
+            queue.limit = queue.job.units_for(tuning, self._configs)
+
+    def _advance(self, queue: _Queue) -> bool:
+        """Skips the stored units, and tells whether one is left."""
+        if queue in self._side and not queue.job.files:
+            queue.limit = self._side_limit(queue)
+        stored = self._folder.records.get(queue.job.name, {})
+        while queue.position in stored and queue.job.is_complete(stored[queue.position]):
+            queue.position += 1
+        return queue.position < queue.limit
+
+    def _side_limit(self, queue: _Queue) -> float:
+        seconds = sum(main.limit * main.unit_seconds for main in self._main if main.tuning)
+        units = seconds * queue.share / queue.unit_seconds
+        return max(_FEWEST_SIDE_UNITS, math.ceil(units) if math.isfinite(units) else units)

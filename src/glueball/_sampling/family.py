@@ -1,0 +1,35 @@
+"""Families: the channels that one set of legs serves, because they project over the same subgroup."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.group import SymmetryGroup
+
+
+@dataclass(frozen=True)
+class Family:
+    """The first channel is the vacuum's. With `turned`, each is measured in all its orientations."""
+
+    group: SymmetryGroup
+    channels: tuple[Channel, ...]
+    turned: bool
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        return self.channels[0].indices
+
+    def orientations(self, channel: Channel) -> list[Channel]:
+        return channel.orientations(self.group) if self.turned else [channel]
+
+    @property
+    def targets(self) -> list[Channel]:
+        """Every orientation of every channel but the vacuum's."""
+        return [image for channel in self.channels[1:] for image in self.orientations(channel)]
+
+
+def families(group: SymmetryGroup, channels: Iterable[Channel], *, turned: bool) -> list[Family]:
+    members: dict[Channel, dict[Channel, None]] = {}
+    for channel in channels:
+        members.setdefault(channel.vacuum, {channel.vacuum: None})[channel] = None
+    return [Family(group, tuple(family), turned) for family in members.values()]

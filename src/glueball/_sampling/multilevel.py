@@ -1,0 +1,77 @@
+"""The multi-level recursion: down from a lattice to its thinnest slabs, and up again with their estimates."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._theories.protocol import Fields, Theory, cut_slabs
+
+Matrices = NDArray[np.complex128]
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Thicknesses go innermost first. Every slab but the thinnest is sampled, to give thinner slabs' ends."""
+
+    T: int
+    thicknesses: tuple[int, ...]
+    samples: tuple[int, ...] = ()  # of the inside of a slab, for thicknesses[1:]
+    sweeps: int = 0  # that make one such sample
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The thinnest slabs of one configuration, as [slab, sample, thinner slab, sample, ...]."""
+        shape: tuple[int, ...] = ()
+        for (thin, thick), samples in zip(pairwise(self.thicknesses), self.samples, strict=True):
+            shape = (samples, thick // thin, *shape)
+        return self.T // self.thicknesses[-1], *shape
+
+
+class SlabRatios(NamedTuple):
+    """Two unbiased estimates of the top-level slabs' M, each [configuration, slab, orientation, row, column].
+
+    A projector squares to itself, so it may stand in every one of the thinnest slabs or in just one.
+    """
+
+    everywhere: Matrices
+    once: Matrices
+
+
+def descend(theory: Theory, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:
+    """The thinnest slabs of periodic lattices, in the order of [configuration, *levels.shape]."""
+    slabs = _merge(cut_slabs(fields, levels.thicknesses[-1], periodic=True))
+    for thickness, samples in zip(levels.thicknesses[-2::-1], levels.samples[::-1], strict=True):
+        # Every copy starts in equilibrium with its boundaries, so every sample is, however few the sweeps.
+        slabs = slabs.repeat(samples, axis=0)
+        theory.update(slabs, levels.sweeps, rng, slab=True)
+        slabs = _merge(cut_slabs(slabs, thickness, periodic=False))
+    return slabs
+
+
+def ascend(thinnest: Matrices) -> SlabRatios:
+    """Combines estimates indexed [configuration, *levels.shape, orientation, row, column]."""
+    everywhere = once = thinnest
+    while everywhere.ndim > 5:
+        everywhere = chain(np.moveaxis(everywhere, -4, 0)).mean(axis=-4)
+        once = once.mean(axis=(-5, -4))
+    return SlabRatios(everywhere, once)
+
+
+def chain(slabs: Matrices) -> Matrices:
+    """The ratio of slabs that are stacked along the first axis, bottom first."""
+    product, *above = slabs
+    for matrix in above:
+        product = product @ matrix
+    return product
+
+
+def sector_ratio(matrices: Matrices) -> NDArray[np.float64]:
+    """The sample of Z^(channel)/Z that M gives: its trace times its dimension, averaged over orientations."""
+    return matrices.shape[-1] * np.einsum("...ii->...", matrices).real.mean(axis=-1)
+
+
+def _merge(slabs: Fields) -> Fields:
+    return slabs.reshape(-1, *slabs.shape[2:])

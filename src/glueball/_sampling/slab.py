@@ -1,0 +1,95 @@
+"""The estimator of a slab's projected ratio, the matrix M = mean over g of Γ(g) f(g)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._sampling.draws import IndexRules, draw_elements
+from glueball._sampling.family import Family
+from glueball._sampling.moves import contrast, draw_moves
+from glueball._sampling.streams import Stream
+from glueball._sampling.walk import Checkpoint, walk
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.group import Elements
+from glueball._theories.protocol import Fields, Leg, Theory
+
+
+@dataclass(frozen=True)
+class WalkPlan:
+    """How a family's walks are made. Any values give an unbiased estimate."""
+
+    walks: int  # for each slab
+    legs: tuple[Leg, ...]  # the first goes to g, and the second, if there is one, on to hg
+    moves: tuple[tuple[int, ...], ...]  # the choices for h
+    align: bool
+    baseline: float  # a guess at the mean of f, which is subtracted from it
+    difference_weight: float  # the precision of the second leg over that of the first
+    zeta: float  # the pilot's variance of a leg's log weight, times its sweeps
+
+    @property
+    def sweeps(self) -> int:
+        return sum(leg.sweeps for leg in self.legs)
+
+
+@dataclass(frozen=True)
+class Walks:
+    """One row for each walk."""
+
+    slab: NDArray[np.int64]
+    elements: Elements  # [walk, leg, index]: g, then h
+    density: NDArray[np.float64]
+
+    def __getitem__(self, rows: slice) -> "Walks":
+        return Walks(self.slab[rows], self.elements[rows], self.density[rows])
+
+
+@dataclass(frozen=True)
+class SlabEstimator:
+    theory: Theory
+    family: Family
+    plan: WalkPlan
+    rules: IndexRules
+
+    def draw(self, slabs: int, thickness: int, rng: np.random.Generator) -> Walks:
+        plan = self.plan
+        draws = draw_elements(self.family, self.rules, plan.moves, thickness, (slabs, plan.walks), rng)
+        elements = [draws.elements]
+        if plan.moves:
+            elements.append(
+                np.array([draw_moves(np.array(plan.moves), plan.walks, rng) for _ in range(slabs)])
+            )
+        rows = np.stack(elements, axis=2).reshape(slabs * plan.walks, len(elements), -1)
+        return Walks(np.arange(slabs).repeat(plan.walks), rows, draws.density.ravel())
+
+    def log_weights(
+        self, slabs: Fields, walks: Walks, stream: Stream, checkpoint: Checkpoint | None = None
+    ) -> NDArray[np.float64]:
+        route = list(zip(walks.elements.swapaxes(0, 1), self.plan.legs, strict=True))
+        return walk(
+            self.theory, slabs[walks.slab], route, stream, align=self.plan.align, checkpoint=checkpoint
+        )
+
+    def estimates(
+        self, channel: Channel, walks: Walks, log_weights: NDArray[np.float64]
+    ) -> NDArray[np.complex128]:
+        """Each walk's own unbiased estimate of M, indexed [walk, orientation, row, column]."""
+        f = np.exp(log_weights.cumsum(axis=1))[..., None, None]
+        return np.stack(
+            [self._estimate(image, walks, f) for image in self.family.orientations(channel)], axis=1
+        )
+
+    def _estimate(self, channel: Channel, walks: Walks, f: NDArray[np.float64]) -> NDArray[np.complex128]:
+        """The mean of Γ(g) f(g) is M, and that of [Γ(hg) - Γ(g)] [f(hg) - f(g)] is the contrast times M.
+
+        The two are averaged by their precisions. The second is nearly always the better one, because the
+        first leg's noise only multiplies the difference.
+        """
+        group, plan = self.family.group, self.plan
+        gamma = channel.matrices(group, walks.elements[:, 0])
+        estimate = gamma * (f[:, 0] - plan.baseline)
+        if plan.moves:
+            change = channel.matrices(group, walks.elements[:, 1]) @ gamma - gamma
+            estimate += plan.difference_weight * change * (f[:, 1] - f[:, 0])
+            estimate /= 1 + plan.difference_weight * contrast(group, channel, np.array(plan.moves)).mean()
+        return estimate * walks.density[:, None, None] + (plan.baseline if channel.is_vacuum else 0)

@@ -1,0 +1,122 @@
+"""Chooses step counts and sample sizes for the least variance × time (docs/method.md gives the reasons)."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from glueball._sampling.draws import IndexRules, summed_terms
+from glueball._sampling.family import Family
+from glueball._sampling.moves import choose_moves, contrast
+from glueball._sampling.multilevel import Levels
+from glueball._sampling.pilot import try_legs
+from glueball._sampling.slab import WalkPlan
+from glueball._sampling.streams import Stream
+from glueball._sampling.variational_guess import rough_energies
+from glueball._symmetry.group import CONJUGATION, INDICES
+from glueball._theories.protocol import Fields, Leg, Theory, cut_slabs
+
+# Variances of the log weight: of a leg on its own, and of the two legs of a difference.
+_LONE_VARIANCE, _QUICK_VARIANCE, _SLOW_VARIANCE = 0.6, 0.3, 0.1
+# Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
+_WIDEST_MOVE_VARIANCE = 0.6
+_FEWEST_STEPS = 16
+_FEWEST_INNER_SAMPLES = 4
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has fixed. The rest is tuned."""
+
+    published: bool = False
+    differences: bool | None = None
+    walks: int | None = None
+    steps: int | None = None
+    move_steps: int | None = None
+    rules: IndexRules = field(default_factory=dict)
+
+    def rules_for(self, family: Family) -> IndexRules:
+        """The paper sums C, and the translations along the momentum, exactly."""
+        if self.rules or not self.published:
+            return self.rules
+        momenta = [channel.p for channel in family.channels if channel.p]
+        along = np.flatnonzero(np.any(momenta, axis=0))[:1] if momenta else []
+        return {INDICES[index]: "sum" for index in (*along, CONJUGATION)}
+
+
+def tune_levels(T: int, thicknesses: tuple[int, ...], thermalisation: int) -> Levels:
+    """Enough inner samples that a thick slab's noise is what the level above it can bear."""
+    factors = [thick // thin for thin, thick in pairwise((*thicknesses, T))]
+    samples = tuple(
+        max(
+            _FEWEST_INNER_SAMPLES, math.ceil((1.5 + _noise_budget(inner)) ** inner / _noise_budget(outer) / 2)
+        )
+        for inner, outer in pairwise(factors)
+    )
+    return Levels(T, thicknesses, samples, max(10, thermalisation // 4))
+
+
+def tune_walks(
+    theory: Theory, family: Family, fields: Fields, levels: Levels, choices: Choices, stream: Stream
+) -> WalkPlan:
+    """`fields` are thermalised periodic lattices that no sample will use."""
+    thickness = levels.thicknesses[0]
+    moves = choose_moves(family)
+    if choices.published or choices.differences is False:
+        moves = moves[:0]
+    slabs = cut_slabs(fields, thickness, periodic=True)[:, 0]
+    trial = try_legs(theory, family, slabs, moves, stream / "legs", align=not choices.published)
+    if choices.differences is None and trial.move_variance > _WIDEST_MOVE_VARIANCE:
+        moves = moves[:0]
+
+    def leg(sweeps: int | None, variance: float) -> Leg:
+        sweeps = sweeps or max(_FEWEST_STEPS, math.ceil(trial.zeta / variance))
+        factors = theory.group.L**3
+        return Leg(factors, math.ceil(sweeps / factors)) if choices.published else Leg(sweeps)
+
+    legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else _LONE_VARIANCE)]
+    legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
+    weight = legs[-1].sweeps / legs[0].sweeps
+    walks = choices.walks
+    if not walks:
+        # One walk's variance, relative to the square of a typical f.
+        noise = math.expm1(min(5, trial.zeta / legs[0].sweeps)) + (
+            0 if len(moves) else max(0, trial.move_variance)
+        )
+        if len(moves):
+            noise /= 1 + weight * np.mean(
+                [contrast(theory.group, target, moves) for target in family.targets]
+            )
+        walks = _walks_for(theory, family, fields, levels, 1.3 * noise, stream / "energies")
+    terms = summed_terms(family, choices.rules_for(family))
+    return WalkPlan(
+        walks=terms * math.ceil(walks / terms),
+        legs=tuple(legs),
+        moves=tuple(map(tuple, moves.tolist())),
+        align=not choices.published,
+        baseline=trial.mean_ratio,
+        difference_weight=weight,
+        zeta=trial.zeta,
+    )
+
+
+def _walks_for(
+    theory: Theory, family: Family, fields: Fields, levels: Levels, noise: float, stream: Stream
+) -> int:
+    thickness = levels.thicknesses[0]
+    if thickness == levels.T or not family.targets:
+        # Nothing is multiplied, so walks and configurations are worth the same: take one full design.
+        return 24
+    energies = rough_energies(theory, fields, family.channels[1:], stream.generator()).values()
+    most = max(24, theory.group.L**3)
+    signal = math.exp(-2 * thickness * max((energy for energy in energies if energy < math.inf), default=20))
+    factors = (*levels.thicknesses, levels.T)[1] // thickness
+    needed = noise / max(_noise_budget(factors) * signal, noise / most)
+    # Multiples of 6 and 12 let a design balance the twists and fill the vector lanes.
+    return 6 if needed < 9 else 12 * round(needed / 12)
+
+
+def _noise_budget(factors: int) -> float:
+    """The variance of one factor, over its squared signal, at which their product is cheapest."""
+    return 3.5 / max(1, factors - 1)
