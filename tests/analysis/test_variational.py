@@ -49,7 +49,7 @@ def test_the_quoted_time_waits_for_excited_states_to_die():
 def test_a_heavy_state_gives_a_bound_and_pure_noise_gives_no_energy():
     (heavy,) = states(matrices([3.5], np.eye(1), 0.03, 100, 2))
     assert heavy.upper_bound and heavy.energy.value == pytest.approx(3.5, abs=0.35)
-    (lost,) = states(matrices([30.0], np.eye(1), 0.03, 100, 2))
+    (lost,) = states(matrices([30.0, 30.0], np.eye(2), 0.03, 100, 2))
     assert lost.energy is None and not lost.upper_bound and lost.floor > 4
 
 

@@ -67,7 +67,13 @@ def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[
     if min(lengths.values()) < FEWEST_CHAINS:
         # pyerrors takes no replica this short.
         lengths = {next(iter(lengths)): len(matrices)}
-    return tuple(_state(samples, lengths, T) for samples in projected_correlators(matrices, states))
+    found: list[State] = []
+    for samples in projected_correlators(matrices, states):
+        found.append(_state(samples, lengths, T))
+        # Above a state that is lost in the noise, any signal would be an accident.
+        if not found[-1].effective:
+            break
+    return tuple(found)
 
 
 def _state(samples: Real, lengths: dict[str, int], T: int) -> State:
