@@ -42,9 +42,9 @@ def run(
         signal.raise_signal(received)
 
 
-def report(*folders: StrPath) -> Report:
+def report(*folders: StrPath, tmin: int | None = None) -> Report:
     """Analyses run folders together, as `glueball report` does."""
     from glueball._analysis.report import build_report
     from glueball._analysis.stored import open_runs
 
-    return build_report(open_runs(folders))
+    return build_report(open_runs(folders), tmin)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from pyerrors import Obs
 
 RESOLVED_SIGMAS = 2
+POOR_P_VALUE = 0.01
+DECISIVE_CHI2_GAIN = 4
 _LARGEST_INTERCEPT = 300  # beyond it the variance of e^A overflows
 
 
@@ -40,6 +42,15 @@ class DecayFit(Quality):
     def preferred(self) -> FixedMultiplicityFit | None:
         """The allowed integer with the lowest χ²."""
         return min(self.fixed, key=lambda fit: fit.chi2, default=None)
+
+    @property
+    def singled_out(self) -> int | None:
+        """The allowed integer that fits well and clearly better than every other, if there is one."""
+        best = self.preferred
+        if best is None or (best.p_value or 0) < POOR_P_VALUE:
+            return None
+        rivals = (fit.chi2 for fit in self.fixed if fit is not best)
+        return best.multiplicity if all(chi2 - best.chi2 > DECISIVE_CHI2_GAIN for chi2 in rivals) else None
 
 
 def is_resolved(ratio: Obs) -> bool:

@@ -67,7 +67,7 @@ def series_json(series: Series, scale: Scale | None = None) -> Json:
         "effective_energies": [_point_json(point, scale) for point in series.points],
         "constant_fit": constant and {"energy": obs_json(constant.constant), **_quality_json(constant)},
         "mass_T": best and best.T,
-        **_mass_json(best.mass if best else None, scale),
+        **mass_json(best.mass if best else None, scale),
     }
 
 
@@ -87,14 +87,14 @@ def _quality_json(fit: Quality) -> Json:
     return {"chi2_dof": fit.chi2_dof, "dof": fit.dof, "p_value": fit.p_value}
 
 
-def _mass_json(mass: Obs | None, scale: Scale | None) -> Json:
+def mass_json(mass: Obs | None, scale: Scale | None) -> Json:
     physical = scale.to_gev(mass) if scale and mass is not None else None
     return {"mass": obs_json(mass), "mass_gev": obs_json(physical)}
 
 
 def _line_json(line: DispersionLine, scale: Scale | None) -> Json:
     return {
-        **_mass_json(line.mass, scale),
+        **mass_json(line.mass, scale),
         "mass_squared": obs_json(line.mass_squared),
         "slope": {"value": 1.0, "error": 0.0} if line.slope is None else obs_json(line.slope),
         **_quality_json(line),
@@ -107,6 +107,6 @@ def _point_json(point: Point, scale: Scale | None) -> Json:
         "ratio": obs_json(point.ratio),
         "energy": obs_json(point.energy),
         "energy_bound": point.energy_bound,
-        **_mass_json(point.mass, scale),
+        **mass_json(point.mass, scale),
         "fitted": point.fitted,
     }

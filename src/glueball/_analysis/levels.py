@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pyerrors import Obs
 
 from glueball._analysis.dispersion import mass_from_energy
-from glueball._analysis.ratios import sector_momentum_squared
+from glueball._analysis.ratios import has_flux, sector_momentum_squared
 from glueball._analysis.stored import StoredRun
 from glueball._analysis.variational import variational_spectrum
 from glueball._runs.job import Arrays
@@ -25,6 +25,7 @@ class Level:
     L: int
     T: int
     sector: str
+    flux: bool
     state: int
     effective: tuple[Obs, ...]
     t: int
@@ -60,6 +61,7 @@ def _levels(L: int, T: int, sector: Sector, replicas: dict[str, Arrays]) -> list
                 L,
                 T,
                 sector.name,
+                has_flux(sector),
                 number,
                 state.effective,
                 state.t,

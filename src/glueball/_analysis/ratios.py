@@ -12,6 +12,7 @@ from glueball._analysis.dispersion import mass_from_energy, momentum_squared
 from glueball._analysis.linear import analysed
 from glueball._analysis.stored import StoredRun
 from glueball._runs.ratio_samples import RatioSamples
+from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 
 # pyerrors takes no shorter replica.
@@ -44,7 +45,8 @@ class Ratio:
 
     `over_vacuum` divides it by the ratio of the sector `vacuum`, and `energy` is
     -ln(over_vacuum/multiplicity)/T. If the ratio is compatible with zero, there is only `energy_bound`, which
-    the energy exceeds. A sector that holds the vacuum has neither.
+    the energy exceeds. A sector that holds the vacuum has neither. With `flux`, the states wind round
+    the box, and `mass` is no glueball's.
     """
 
     L: int
@@ -54,6 +56,7 @@ class Ratio:
     ratio: Obs
     vacuum: str
     multiplicity: int
+    flux: bool
     over_vacuum: Obs | None = None
     energy: Obs | None = None
     energy_bound: float | None = None
@@ -63,10 +66,12 @@ class Ratio:
 def gather_replicas(runs: Sequence[StoredRun]) -> list[Replicas]:
     """A sector keeps the spelling of the first run that names it."""
     gathered: dict[tuple, Replicas] = {}
+    spelled: dict[tuple, Sector] = {}
     for run in runs:
         for T, samples in run.ratios.items():
             for sector in run.ratio_sectors if len(samples.configs) >= FEWEST_CONFIGS else ():
-                replicas = gathered.setdefault((run.L, T, sector.terms), Replicas(run.L, T, sector, {}))
+                first = spelled.setdefault((run.L, frozenset(sector.terms)), sector)
+                replicas = gathered.setdefault((run.L, T, first.terms), Replicas(run.L, T, first, {}))
                 replicas.samples.setdefault(run.replica_name("ratios", T), samples)
     return list(gathered.values())
 
@@ -77,15 +82,21 @@ def sector_momentum_squared(sector: Sector, L: int) -> float | None:
     return squares.pop() if len(squares) == 1 else None
 
 
+def has_flux(sector: Sector) -> bool:
+    return any(channel.e != ZERO for channel in sector.channels)
+
+
 def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
     L, T, sector = replicas.L, replicas.T, replicas.sector
     ratio = replicas.observable(lambda samples: samples.ratio(sector))
     vacuum = replicas.observable(lambda samples: samples.channel_ratio(sector.vacuum))
     multiplicity = min(sector.multiplicities)
-    known = (L, T, sector.name, replicas.configs, ratio, vacuum_name, multiplicity)
+    known = (L, T, sector.name, replicas.configs, ratio, vacuum_name, multiplicity, has_flux(sector))
     if sector.holds_vacuum or not is_resolved(vacuum):
         return Ratio(*known)
     over_vacuum = analysed(ratio / vacuum)
+    if over_vacuum.dvalue == 0:
+        return Ratio(*known, over_vacuum)
     if not is_resolved(over_vacuum):
         return Ratio(*known, over_vacuum, energy_bound=energy_bound(over_vacuum, T, multiplicity))
     energy = effective_energy(over_vacuum, T, multiplicity)

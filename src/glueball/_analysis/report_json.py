@@ -1,9 +1,13 @@
 """A report as strict JSON. What could not be determined is null."""
 
-from glueball._analysis.fit_json import Json, obs_json
+from glueball._analysis.comparison import Comparison
+from glueball._analysis.fit_json import Json, dispersion_json, mass_json, obs_json, scale_json, series_json
 from glueball._analysis.levels import Level
+from glueball._analysis.mass_gap import MassGap
+from glueball._analysis.mass_gap_words import mass_gap_statements, orthogonal_bound
 from glueball._analysis.ratios import Ratio
 from glueball._analysis.report import Report
+from glueball._analysis.scale import Scale
 
 
 def report_json(report: Report) -> Json:
@@ -11,8 +15,16 @@ def report_json(report: Report) -> Json:
     return {
         "ratios": [_ratio(ratio) for ratio in report.ratios],
         "energies": [
-            *(_energy(ratio, "ratio") for ratio in report.ratios if ratio.energy is not None),
-            *(_energy(level, "variational") for level in ground if level.energy is not None),
+            *(
+                _energy(ratio, "ratio", report.scale_for(ratio))
+                for ratio in report.ratios
+                if ratio.energy is not None
+            ),
+            *(
+                _energy(level, "variational", report.scale_for(level))
+                for level in ground
+                if level.energy is not None
+            ),
         ],
         "bounds": [
             *(
@@ -27,6 +39,22 @@ def report_json(report: Report) -> Json:
             ),
         ],
         "levels": [_level(level) for level in report.levels],
+        "fits": [
+            {"L": fit.L, "sector": fit.sector}
+            | series_json(fit.series, report.scale_for(fit))
+            | {"notes": list(fit.series.warnings)}
+            for fit in report.fits
+        ],
+        "dispersions": [
+            {"lattices": [_place(ratio) for ratio in dispersion.ratios]}
+            | dispersion_json(dispersion.fit, report.scale_for(dispersion.ratios[0]))
+            for dispersion in report.dispersions
+        ],
+        "comparisons": [_comparison(comparison) for comparison in report.comparisons],
+        "mass_gap": [_mass_gap(gap, report.scale) for gap in report.mass_gaps],
+        "tmin": report.tmin,
+        "scale": report.scale and scale_json(report.scale),
+        "notes": list(report.notes),
         "core_seconds": report.core_seconds,
         "warnings": list(report.warnings),
     }
@@ -46,10 +74,10 @@ def _ratio(ratio: Ratio) -> Json:
     }
 
 
-def _energy(result: Ratio | Level, method: str) -> Json:
+def _energy(result: Ratio | Level, method: str, scale: Scale | None) -> Json:
     detail = {"multiplicity": result.multiplicity} if isinstance(result, Ratio) else {"t": result.t}
     energy = obs_json(result.energy) or {}
-    return {**_place(result), "method": method, **energy, "mass": obs_json(result.mass), **detail}
+    return {**_place(result), "method": method, **energy, **mass_json(result.mass, scale), **detail}
 
 
 def _level(level: Level) -> Json:
@@ -62,4 +90,29 @@ def _level(level: Level) -> Json:
         "t": level.t,
         "plateau": level.plateau,
         "effective_energies": [obs_json(energy) for energy in level.effective],
+    }
+
+
+def _comparison(comparison: Comparison) -> Json:
+    return {
+        **_place(comparison.ratio),
+        "ratio_energy": obs_json(comparison.ratio.energy),
+        "variational_energy": obs_json(comparison.level.energy),
+        "multiplicity": obs_json(comparison.multiplicity),
+    }
+
+
+def _mass_gap(gap: MassGap, scale: Scale | None) -> Json:
+    return {
+        **_place(gap.orthogonal),
+        "restricted": gap.restricted,
+        "momentum_sector": _place(gap.moving),
+        **mass_json(gap.mass, scale),
+        "multiplicity": gap.multiplicity,
+        "multiplicity_measured": gap.multiplicity_measured,
+        "over_vacuum": obs_json(gap.orthogonal.over_vacuum),
+        "expected": obs_json(gap.expected),
+        "states_above": orthogonal_bound(gap),
+        "verdict": gap.verdict,
+        "statements": mass_gap_statements(gap),
     }

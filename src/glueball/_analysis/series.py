@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from glueball._analysis.decay import (
+    DECISIVE_CHI2_GAIN,
+    POOR_P_VALUE,
     RESOLVED_SIGMAS,
     DecayFit,
     effective_energy,
@@ -21,9 +23,6 @@ from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
     from pyerrors import Obs
-
-_POOR_P_VALUE = 0.01
-_DECISIVE_CHI2_GAIN = 4
 
 
 @dataclass(frozen=True)
@@ -103,10 +102,10 @@ def _decay_warnings(decay: DecayFit, assumed: int) -> list[str]:
     warnings = []
     if decay.energy.value <= 0:
         warnings.append("the ratios do not fall with T, so B is not an energy")
-    if decay.p_value is not None and decay.p_value < _POOR_P_VALUE:
+    if decay.p_value is not None and decay.p_value < POOR_P_VALUE:
         warnings.append(f"one exponential fits poorly (chi2/dof = {decay.chi2_dof:.3g}): start at a larger T")
     used = next((fit for fit in decay.fixed if fit.multiplicity == assumed), None)
-    if used and decay.preferred and used.chi2 - decay.preferred.chi2 > _DECISIVE_CHI2_GAIN:
+    if used and decay.preferred and used.chi2 - decay.preferred.chi2 > DECISIVE_CHI2_GAIN:
         warnings.append(
             f"the effective energies and masses assume multiplicity {assumed}, "
             f"but the data prefer {decay.preferred.multiplicity}"

@@ -51,7 +51,9 @@ class StoredRun:
 
     def replica_name(self, method: str, T: int) -> str:
         """As pyerrors names them: the part before the bar is the ensemble."""
-        return f"{method} L={self.L} T={T}|r{self.seed}"
+        # On the user's files both methods see the same configurations, so their errors are correlated.
+        ensemble = "files" if self.parameters.ensemble.files else method
+        return f"{ensemble} L={self.L} T={T}|r{self.seed}"
 
 
 def open_runs(paths: Sequence[str | PathLike[str]]) -> list[StoredRun]:
@@ -85,7 +87,7 @@ def _check_pair(first: StoredRun, second: StoredRun) -> None:
 def _measurements(run: StoredRun) -> set[tuple]:
     parameters = run.parameters
     return {
-        (method, run.L, T, sector.terms)
+        (method, run.L, T, frozenset(sector.terms))
         for method, section, times in (
             ("ratios", parameters.ratios, parameters.lattice.T),
             ("variational", parameters.variational, [parameters.variational_T]),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from glueball._cli.output import console, print_json
+from glueball._cli.tables import print_tables
 from glueball._errors import GlueballError
 
 
@@ -22,22 +23,24 @@ def fit(
     from glueball._analysis.fit_json import table_json
     from glueball._analysis.scale import describe_scale
     from glueball._analysis.table_fit import fit_table
-    from glueball._cli.fit_tables import decay_table, dispersion_table, effective_energy_table, series_summary
+    from glueball._cli.fit_tables import dispersion_table, series_tables
 
     result = fit_table(table, tmin, beta, _integers(multiplicities))
     if as_json:
         print_json(table_json(result))
         return
-    out = console()
-    for key, series in result.series.items():
-        out.print(effective_energy_table(series, result.scale, str(key)))
-        if series.decay:
-            out.print(decay_table(series.decay, str(key)))
-        out.print(*series_summary(series, result.scale), "", sep="\n")
+    tables = [
+        table
+        for key, series in result.series.items()
+        for table in series_tables(series, result.scale, str(key))
+    ]
     if result.dispersion:
-        out.print(dispersion_table(result.dispersion, result.scale))
+        tables.append(dispersion_table(result.dispersion, result.scale))
+    print_tables(tables)
+    if any(series.momentum_squared is None for series in result.series.values()):
+        console().print("No mass: that needs the momentum, from columns named L and n.")
     if result.scale:
-        out.print(describe_scale(result.scale.beta), soft_wrap=True)
+        console().print(describe_scale(result.scale.beta), soft_wrap=True)
     for warning in result.warnings:
         console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
 

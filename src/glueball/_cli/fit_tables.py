@@ -1,12 +1,9 @@
-"""Fit results as tables for the terminal."""
+"""Fit results as tables."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
-
-from rich import box
-from rich.table import Table
-from rich.text import Text
 
 from glueball._analysis.decay import DecayFit
 from glueball._analysis.dispersion import DispersionFit
@@ -14,78 +11,86 @@ from glueball._analysis.linear import Quality
 from glueball._analysis.notation import show
 from glueball._analysis.scale import Scale
 from glueball._analysis.series import Series
+from glueball._cli.tables import Table
 
 if TYPE_CHECKING:
     from pyerrors import Obs
 
 
-def effective_energy_table(series: Series, scale: Scale | None = None, label: str = "") -> Table:
+def series_tables(
+    series: Series, scale: Scale | None, label: str, notes: Sequence[str] = ()
+) -> Iterator[Table]:
     masses = series.momentum_squared is not None
-    table = _table(
-        f"Effective energies at multiplicity {series.multiplicity}",
-        label,
-        ["T", "ratio", "energy", *(_mass_headings(scale) if masses else []), "fitted"],
+    yield Table(
+        _titled(f"Effective energies at multiplicity {series.multiplicity}", label),
+        ["T", "ratio", "energy", *(mass_headings(scale) if masses else []), "fitted"],
+        [
+            [
+                str(point.T),
+                show(point.ratio),
+                energy_cell(point.energy, point.energy_bound),
+                *(_mass_cells(point.mass, scale) if masses else []),
+                "yes" if point.fitted else "no",
+            ]
+            for point in series.points
+        ],
+        [*_summary(series, scale), *notes],
     )
-    for point in series.points:
-        table.add_row(
-            str(point.T),
-            show(point.ratio),
-            f"> {point.energy_bound:.3f}" if point.energy is None else show(point.energy),
-            *(_mass_cells(point.mass, scale) if masses else []),
-            "yes" if point.fitted else "no",
-        )
-    return table
+    if series.decay:
+        yield _decay_table(series.decay, label)
 
 
-def decay_table(fit: DecayFit, label: str = "") -> Table:
-    table = _table("Fit of ln(ratio) = A - B T", label, ["multiplicity", "A", "energy B", "chi2/dof", "dof"])
-    table.add_row(show(fit.multiplicity), show(fit.log_multiplicity), show(fit.energy), *_quality_cells(fit))
-    for fixed in fit.fixed:
-        table.add_row(str(fixed.multiplicity), "fixed", show(fixed.energy), *_quality_cells(fixed))
-    return table
-
-
-def dispersion_table(fit: DispersionFit, scale: Scale | None = None, label: str = "") -> Table:
-    table = _table("Fit of E^2 = M^2 + c p^2", label, ["c", "M^2", *_mass_headings(scale), "chi2/dof", "dof"])
-    for line in filter(None, (fit.fixed, fit.free)):
-        table.add_row(
+def dispersion_table(
+    fit: DispersionFit, scale: Scale | None, label: str = "", notes: Sequence[str] = ()
+) -> Table:
+    rows = [
+        [
             "1 (fixed)" if line.slope is None else show(line.slope),
             show(line.mass_squared),
             *_mass_cells(line.mass, scale),
             *_quality_cells(line),
-        )
-    return table
+        ]
+        for line in filter(None, (fit.fixed, fit.free))
+    ]
+    headings = ["c", "M^2", *mass_headings(scale), "chi2/dof", "dof"]
+    return Table(_titled("Fit of E^2 = M^2 + c p^2", label), headings, rows, notes)
 
 
-def series_summary(series: Series, scale: Scale | None = None) -> list[str]:
-    """The constant fit and the mass at the longest T, a sentence each."""
-    lines = []
-    if fit := series.constant:
-        lines.append(f"Constant fit: E = {show(fit.constant)}, chi2/dof = {_quality_cells(fit)[0]}.")
-    if series.momentum_squared is None:
-        lines.append("No mass: that needs the momentum, from columns named L and n.")
-    elif (best := series.best) and best.mass is not None:
-        physical = f", or {show(scale.to_gev(best.mass))} GeV" if scale else ""
-        lines.append(f"Mass from T = {best.T}: M = {show(best.mass)}{physical}.")
-    return lines
+def energy_cell(energy: Obs | None, lower_bound: float | None) -> str:
+    return show(energy) if lower_bound is None else f"> {lower_bound:.3f}"
 
 
-def _table(title: str, label: str, headings: list[str]) -> Table:
-    heading = Text(f"{title} ({label})" if label else title)
-    table = Table(title=heading, title_justify="left", box=box.SIMPLE_HEAD, min_width=len(heading))
-    for name in headings:
-        table.add_column(name, justify="right", overflow="fold")
-    return table
-
-
-def _mass_headings(scale: Scale | None) -> list[str]:
+def mass_headings(scale: Scale | None) -> list[str]:
     return ["mass", "mass/GeV"] if scale else ["mass"]
 
 
+def gev_cell(mass: Obs | None, scale: Scale | None) -> str:
+    return show(None if mass is None or scale is None else scale.to_gev(mass))
+
+
+def _decay_table(fit: DecayFit, label: str) -> Table:
+    rows = [[show(fit.multiplicity), show(fit.log_multiplicity), show(fit.energy), *_quality_cells(fit)]]
+    rows += [
+        [str(fixed.multiplicity), "fixed", show(fixed.energy), *_quality_cells(fixed)] for fixed in fit.fixed
+    ]
+    headings = ["multiplicity", "A", "energy B", "chi2/dof", "dof"]
+    return Table(_titled("Fit of ln(ratio) = A - B T", label), headings, rows)
+
+
+def _summary(series: Series, scale: Scale | None) -> Iterator[str]:
+    if fit := series.constant:
+        yield f"Constant fit: E = {show(fit.constant)}, chi2/dof = {_quality_cells(fit)[0]}."
+    if (best := series.best) and best.mass is not None:
+        physical = f", or {gev_cell(best.mass, scale)} GeV" if scale else ""
+        yield f"Mass from T = {best.T}: M = {show(best.mass)}{physical}."
+
+
+def _titled(title: str, label: str) -> str:
+    return f"{title} ({label})" if label else title
+
+
 def _mass_cells(mass: Obs | None, scale: Scale | None) -> list[str]:
-    if scale is None:
-        return [show(mass)]
-    return [show(mass), show(None if mass is None else scale.to_gev(mass))]
+    return [show(mass), gev_cell(mass, scale)] if scale else [show(mass)]
 
 
 def _quality_cells(fit: Quality) -> list[str]:
