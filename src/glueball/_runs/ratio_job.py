@@ -16,6 +16,7 @@ from glueball._runs.checkpoint import UnitCheckpoint
 from glueball._runs.job import Arrays, Job, Json
 from glueball._runs.runfile import Ratios
 from glueball._runs.sources import LANES
+from glueball._sampling.correlators import measure_sources
 from glueball._sampling.family import Family, families
 from glueball._sampling.multilevel import Levels, descend
 from glueball._sampling.slab import SlabEstimator, WalkPlan
@@ -123,6 +124,19 @@ class RatioJob(Job):
             arrays[f"sum {channel}"] = sums.astype(np.complex64)
         if part == 0:
             arrays |= self.inspect(fields, first_config)
+            if (wanted := self.parameters.correlators) and (
+                plans := self.parameters.correlator_plans(self.T)
+            ):
+                rng = (stream / "sources").generator()
+                arrays |= measure_sources(
+                    self.theory,
+                    plans,
+                    family.orientations,
+                    fields,
+                    self.thicknesses[-1],
+                    wanted.sub_averages,
+                    rng,
+                )
         first_slab = group * tuned.slabs_per_group + int(walks.slab[0])
         return arrays, {"family": number, "first_config": first_config, "first_slab": first_slab}
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from glueball._errors import GlueballError
+from glueball._sampling.correlators_plan import CorrelatorPlan, plan_correlators, source_basis
 from glueball._sampling.tuning import Choices
 from glueball._symmetry.group import INDICES, SymmetryGroup
 from glueball._symmetry.sector import Sector
@@ -121,6 +122,14 @@ class Variational(Section):
         return OperatorBasis(levels, self.alpha, shapes=tuple(self.loops))
 
 
+class Correlators(Section):
+    sub_averages: Annotated[int, Field(ge=1, le=1000), _Number] = 16
+    sectors: Sectors | None = None
+    smearing: Annotated[list[Annotated[int, Field(ge=0, le=1000), _Number]], _Listed] | None = None
+    loops: Annotated[list[str], _Listed] = []
+    insertions: Annotated[list[str], _Listed, AfterValidator(_distinct)] | None = None
+
+
 class Ensemble(Section):
     files: Annotated[list[str], _Listed] = []
     save: Annotated[Literal["nersc", "ildg", "openqcd", "milc"], _Folded] | None = None
@@ -130,10 +139,13 @@ class RunFile(Section):
     lattice: Lattice
     ratios: Ratios | None = None
     variational: Variational | None = None
+    correlators: Correlators | None = None
     ensemble: Ensemble = Ensemble()
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
+        if self.correlators and not self.ratios:
+            raise GlueballError("[correlators] takes its projectors from a [ratios] section: add one")
         if not (self.ratios or self.variational):
             raise GlueballError("nothing to compute: add a [ratios] or a [variational] section")
         if self.ratios:
@@ -146,6 +158,7 @@ class RunFile(Section):
                     raise GlueballError(
                         f"[variational] takes no unions or complements, such as {sector.name!r}"
                     )
+        self.correlator_plans(max(self.lattice.T))
         self._check_ensemble()
         return self
 
@@ -166,5 +179,30 @@ class RunFile(Section):
     def variational_T(self) -> int:
         return (self.variational and self.variational.T) or max(self.lattice.T)
 
-    def sectors(self, section: Ratios | Variational | None) -> list[Sector]:
-        return [parse_sector(name, self.theory.group) for name in section.sectors] if section else []
+    def sectors(self, section: Ratios | Variational | Correlators | None) -> list[Sector]:
+        return [parse_sector(name, self.theory.group) for name in section.sectors or ()] if section else []
+
+    def correlator_plans(self, T: int) -> list[CorrelatorPlan]:
+        """Shorter lattices leave out what does not fit on them. The longest must hold everything."""
+        if not (self.correlators and self.ratios):
+            return []
+        wanted, slabs = self.correlators, T // (self.ratios.slabs or [T])[-1]
+        insertions = ["A1++"] if wanted.insertions is None else wanted.insertions
+        needed, kind = (3, "three") if wanted.insertions else (2, "two")
+        try:
+            if slabs < needed and max(self.lattice.T) == T:
+                raise GlueballError(
+                    f"{kind}-point functions need T to hold {needed} or more of the thickest [ratios] slabs, "
+                    f"but T = {T} holds {slabs}"
+                )
+            basis = source_basis(self.lattice.L, wanted.smearing, wanted.loops)
+            plans = plan_correlators(
+                self.theory,
+                self.sectors(self.ratios),
+                self.sectors(wanted),
+                basis,
+                insertions if slabs > 2 else [],
+            )
+        except GlueballError as error:
+            raise GlueballError(f"[correlators] {error}") from None
+        return plans if slabs > 1 else []
