@@ -50,7 +50,7 @@ def two_points(plain: Sequence[Obs], projected: Sequence[Obs | None]) -> tuple[T
     rows = []
     for t, (unprojected, now, later) in enumerate(zip_longest(plain, projected, projected[1:])):
         energy = amplitude = None
-        if all(value is not None and is_resolved(value) for value in (now, later)):
+        if now is not None and later is not None and is_resolved(now) and is_resolved(later):
             energy = analysed(np.log(now / later))
             amplitude = analysed(np.sqrt(now) * np.exp(energy * t / 2))
         rows.append(TwoPoint(t, unprojected, now, energy, amplitude))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from glueball._analysis.comparison import Comparison, compare_methods
+from glueball._analysis.correlators import Correlator, analyse_correlators
 from glueball._analysis.levels import Level, analyse_levels
 from glueball._analysis.mass_gap import MassGap, find_mass_gaps
 from glueball._analysis.ratios import Ratio, analyse_ratio, gather_replicas
@@ -29,6 +30,7 @@ class Report:
     dispersions: tuple[Dispersion, ...]
     comparisons: tuple[Comparison, ...]
     mass_gaps: tuple[MassGap, ...]
+    correlators: tuple[Correlator, ...]
     tmin: int | None
     theory: str
     scale: Scale | None
@@ -62,6 +64,7 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
         dispersions=tuple(fit_dispersions(sectors, tmin)),
         comparisons=tuple(compare_methods(sectors, levels)),
         mass_gaps=tuple(find_mass_gaps(sectors, fits)),
+        correlators=tuple(analyse_correlators(runs)),
         tmin=tmin,
         theory=f"free scalar field of mass {lattice.mass:g}" if beta is None else f"SU(3) at beta = {beta:g}",
         scale=None if beta is None else lattice_scale(beta),

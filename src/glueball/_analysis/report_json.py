@@ -1,6 +1,7 @@
 """A report as strict JSON. What could not be determined is null."""
 
 from glueball._analysis.comparison import Comparison
+from glueball._analysis.correlators_json import correlator_json
 from glueball._analysis.fit_json import Json, dispersion_json, mass_json, obs_json, scale_json, series_json
 from glueball._analysis.levels import Level
 from glueball._analysis.mass_gap import MassGap
@@ -52,6 +53,7 @@ def report_json(report: Report) -> Json:
         ],
         "comparisons": [_comparison(comparison) for comparison in report.comparisons],
         "mass_gap": [_mass_gap(gap, report.scale) for gap in report.mass_gaps],
+        "correlators": [correlator_json(correlator) for correlator in report.correlators],
         "tmin": report.tmin,
         "scale": report.scale and scale_json(report.scale),
         "notes": list(report.notes),

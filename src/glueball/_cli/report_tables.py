@@ -8,6 +8,7 @@ from glueball._analysis.notation import show
 from glueball._analysis.ratios import Ratio
 from glueball._analysis.report import Report
 from glueball._analysis.spectrum import longest_resolved
+from glueball._cli.correlator_tables import correlator_tables
 from glueball._cli.fit_tables import dispersion_table, energy_cell, gev_cell, mass_headings, series_tables
 from glueball._cli.tables import Table
 
@@ -18,6 +19,7 @@ def detail_tables(report: Report) -> list[Table]:
         *_level_tables(report),
         *_fit_tables(report),
         *_comparison_tables(report),
+        *correlator_tables(report.correlators),
         *(Table(f"Mass gap, L = {gap.moving.L}", notes=mass_gap_statements(gap)) for gap in report.mass_gaps),
     ]
 
@@ -62,6 +64,8 @@ def _ratio_tables(report: Report) -> Iterator[Table]:
         counts = sorted({ratio.configs for ratio in ratios})
         configs = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
         notes = []
+        if any(ratio.over_vacuum is not None for ratio in ratios):
+            notes.append("energy = -ln(over vacuum / states) / T, for that assumed number of states.")
         if any(ratio.energy_bound is not None for ratio in ratios):
             notes.append("> marks a lower bound, from a ratio that is compatible with zero.")
         yield Table(
@@ -87,7 +91,7 @@ def _ratio_row(ratio: Ratio) -> list[str]:
 def _level_tables(report: Report) -> Iterator[Table]:
     for L, T in sorted({(level.L, level.T) for level in report.levels}):
         levels = [level for level in report.levels if (level.L, level.T) == (L, T)]
-        notes = ["E(t) is the effective energy between t and t + 1; * marks the one that is quoted."]
+        notes = ["E(t) is the effective energy between t and t + 1; * marks the quoted one."]
         if any(level.upper_bound is not None for level in levels):
             notes.append("< marks an upper bound: only E(0) is precise enough.")
         yield Table(

@@ -36,7 +36,7 @@ def measure_sources(
     }
     history: dict[str, list[np.ndarray]] = {}
     for state in sub_measurements(theory, fields, pairs, _SWEEPS_BETWEEN_STATES, rng):
-        measured = {}
+        measured: dict[str, np.ndarray] = {}
         for plan in plans:
             turned = [theory.act(np.tile(g, (len(state), 1)), state) for g in turns[plan.channel]]
             measured |= _measure(plan, turned)
