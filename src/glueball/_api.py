@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from glueball._analysis.report import Report
+    from glueball._analysis.table_fit import TableFit
 
 StrPath = str | PathLike[str]
 
@@ -24,8 +25,8 @@ def run(
 ) -> None:
     """Starts or continues the run in the folder `out`, as `glueball run` does.
 
-    `run_file` is a path, or the file's sections as a dict. Ctrl-C and SIGTERM take their usual course once the
-    folder is closed. Under MPI, only rank 0 returns.
+    `run_file` is a path, or the file's sections as a dict. Ctrl-C and SIGTERM take their usual course once
+    the folder is closed. Under MPI, only rank 0 returns.
     """
     import signal
 
@@ -43,8 +44,28 @@ def run(
 
 
 def report(*folders: StrPath, tmin: int | None = None) -> Report:
-    """Analyses run folders together, as `glueball report` does."""
+    """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
     from glueball._analysis.report import build_report
     from glueball._analysis.stored import open_runs
 
     return build_report(open_runs(folders), tmin)
+
+
+def export(*folders: StrPath, to: StrPath) -> list[str]:
+    """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders."""
+    from glueball._analysis.export import export_runs
+
+    return export_runs(folders, Path(to))
+
+
+def fit(
+    table: StrPath,
+    *,
+    tmin: int | None = None,
+    beta: float | None = None,
+    multiplicities: Sequence[int] = (1, 2, 3),
+) -> TableFit:
+    """Fits a table of ratios, as `glueball fit` does."""
+    from glueball._analysis.table_fit import fit_table
+
+    return fit_table(table, tmin, beta, multiplicities)

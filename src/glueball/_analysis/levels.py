@@ -17,9 +17,9 @@ from glueball._symmetry.sector import Sector
 class Level:
     """A state of the standard method; `state` 0 is the lowest above the vacuum.
 
-    `effective[t]` is the effective energy between t and t + 1, and `energy` the one at `t`. With a signal only
-    between 0 and 1 there is just `upper_bound`. With none at all, `floor` is what that first effective energy
-    exceeds, which does not bound the true one.
+    `effective[t]` is the effective energy between t and t + 1, and `energy` the one at `t`. With a signal
+    only between 0 and 1 there is just `upper_bound`. With none at all, `floor` is what that first effective
+    energy exceeds, which does not bound the true one.
     """
 
     L: int

@@ -20,17 +20,15 @@ def _first_step(gap: MassGap) -> str:
     moving = gap.moving
     where = f'"{moving.sector}" at T = {moving.T}'
     if moving.energy is None:
-        return (
-            f"{where} is compatible with zero: it gives only E > {_floor(moving.energy_bound)}, and no mass."
-        )
+        return f"{where} is compatible with zero: only E > {_floor(moving.energy_bound)}, and no mass."
     if gap.mass is None:
-        return f"{where} gives E = {show(moving.energy)}, which is not clearly above |p|: M is unresolved."
+        return f"{where} gives E = {show(moving.energy)}, not clearly above |p|: M is unresolved."
     origin = (
         "which the decay in T singles out" if gap.multiplicity_measured else "which is assumed, not measured"
     )
     return (
-        f"{where} gives M = {show(gap.mass)} for the lightest C=+ state, with multiplicity {gap.multiplicity}, "
-        f"{origin}. Heavier states make M come out too low unless T is long enough."
+        f"{where} gives M = {show(gap.mass)} for the lightest C=+ state, with multiplicity "
+        f"{gap.multiplicity}, {origin}. Heavier states make M come out too low unless T is long enough."
     )
 
 

@@ -1,8 +1,10 @@
 """Fits across lattices: each sector's decay in T, and the dispersion relation across momenta and volumes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from glueball._analysis.decay import RESOLVED_SIGMAS
 from glueball._analysis.dispersion import DispersionFit, fit_dispersion
 from glueball._analysis.ratios import Ratio, has_flux, sector_momentum_squared
 from glueball._analysis.series import Series, fit_series
@@ -41,8 +43,13 @@ def by_volume(ratios: Sequence[tuple[Sector, Ratio]]) -> dict[tuple[int, Sector]
 
 
 def longest_resolved(ratios: Sequence[Ratio]) -> Ratio:
-    """Where heavier states matter least. Without any energy, the longest T."""
-    return max(ratios, key=lambda ratio: (ratio.energy is not None, ratio.T))
+    """The energy at the longest T, where heavier states matter least, or a later bound that rules it out."""
+    best = max(ratios, key=lambda ratio: (ratio.energy is not None, ratio.T))
+    if best.energy is None:
+        return best
+    ceiling = best.energy.value + RESOLVED_SIGMAS * best.energy.dvalue
+    higher = [ratio for ratio in ratios if ratio.T > best.T and (ratio.energy_bound or -math.inf) > ceiling]
+    return max(higher, key=lambda ratio: ratio.T, default=best)
 
 
 def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> list[SectorFit]:

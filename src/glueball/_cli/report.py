@@ -10,6 +10,7 @@ import typer
 from glueball import _api
 from glueball._cli.output import console, print_json
 from glueball._cli.tables import print_tables
+from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
     from glueball._analysis.report import Report
@@ -21,15 +22,47 @@ def report(
         int | None, typer.Option(help="Fit only the lattices with at least this T. [default: all]")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    html: Annotated[Path | None, typer.Option(help="Also write one page with the tables and plots.")] = None,
+    plots: Annotated[Path | None, typer.Option(help="Also save each plot in this folder.")] = None,
+    plot_format: Annotated[str, typer.Option(help="pdf or png.")] = "pdf",
 ) -> None:
     """Print ratios, energies and masses, with errors and warnings."""
+    plot_format = plot_format.lower()
+    _check_outputs(html, plots, plot_format)
+    from glueball._analysis.stored import open_runs
+
+    runs = open_runs(folders)
+    from glueball._analysis.report import build_report
     from glueball._analysis.report_json import report_json
 
-    result = _api.report(*folders, tmin=tmin)
+    result = build_report(runs, tmin)
+    if html or plots:
+        from glueball._cli.pictures import all_plots, write_page, write_plots
+
+        drawn = all_plots(result, runs)
+        if html:
+            write_page(result, drawn, html)
+        if plots:
+            write_plots(drawn, plots, plot_format)
     if as_json:
         print_json(report_json(result))
     else:
         _print(result)
+
+
+def _check_outputs(html: Path | None, plots: Path | None, plot_format: str) -> None:
+    from glueball._analysis.output_file import check_writable
+
+    if plot_format not in ("pdf", "png"):
+        raise GlueballError(f"--plot-format is pdf or png, not {plot_format!r}")
+    if plots:
+        try:
+            plots.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise GlueballError(f"cannot make the folder {plots}: {error.strerror}") from None
+        check_writable(plots / f"plot.{plot_format}")
+    if html:
+        check_writable(html)
 
 
 def print_report(folders: list[Path]) -> None:

@@ -48,8 +48,18 @@ def summary_table(report: Report) -> Table:
         f"Energies in lattice units: {report.theory}",
         ["sector", "method", "L", "T", "energy", *mass_headings(report.scale)],
         rows,
-        report.notes if rows else ["There is no energy to report."],
+        [*_multiplicity_notes(report), *report.notes] if rows else ["There is no energy to report."],
     )
+
+
+def _multiplicity_notes(report: Report) -> Iterator[str]:
+    for fit in report.fits:
+        decay, assumed = fit.series.decay, fit.series.multiplicity
+        if decay and decay.preferred and decay.singled_out not in (None, assumed):
+            yield (
+                f"{fit.sector} at L = {fit.L} assumes multiplicity {assumed} here, but its decay in T prefers "
+                f"{decay.singled_out}, with E = {show(decay.preferred.energy)}."
+            )
 
 
 def _energy_cell(result: Ratio | Level) -> str:

@@ -1,0 +1,97 @@
+"""What all plots share: their look, plain-text labels, and saving."""
+
+import io
+import re
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from pyerrors import Obs
+
+_TITLE_WIDTH = 54
+_STYLE: dict[str, Any] = {
+    "figure.figsize": (4.8, 3.3),
+    # Fixed margins, since a layout engine would draw every plot twice.
+    "figure.subplot.left": 0.17,
+    "figure.subplot.right": 0.97,
+    "figure.subplot.bottom": 0.14,
+    "figure.subplot.top": 0.88,
+    "axes.formatter.limits": (-4, 5),
+    "axes.titley": 1.03,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "glueball",
+}
+_NO_DATES: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """It is drawn only when rendered, so that one figure at a time is in memory."""
+
+    kind: str
+    subject: str
+    draw: Callable[[Axes], None]
+
+    @property
+    def file_stem(self) -> str:
+        """Safe on every file system. It spells the signs, which tell sectors apart."""
+        subject = self.subject.replace("+", "p").replace("-", "m").replace(" = ", "")
+        return re.sub(r"[^A-Za-z0-9]+", "-", f"{self.kind.lower()} {subject}")[:100].strip("-")
+
+    def render(self, format: str) -> bytes:
+        with _styled():
+            figure = Figure()
+            axes = figure.add_subplot()
+            axes.set_title(plain(self.subject), loc="left")
+            self.draw(axes)
+            if axes.get_legend_handles_labels()[0]:
+                axes.legend()
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=format, metadata=_NO_DATES.get(format))
+        return buffer.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    # From the defaults, since a user's own settings could send the labels through TeX.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def plain(text: str) -> str:
+    """Users' text as a title, in which matplotlib would read $...$ as a formula."""
+    return textwrap.fill(" ".join(text.split()), _TITLE_WIDTH, max_lines=2).replace("$", r"\$")
+
+
+def points(axes: Axes, x: Sequence[float], y: Sequence[Obs], **style: Any) -> None:
+    if y:
+        values, errors = [point.value for point in y], [point.dvalue for point in y]
+        axes.errorbar(x, values, errors, fmt="o", markersize=4, capsize=2, **style)
+
+
+def band(axes: Axes, level: Obs, color: str, label: str | None = None) -> None:
+    axes.axhspan(
+        level.value - level.dvalue, level.value + level.dvalue, color=color, alpha=0.2, lw=0, label=label
+    )
+    axes.axhline(level.value, color=color, lw=0.8)
+
+
+def whole_numbers(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -1,0 +1,18 @@
+"""`glueball export`: samples and results for other programs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from glueball import _api
+from glueball._cli.output import console
+
+
+def export(
+    folders: Annotated[list[Path], typer.Argument(help="Run folders. Different seeds combine as replicas.")],
+    to: Annotated[Path, typer.Option(help="The file to write: .json.gz (pyerrors), .h5 or .csv.")],
+) -> None:
+    """Write samples as HDF5 or CSV, or results as pyerrors observables."""
+    for damage in _api.export(*folders, to=to):
+        console(stderr=True).print(f"warning: {damage}", soft_wrap=True)
