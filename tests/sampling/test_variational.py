@@ -6,9 +6,9 @@ import pytest
 from glueball._analysis.variational import variational_spectrum
 from glueball._analysis.variational_gevp import connected_matrices
 from glueball._errors import GlueballError
+from glueball._sampling.light_states import find_light_states
 from glueball._sampling.thermalise import thermalised
 from glueball._sampling.variational import array_names, sample_correlators
-from glueball._sampling.variational_guess import rough_energies
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.basis import PLAIN, OperatorBasis
 from glueball._theories.scalar import ScalarField
@@ -103,10 +103,10 @@ def test_bad_options_are_refused(options):
 
 
 @pytest.mark.parametrize("T", [2, 6])
-def test_rough_energies(T):
+def test_light_states(T):
     channels, rng = channels_of(SCALAR, ["A1+-", "p=1,0,0 C=-", "A1-+"]), np.random.default_rng(5)
     fields = thermalised(SCALAR, T, 16, 30, rng)
     before = fields.copy()
-    energies = rough_energies(SCALAR, fields, channels, rng)
-    assert list(energies.values()) == pytest.approx([REST, MOVING, math.inf], rel=0.15)
+    states = find_light_states(SCALAR, fields, channels, rng)
+    assert [state.energy for state in states.values()] == pytest.approx([REST, MOVING], rel=0.15)
     assert (fields == before).all()

@@ -5,11 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-Real = NDArray[np.float64]
+from glueball._sampling.gevp import Real, best_operators
 
 _FOLDS = 8
-# Directions with a smaller share of the norm are lost in the rounding of single precision.
-_SMALLEST_NORM = 1e-5
 
 
 def connected_matrices(triangles: NDArray[np.float32], means: Real | None) -> Real:
@@ -24,16 +22,6 @@ def connected_matrices(triangles: NDArray[np.float32], means: Real | None) -> Re
         offsets = (means - means.mean(axis=0)) * math.sqrt(len(means) / (len(means) - 1))
         matrices += offsets[..., :, None] * offsets[..., None, :]
     return matrices
-
-
-def best_operators(equal_time: Real, next_time: Real) -> Real:
-    """The solutions of C(1) v = λ C(0) v as columns, the largest λ first, with v C(0) v = 1."""
-    diagonal = np.diag(equal_time)
-    scale = np.where(diagonal > 0, diagonal, np.inf) ** -0.5
-    norms, directions = np.linalg.eigh(equal_time * np.outer(scale, scale))
-    kept = norms > _SMALLEST_NORM * norms.max(initial=0)
-    orthonormal = scale[:, None] * directions[:, kept] / np.sqrt(norms[kept])
-    return orthonormal @ np.linalg.eigh(orthonormal.T @ next_time @ orthonormal)[1][:, ::-1]
 
 
 def projected_correlators(matrices: Real, states: int) -> Real:

@@ -11,7 +11,8 @@ import numpy as np
 from glueball._runs.provenance import provenance
 from glueball._runs.records import Record
 from glueball._runs.runfile import RunFile
-from glueball._runs.sources import EnsembleFiles, chain_ends, save_configurations
+from glueball._runs.sources import Configurations, EnsembleFiles, chain_ends, save_configurations
+from glueball._sampling.guide import Guide
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import Thermalisation, tune_thermalisation
 from glueball._theories.protocol import Fields, Theory
@@ -77,10 +78,13 @@ class Job(ABC):
         rng = (self.stream / "pilot").generator()
         return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation)
 
-    def configurations(self, sweeps: int, first: int, count: int) -> Fields:
+    def configurations(
+        self, sweeps: int, first: int, count: int, guide: Guide | None = None
+    ) -> Configurations:
         if self.files:
-            return self.files.read(first, count, self.theory.dtype)
-        return chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count)
+            fields = self.files.read(first, count, self.theory.dtype)
+            return Configurations(fields, fields)
+        return chain_ends(self.theory, self.T, sweeps, guide, self.stream / "chains", first, count)
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""

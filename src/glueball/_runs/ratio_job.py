@@ -18,12 +18,17 @@ from glueball._runs.runfile import Ratios
 from glueball._runs.sources import LANES
 from glueball._sampling.correlators import measure_sources
 from glueball._sampling.family import Family, families
+from glueball._sampling.guide import Guide
+from glueball._sampling.light_states import find_light_states
 from glueball._sampling.multilevel import Levels, descend
 from glueball._sampling.slab import SlabEstimator, WalkPlan
+from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import Thermalisation
-from glueball._sampling.tuning import tune_levels, tune_walks
+from glueball._sampling.tuning import tune_guide, tune_levels, tune_walks
+from glueball._theories.protocol import Fields
 
-_NOMINAL_UNIT_SECONDS = 1.0
+_NOMINAL_UNIT_SECONDS, _LONGEST_UNIT_SECONDS = 1.0, 60.0
+_MOST_CONFIGS_PER_GROUP = 256
 _BATCH_BYTES = 16 * 2**20
 
 
@@ -38,6 +43,7 @@ class FamilyTuning:
 class RatioTuning:
     thermalisation: Thermalisation
     levels: Levels
+    guide: Guide | None
     configs_per_group: int
     families: tuple[FamilyTuning, ...]
 
@@ -89,17 +95,23 @@ class RatioJob(Job):
             samples=tuple(self.settings.inner_samples or levels.samples),
             sweeps=self.settings.inner_sweeps or levels.sweeps,
         )
+        states = {}
+        channels = [channel for family in self.families for channel in family.channels[1:]]
+        if channels and self.thicknesses[0] < self.T:
+            channels = list(dict.fromkeys(channels + self.theory.light_channels))
+            states = find_light_states(self.theory, fields, channels, (self.stream / "states").generator())
+        choices = self.settings.choices()
         plans = [
-            tune_walks(
-                self.theory, family, fields, levels, self.settings.choices(), self.stream / "pilot" / number
-            )
+            tune_walks(self.theory, family, fields, levels, states, choices, self.stream / "pilot" / number)
             for number, family in enumerate(self.families)
         ]
-        tuned = [
-            FamilyTuning(tuple(map(str, family.channels)), plan, self._walks_per_unit(plan, thermalisation))
+        guide = tune_guide(self.theory, levels, states, self.families, plans) if self._may_guide else None
+        preparation = thermalisation.sweeps + (guide.sweeps if guide else 0)
+        tuned = tuple(
+            FamilyTuning(tuple(map(str, family.channels)), plan, self._walks_per_unit(plan, preparation))
             for family, plan in zip(self.families, plans, strict=True)
-        ]
-        tuning = RatioTuning(thermalisation, levels, self._configs_per_group(levels, tuned), tuple(tuned))
+        )
+        tuning = RatioTuning(thermalisation, levels, guide, self._configs_per_group(levels, tuned), tuned)
         return _ADAPTER.dump_python(tuning, mode="json")
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
@@ -107,8 +119,10 @@ class RatioJob(Job):
         group, part = divmod(index, len(tuned.parts))
         number, rows = tuned.parts[part]
         stream, first_config = self.stream / "groups" / group, group * tuned.configs_per_group
-        fields = self.configurations(tuned.thermalisation.sweeps, first_config, tuned.configs_per_group)
-        slabs = descend(self.theory, fields, tuned.levels, (stream / "levels").generator())
+        configs = self.configurations(
+            tuned.thermalisation.sweeps, first_config, tuned.configs_per_group, tuned.guide
+        )
+        slabs = descend(self.theory, configs.chosen, tuned.levels, (stream / "levels").generator())
 
         family = self.families[number]
         rules = self.settings.choices().rules_for(family)
@@ -123,20 +137,8 @@ class RatioJob(Job):
             sums = np.add.reduceat(estimator.estimates(channel, walks, log_weights), starts)
             arrays[f"sum {channel}"] = sums.astype(np.complex64)
         if part == 0:
-            arrays |= self.inspect(fields, first_config)
-            if (wanted := self.parameters.correlators) and (
-                plans := self.parameters.correlator_plans(self.T)
-            ):
-                rng = (stream / "sources").generator()
-                arrays |= measure_sources(
-                    self.theory,
-                    plans,
-                    family.orientations,
-                    fields,
-                    self.thicknesses[-1],
-                    wanted.sub_averages,
-                    rng,
-                )
+            arrays |= self.inspect(configs.plain, first_config) | configs.guide
+            arrays |= self._sources(configs.chosen, family, stream / "sources")
         first_slab = group * tuned.slabs_per_group + int(walks.slab[0])
         return arrays, {"family": number, "first_config": first_config, "first_slab": first_slab}
 
@@ -157,20 +159,36 @@ class RatioJob(Job):
     def _walk_seconds(self, plan: WalkPlan) -> float:
         return plan.sweeps * self.theory.sweep_seconds(self.thicknesses[0])
 
-    def _walks_per_unit(self, plan: WalkPlan, thermalisation: Thermalisation) -> int:
-        """A unit may have to make its configurations first, so it is long against that."""
-        seconds = max(
-            _NOMINAL_UNIT_SECONDS, 5 * LANES * thermalisation.sweeps * self.theory.sweep_seconds(self.T)
+    @property
+    def _may_guide(self) -> bool:
+        """Files leave no choice of configurations, and correlators take no weights."""
+        excluded = self.files or self.parameters.correlators or self.settings.choices().published
+        return self.settings.guide and not excluded
+
+    def _sources(self, fields: Fields, family: Family, stream: Stream) -> Arrays:
+        wanted, plans = self.parameters.correlators, self.parameters.correlator_plans(self.T)
+        if not (wanted and plans):
+            return {}
+        thickness, rng = self.thicknesses[-1], stream.generator()
+        return measure_sources(
+            self.theory, plans, family.orientations, fields, thickness, wanted.sub_averages, rng
         )
+
+    def _walks_per_unit(self, plan: WalkPlan, preparation_sweeps: int) -> int:
+        """A unit may have to make its configurations first, so it is long against that."""
+        preparation = LANES * preparation_sweeps * self.theory.sweep_seconds(self.T)
+        seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
         most = _BATCH_BYTES / self.theory.field_bytes(self.thicknesses[0] + 1)
         return LANES * max(1, int(min(seconds / self._walk_seconds(plan), most) / LANES))
 
-    def _configs_per_group(self, levels: Levels, tuned: list[FamilyTuning]) -> int:
+    def _configs_per_group(self, levels: Levels, tuned: tuple[FamilyTuning, ...]) -> int:
         """The smallest power of 2 that gives every family a full unit, and fills its lanes."""
         configs, slabs = 1, math.prod(levels.shape)
-        while not self.files and any(
-            (walks := configs * slabs * family.plan.walks) <= family.walks_per_unit / 2 or walks % LANES
-            for family in tuned
-        ):
+
+        def too_few(family: FamilyTuning) -> bool:
+            walks = configs * slabs * family.plan.walks
+            return walks <= family.walks_per_unit / 2 or walks % LANES > 0
+
+        while not self.files and configs < _MOST_CONFIGS_PER_GROUP and any(map(too_few, tuned)):
             configs *= 2
         return configs

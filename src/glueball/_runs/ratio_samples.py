@@ -10,6 +10,7 @@ from glueball._runs.ratio_job import FamilyTuning, RatioTuning
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.schedule import stored_tuning
+from glueball._runs.sources import GUIDE_WEIGHT, correction_name
 from glueball._sampling.multilevel import Matrices, SlabRatios, ascend, chain, sector_ratio
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
@@ -35,10 +36,16 @@ class RatioSamples:
     log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
 
     def projected_once(self, channel: Channel) -> NDArray[np.float64]:
-        return sector_ratio(self.slabs[str(channel)].once).mean(axis=1)
+        """Samples of Z^(channel)/Z, with the projector in one slab at a time."""
+        samples = sector_ratio(self.slabs[str(channel)].once).mean(axis=1) * self.measured.get(
+            GUIDE_WEIGHT, 1
+        )
+        return samples + (self.measured.get(correction_name(None), 0) if channel.is_vacuum else 0)
 
     def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
-        return sector_ratio(chain(self.slabs[str(channel)].everywhere.swapaxes(0, 1)))
+        """The same with the projector in every slab."""
+        samples = sector_ratio(chain(self.slabs[str(channel)].everywhere.swapaxes(0, 1)))
+        return samples * self.measured.get(GUIDE_WEIGHT, 1) + self.measured.get(correction_name(channel), 0)
 
     def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
         """Further projectors add only noise where the vacuum is not projected out."""

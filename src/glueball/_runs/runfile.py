@@ -74,6 +74,7 @@ class Ratios(Section):
     slabs: Annotated[list[Count], _Listed] = []
     estimator: Annotated[Literal["annealing", "telescopic"], _Folded] = "annealing"
     differences: bool | None = None
+    guide: bool = True
     walks: Count | None = None
     steps: Count | None = None
     move_steps: Count | None = None

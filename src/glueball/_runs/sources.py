@@ -3,7 +3,7 @@
 import glob
 import re
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,23 +11,55 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._formats import gauge_dims, read_gauge, write_gauge
+from glueball._sampling.guide import Guide, choose
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
+from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
 
 # The widest vector of any instruction set: work is cut into multiples of it.
 LANES = 16
+GUIDE_WEIGHT = "guide weight"
 
 
-def chain_ends(theory: Theory, T: int, sweeps: int, stream: Stream, first: int, count: int) -> Fields:
+@dataclass(frozen=True)
+class Configurations:
+    """`plain` follow the ordinary distribution. `chosen` are those to anneal, with the guide's arrays if any."""
+
+    plain: Fields
+    chosen: Fields
+    guide: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+def correction_name(channel: Channel | None) -> str:
+    return f"guide {channel or 'vacuum'}"
+
+
+def chain_ends(
+    theory: Theory, T: int, sweeps: int, guide: Guide | None, stream: Stream, first: int, count: int
+) -> Configurations:
     """Configurations `first` onwards. `count` divides LANES or is a multiple of it, and divides `first`."""
-    block, offset = divmod(first, max(count, LANES))
-    return _block(theory, T, max(count, LANES), sweeps, stream / block)[offset : offset + count].copy()
+    number, offset = divmod(first, max(count, LANES))
+    block, rows = (
+        _block(theory, T, max(count, LANES), sweeps, guide, stream / number),
+        range(offset, offset + count),
+    )
+    return Configurations(
+        block.plain[rows], block.chosen[rows], {name: a[rows] for name, a in block.guide.items()}
+    )
 
 
 @lru_cache(maxsize=2)
-def _block(theory: Theory, T: int, chains: int, sweeps: int, stream: Stream) -> Fields:
-    return thermalised(theory, T, chains, sweeps, stream.generator())
+def _block(
+    theory: Theory, T: int, chains: int, sweeps: int, guide: Guide | None, stream: Stream
+) -> Configurations:
+    rng = stream.generator()
+    fields = thermalised(theory, T, chains, sweeps, rng)
+    if not guide:
+        return Configurations(fields, fields)
+    choice = choose(theory, guide, fields, rng)
+    corrections = {correction_name(channel): values for channel, values in choice.corrections.items()}
+    return Configurations(fields, choice.fields, {GUIDE_WEIGHT: choice.weights, **corrections})
 
 
 @dataclass(frozen=True)

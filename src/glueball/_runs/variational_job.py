@@ -12,11 +12,10 @@ from glueball._runs.runfile import Variational
 from glueball._runs.sources import LANES
 from glueball._sampling.variational import sample_correlators
 
-_SWEEPS = 5
-_HEAVY_EVERY = 4
-_MEASUREMENT_IN_SWEEPS = 5
+_SWEEPS = 10
+_MEASUREMENT_IN_SWEEPS = 12
 _NOMINAL_UNIT_SECONDS = 60
-_FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 128
+_FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
 
 
 class VariationalJob(Job):
@@ -39,7 +38,7 @@ class VariationalJob(Job):
         return {"thermalisation": asdict(thermalisation), "sweeps": sweeps, "measurements": measurements}
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
-        fields = self.configurations(tuning["thermalisation"]["sweeps"], index * LANES, LANES)
+        fields = self.configurations(tuning["thermalisation"]["sweeps"], index * LANES, LANES).plain
         monitors = self.inspect(fields, index * LANES)
         correlators = sample_correlators(
             self.theory,
@@ -50,7 +49,6 @@ class VariationalJob(Job):
             tuning["sweeps"],
             (self.stream / "measurements" / index).generator(),
             sub_averages=self.settings.sub_averages or 1,
-            heavy_every=_HEAVY_EVERY,
         )
         return monitors | correlators, {"chains": len(fields)}
 

@@ -47,11 +47,11 @@ def choose_moves(family: Family) -> Elements:
     return candidates[chosen]
 
 
-def draw_moves(moves: Elements, count: int, rng: np.random.Generator) -> Elements:
-    """The moves in turn from a random start, each with a random rotation of its class."""
-    drawn = moves[(np.arange(count) + rng.integers(len(moves))) % len(moves)]
+def draw_moves(moves: Elements, shape: tuple[int, int], rng: np.random.Generator) -> Elements:
+    """Each row takes the moves in turn from a random start, each with a random rotation of its class."""
+    drawn = moves[(np.arange(shape[1]) + rng.integers(len(moves), size=(shape[0], 1))) % len(moves)]
     for members in cubic.CLASSES.values():
-        in_class = np.isin(drawn[:, ROTATION], members)
+        in_class = np.isin(drawn[..., ROTATION], members)
         drawn[in_class, ROTATION] = rng.choice(members, in_class.sum())
     return drawn
 

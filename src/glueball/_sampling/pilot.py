@@ -25,6 +25,7 @@ _ZETA_MARGIN = 1.15
 class LegStatistics:
     zeta: float  # the variance of a leg's log weight, times its sweeps
     mean_ratio: float  # of f(g)
+    mean_square: float
     move_variance: float  # of the true ln[f(hg)/f(g)], less two errors
 
 
@@ -37,7 +38,7 @@ def try_legs(
     cases = 4 * int(np.clip(_NOMINAL_SECONDS / seconds / 4, 2, 128))
     rng = stream.generator()
     elements = [draw_elements(family, {"C": "flat"}, (), 1, (1, cases), rng).elements[0]]
-    elements += [draw_moves(moves, cases, rng)] if len(moves) else []
+    elements += [draw_moves(moves, (1, cases), rng)[0]] if len(moves) else []
     starts = slabs[np.arange(cases).repeat(_REPEATS) % len(slabs)]
     while True:
         route = [(g.repeat(_REPEATS, axis=0), Leg(steps)) for g in elements]
@@ -52,8 +53,12 @@ def try_legs(
     ends = logs.mean(axis=1).cumsum(axis=1)
     importance = np.exp(ends - ends.max()) if cases >= _MANY_CASES else None
     spread = log_ratios[:, -1].var(ddof=1)
+    # Through so much noise f cannot be seen; but only large lattices have it, and there f is near 1.
+    f = np.exp(log_ratios[:, 0] - noise / _REPEATS / 2) if noise < _TAME_VARIANCE else np.ones(1)
+    mean_ratio = min(1, f.mean())
     return LegStatistics(
         zeta=float(_ZETA_MARGIN * np.average(noises, weights=importance) * steps),
-        mean_ratio=float(min(1, np.exp(log_ratios[:, 0]).mean())) if noise < _TAME_VARIANCE else 1.0,
+        mean_ratio=float(mean_ratio),
+        mean_square=float(mean_ratio**2 * max(1, np.mean(f**2) / f.mean() ** 2 * np.exp(-noise / _REPEATS))),
         move_variance=float(spread - noise / _REPEATS * (1 + 2 * np.sqrt(2 / cases))),
     )

@@ -26,6 +26,7 @@ class WalkPlan:
     baseline: float  # a guess at the mean of f, which is subtracted from it
     difference_weight: float  # the precision of the second leg over that of the first
     zeta: float  # the pilot's variance of a leg's log weight, times its sweeps
+    variance: float  # of one walk's estimate, as the pilot forecasts it
 
     @property
     def sweeps(self) -> int:
@@ -56,9 +57,7 @@ class SlabEstimator:
         draws = draw_elements(self.family, self.rules, plan.moves, thickness, (slabs, plan.walks), rng)
         elements = [draws.elements]
         if plan.moves:
-            elements.append(
-                np.array([draw_moves(np.array(plan.moves), plan.walks, rng) for _ in range(slabs)])
-            )
+            elements.append(draw_moves(np.array(plan.moves), (slabs, plan.walks), rng))
         rows = np.stack(elements, axis=2).reshape(slabs * plan.walks, len(elements), -1)
         return Walks(np.arange(slabs).repeat(plan.walks), rows, draws.density.ravel())
 

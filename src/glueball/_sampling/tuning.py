@@ -8,20 +8,25 @@ import numpy as np
 
 from glueball._sampling.draws import IndexRules, summed_terms
 from glueball._sampling.family import Family
+from glueball._sampling.guide import Guide
+from glueball._sampling.light_states import LightState
 from glueball._sampling.moves import choose_moves, contrast
 from glueball._sampling.multilevel import Levels
-from glueball._sampling.pilot import try_legs
+from glueball._sampling.pilot import LegStatistics, try_legs
 from glueball._sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
-from glueball._sampling.variational_guess import rough_energies
-from glueball._symmetry.group import CONJUGATION, INDICES
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.group import CONJUGATION, INDICES, Elements
 from glueball._theories.protocol import Fields, Leg, Theory, cut_slabs
 
 # Variances of the log weight: of a leg on its own, and of the two legs of a difference.
 _LONE_VARIANCE, _QUICK_VARIANCE, _SLOW_VARIANCE = 0.6, 0.3, 0.1
 # Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
 _WIDEST_MOVE_VARIANCE = 0.6
+_WILDEST_VARIANCE = 5
 _FEWEST_STEPS = 16
+_USUAL_WALKS = 24
+_CANDIDATES = 32
 _FEWEST_INNER_SAMPLES = 4
 
 
@@ -58,7 +63,13 @@ def tune_levels(T: int, thicknesses: tuple[int, ...], thermalisation: int) -> Le
 
 
 def tune_walks(
-    theory: Theory, family: Family, fields: Fields, levels: Levels, choices: Choices, stream: Stream
+    theory: Theory,
+    family: Family,
+    fields: Fields,
+    levels: Levels,
+    states: dict[Channel, LightState],
+    choices: Choices,
+    stream: Stream,
 ) -> WalkPlan:
     """`fields` are thermalised periodic lattices that no sample will use."""
     thickness = levels.thicknesses[0]
@@ -78,17 +89,8 @@ def tune_walks(
     legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else _LONE_VARIANCE)]
     legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
     weight = legs[-1].sweeps / legs[0].sweeps
-    walks = choices.walks
-    if not walks:
-        # One walk's variance, relative to the square of a typical f.
-        noise = math.expm1(min(5, trial.zeta / legs[0].sweeps)) + (
-            0 if len(moves) else max(0, trial.move_variance)
-        )
-        if len(moves):
-            noise /= 1 + weight * np.mean(
-                [contrast(theory.group, target, moves) for target in family.targets]
-            )
-        walks = _walks_for(theory, family, fields, levels, 1.3 * noise, stream / "energies")
+    variance = _walk_variance(family, trial, legs, moves)
+    walks = choices.walks or _walks_for(family, levels, states, variance)
     terms = summed_terms(family, choices.rules_for(family))
     return WalkPlan(
         walks=terms * math.ceil(walks / terms),
@@ -98,21 +100,56 @@ def tune_walks(
         baseline=trial.mean_ratio,
         difference_weight=weight,
         zeta=trial.zeta,
+        variance=variance,
     )
 
 
-def _walks_for(
-    theory: Theory, family: Family, fields: Fields, levels: Levels, noise: float, stream: Stream
-) -> int:
+def tune_guide(
+    theory: Theory,
+    levels: Levels,
+    states: dict[Channel, LightState],
+    families: list[Family],
+    plans: list[WalkPlan],
+) -> Guide | None:
+    """None where nothing is multiplied, where the model fails, or where annealing is cheaper than choosing."""
+    thickness = levels.thicknesses[-1]
+    channels = [channel for family in families for channel in family.channels[1:]]
+    if thickness == levels.T or not channels:
+        return None
+    guide = Guide(
+        background=tuple(states[channel] for channel in theory.light_channels if channel in states),
+        targets=tuple(states[channel] for channel in channels if channel in states),
+        thickness=thickness,
+        noise=_noise_budget(levels.T // thickness),
+        candidates=_CANDIDATES,
+    )
+    annealing = (
+        math.prod(levels.shape) * levels.thicknesses[0] * sum(plan.walks * plan.sweeps for plan in plans)
+    )
+    return guide if guide.holds(theory.group) and guide.sweeps * levels.T < annealing else None
+
+
+def _walk_variance(family: Family, trial: LegStatistics, legs: list[Leg], moves: Elements) -> float:
+    """Of one walk's estimate of a channel other than the vacuum's."""
+    noises = [min(_WILDEST_VARIANCE, trial.zeta / leg.sweeps) for leg in legs]
+    first = max(trial.mean_square * math.exp(noises[0]) - trial.mean_ratio**2, 1e-6)
+    if not len(moves):
+        return first
+    second = trial.mean_square * math.exp(noises[0]) * (math.expm1(noises[1]) + max(0, trial.move_variance))
+    weight = legs[1].sweeps / legs[0].sweeps
+    strength = np.mean([contrast(family.group, target, moves) for target in family.targets])
+    return float((first + weight**2 * strength * second) / (1 + weight * strength) ** 2)
+
+
+def _walks_for(family: Family, levels: Levels, states: dict[Channel, LightState], variance: float) -> int:
     thickness = levels.thicknesses[0]
-    if thickness == levels.T or not family.targets:
-        # Nothing is multiplied, so walks and configurations are worth the same: take one full design.
-        return 24
-    energies = rough_energies(theory, fields, family.channels[1:], stream.generator()).values()
-    most = max(24, theory.group.L**3)
-    signal = math.exp(-2 * thickness * max((energy for energy in energies if energy < math.inf), default=20))
+    energies = [states[channel].energy for channel in family.channels[1:] if channel in states]
+    if thickness == levels.T or not energies:
+        # Either nothing is multiplied, or nothing is known of the signal.
+        return _USUAL_WALKS
     factors = (*levels.thicknesses, levels.T)[1] // thickness
-    needed = noise / max(_noise_budget(factors) * signal, noise / most)
+    bearable = _noise_budget(factors) * math.exp(-2 * thickness * max(energies))
+    needed = min(variance / max(bearable, 1e-300), max(_USUAL_WALKS, family.group.L**3))
     # Multiples of 6 and 12 let a design balance the twists and fill the vector lanes.
     return 6 if needed < 9 else 12 * round(needed / 12)
 

@@ -36,6 +36,10 @@ class Theory(Protocol):
     @property
     def dtype(self) -> np.dtype: ...
 
+    @property
+    def light_channels(self) -> list[Channel]:
+        """Where the lightest states are, which dominate a thin slab."""
+
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""
 

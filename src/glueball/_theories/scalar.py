@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._symmetry.channel import Channel
+from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import CONJUGATION, Elements, SymmetryGroup
 from glueball._theories.basis import OperatorBasis
 from glueball._theories.operators import Operators
@@ -33,6 +33,10 @@ class ScalarField:
     @property
     def dtype(self) -> np.dtype:
         return np.dtype(float)
+
+    @property
+    def light_channels(self) -> list[Channel]:
+        return [Channel(p, ZERO, C=-1) for p in (ZERO, (1, 0, 0), (1, 1, 0))]
 
     @cached_property
     def modes(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

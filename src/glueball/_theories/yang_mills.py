@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
-from glueball._symmetry.channel import Channel
+from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import Elements, SymmetryGroup
 from glueball._theories.basis import OperatorBasis
 from glueball._theories.gauge_operators import gauge_operators
@@ -37,18 +37,23 @@ class YangMills:
     def dtype(self) -> np.dtype:
         return np.dtype(np.complex64 if self.precision == "single" else np.complex128)
 
+    @property
+    def light_channels(self) -> list[Channel]:
+        glueballs = [Channel(ZERO, ZERO, "A1", 1, 1), Channel((1, 0, 0), ZERO, C=1)]
+        return [*glueballs, Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0))]
+
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)
         links[...] = np.eye(self.colours)
         # A few sweeps at a very strong coupling leave no order.
         hot = links[disordered]
-        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), _seeds(hot, rng))
+        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), lane_seeds(hot, rng))
         links[disordered] = hot
         return links
 
     def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
         kernel().update(
-            fields, slab, self.beta, _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH), _seeds(fields, rng)
+            fields, slab, self.beta, _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH), lane_seeds(fields, rng)
         )
 
     def plaquette(self, fields: Fields) -> NDArray[np.float64]:
@@ -85,7 +90,7 @@ class YangMills:
         fractions = np.linspace(0, 1, leg.steps + 1)
         log_weights = np.empty(len(slabs))
         sweeps = flags.reshape(leg.steps, leg.samples)
-        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, _seeds(slabs, rng), log_weights)
+        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, lane_seeds(slabs, rng), log_weights)
         return log_weights
 
     def operators(
@@ -100,7 +105,7 @@ class YangMills:
         return 4 * slices * self.L**3 * self.colours**2 * self.dtype.itemsize
 
 
-def _seeds(fields: Fields, rng: np.random.Generator) -> NDArray[np.uint32]:
+def lane_seeds(fields: Fields, rng: np.random.Generator) -> NDArray[np.uint32]:
     """128 fresh bits for the stream of each replica."""
     return rng.integers(2**32, size=(len(fields), 4), dtype=np.uint32)
 

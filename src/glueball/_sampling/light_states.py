@@ -1,0 +1,75 @@
+"""A quick look at each channel's lightest state by the standard method, for tuning and for the guide."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._sampling.gevp import best_operators
+from glueball._symmetry.channel import Channel
+from glueball._theories.basis import OperatorBasis
+from glueball._theories.operators import Operators
+from glueball._theories.protocol import Fields, Theory
+
+SWEEPS_BETWEEN_LOOKS = 10
+_MOST_SLICES, _MOST_SITES = 4096, 1_000_000
+_FEWEST_LOOKS = 4
+_SIGNIFICANCE = 3.5
+
+
+@dataclass(frozen=True)
+class LightState:
+    """The operator φ = vector·O - offset has the mean 0 and the mean square 1 in each component."""
+
+    channel: Channel
+    energy: float  # from C(1)/C(0), so a little too high
+    vector: tuple[float, ...]
+    offset: float
+
+
+def light_operators(theory: Theory, channels: Sequence[Channel]) -> Operators:
+    levels = OperatorBasis().levels_for(theory.group.L)[:2]
+    return theory.operators(channels, OperatorBasis(levels, built_in="light"), all_orientations=True)
+
+
+def find_light_states(
+    theory: Theory, fields: Fields, channels: Sequence[Channel], rng: np.random.Generator, effort: int = 1
+) -> dict[Channel, LightState]:
+    """Leaves out the channels that show no signal. The chains continue from a copy of the periodic `fields`."""
+    operators = light_operators(theory, channels)
+    slices = effort * min(_MOST_SLICES, _MOST_SITES // theory.group.L**3)
+    fields, history = fields.copy(), []
+    for _ in range(max(_FEWEST_LOOKS, slices // math.prod(fields.shape[:2]))):
+        theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
+        history.append(operators.measure(fields))
+    states = [_state(channel, np.stack([look[channel] for look in history], axis=1)) for channel in channels]
+    return {state.channel: state for state in states if state}
+
+
+def _state(channel: Channel, values: NDArray[np.complex128]) -> LightState | None:
+    """Values are indexed [chain, look, t, operator, component]."""
+    chains, _, T, operators, _ = values.shape
+    if not operators:
+        return None
+    means = values.real.mean(axis=(0, 1, 2, 4)) * channel.is_vacuum
+    values = np.moveaxis(values - means[:, None], 3, 1)
+    rows = [np.roll(values, t, axis=3).reshape(chains, operators, -1) for t in (0, 1)]
+    matrices = np.array([(rows[0] @ row.conj().swapaxes(1, 2)).real / row.shape[-1] for row in rows])
+    matrices = (matrices + matrices.swapaxes(-1, -2)) / 2
+
+    def best(included: NDArray[np.bool_]) -> NDArray[np.float64]:
+        return best_operators(*matrices[:, included].mean(axis=1))[:, 0]
+
+    # Each chain is judged by the others' vector: its own would find a signal in any noise.
+    others = [best(np.arange(chains) != chain) for chain in range(chains)]
+    equal, next_ = np.einsum("ca,tcab,cb->tc", others, matrices, others)
+    ratio = next_.mean() / equal.mean()
+    if ratio < _SIGNIFICANCE * (next_ - ratio * equal).std(ddof=1) / equal.mean() / math.sqrt(chains):
+        return None
+    # Solves ratio = (x + x^(T-1)) / (1 + x^T) for x = exp(-energy); the right side rises with x.
+    x = np.linspace(0, 1, 4097)
+    energy = -math.log(np.interp(ratio, (x + x ** (T - 1)) / (1 + x**T), x))
+    vector = best(np.ones(chains, dtype=bool))
+    return LightState(channel, energy, tuple(vector.tolist()), float(vector @ means))
