@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from glueball._kernel import instruction_sets
+from glueball._sampling.thermalise import thermalised
+from glueball._theories.gauge_symmetry import dagger, gauge_transform, random_matrices
+from glueball._theories.protocol import Leg, cut_slabs
+from glueball._theories.yang_mills import YangMills
+
+
+def slabs_of(theory, thickness, count, rng):
+    return cut_slabs(thermalised(theory, 2 * thickness, count, 30, rng), thickness, periodic=True)[:, 0].copy()
+
+
+def top_action(slabs, beta):
+    """The plaquettes between the last two slices."""
+    up, total = slabs[:, -2, ..., 0, :, :], 0
+    for axis in (1, 2, 3):
+        over, under = slabs[:, -1, ..., axis, :, :], slabs[:, -2, ..., axis, :, :]
+        total += np.einsum("rxyzii->r", up @ over @ dagger(under @ np.roll(up, -1, axis))).real
+    return -beta / 3 * total
+
+
+def test_one_step_weighs_the_change_of_the_action(instruction_set, precision):
+    rng = np.random.default_rng(1)
+    theory = YangMills(5.7, 3, precision)
+    slabs = slabs_of(theory, 2, 5, rng)
+    targets = random_matrices((5, 1, 3, 3, 3, 4), 3, rng).astype(theory.dtype)
+    jumped = np.concatenate([slabs[:, :-1], targets], axis=1)
+    change, bottom = top_action(jumped, 5.7) - top_action(slabs, 5.7), slabs[:, 0, ..., 1:, :, :].copy()
+    assert np.allclose(theory.anneal(slabs, targets, Leg(1), rng), -change, rtol=1e-5)
+    assert (slabs[:, -1, ..., 1:, :, :] == targets[:, 0, ..., 1:, :, :]).all()
+    assert (slabs[:, 0, ..., 1:, :, :] == bottom).all()
+
+
+@pytest.mark.parametrize(("leg", "thickness"), [(Leg(40), 2), (Leg(40), 4), (Leg(4, samples=10), 2)])
+def test_the_weight_to_a_gauge_copy_has_the_mean_one(precision, leg, thickness):
+    """The legs are so fast that the mean of the log weight is far from 0: only an exact weight gives 1."""
+    rng = np.random.default_rng(2)
+    theory = YangMills(5.7, 2, precision)
+    slabs = slabs_of(theory, thickness, 800, rng)
+    omega = np.zeros((800, 1, 2, 2, 2, 3, 3), theory.dtype) + np.eye(3, dtype=theory.dtype)
+    omega[:, 0, 0, 0, 0] = np.diag(np.exp([1j, -1j, 0]))
+    log_weights = theory.anneal(slabs, gauge_transform(slabs[:, -1:], omega), leg, rng)
+    error = np.exp(log_weights).std() / np.sqrt(800)
+    assert abs(logsumexp(log_weights) - np.log(800)) < 4 * error < -0.8 * log_weights.mean()
+
+
+def test_every_instruction_set_gives_the_same_weights(monkeypatch):
+    theory = YangMills(5.7, 2, "double")
+    slabs = slabs_of(theory, 3, 11, np.random.default_rng(4))
+    weights = []
+    for name in instruction_sets():
+        monkeypatch.setenv("GLUEBALL_ISA", name)
+        weights.append(theory.anneal(slabs.copy(), slabs[:, 1:2].copy(), Leg(2, 3), np.random.default_rng(5)))
+    assert np.allclose(weights, weights[0], rtol=0, atol=1e-6)
+    assert np.std(weights[0]) > 1
+
+
+def test_alignment_is_a_gauge_transformation_towards_the_reference(instruction_set, precision):
+    rng = np.random.default_rng(3)
+    theory = YangMills(5.7, 4, precision)
+    top = slabs_of(theory, 1, 6, rng)[:, -1:].copy()
+    top[..., 0, :, :] = np.eye(3)
+    g = rng.integers(theory.group.orders, size=(6, 9))
+    plain, nearest = theory.act(g, top), theory.nearest_image(g, top)
+
+    def overlap(field):
+        return 3 * (field * top.conj())[..., 1:, :, :].real.mean()
+
+    def invariants(field):
+        links = [field[..., axis, :, :] for axis in range(4)]
+        line = np.linalg.multi_dot([links[1][0, 0, x, 0, 0] for x in range(4)])
+        loops = links[1] @ np.roll(links[2], -1, 2) @ dagger(links[2] @ np.roll(links[1], -1, 3))
+        return [np.trace(line), *np.einsum("...ii->...", loops).ravel()]
+
+    assert overlap(plain) < 0.3 < 0.74 < overlap(nearest)
+    assert np.allclose(invariants(nearest), invariants(plain), atol=1e-4 if precision == "single" else 1e-11)

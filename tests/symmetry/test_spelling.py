@@ -1,0 +1,112 @@
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from glueball import GlueballError
+from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.group import SymmetryGroup
+from glueball._symmetry.sector import Sector
+from glueball._symmetry.spelling import parse_sector
+
+GROUP = SymmetryGroup(4, 3)
+
+
+def terms(text):
+    return dict(parse_sector(text, GROUP).terms)
+
+
+@pytest.mark.parametrize(
+    ("channel", "spellings"),
+    [
+        (Channel(ZERO, ZERO, "A1", 1, 1), ["A1++", "a1++", "A_1^{++}", " A1 + + ", r"${\rm A}_1^{++}$", "A₁⁺⁺"]),
+        (Channel(ZERO, ZERO, "E", 1, -1), ["E+-", "e+−", "E P=+ C=-", "E, C=odd, P=even, p=0,0,0"]),
+        (
+            Channel((1, 0, 0), ZERO, C=1),
+            ["p=1,0,0 C=+", "p = (1, 0, 0), C = +1", "c=+;P=[1;0;0]", "p=-3,0,0 C=1", "p=1 0 0 C=+"],
+        ),
+        (Channel(ZERO, (-1, 0, 0)), ["p=0,0,0 e=2,0,0", "E=-1,0,0 p=0,0,0"]),
+        (Channel(C=-1), ["C=- e=any", "e=ANY, c=-"]),
+    ],
+)
+def test_spellings(channel, spellings):
+    for text in spellings:
+        assert parse_sector(text, GROUP) == Sector(text, ((channel, 1),))
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("e=1,0,0 C=+", "charge conjugation reverses the flux"),
+        ("p=1,0,0 P=+", "parity reverses the momentum"),
+        ("e=1,0,0 P=-", "parity reverses the flux"),
+        ("A1++ p=1,0,0", "rotations turn the momentum"),
+        ("T1 e=1,1,1", "rotations turn the flux"),
+        ("p=1,0,0 except P=+", "do not commute"),
+        ("A3++", "cannot read 'A3"),
+        ("A1+", "cannot read"),
+        ("p=1,0", "cannot read"),
+        ("p=1,0,0,0", "cannot read"),
+        ("p=1,0,0.5", "cannot read"),
+        ("p=-1", "ambiguous"),
+        ("p=4,0,0", "between -3 and 3"),
+        ("C=+ C=-", "two values"),
+        ("A1++ E++", "two values"),
+        ("A1++ except A1", "no state"),
+        ("A1++ |", "empty"),
+    ],
+)
+def test_refusals_give_the_reason(text, reason):
+    with pytest.raises(GlueballError, match=reason):
+        parse_sector(text, GROUP)
+
+
+def test_the_papers_orthogonal_sectors():
+    orthogonal = terms("p=0,0,0 except A1++")
+    assert len(orthogonal) == 19
+    assert set(orthogonal.values()) == {1}
+    assert not any(channel.is_vacuum for channel in orthogonal)
+    singlets = {channel: 1 for channel in orthogonal if channel.dimension == 1}
+    assert terms("A1 | A2 except A1++") == terms("a1 or a2 EXCEPT a1++") == singlets
+
+
+def test_a_union_counts_shared_states_once():
+    assert terms("A1++ | A1++") == terms("A1++")
+    assert terms("P=+ | C=+") == terms("P=+ C=+ | P=+ C=- | P=- C=+")
+
+
+def test_a_complement_leaves_the_vacuum_out():
+    sector = parse_sector("not A1++", GROUP)
+    assert dict(sector.terms) == {Channel(e=ZERO): 1, Channel(ZERO, ZERO, "A1", 1, 1): -1}
+    assert not sector.holds_vacuum
+
+
+signs = st.sampled_from([None, 1, -1])
+
+
+@given(
+    st.none() | st.tuples(*[st.sampled_from([0, 0, 1, -1, 2])] * 3),
+    st.sampled_from([None, ZERO, ZERO, (1, -1, 0)]),
+    st.sampled_from([None, None, "A2", "E", "T1"]),
+    signs,
+    signs,
+)
+@settings(max_examples=300)
+def test_a_channels_name_reads_back(p, e, irrep, P, C):
+    channel = Channel(p, e, irrep, P, C)
+    if channel.conflict(GROUP):
+        with pytest.raises(GlueballError):
+            terms(str(channel))
+    else:
+        assert terms(str(channel)) == {channel: 1}
+
+
+WORDS = [*"AETPCepc=+-,;()|_^{} 0129.", "any", "not ", " except ", " or ", "A1", "p=", "1,0,0", "e=", "١", "İ", "ſ"]
+
+
+@given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text())
+@settings(max_examples=1000)
+def test_any_text_is_a_sector_or_our_own_error(text):
+    with contextlib.suppress(GlueballError):
+        assert parse_sector(text, GROUP).terms
