@@ -50,13 +50,13 @@ def _conclusion(gap: MassGap) -> str:
     return {
         "no mass": "Not established: without M, the data neither identify a state nor give the mass gap.",
         "multiplet": (
-            f"Not established: with multiplicity {gap.multiplicity} the state is no A1++ singlet"
+            f"Not established: the decay prefers multiplicity {gap.multiplicity}, which an A1++ does not have"
             + (
                 ", and the restriction to A1 and A2, which needs multiplicity 1, cannot see it"
                 if gap.restricted
                 else ""
             )
-            + ". Run the irreps one by one."
+            + ". Heavier states can mimic that: fit from a longer T, or run the irreps one by one."
         ),
         "undecided": (
             "Not established: within errors the orthogonal sector may hold a state of mass M or lighter, "

@@ -14,6 +14,7 @@ from glueball._analysis.spectrum import Dispersion, SectorFit, fit_dispersions, 
 from glueball._analysis.stored import StoredRun
 from glueball._analysis.tails import tail_warnings
 from glueball._errors import GlueballError
+from glueball._runs.runfile import Lattice
 from glueball._symmetry.sector import Sector
 
 
@@ -55,6 +56,7 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
     fits = fit_sectors(sectors, tmin)
     lattice = runs[0].parameters.lattice
     beta = lattice.beta
+    flux = any(ratio.flux for ratio in ratios) or any(level.flux for _, level in levels)
     warnings = [warning for run in runs for warning in run_warnings(run)]
     warnings += [warning for replicas in gathered for warning in tail_warnings(replicas)]
     return Report(
@@ -68,7 +70,7 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
         tmin=tmin,
         theory=f"free scalar field of mass {lattice.mass:g}" if beta is None else f"SU(3) at beta = {beta:g}",
         scale=None if beta is None else lattice_scale(beta),
-        notes=tuple(_notes(beta, any(result.flux for result in (*ratios, *(level for _, level in levels))))),
+        notes=tuple(_notes(lattice, flux)),
         warnings=tuple(dict.fromkeys(warnings)),
         core_seconds=sum(run.folder.core_seconds for run in runs),
     )
@@ -80,8 +82,10 @@ def _check_tmin(runs: Sequence[StoredRun], tmin: int | None) -> None:
         raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {longest}")
 
 
-def _notes(beta: float | None, flux: bool) -> Iterator[str]:
-    if beta is not None:
+def _notes(lattice: Lattice, flux: bool) -> Iterator[str]:
+    if lattice.stiffness not in (None, 1):
+        yield "Masses take E^2 = M^2 + p^2, which holds at p > 0 only for stiffness 1."
+    if (beta := lattice.beta) is not None:
         yield describe_scale(beta)
         if flux and lattice_scale(beta):
             yield "Sectors with electric flux have no mass in GeV: their energy grows with the box."

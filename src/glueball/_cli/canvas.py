@@ -17,19 +17,22 @@ from pyerrors import Obs
 
 _TITLE_WIDTH = 54
 _STYLE: dict[str, Any] = {
-    "figure.figsize": (4.8, 3.3),
+    "figure.figsize": (4.8, 3.5),
     # Fixed margins, since a layout engine would draw every plot twice.
-    "figure.subplot.left": 0.17,
+    "figure.subplot.left": 0.19,
     "figure.subplot.right": 0.97,
     "figure.subplot.bottom": 0.14,
-    "figure.subplot.top": 0.88,
+    "figure.subplot.top": 0.83,
     "axes.formatter.limits": (-4, 5),
-    "axes.titley": 1.03,
+    "axes.titley": 1.1,
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 1.4,
     "savefig.dpi": 200,
     "svg.fonttype": "none",
     "svg.hashsalt": "glueball",
@@ -61,7 +64,7 @@ class Plot:
             axes.set_title(plain(self.subject), loc="left")
             self.draw(axes)
             if axes.get_legend_handles_labels()[0]:
-                axes.legend()
+                axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
             buffer = io.BytesIO()
             figure.savefig(buffer, format=format, metadata=_NO_DATES.get(format))
         return buffer.getvalue()

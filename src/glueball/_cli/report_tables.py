@@ -57,8 +57,9 @@ def _multiplicity_notes(report: Report) -> Iterator[str]:
         decay, assumed = fit.series.decay, fit.series.multiplicity
         if decay and decay.preferred and decay.singled_out not in (None, assumed):
             yield (
-                f"{fit.sector} at L = {fit.L} assumes multiplicity {assumed} here, but its decay in T prefers "
-                f"{decay.singled_out}, with E = {show(decay.preferred.energy)}."
+                f"{fit.sector} at L = {fit.L} assumes multiplicity {assumed} here, but its decay in T "
+                f"prefers {decay.singled_out}, with E = {show(decay.preferred.energy)}. "
+                "Heavier states at short T can mimic that."
             )
 
 
