@@ -1,7 +1,8 @@
 """Which sources and insertions the correlators of a sector take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from glueball._symmetry.clebsch_gordan import coupling
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.basis import OperatorBasis
-from glueball._theories.operators import Label
+from glueball._theories.operators import Label, Operators
 from glueball._theories.orbit import Complex
 from glueball._theories.protocol import Fields, Theory
 
@@ -28,21 +29,26 @@ class Probe:
     channel: Channel
     basis: OperatorBasis
 
-    @property
+    @cached_property
     def labels(self) -> list[Label]:
-        labels = self._all_labels
+        labels = self._operators.labels[self.channel]
         if self.basis.shapes:
             return labels
         return [label for label in labels if label._replace(level=labels[0].level) == labels[0]]
 
     def measure(self, fields: Fields) -> Complex:
         """Values [replica, t, operator, component]."""
-        values = self.theory.operators([self.channel], self.basis).measure(fields)[self.channel]
-        return values[:, :, [self._all_labels.index(label) for label in self.labels]]
+        kept = [label in self.labels for label in self._operators.labels[self.channel]]
+        return self._operators.measure(fields)[self.channel][:, :, kept]
 
-    @property
-    def _all_labels(self) -> list[Label]:
-        return self.theory.operators([self.channel], self.basis).labels[self.channel]
+    @cached_property
+    def _operators(self) -> Operators:
+        """Further shapes cost time, so they are measured only where the simplest gives no operator."""
+        if not self.basis.shapes:
+            simplest = self.theory.operators([self.channel], replace(self.basis, built_in="plaquette"))
+            if simplest.labels[self.channel]:
+                return simplest
+        return self.theory.operators([self.channel], self.basis)
 
 
 @dataclass(frozen=True)
