@@ -10,7 +10,9 @@ from glueball._theories.yang_mills import YangMills
 
 
 def slabs_of(theory, thickness, count, rng):
-    return cut_slabs(thermalised(theory, 2 * thickness, count, 30, rng), thickness, periodic=True)[:, 0].copy()
+    return cut_slabs(thermalised(theory, 2 * thickness, count, 30, rng), thickness, periodic=True)[
+        :, 0
+    ].copy()
 
 
 def top_action(slabs, beta):

@@ -40,7 +40,9 @@ def test_the_heat_bath_samples_the_exact_one_link_distribution(instruction_set, 
     # Weyl's integration formula, on a grid of two of the three eigenvalue angles.
     a, b = np.meshgrid(*[np.linspace(-np.pi, np.pi, 400, endpoint=False)] * 2)
     trace = (np.cos(a) + np.cos(b) + np.cos(a + b)).ravel()
-    weight = (np.sin((a - b) / 2) * np.sin(a + b / 2) * np.sin(a / 2 + b)).ravel() ** 2 * np.exp(beta / 3 * trace)
+    weight = (np.sin((a - b) / 2) * np.sin(a + b / 2) * np.sin(a / 2 + b)).ravel() ** 2 * np.exp(
+        beta / 3 * trace
+    )
     order = trace.argsort()
     sampled = np.einsum("rij,ji->r", links, staple).real
     test = stats.kstest(sampled, lambda x: np.interp(x, trace[order], weight[order].cumsum() / weight.sum()))
@@ -53,7 +55,9 @@ def test_the_heat_bath_follows_a_staple_that_is_not_unitary():
     haar = random_matrices((200_000,), 3, rng)
     exact = np.average(haar, axis=0, weights=np.exp(5.7 / 3 * np.einsum("rij,ji->r", haar, staple).real))
     assert np.abs(exact).max() > 0.2
-    assert np.allclose(one_link_samples(staple, 5.7, np.complex64, 20_000, rng).mean(axis=0), exact, atol=0.02)
+    assert np.allclose(
+        one_link_samples(staple, 5.7, np.complex64, 20_000, rng).mean(axis=0), exact, atol=0.02
+    )
 
 
 @pytest.mark.parametrize(("L", "T"), [(2, 2), (3, 2), (2, 5), (3, 3), (4, 4)])

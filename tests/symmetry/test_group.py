@@ -42,7 +42,10 @@ def test_a_channel_represents_its_subgroup(name):
             SymmetryGroup(2, 3),
             [Channel(None, e) for e in product((0, 1, -1), repeat=3)],
         ),
-        (SymmetryGroup(3, 1), [Channel(p, ZERO, C=C) for p in product((0, 1, -1), repeat=3) for C in (1, -1)]),
+        (
+            SymmetryGroup(3, 1),
+            [Channel(p, ZERO, C=C) for p in product((0, 1, -1), repeat=3) for C in (1, -1)],
+        ),
     ],
 )
 def test_projectors_are_orthogonal_and_complete(group, channels):
@@ -59,7 +62,14 @@ def test_projectors_are_orthogonal_and_complete(group, channels):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("A1++", 1), ("p=1,0,0 C=+", 3), ("p=1,1,0", 6), ("p=2,0,0", 3), ("p=0,0,0 e=1,0,0", 3), ("p=1,0,0 e=1,0,0", 6)],
+    [
+        ("A1++", 1),
+        ("p=1,0,0 C=+", 3),
+        ("p=1,1,0", 6),
+        ("p=2,0,0", 3),
+        ("p=0,0,0 e=1,0,0", 3),
+        ("p=1,0,0 e=1,0,0", 6),
+    ],
 )
 def test_orientations_start_with_the_channel_and_skip_conjugates(name, count):
     group = SymmetryGroup(4, 3)

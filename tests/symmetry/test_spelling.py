@@ -20,7 +20,10 @@ def terms(text):
 @pytest.mark.parametrize(
     ("channel", "spellings"),
     [
-        (Channel(ZERO, ZERO, "A1", 1, 1), ["A1++", "a1++", "A_1^{++}", " A1 + + ", r"${\rm A}_1^{++}$", "A₁⁺⁺"]),
+        (
+            Channel(ZERO, ZERO, "A1", 1, 1),
+            ["A1++", "a1++", "A_1^{++}", " A1 + + ", r"${\rm A}_1^{++}$", "A₁⁺⁺"],
+        ),
         (Channel(ZERO, ZERO, "E", 1, -1), ["E+-", "e+−", "E P=+ C=-", "E, C=odd, P=even, p=0,0,0"]),
         (
             Channel((1, 0, 0), ZERO, C=1),
@@ -102,7 +105,20 @@ def test_a_channels_name_reads_back(p, e, irrep, P, C):
         assert terms(str(channel)) == {channel: 1}
 
 
-WORDS = [*"AETPCepc=+-,;()|_^{} 0129.", "any", "not ", " except ", " or ", "A1", "p=", "1,0,0", "e=", "١", "İ", "ſ"]
+WORDS = [
+    *"AETPCepc=+-,;()|_^{} 0129.",
+    "any",
+    "not ",
+    " except ",
+    " or ",
+    "A1",
+    "p=",
+    "1,0,0",
+    "e=",
+    "١",
+    "İ",
+    "ſ",
+]
 
 
 @given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text())

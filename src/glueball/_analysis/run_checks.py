@@ -14,7 +14,7 @@ from glueball._runs.job import Arrays, Json, job_name
 from glueball._runs.schedule import stored_tuning
 from glueball._sampling.slab import WalkPlan
 
-ENOUGH_SAMPLES = 30
+ENOUGH_SAMPLES = 20
 _FALSE_ALARM_RATE = 1e-4
 _WILDEST_LEG_VARIANCE = 1.5
 _PLAQUETTE_SIGMAS = 5

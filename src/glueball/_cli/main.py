@@ -5,7 +5,11 @@ import sys
 import typer
 
 from glueball._cli import gauge
+from glueball._cli.bench import bench
+from glueball._cli.examples import examples
+from glueball._cli.export import export
 from glueball._cli.fit import fit
+from glueball._cli.plan import plan
 from glueball._cli.report import report
 from glueball._cli.run import run
 from glueball._errors import GlueballError
@@ -21,6 +25,10 @@ app = typer.Typer(
 app.command()(run)
 app.command()(report)
 app.command()(fit)
+app.command()(export)
+app.command()(plan)
+app.command()(bench)
+app.command()(examples)
 app.add_typer(gauge.app, name="gauge")
 
 

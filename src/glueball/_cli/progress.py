@@ -19,24 +19,20 @@ _LARGEST_SHARE_OF_TIME = 0.01
 def progress_display() -> Iterator[driver.Progress]:
     errors = console(stderr=True)
     columns = BarColumn(16), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with (
-        Progress(*columns, console=errors, transient=True, refresh_per_second=1)
-        if errors.is_terminal
-        else (contextlib.nullcontext()) as bar
-    ):
-        task = bar and bar.add_task("thermalising and tuning", total=1)
-        due = 0.0
+    bar = Progress(*columns, console=errors, transient=True, refresh_per_second=1)
+    task = bar.add_task("thermalising and tuning", total=1)
+    due = 0.0
 
-        def show(folder: RunFolder, fraction: float) -> None:
-            nonlocal due
-            if (now := time.monotonic()) < due:
-                return
-            line = glance(folder)
-            if bar and task is not None:
-                bar.update(task, completed=fraction, description=line)
-            else:
-                errors.print(f"{min(fraction, 1):4.0%}  {line}", soft_wrap=True)
-            pause = (time.monotonic() - now) / _LARGEST_SHARE_OF_TIME
-            due = now + max(pause, _TERMINAL_SECONDS if bar else _LOG_SECONDS)
+    def show(folder: RunFolder, fraction: float) -> None:
+        nonlocal due
+        if (now := time.monotonic()) < due:
+            return
+        line = glance(folder)
+        bar.update(task, completed=fraction, description=line)
+        if not errors.is_terminal:
+            errors.print(f"{min(fraction, 1):4.0%}  {line}", soft_wrap=True)
+        pause = (time.monotonic() - now) / _LARGEST_SHARE_OF_TIME
+        due = now + max(pause, _TERMINAL_SECONDS if errors.is_terminal else _LOG_SECONDS)
 
+    with bar if errors.is_terminal else contextlib.nullcontext():
         yield show

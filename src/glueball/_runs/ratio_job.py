@@ -128,7 +128,7 @@ class RatioJob(Job):
         rules = self.settings.choices().rules_for(family)
         estimator = SlabEstimator(self.theory, family, tuned.families[number].plan, rules)
         walks = estimator.draw(len(slabs), self.thicknesses[0], (stream / "draws" / number).generator())[rows]
-        checkpoint = self.folder and UnitCheckpoint(self.folder, self.name, index)
+        checkpoint = UnitCheckpoint(self.folder, self.name, index) if self.folder else None
         log_weights = estimator.log_weights(slabs, walks, stream / "walks" / part, checkpoint)
 
         _, starts, counts = np.unique(walks.slab, return_index=True, return_counts=True)

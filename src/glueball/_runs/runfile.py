@@ -153,7 +153,7 @@ class RunFile(Section):
             self.ratios.check(self.theory.group, self.lattice.T)
             self.sectors(self.ratios)
         if self.variational:
-            self.variational.basis()
+            self.theory.operators([], self.variational.basis())
             for sector in self.sectors(self.variational):
                 if len(sector.terms) > 1:
                     raise GlueballError(

@@ -21,7 +21,7 @@ Samples = NDArray[np.float64]
 # The model is an expansion in e^(-E d). It fails where the variance of its exponent passes this.
 _WIDEST_EXPONENT = 0.35
 # What the model misses of the square of a product, as a share of it.
-_IMPERFECTION = 0.3
+IMPERFECTION = 0.3
 # Every candidate keeps this share of an even chance, which bounds the weights.
 _EVEN_SHARE = 0.1
 _MEASUREMENT_IN_SWEEPS = 20
@@ -42,7 +42,7 @@ class Guide:
 
     def holds(self, group: SymmetryGroup) -> bool:
         variance = sum(
-            _copies(state.channel, group)
+            (1 + is_complex(state.channel, group))
             * state.channel.dimension
             * len(state.channel.orientations(group))
             * math.exp(-2 * state.energy * self.thickness)
@@ -93,14 +93,14 @@ def _evaluate(theory: Theory, guide: Guide, fields: Fields) -> tuple[Samples, di
         term = math.exp(-state.energy * guide.thickness) * (phi * np.roll(phi, -1, axis=1).conj()).real.sum(
             -1
         )
-        exponent += _copies(state.channel, theory.group) * term
+        exponent += (1 + is_complex(state.channel, theory.group)) * term
         vacuum_part += state.channel.is_vacuum * term
     spreads, products = [], {}
     for state in guide.targets:
         n = state.channel.dimension
         squares = (np.abs(on_boundaries(state)) ** 2).reshape(len(fields), slabs, -1, n).mean(axis=-1)
         signals = squares * np.roll(squares, -1, axis=1)
-        second_moment = (signals + guide.noise).prod(axis=1) - (1 - _IMPERFECTION) * signals.prod(axis=1)
+        second_moment = (signals + guide.noise).prod(axis=1) - (1 - IMPERFECTION) * signals.prod(axis=1)
         spreads.append(second_moment.mean(axis=-1) / (1 + guide.noise) ** slabs)
         products[state.channel] = n * math.exp(-state.energy * T) * squares.prod(axis=1).mean(axis=-1)
     # Far out, the expansion is not to be trusted.
@@ -114,7 +114,7 @@ def _evaluate(theory: Theory, guide: Guide, fields: Fields) -> tuple[Samples, di
     return _EVEN_SHARE + (1 - _EVEN_SHARE) * priority, models
 
 
-def _copies(channel: Channel, group: SymmetryGroup) -> int:
-    """A state with momentum or flux has a conjugate partner, which the orientations leave out."""
+def is_complex(channel: Channel, group: SymmetryGroup) -> bool:
+    """Whether the states have conjugate partners, with -p and -e, which the orientations leave out."""
     p, e = np.array([channel.p or ZERO, channel.e or ZERO])
-    return 2 if np.any(2 * p % group.L) or np.any(2 * e % group.centre) else 1
+    return bool(np.any(2 * p % group.L) or np.any(2 * e % group.centre))

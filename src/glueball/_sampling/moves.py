@@ -63,7 +63,7 @@ def _candidates(family: Family) -> Elements:
             (0,) * 3
         ]
 
-    options = [
+    options: list[list[tuple[int, ...]]] = [
         vectors(family.group.L),
         vectors(family.group.centre),
         [(members[0],) for members in cubic.CLASSES.values()],

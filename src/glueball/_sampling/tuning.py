@@ -46,7 +46,7 @@ class Choices:
         if self.rules or not self.published:
             return self.rules
         momenta = [channel.p for channel in family.channels if channel.p]
-        along = np.flatnonzero(np.any(momenta, axis=0))[:1] if momenta else []
+        along = [axis for axis in range(3) if any(p[axis] for p in momenta)][:1]
         return {INDICES[index]: "sum" for index in (*along, CONJUGATION)}
 
 

@@ -1,6 +1,6 @@
 """What the samplers need from a theory."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -29,7 +29,7 @@ class Leg:
         return self.steps * self.samples
 
 
-class Theory(Protocol):
+class Theory(Hashable, Protocol):
     @property
     def group(self) -> SymmetryGroup: ...
 

@@ -1,0 +1,59 @@
+"""`glueball plan`: what a target error will cost."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from glueball._cli.output import print_json
+from glueball._cli.tables import Table, print_tables
+
+
+def plan(
+    run_file: Annotated[Path, typer.Argument(help="The run file (TOML).")],
+    error: Annotated[
+        float, typer.Option(help="The error wanted on each energy; in a vacuum sector, on its ratio.")
+    ] = 0.05,
+    compare: Annotated[bool, typer.Option(help="Try the other slab thicknesses too.")] = True,
+    workers: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+) -> None:
+    """Forecast the core-hours and memory for a target error, from a short pilot."""
+    from glueball._planning.plan import make_plan
+    from glueball._runs.memory import gigabytes
+    from glueball._runs.runfile_reader import load_run_file
+
+    result = make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers)
+    if as_json:
+        print_json({"error": error, **asdict(result)})
+        return
+    headings = ["T", "slabs", "sector", "configs", "core-hours", "memory"]
+    tables = [
+        Table(
+            title,
+            headings,
+            [
+                [
+                    str(row.T),
+                    ",".join(map(str, row.slabs)) or "-",
+                    row.sector,
+                    f"{row.configs:,}" if row.configs else "no signal",
+                    f"{row.core_hours:.2g}" if row.core_hours else "-",
+                    gigabytes(row.memory_bytes),
+                ]
+                for row in rows
+            ],
+        )
+        for title, rows in (("Other slabs", result.alternatives), ("This run file", result.own))
+        if rows
+    ]
+    summary = "The pilot saw no signal, so it cannot tell the cost."
+    if result.configs:
+        summary = f"It takes about {result.core_hours:.2g} core-hours on this processor: --configs {result.configs}."
+    notes = [
+        summary,
+        f"Each worker needs {gigabytes(result.memory_bytes)} of memory.",
+        "A pilot cannot see the rare configurations that spoil too thin a slab: heed the warnings of the run.",
+    ]
+    print_tables([*tables, Table(f"For an error of {error:g}", notes=notes)])

@@ -1,0 +1,66 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+RUN_FILE = '[lattice]\ntheory = "scalar"\nmass = 1\nL = 2\nT = 2\n[ratios]\nsectors = ["a1+-"]\n'
+
+
+def glueball(*arguments, cwd):
+    return subprocess.run(
+        [sys.executable, "-m", "glueball", *arguments], cwd=cwd, capture_output=True, text=True
+    )
+
+
+def test_a_run_shows_progress_and_ends_with_its_report(tmp_path):
+    (tmp_path / "tiny.toml").write_text(RUN_FILE)
+    result = glueball("run", "tiny.toml", "--configs", "300", "--seed", "1", cwd=tmp_path)
+    assert result.returncode == 0
+    assert "a1+-" in result.stdout
+    assert "%" in result.stderr
+    assert (tmp_path / "runs" / "tiny" / "run.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "typo.toml"], "did you mean 'mass'?"),
+        (["run", "missing.toml"], "missing.toml"),
+        (["run", "tiny.toml", "--minutes", "0"], "minutes"),
+        (["run", "tiny.toml", "--workers", "0"], "workers"),
+        (["plan", "tiny.toml", "--error", "-1"], "target error"),
+        (["bench", "--size", "2", "--milc", "missing"], "cannot run missing"),
+    ],
+)
+def test_bad_input_gets_one_line_and_leaves_nothing(tmp_path, arguments, message):
+    (tmp_path / "tiny.toml").write_text(RUN_FILE)
+    (tmp_path / "typo.toml").write_text(RUN_FILE.replace("mass", "mas"))
+    result = glueball(*arguments, cwd=tmp_path)
+    assert result.returncode == 1
+    assert message in result.stderr
+    assert len(result.stderr.splitlines()) == 1
+    assert not (tmp_path / "runs").exists()
+
+
+def test_bench_reads_the_time_that_milc_prints(tmp_path):
+    milc = tmp_path / "su3_ora"
+    milc.write_text(
+        "#!/bin/sh\ncat > /dev/null\necho 'Time to reload = 9 seconds'\necho 'Time = 3.2e-03 seconds'\n"
+    )
+    milc.chmod(0o755)
+    result = json.loads(glueball("bench", "--size", "2", "--milc", "su3_ora", "--json", cwd=tmp_path).stdout)
+    assert set(result["ns_per_link"]) == {"heatbath", "overrelaxation"}
+    assert result["milc"]["mixed_ns_per_link"] == pytest.approx(1000)
+
+
+def test_examples_are_copied_and_never_overwritten(tmp_path):
+    (tmp_path / "examples").mkdir()
+    (tmp_path / "examples" / "slurm.sh").write_text("mine")
+    assert glueball("examples", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "examples/quickstart.toml").read_text() == (
+        ROOT / "examples/quickstart.toml"
+    ).read_text()
+    assert (tmp_path / "examples/slurm.sh").read_text() == "mine"

@@ -1,0 +1,122 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import glueball
+from glueball import GlueballError
+from glueball._analysis.report_json import report_json
+from glueball._analysis.stored import open_runs
+from glueball._runs.reader import read_folder
+
+SECTIONS = {
+    "lattice": {"theory": "scalar", "mass": 1.0, "L": 2, "T": 2},
+    "ratios": {"sectors": ["A1+-"], "walks": 2},
+}
+
+
+def run(out, configs, sections=SECTIONS, **options):
+    glueball.run(sections, out, configs=configs, workers=1, **options)
+
+
+def samples(out):
+    (stored,) = open_runs([out])
+    return stored.ratios[2].ratio(stored.ratio_sectors[0])
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    out = tmp_path_factory.mktemp("driver") / "un café"
+    run(out, 700, seed=3)
+    return out
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "copy")
+
+
+def test_configs_is_the_total_to_end_with(finished, tmp_path):
+    run(tmp_path, 7, seed=3)
+    assert (samples(tmp_path) == samples(finished)[:7]).all()
+    run(tmp_path, 700)
+    run(tmp_path, 20)
+    assert len(samples(tmp_path)) == 700
+    assert (samples(tmp_path) == samples(finished)).all()
+
+
+def test_the_folder_says_how_it_was_made(finished):
+    stored = read_folder(finished)
+    assert stored.manifest["format_version"] == 1
+    assert stored.manifest["seed"] == 3
+    assert stored.manifest["parameters"]["lattice"]["mass"] == 1.0
+    assert stored.manifest["code_version"] == glueball.__version__
+    assert stored.records["ratios-T2"][0].info["cpu"]
+    assert stored.core_seconds > 0
+
+
+@pytest.mark.parametrize(
+    ("section", "change", "key"),
+    [
+        ("lattice", {"mass": 1.1}, r"\[lattice\] mass = 1.0"),
+        ("ratios", {"slabs": [1]}, r"\[ratios\] slabs unset"),
+        ("ratios", {"sectors": ["A1++"]}, r"\[ratios\] sectors"),
+        ("variational", {"sectors": ["A1++"]}, r"\[variational\] sectors unset"),
+    ],
+)
+def test_changed_physics_is_refused_by_name(folder, stored_bits, section, change, key):
+    before = stored_bits(folder)
+    with pytest.raises(GlueballError, match=key):
+        run(folder, 1000, SECTIONS | {section: SECTIONS.get(section, {}) | change})
+    assert stored_bits(folder) == before
+
+
+def test_another_spelling_continues_but_another_seed_does_not(folder):
+    run(folder, 701, SECTIONS | {"ratios": {"sectors": "a_1^{+-}", "Walks": 2}})
+    assert len(samples(folder)) == 701
+    with pytest.raises(GlueballError, match="seed 3, not 4"):
+        run(folder, 702, seed=4)
+
+
+def test_a_damaged_unit_is_named_and_redone(folder, finished):
+    (path,) = folder.glob("samples-*")
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+    assert 0 < len(samples(folder)) < 700
+    assert any(path.name in warning for warning in glueball.report(folder).warnings)
+    run(folder, 700)
+    assert (samples(folder) == samples(finished)).all()
+
+
+def test_replicas_combine_and_copies_do_not(folder, finished, tmp_path):
+    run(tmp_path / "other", 300, seed=4)
+    ratio = glueball.report(finished, tmp_path / "other").ratios[0]
+    assert ratio.configs == 1000
+    assert ratio.ratio.value == pytest.approx(np.mean([*samples(finished), *samples(tmp_path / "other")]))
+    with pytest.raises(GlueballError, match="same samples"):
+        glueball.report(finished, folder)
+
+
+def test_a_run_too_large_for_memory_is_refused_before_it_leaves_a_trace(tmp_path):
+    sections = {"lattice": {"beta": 6, "L": 256, "T": 256}, "ratios": {"sectors": "A1++"}}
+    with pytest.raises(GlueballError, match=r"needs about [\d,]+ GB"):
+        run(tmp_path / "out", 1, sections)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "stored", sorted(Path(__file__).parents[1].glob("fixtures/format-*")), ids=lambda p: p.name
+)
+def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
+    folder = shutil.copytree(stored / "run", tmp_path / "run")
+    expected, result = json.loads((stored / "report.json").read_text()), report_json(glueball.report(folder))
+    for key in ("ratios", "energies"):
+        for old, new in zip(expected[key], result[key], strict=True):
+            assert (new["sector"], new["T"]) == (old["sector"], old["T"])
+            assert (new["value"], new["error"]) == pytest.approx((old["value"], old["error"]), rel=1e-6)
+    configs = expected["ratios"][0]["configs"] + 8
+    glueball.run(stored / "run.toml", folder, configs=configs, workers=1)
+    assert glueball.report(folder).ratios[0].configs == configs

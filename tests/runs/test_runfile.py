@@ -1,0 +1,103 @@
+import contextlib
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from glueball import GlueballError
+from glueball._runs.runfile import Lattice, Ratios, Variational
+from glueball._runs.runfile_reader import load_run_file, run_file_from
+
+ROOT = Path(__file__).parents[2]
+CLEAN = '# β = 5.5\n[lattice]\nbeta = 5.5\nL = 4\nT = 4\n\n[ratios]\nsectors = ["A1++"]\nslabs = [2]\n'
+
+
+def load(tmp_path, content):
+    path = tmp_path / "é run.toml"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load_run_file(path)[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.replace("\n", "\r").encode("utf-16-be"),
+        CLEAN.replace("β", "bêta").encode("cp1252"),
+        CLEAN.replace("[lattice]", "[ Lattice ]").replace("beta =", "BETA\t=").replace("L =", "l ="),
+        CLEAN.replace("beta = 5.5", "beta = 5,5  # a decimal comma"),
+        CLEAN.replace("beta = 5.5", "beta = 0.55D+1"),
+        CLEAN.replace('"A1++"', "“A1++”"),
+        CLEAN.replace('["A1++"]', '"A1++"').replace("[2]", "2").replace("T = 4", "T = [4]"),
+        CLEAN.replace(" = ", "\u00a0=\u00a0"),
+    ],
+)
+def test_a_file_as_people_save_it(tmp_path, content):
+    assert load(tmp_path, content) == load(tmp_path, CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("beta = 5.5\nL", "bta = 5.5\nL", "unknown key 'bta' in [lattice]; did you mean 'beta'?"),
+        ("[ratios]", "[ratio]", "did you mean 'ratios'?"),
+        ("slabs = [2]", 'precision = "double"', "it belongs in [lattice]"),
+        ("slabs = [2]", "seed = 3", "--seed"),
+        ("[2]", "[3]", "a slab of thickness 3 does not divide T = 4"),
+        ("[2]", "[4, 2]", "innermost first"),
+        ("[2]", "[0]", "slabs cannot be 0"),
+        ("A1++", "B1++", "sector 'B1++': cannot read"),
+        ("L = 4", "L = 1", "L cannot be 1"),
+        ("L = 4", "L = 4.5", "L cannot be 4.5"),
+        ("L = 4", "L = true", "L cannot be True"),
+        ("L = 4", "L = 4\nl = 6", "L is given twice"),
+        ("L = 4\n", "", "[lattice] needs the key L"),
+        ("T = 4", "T = [4, 4]", "listed twice"),
+        ("beta = 5.5\nL", "beta = nan\nL", "beta cannot be nan"),
+        ("beta = 5.5\nL", "L", "needs the key beta"),
+        ('["A1++"]', "[A1++]", 'text goes in "quotes"'),
+        ("# β = 5.5", "My run", "start a title or comment with #"),
+        ("slabs = [2]", "indices = {mx = [1, 2]}", "mx takes 4 values"),
+        ("slabs = [2]", "indices = {mx = [1, 0, 1, 1]}", "positive weights"),
+        ("slabs = [2]", '[variational]\nsectors = ["A1++"]\nloops = ["+x+y"]', "+x+y"),
+    ],
+)
+def test_a_mistake_gets_one_line(tmp_path, old, new, message):
+    with pytest.raises(GlueballError, match=re.escape(message)) as caught:
+        load(tmp_path, CLEAN.replace(old, new))
+    assert "\n" not in str(caught.value)
+
+
+values = st.recursive(
+    st.sampled_from([0, 2, 4, -1, 5.7, True, "A1++", "scalar", "sum", "", "+x", 10**30]),
+    lambda inner: (
+        st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["mx", "C", "x"]), inner, max_size=1)
+    ),
+    max_leaves=3,
+)
+
+
+def changes(model):
+    return st.dictionaries(st.sampled_from(list(model.model_fields)), values, max_size=1)
+
+
+@given(changes(Lattice), changes(Ratios), changes(Variational))
+@settings(max_examples=300)
+def test_any_values_give_a_run_or_our_own_error(lattice, ratios, variational):
+    sections = {
+        "lattice": {"beta": 5.7, "L": 2, "T": 2} | lattice,
+        "ratios": {"sectors": "A1++"} | ratios,
+        "variational": {"sectors": "A1++"} | variational,
+    }
+    with contextlib.suppress(GlueballError):
+        parameters = run_file_from(sections)
+        assert run_file_from(parameters.model_dump(exclude_none=True)) == parameters
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/**/*.toml")), ids=lambda path: path.stem)
+def test_the_examples_are_valid(path):
+    parameters, _ = load_run_file(path)
+    assert parameters.ratios or parameters.variational
