@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import glueball
 from glueball import GlueballError
 from glueball._analysis.report_json import report_json
 from glueball._analysis.stored import open_runs
-from glueball._runs.reader import read_folder
+from glueball._runs.folder import FolderWriter, read_folder
 
 SECTIONS = {
     "lattice": {"theory": "scalar", "mass": 1.0, "L": 2, "T": 2},
@@ -89,6 +90,28 @@ def test_a_damaged_unit_is_named_and_redone(folder, finished):
     assert any(path.name in warning for warning in glueball.report(folder).warnings)
     run(folder, 700)
     assert (samples(folder) == samples(finished)).all()
+
+
+def test_the_samples_outlive_a_damaged_pilot(folder, finished):
+    (path,) = folder.glob("samples-*")
+    path.write_bytes(path.read_bytes().replace(b"pilot_sweeps", b"pilot_sweepz", 1))
+    assert read_folder(folder).damage
+    assert (samples(folder) == samples(finished)).all()
+    run(folder, 701)
+    assert b"pilot_sweeps" in max(folder.glob("samples-*")).read_bytes()
+
+
+def test_parts_made_from_different_fields_are_left_out_and_redone(tmp_path):
+    sections = SECTIONS | {"ratios": {"sectors": ["A1+-", "C=-"], "walks": 2}}
+    run(tmp_path, 512, sections, seed=3)
+    sound = samples(tmp_path)
+    with FolderWriter(tmp_path, {}) as writer:
+        record = writer.folder.records["ratios-T2"][1]
+        writer.append(replace(record, info=record.info | {"origin": record.info["origin"] + 1}))
+    assert (samples(tmp_path) == sound[256:]).all()
+    assert "round differently" in glueball.report(tmp_path).warnings[0]
+    run(tmp_path, 512, sections)
+    assert (samples(tmp_path) == sound).all()
 
 
 def test_replicas_combine_and_copies_do_not(folder, finished, tmp_path):

@@ -54,6 +54,18 @@ def test_a_plaquette_that_does_not_fit_beta_is_a_warning(made, tmp_path):
     assert any("check beta" in warning for warning in glueball.report(tmp_path / "out").warnings)
 
 
+def test_an_altered_file_is_refused_while_it_can_still_be_removed(made, tmp_path):
+    copy_files(made, tmp_path / "files", range(6))
+    bad = tmp_path / "files" / "cfg n4"
+    data = bytearray(bad.read_bytes())
+    data[len(data) // 2] ^= 1
+    bad.write_bytes(data)
+    with pytest.raises(GlueballError, match="cfg n4"):
+        measure(tmp_path / "out", tmp_path / "files")
+    bad.unlink()
+    assert len(measure(tmp_path / "out", tmp_path / "files").ratios[2].configs) == 5
+
+
 def test_unusable_ensembles_are_refused(made, tmp_path):
     copy_files(made, tmp_path, [0])
     with pytest.raises(GlueballError, match="nothing matches"):

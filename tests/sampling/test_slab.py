@@ -1,4 +1,4 @@
-"""A scalar slab of thickness 1 has no interior, so its weights are exact and the estimator is pure algebra."""
+"""A scalar slab of thickness 1 has no interior, so its weights are exact: what is left is algebra."""
 
 from dataclasses import replace
 

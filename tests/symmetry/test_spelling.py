@@ -126,3 +126,16 @@ WORDS = [
 def test_any_text_is_a_sector_or_our_own_error(text):
     with contextlib.suppress(GlueballError):
         assert parse_sector(text, GROUP).terms
+
+
+@pytest.mark.parametrize(
+    ("text", "allowed"),
+    [
+        ("T1--", [3]),
+        ("p=1,0,0 C=+", [1, 2, 3]),
+        ("p=1,0,0 C=+ | p=0,-1,0 C=+", [2, 4, 6]),
+        ("p=0,0,0 except A1++", [1, 2, 3]),
+    ],
+)
+def test_the_multiplicities_that_a_sector_allows(text, allowed):
+    assert parse_sector(text, GROUP).multiplicities == allowed

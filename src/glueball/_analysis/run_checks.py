@@ -10,8 +10,8 @@ from glueball._analysis.linear import analysed
 from glueball._analysis.notation import with_error
 from glueball._analysis.ratios import FEWEST_CONFIGS
 from glueball._analysis.stored import StoredRun
-from glueball._runs.job import Arrays, Json, job_name
-from glueball._runs.schedule import stored_tuning
+from glueball._runs.job import Arrays, Json, job_name, stored_tuning, stored_units
+from glueball._runs.ratio_job import by_group, is_mismatched
 from glueball._sampling.slab import WalkPlan
 
 ENOUGH_SAMPLES = 20
@@ -23,6 +23,15 @@ _PLAQUETTE_SIGMAS = 5
 def run_warnings(run: StoredRun) -> Iterator[str]:
     yield from run.folder.damage
     for T in run.parameters.lattice.T if run.parameters.ratios else ():
+        job = job_name("ratios", T)
+        if not stored_tuning(run.folder, job):
+            yield f"{run.folder.path} has no pilot at T = {T} yet: give one call more minutes"
+            continue
+        if any(map(is_mismatched, by_group(stored_units(run.folder, job).values()))):
+            yield (
+                f"{run.folder.path} leaves out configurations at T = {T} whose parts came from machines that "
+                "round differently: run again, on one kind of machine, to redo them"
+            )
         if not (samples := run.ratios.get(T)):
             yield f"{run.folder.path} has no complete configuration at T = {T} yet: run it for longer"
             continue
@@ -37,7 +46,7 @@ def run_warnings(run: StoredRun) -> Iterator[str]:
     if run.parameters.variational:
         chains = len(next(iter(run.variational.values()), ()))
         if chains < ENOUGH_SAMPLES:
-            yield f"{run.folder.path} has too few samples ({chains}) for the standard method: run it for longer"
+            yield f"{run.folder.path} has too few samples ({chains}) for the standard method: run for longer"
         if chains:
             T = run.parameters.variational_T
             yield from _ensemble_warnings(run, "variational", T, np.arange(chains), run.variational)
@@ -57,7 +66,8 @@ def _ensemble_warnings(
         f"set [lattice] thermalisation = {4 * max(pilot['sweeps'], pilot['pilot_sweeps'] // 4)} in a new run"
     )
     if not pilot["settled"]:
-        yield f"poor thermalisation at {where}: the pilot had not settled after {pilot['pilot_sweeps']} sweeps; {advice}"
+        sweeps = pilot["pilot_sweeps"]
+        yield f"poor thermalisation at {where}: the pilot had not settled after {sweeps} sweeps; {advice}"
         return
     hot = configs % 2 == 1
     for name in pilot["monitors"] if min(hot.sum(), (~hot).sum()) >= 2 else ():
@@ -79,8 +89,8 @@ def _plaquette_warnings(run: StoredRun, pilot: Json, plaquettes: np.ndarray) -> 
     if abs(plaquettes.mean() - expected) > _PLAQUETTE_SIGMAS * np.hypot(error, expected_error):
         yield (
             f"the ensemble's plaquette is {with_error(plaquettes.mean(), error)}, but beta = "
-            f"{run.parameters.lattice.beta:g} gives {with_error(expected, expected_error)}: check beta, and that "
-            "the files come from the thermalised Wilson action"
+            f"{run.parameters.lattice.beta:g} gives {with_error(expected, expected_error)}: check beta, "
+            "and that the files come from the thermalised Wilson action"
         )
 
 
@@ -88,6 +98,7 @@ def _leg_warnings(run: StoredRun, T: int, plan: WalkPlan) -> Iterator[str]:
     for key, leg in zip(("steps", "move_steps"), plan.legs, strict=False):
         if plan.zeta > _WILDEST_LEG_VARIANCE * leg.sweeps:
             yield (
-                f"heavy-tailed weights at L = {run.L}, T = {T}: with {leg.sweeps} sweeps a leg, their logarithm has "
-                f"a variance near {plan.zeta / leg.sweeps:.1f}; set [ratios] {key} to {int(2 * plan.zeta)} or more"
+                f"heavy-tailed weights at L = {run.L}, T = {T}: with {leg.sweeps} sweeps a leg, their "
+                f"logarithm has a variance near {plan.zeta / leg.sweeps:.1f}; "
+                f"set [ratios] {key} to {int(2 * plan.zeta)} or more"
             )

@@ -71,14 +71,16 @@ def _check_pair(first: StoredRun, second: StoredRun) -> None:
         a, b = (getattr(run.parameters.lattice, key) for run in (first, second))
         if a != b:
             raise GlueballError(f"{both} differ in {key} ({a} and {b}), so they cannot be analysed together")
-    if _measurements(first) & _measurements(second):
-        if set(stored_fingerprints(first.folder)) & set(stored_fingerprints(second.folder)):
-            raise GlueballError(f"{both} were measured on the same configurations, so they are no replicas")
-        if first.seed == second.seed:
-            raise GlueballError(
-                f"{both} hold the same samples (seed {first.seed}); replicas need different seeds"
-            )
-    if any(key[0] == "variational" for key in _measurements(first) & _measurements(second)):
+    shared = _measurements(first) & _measurements(second)
+    if shared and first.seed == second.seed:
+        raise GlueballError(
+            f"{both} hold the same samples (seed {first.seed}); replicas need different seeds"
+        )
+    same_files = set(stored_fingerprints(first.folder)) & set(stored_fingerprints(second.folder))
+    vacua = [{sector.terms for sector in run.ratio_sectors} for run in (first, second)]
+    if same_files and (shared or vacua[0] & vacua[1]):
+        raise GlueballError(f"{both} were measured on the same configurations, so they are no replicas")
+    if any(key[0] == "variational" for key in shared):
         a, b = (run.parameters.variational and run.parameters.variational.basis() for run in (first, second))
         if a != b:
             raise GlueballError(f"{both} use different operators in [variational], so they are no replicas")

@@ -47,11 +47,11 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
         remedy = "raise [ratios] steps"
     index, error = pareto_index(replicas.history(lambda samples: samples.ratio(sector)))
     if index - 2 * error > _HEAVY_PARETO_INDEX:
-        yield f"heavy tails in {sector.name} at {lattice}: the Pareto index of its samples is {index:.2f}; {remedy}"
+        yield f"heavy tails in {sector.name} at {lattice}: its Pareto index is {index:.2f}; {remedy}"
 
 
 def pareto_index(samples: NDArray[np.float64]) -> tuple[float, float]:
-    """The shape of a generalised Pareto fit to the largest deviations, and its error. 0 for too short a tail."""
+    """The shape of a generalised Pareto fit to the largest deviations, and its error; 0 for a short tail."""
     length = min(len(samples) // 5, math.ceil(3 * math.sqrt(len(samples))))
     threshold, *tail = np.sort(np.abs(samples - np.median(samples)))[-length - 1 :]
     if length < _SHORTEST_TAIL or tail[length // 2] == threshold:

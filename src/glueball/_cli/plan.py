@@ -50,10 +50,10 @@ def plan(
     ]
     summary = "The pilot saw no signal, so it cannot tell the cost."
     if result.configs:
-        summary = f"It takes about {result.core_hours:.2g} core-hours on this processor: --configs {result.configs}."
+        summary = f"It takes about {result.core_hours:.2g} core-hours here: --configs {result.configs}."
     notes = [
         summary,
         f"Each worker needs {gigabytes(result.memory_bytes)} of memory.",
-        "A pilot cannot see the rare configurations that spoil too thin a slab: heed the warnings of the run.",
+        "A pilot cannot see the rare configurations that spoil too thin a slab: heed the run's warnings.",
     ]
     print_tables([*tables, Table(f"For an error of {error:g}", notes=notes)])

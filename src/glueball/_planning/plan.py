@@ -1,6 +1,5 @@
 """The cost of a run file at a target error, with other slab thicknesses beside its own."""
 
-import math
 from dataclasses import dataclass
 
 from glueball._errors import GlueballError
@@ -8,7 +7,7 @@ from glueball._planning.trial import Forecast, forecast
 from glueball._runs.driver import jobs_of
 from glueball._runs.executor import open_executor
 from glueball._runs.job import Job
-from glueball._runs.memory import check_memory, worker_memory
+from glueball._runs.memory import check_memory, machine_memory, worker_memory
 from glueball._runs.ratio_job import RatioJob
 from glueball._runs.runfile import Ensemble, RunFile
 
@@ -26,15 +25,16 @@ class Plan:
 
 
 def make_plan(parameters: RunFile, error: float, *, compare: bool = True, workers: int | None = None) -> Plan:
-    if not 0 < error < math.inf:
-        raise GlueballError(f"the target error must be more than 0, not {error:g}")
+    if not 1e-9 <= error <= 10:
+        raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
     parameters = parameters.model_copy(update={"ensemble": Ensemble()})
     jobs = jobs_of(parameters, _SEED)
     executor = open_executor(workers)
     check_memory(jobs, executor.workers)
     # Beside the paper's method, the standard one just takes its share of the time.
     main = [job for job in jobs if job.method == jobs[0].method]
-    trials = main + [other for job in main if compare for other in _other_thicknesses(job)]
+    others = [other for job in main if compare for other in _other_thicknesses(job)]
+    trials = main + [job for job in others if executor.workers * worker_memory([job]) <= machine_memory()]
     tasks = iter([(job, error) for job in trials])
     with executor:
         done = list(executor.run(forecast, lambda: next(tasks, None), lambda: False))

@@ -32,7 +32,7 @@ _TRIAL_MEASUREMENTS = 8
 
 @dataclass(frozen=True)
 class Forecast:
-    """What a sector needs for the target error. `configs` and `core_hours` are None if it showed no signal."""
+    """What a sector needs for the target error. `configs` and `core_hours` are None without a signal."""
 
     method: str
     T: int
@@ -104,7 +104,9 @@ def _config_seconds(job: RatioJob, stored: Json, tuning: RatioTuning, fields: Fi
     started = time.process_time()
     job.theory.anneal(slabs, slabs[:, -1:].copy(), leg, (job.stream / "timing").generator())
     slowness = (time.process_time() - started) / (leg.sweeps * sweep)
-    return slowness * job.unit_seconds(stored) * len(tuning.parts) / tuning.configs_per_group
+    preparation = tuning.thermalisation.sweeps + (tuning.guide.sweeps if tuning.guide else 0)
+    legs = job.unit_seconds(stored) * len(tuning.parts) / tuning.configs_per_group
+    return slowness * (legs + preparation * job.theory.sweep_seconds(job.T))
 
 
 def _configs_needed(
@@ -133,7 +135,7 @@ def _configs_needed(
         if values.mean() > _WELL_MEASURED * np.sqrt(variance / len(values)):
             signal = values.mean()
     tolerance = error if sector.holds_vacuum else error * job.T * signal
-    return max(_FEWEST_CONFIGS, math.ceil(variance / tolerance**2)) if tolerance > 0 else None
+    return max(_FEWEST_CONFIGS, math.ceil(variance / tolerance**2)) if tolerance**2 > 0 else None
 
 
 def _variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:

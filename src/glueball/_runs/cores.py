@@ -14,12 +14,7 @@ def available_cores() -> int:
 
 def cgroup_limits(root: Path, membership: Path) -> Iterator[int]:
     """The CPU quotas, in cores, of this process's control group and of those above it."""
-    group = Path()
-    with contextlib.suppress(OSError):
-        for line in membership.read_text().splitlines():
-            if line.startswith("0::/"):
-                group = Path(line.removeprefix("0::/"))
-    sources = [[root / level / "cpu.max"] for level in (group, *group.parents)]
+    sources = [[root / level / "cpu.max"] for level in cgroup_levels(membership)]
     sources.append([root / "cpu/cpu.cfs_quota_us", root / "cpu/cpu.cfs_period_us"])  # version 1
     for files in sources:
         try:
@@ -28,3 +23,13 @@ def cgroup_limits(root: Path, membership: Path) -> Iterator[int]:
             continue
         if quota > 0:
             yield math.ceil(quota / period)
+
+
+def cgroup_levels(membership: Path) -> list[Path]:
+    """This process's control group and those above it, relative to their root."""
+    group = Path()
+    with contextlib.suppress(OSError):
+        for line in membership.read_text().splitlines():
+            if line.startswith("0::/"):
+                group = Path(line.removeprefix("0::/"))
+    return [group, *group.parents]

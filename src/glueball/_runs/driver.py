@@ -14,7 +14,7 @@ from glueball._runs.folder import FolderWriter, Record, RunFolder
 from glueball._runs.job import Job, perform
 from glueball._runs.manifest import check_continuation, new_manifest, record_ensemble
 from glueball._runs.memory import check_memory
-from glueball._runs.mpi import launched_ranks
+from glueball._runs.mpi import launched_ranks, ranks_on_this_node
 from glueball._runs.ratio_job import RatioJob
 from glueball._runs.ratio_samples import limit_name, ratio_samples, stored_limit
 from glueball._runs.runfile import RunFile
@@ -73,11 +73,11 @@ def drive(
     seconds = 60 * (limits.minutes or (math.inf if configs else DEFAULT_MINUTES))
 
     executor = open_executor(workers)
-    check_memory(jobs_of(parameters, 0), 1 if launched_ranks() > 1 else executor.workers)
+    check_memory(jobs_of(parameters, 0), ranks_on_this_node() if launched_ranks() > 1 else executor.workers)
     with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
         folder = writer.folder
         check_continuation(folder, parameters, seed)
-        record_ensemble(writer, fingerprints)
+        record_ensemble(writer, files, fingerprints)
         jobs = jobs_of(parameters, folder.manifest["seed"], out.resolve(), files)
         for job in jobs:
             _record_limit(writer, job, configs)
@@ -87,8 +87,8 @@ def drive(
             return stop() or time.monotonic() - started >= seconds
 
         with executor:
-            for _, record in executor.run(perform, schedule.next_task, should_stop):
-                writer.append(record)
+            for task, record in executor.run(perform, schedule.next_task, should_stop):
+                (writer.append if task.tuning else writer.append_standing)(record)
                 UnitCheckpoint(out, record.job, record.unit).discard()
                 if progress:
                     progress(folder, max(schedule.fraction_done(), (time.monotonic() - started) / seconds))
@@ -97,11 +97,11 @@ def drive(
 
 
 def _record_limit(writer: FolderWriter, job: Job, configs: int | None) -> None:
-    """Units make whole groups, so the folder notes how many configurations count. None that did is dropped."""
+    """Units make whole groups, so the folder notes how many configurations count. That never falls."""
     if not isinstance(job, RatioJob):
         return
     samples = ratio_samples(writer.folder, job.name)
     if configs is not None and samples and samples.configs[-1] >= configs:
         configs = int(samples.configs[-1]) + 1
     if configs != stored_limit(writer.folder, job.name):
-        writer.append(Record(limit_name(job.name), 0, {}, 0.0, {"configs": configs}))
+        writer.append_standing(Record(limit_name(job.name), 0, {}, 0.0, {"configs": configs}))

@@ -5,6 +5,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from io import FileIO
 from pathlib import Path
 from typing import Any, Self
@@ -27,6 +28,7 @@ __all__ = ["FolderWriter", "Record", "RunFolder", "read_folder"]
 
 FILE_SIZE = 4 * 2**20
 SYNC_SECONDS = 5.0
+_STANDING = "standing"
 _HARMLESS_NAMES = {LOCK_NAME, PARTIAL_NAME, ".DS_Store", ".gitkeep", ".gitignore"}
 
 
@@ -92,6 +94,15 @@ class FolderWriter:
                 os.fsync(self._file.fileno())
                 self._synced_at = time.monotonic()
 
+    def append_standing(self, record: Record) -> None:
+        """For a small record without arrays that others cannot be read without.
+
+        It is written twice, and again at the head of every later file.
+        """
+        record = replace(record, info=record.info | {_STANDING: True})
+        self.append(record)
+        self.append(replace(record, seconds=0.0))
+
     def _is_new(self) -> bool:
         return all(entry.name in _HARMLESS_NAMES for entry in self._path.iterdir())
 
@@ -107,7 +118,11 @@ class FolderWriter:
     def _start_file(self) -> None:
         last = SAMPLE_NAME.fullmatch(max(self._lengths, default=""))
         name = f"samples-{int(last[1]) + 1 if last else 1:06d}.bin"
-        head = encode_frame({"manifest": self.folder.manifest})
+        head = encode_frame({"manifest": self.folder.manifest}) + b"".join(
+            encode_record(replace(records[0], seconds=0.0))
+            for records in self.folder.records.values()
+            if 0 in records and _STANDING in records[0].info
+        )
         write_atomically(self._path / name, head)
         self._lengths[name] = len(head)
         self._continue_file(name)

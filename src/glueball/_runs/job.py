@@ -8,7 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from glueball._runs.documents import checksum
 from glueball._runs.provenance import provenance
+from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.runfile import RunFile
 from glueball._runs.sources import Configurations, EnsembleFiles, chain_ends, save_configurations
@@ -27,6 +29,19 @@ def job_name(method: str, T: int) -> str:
 
 def pilot_name(job: str) -> str:
     return f"{job}-pilot"
+
+
+def stored_tuning(folder: RunFolder, job: str) -> Json | None:
+    pilot = folder.records.get(pilot_name(job))
+    return pilot[0].info["tuning"] if pilot else None
+
+
+def stored_units(folder: RunFolder, job: str) -> dict[int, Record]:
+    """In order. If a pilot was lost and came out differently when redone, its old units are left out."""
+    tuning = stored_tuning(folder, job)
+    expected = tuning and checksum(tuning)
+    records = sorted(folder.records.get(job, {}).items())
+    return {unit: record for unit, record in records if record.info["tuning_checksum"] == expected}
 
 
 @dataclass(frozen=True)
@@ -71,8 +86,9 @@ class Job(ABC):
     def memory(self) -> int:
         """About the most bytes of fields that one worker holds."""
 
-    def is_complete(self, record: Record) -> bool:
-        return True
+    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+        """Stored units that will not do as they are."""
+        return set()
 
     def thermalise(self) -> tuple[Thermalisation, Fields]:
         rng = (self.stream / "pilot").generator()
@@ -109,4 +125,5 @@ def perform(task: Task) -> Record:
         name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
     else:
         name, (arrays, info) = job.name, job.unit(task.tuning, task.index)
+        info["tuning_checksum"] = checksum(task.tuning)
     return Record(name, task.index, arrays, time.process_time() - started, info | provenance())

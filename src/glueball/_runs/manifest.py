@@ -8,6 +8,7 @@ from glueball._runs.folder import FolderWriter, Record, RunFolder
 from glueball._runs.provenance import provenance
 from glueball._runs.runfile import RunFile
 from glueball._runs.runfile_reader import run_file_from
+from glueball._runs.sources import EnsembleFiles
 
 _ENSEMBLE = "ensemble"
 
@@ -47,7 +48,7 @@ def stored_fingerprints(folder: RunFolder) -> list[int]:
     return record[0].info["fingerprints"] if record else []
 
 
-def record_ensemble(writer: FolderWriter, fingerprints: list[int]) -> None:
+def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None, fingerprints: list[int]) -> None:
     """An ensemble may grow between calls, and its files may move, but what was there must stay."""
     stored = stored_fingerprints(writer.folder)
     if fingerprints[: len(stored)] != stored:
@@ -55,8 +56,10 @@ def record_ensemble(writer: FolderWriter, fingerprints: list[int]) -> None:
             f"[ensemble] files no longer begin with the {len(stored)} configurations "
             f"that {writer.folder.path} was started with"
         )
-    if fingerprints != stored:
-        writer.append(Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": fingerprints}))
+    if files and fingerprints != stored:
+        # A bad file must be found while it can still be taken out of the list.
+        files.verify(len(stored))
+        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": fingerprints}))
 
 
 def _physics(parameters: RunFile) -> dict[str, tuple[Any, Any]]:

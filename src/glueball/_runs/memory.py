@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from glueball._errors import GlueballError
+from glueball._runs.cores import cgroup_levels
 from glueball._runs.job import Job
 
 _INTERPRETER_BYTES = 70 * 2**20
@@ -17,7 +18,8 @@ def worker_memory(jobs: list[Job]) -> int:
 def machine_memory() -> int:
     """The physical memory, or the limit of a container or batch job if that is lower."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+    nested = [level / "memory.max" for level in cgroup_levels(Path("/proc/self/cgroup"))]
+    for name in (*nested, Path("memory/memory.limit_in_bytes")):
         with contextlib.suppress(OSError, ValueError):
             limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
     return min(limits)
@@ -26,9 +28,13 @@ def machine_memory() -> int:
 def check_memory(jobs: list[Job], workers: int) -> None:
     each, available = worker_memory(jobs), machine_memory()
     if workers * each > available:
-        advice = f"use --workers {available // each}" if each <= available else "use a smaller lattice"
+        advice = (
+            f"use at most {available // each} workers or ranks a node"
+            if each <= available
+            else "use a smaller lattice"
+        )
         raise GlueballError(
-            f"this run needs about {gigabytes(workers * each)} of memory ({gigabytes(each)} for each worker), "
+            f"this run needs about {gigabytes(workers * each)} of memory ({gigabytes(each)} a worker), "
             f"but this machine has {gigabytes(available)}: {advice}"
         )
 

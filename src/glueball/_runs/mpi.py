@@ -28,6 +28,11 @@ def launched_ranks() -> int:
     return _from_environment(_SIZE_VARIABLES, 1)
 
 
+def ranks_on_this_node() -> int:
+    """1 if the launcher does not say."""
+    return _from_environment(("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"), 1)
+
+
 def serve_if_worker() -> bool:
     """Call this first. On ranks above 0 it serves until rank 0 exits and returns True: just exit then.
 

@@ -5,8 +5,11 @@ so it may cover many configurations of a small lattice, or a sliver of one slab 
 """
 
 import math
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -14,6 +17,8 @@ from pydantic import TypeAdapter
 
 from glueball._runs.checkpoint import UnitCheckpoint
 from glueball._runs.job import Arrays, Job, Json
+from glueball._runs.provenance import provenance
+from glueball._runs.records import Record
 from glueball._runs.runfile import Ratios
 from glueball._runs.sources import LANES
 from glueball._sampling.correlators import measure_sources
@@ -66,6 +71,16 @@ class RatioTuning:
 
 
 _ADAPTER = TypeAdapter(RatioTuning)
+
+
+def by_group(records: Iterable[Record]) -> list[list[Record]]:
+    """The records must be in order."""
+    return [list(group) for _, group in groupby(records, lambda record: record.info["first_config"])]
+
+
+def is_mismatched(group: list[Record]) -> bool:
+    """Each unit makes its group's fields anew. Rounding on another machine grows into other fields."""
+    return len({record.info["origin"] for record in group}) > 1
 
 
 class RatioJob(Job):
@@ -128,7 +143,8 @@ class RatioJob(Job):
         rules = self.settings.choices().rules_for(family)
         estimator = SlabEstimator(self.theory, family, tuned.families[number].plan, rules)
         walks = estimator.draw(len(slabs), self.thicknesses[0], (stream / "draws" / number).generator())[rows]
-        checkpoint = UnitCheckpoint(self.folder, self.name, index) if self.folder else None
+        origin = zlib.crc32(slabs.data)
+        checkpoint = UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None
         log_weights = estimator.log_weights(slabs, walks, stream / "walks" / part, checkpoint)
 
         _, starts, counts = np.unique(walks.slab, return_index=True, return_counts=True)
@@ -140,7 +156,22 @@ class RatioJob(Job):
             arrays |= self.inspect(configs.plain, first_config) | configs.guide
             arrays |= self._sources(configs.chosen, family, stream / "sources")
         first_slab = group * tuned.slabs_per_group + int(walks.slab[0])
-        return arrays, {"family": number, "first_config": first_config, "first_slab": first_slab}
+        return arrays, {
+            "family": number,
+            "first_config": first_config,
+            "first_slab": first_slab,
+            "origin": origin,
+        }
+
+    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+        """Mismatched groups, and unfinished ones from a machine or version that may not match this one."""
+        parts, here = len(RatioTuning.from_json(tuning).parts), provenance().items()
+        return {
+            record.unit
+            for group in by_group(records.values())
+            if is_mismatched(group) or (len(group) < parts and any(here - r.info.items() for r in group))
+            for record in group
+        }
 
     def units_for(self, tuning: Json, configs: int) -> int:
         tuned = RatioTuning.from_json(tuning)

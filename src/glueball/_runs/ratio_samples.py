@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._runs.ratio_job import FamilyTuning, RatioTuning
+from glueball._runs.job import stored_tuning, stored_units
+from glueball._runs.ratio_job import FamilyTuning, RatioTuning, by_group, is_mismatched
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
-from glueball._runs.schedule import stored_tuning
 from glueball._runs.sources import GUIDE_WEIGHT, correction_name
 from glueball._sampling.multilevel import Matrices, SlabRatios, ascend, chain, sector_ratio
 from glueball._symmetry.channel import Channel
@@ -58,7 +58,8 @@ class RatioSamples:
 
 def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
     """None until a configuration is complete. Those beyond the total that was asked for are left out."""
-    records = [record for _, record in sorted(folder.records.get(job, {}).items())]
+    groups = by_group(stored_units(folder, job).values())
+    records = [record for group in groups if not is_mismatched(group) for record in group]
     stored = stored_tuning(folder, job)
     if not (stored and records):
         return None

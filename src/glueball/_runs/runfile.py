@@ -1,5 +1,6 @@
 """The keys of a run file, and the rules that they obey (docs/run-file.md)."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +16,8 @@ from glueball._theories.basis import OperatorBasis
 from glueball._theories.protocol import Theory
 from glueball._theories.scalar import ScalarField
 from glueball._theories.yang_mills import YangMills
+
+_MOST_WALKS = 100_000
 
 
 def _no_boolean(value: Any) -> Any:
@@ -75,7 +78,7 @@ class Ratios(Section):
     estimator: Annotated[Literal["annealing", "telescopic"], _Folded] = "annealing"
     differences: bool | None = None
     guide: bool = True
-    walks: Count | None = None
+    walks: Annotated[Count, Field(le=_MOST_WALKS)] | None = None
     steps: Count | None = None
     move_steps: Count | None = None
     inner_samples: Annotated[list[Count], _Listed] | None = None
@@ -90,7 +93,7 @@ class Ratios(Section):
         for thin, thick in pairwise(self.slabs):
             if thick % thin or thick == thin:
                 raise GlueballError(
-                    f"[ratios] slabs go innermost first, each a proper divisor of the next: not {thin}, {thick}"
+                    f"[ratios] slabs go innermost first, each a fraction of the next: not {thin}, {thick}"
                 )
         for T in times:
             if self.slabs and T % self.slabs[-1]:
@@ -99,6 +102,13 @@ class Ratios(Section):
             raise GlueballError("[ratios] inner_samples needs one number for each of the slabs but the first")
         if self.estimator == "telescopic" and (self.differences or self.move_steps):
             raise GlueballError("[ratios] the telescopic estimator takes no differences and no move_steps")
+        terms = math.prod(
+            int(group.orders[INDICES.index(name)]) for name, rule in self.indices.items() if rule == "sum"
+        )
+        if terms > _MOST_WALKS:
+            raise GlueballError(
+                f"[ratios.indices] sums {terms:,} terms for each slab: draw some indices at random"
+            )
         for name, rule in self.indices.items():
             order = group.orders[INDICES.index(name)]
             if isinstance(rule, list) and len(rule) != order:

@@ -1,18 +1,13 @@
 """Which task comes next. The order depends on timing; what each unit computes does not."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from glueball._runs.job import Job, Json, Task, pilot_name
+from glueball._runs.job import Job, Json, Task, stored_tuning, stored_units
 from glueball._runs.reader import RunFolder
 
 # Enough chains of the standard method for an error bar, however short the run beside it.
 _FEWEST_SIDE_UNITS = 2
-
-
-def stored_tuning(folder: RunFolder, job: str) -> Json | None:
-    pilot = folder.records.get(pilot_name(job))
-    return pilot[0].info["tuning"] if pilot else None
 
 
 @dataclass
@@ -24,6 +19,7 @@ class _Queue:
     unit_seconds: float = 0.0
     limit: float = math.inf
     position: int = 0
+    stored: set[int] = field(default_factory=set)  # when this call began
 
 
 class Schedule:
@@ -61,6 +57,8 @@ class Schedule:
 
     def _start(self, queue: _Queue, tuning: Json) -> None:
         queue.tuning, queue.unit_seconds = tuning, queue.job.unit_seconds(tuning)
+        records = stored_units(self._folder, queue.job.name)
+        queue.stored = records.keys() - queue.job.units_to_redo(tuning, records)
         if self._configs is not None:
             queue.limit = queue.job.units_for(tuning, self._configs)
 
@@ -68,8 +66,7 @@ class Schedule:
         """Skips the stored units, and tells whether one is left."""
         if queue in self._side and not queue.job.files:
             queue.limit = self._side_limit(queue)
-        stored = self._folder.records.get(queue.job.name, {})
-        while queue.position in stored and queue.job.is_complete(stored[queue.position]):
+        while queue.position in queue.stored:
             queue.position += 1
         return queue.position < queue.limit
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats import gauge_dims, read_gauge, write_gauge
+from glueball._formats import gauge_dims, gauge_info, read_gauge, write_gauge
 from glueball._sampling.guide import Guide, choose
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
@@ -24,7 +24,7 @@ GUIDE_WEIGHT = "guide weight"
 
 @dataclass(frozen=True)
 class Configurations:
-    """`plain` follow the ordinary distribution. `chosen` are those to anneal, with the guide's arrays if any."""
+    """`plain` follow the ordinary distribution. `chosen` are those to anneal, weighted by any guide."""
 
     plain: Fields
     chosen: Fields
@@ -97,6 +97,10 @@ class EnsembleFiles:
                 raise GlueballError(f"[ensemble] files: {seen[fingerprint]} and {path} are the same field")
             seen[fingerprint] = path
         return list(seen)
+
+    def verify(self, first: int) -> None:
+        for path in self.paths[first:]:
+            gauge_info(path, self.dims)
 
     def read(self, first: int, count: int, dtype: np.dtype) -> Fields:
         paths = self.paths[first : first + count]

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from glueball._runs.job import Arrays, Job, Json
+from glueball._runs.job import Arrays, Job, Json, stored_units
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.runfile import Variational
@@ -63,11 +63,14 @@ class VariationalJob(Job):
     def memory(self) -> int:
         return (9 if self.settings.sub_averages else 6) * LANES * self.theory.field_bytes(self.T)
 
-    def is_complete(self, record: Record) -> bool:
-        """The last unit of an ensemble is redone when more files have come."""
-        return not self.files or record.info["chains"] >= min(
-            LANES, len(self.files.paths) - record.unit * LANES
-        )
+    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+        """The last unit of an ensemble, when more files have come."""
+        files = len(self.files.paths) if self.files else 0
+        return {
+            unit
+            for unit, record in records.items()
+            if record.info["chains"] < min(LANES, files - unit * LANES)
+        }
 
     def _measurement_sweeps(self, sweeps: int) -> int:
         return (sweeps + _MEASUREMENT_IN_SWEEPS) * (self.settings.sub_averages or 1)
@@ -75,6 +78,6 @@ class VariationalJob(Job):
 
 def variational_samples(folder: RunFolder, job: str) -> Arrays:
     """Every stored array, with one row for each chain. Empty until a unit is stored."""
-    records = [record for _, record in sorted(folder.records.get(job, {}).items())]
+    records = list(stored_units(folder, job).values())
     names = records[0].arrays if records else ()
     return {name: np.concatenate([record.arrays[name] for record in records]) for name in names}

@@ -61,7 +61,7 @@ class Choice:
 
 
 def choose(theory: Theory, guide: Guide, start: Fields, rng: np.random.Generator) -> Choice:
-    """Continues each chain from `start`, and draws one of its candidates by the model's standard deviation."""
+    """Continues each chain from `start`, and draws one of its candidates by their expected spread."""
     fields, chosen = start.copy(), start.copy()
     chains = np.arange(len(fields))
     history, picks, total = [], np.zeros(len(fields), dtype=int), np.zeros(len(fields))

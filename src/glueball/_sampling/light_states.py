@@ -37,7 +37,7 @@ def light_operators(theory: Theory, channels: Sequence[Channel]) -> Operators:
 def find_light_states(
     theory: Theory, fields: Fields, channels: Sequence[Channel], rng: np.random.Generator, effort: int = 1
 ) -> dict[Channel, LightState]:
-    """Leaves out the channels that show no signal. The chains continue from a copy of the periodic `fields`."""
+    """Leaves out channels without a signal. The chains continue from a copy of the periodic `fields`."""
     operators = light_operators(theory, channels)
     slices = effort * min(_MOST_SLICES, _MOST_SITES // theory.group.L**3)
     fields, history = fields.copy(), []

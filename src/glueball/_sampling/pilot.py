@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glueball._sampling.draws import draw_elements
 from glueball._sampling.family import Family
@@ -19,6 +20,9 @@ _LONGEST_LEG = 4096
 _TAME_VARIANCE = 1.5
 # Slow modes add to the variance only in legs that are longer than a pilot's.
 _ZETA_MARGIN = 1.15
+# Where the vacuum dominates, f is near 1, and a pilot would measure its mean and mean square less well.
+_NEAR_ONE = (1.0, 1.15)
+_CLEARLY_BELOW_ONE = 0.3
 
 
 @dataclass(frozen=True)
@@ -48,17 +52,21 @@ def try_legs(
         if noise < _TAME_VARIANCE or steps >= _LONGEST_LEG:
             break
         steps = min(_LONGEST_LEG, int(steps * max(2, noise)))
-    log_ratios = logs.mean(axis=1) + noise / 2
     # Legs that end where f is tiny are the noisiest, and the ones that matter least.
     ends = logs.mean(axis=1).cumsum(axis=1)
     importance = np.exp(ends - ends.max()) if cases >= _MANY_CASES else None
-    spread = log_ratios[:, -1].var(ddof=1)
-    # Through so much noise f cannot be seen; but only large lattices have it, and there f is near 1.
-    f = np.exp(log_ratios[:, 0] - noise / _REPEATS / 2) if noise < _TAME_VARIANCE else np.ones(1)
-    mean_ratio = min(1, f.mean())
+    mean_ratio, mean_square = _moments(np.exp(logs[..., 0])) if noise < _TAME_VARIANCE else _NEAR_ONE
+    spread = logs[..., -1].mean(axis=1).var(ddof=1)
     return LegStatistics(
         zeta=float(_ZETA_MARGIN * np.average(noises, weights=importance) * steps),
-        mean_ratio=float(mean_ratio),
-        mean_square=float(mean_ratio**2 * max(1, np.mean(f**2) / f.mean() ** 2 * np.exp(-noise / _REPEATS))),
+        mean_ratio=mean_ratio,
+        mean_square=mean_square,
         move_variance=float(spread - noise / _REPEATS * (1 + 2 * np.sqrt(2 / cases))),
     )
+
+
+def _moments(weights: NDArray[np.float64]) -> tuple[float, float]:
+    """Of f, from weights indexed [case, repeat]. Products of different repeats hold no noise."""
+    mean = weights.mean()
+    square = np.mean(weights.sum(axis=1) ** 2 - (weights**2).sum(axis=1)) / (_REPEATS * (_REPEATS - 1))
+    return _NEAR_ONE if mean > _CLEARLY_BELOW_ONE else (float(mean), float(max(square, mean**2)))

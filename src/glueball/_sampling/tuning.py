@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from glueball._sampling.design import has_design
 from glueball._sampling.draws import IndexRules, summed_terms
 from glueball._sampling.family import Family
 from glueball._sampling.guide import Guide
@@ -23,9 +24,13 @@ from glueball._theories.protocol import Fields, Leg, Theory, cut_slabs
 _LONE_VARIANCE, _QUICK_VARIANCE, _SLOW_VARIANCE = 0.6, 0.3, 0.1
 # Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
 _WIDEST_MOVE_VARIANCE = 0.6
+_USUAL_MOVE_VARIANCE = 0.03
+# The share of the spread of f that a design leaves.
+_DESIGN_RESIDUE = 0.35
 _WILDEST_VARIANCE = 5
 _FEWEST_STEPS = 16
 _USUAL_WALKS = 24
+_MOST_WALKS_PER_SITE = 0.6
 _CANDIDATES = 32
 _FEWEST_INNER_SAMPLES = 4
 
@@ -90,7 +95,7 @@ def tune_walks(
     legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
     weight = legs[-1].sweeps / legs[0].sweeps
     variance = _walk_variance(family, trial, legs, moves)
-    walks = choices.walks or _walks_for(family, levels, states, variance)
+    walks = choices.walks or _walks_for(family, levels, states, variance / trial.mean_square)
     terms = summed_terms(family, choices.rules_for(family))
     return WalkPlan(
         walks=terms * math.ceil(walks / terms),
@@ -111,7 +116,7 @@ def tune_guide(
     families: list[Family],
     plans: list[WalkPlan],
 ) -> Guide | None:
-    """None where nothing is multiplied, where the model fails, or where annealing is cheaper than choosing."""
+    """None where nothing is multiplied, where the model fails, or where choosing costs more than legs."""
     thickness = levels.thicknesses[-1]
     channels = [channel for family in families for channel in family.channels[1:]]
     if thickness == levels.T or not channels:
@@ -126,16 +131,18 @@ def tune_guide(
     annealing = (
         math.prod(levels.shape) * levels.thicknesses[0] * sum(plan.walks * plan.sweeps for plan in plans)
     )
-    return guide if guide.holds(theory.group) and guide.sweeps * levels.T < annealing else None
+    pays = (guide.background or guide.targets) and guide.sweeps * levels.T < annealing
+    return guide if pays and guide.holds(theory.group) else None
 
 
 def _walk_variance(family: Family, trial: LegStatistics, legs: list[Leg], moves: Elements) -> float:
     """Of one walk's estimate of a channel other than the vacuum's."""
     noises = [min(_WILDEST_VARIANCE, trial.zeta / leg.sweeps) for leg in legs]
-    first = max(trial.mean_square * math.exp(noises[0]) - trial.mean_ratio**2, 1e-6)
+    first = trial.mean_square * math.exp(noises[0]) - trial.mean_ratio**2
     if not len(moves):
         return first
-    second = trial.mean_square * math.exp(noises[0]) * (math.expm1(noises[1]) + max(0, trial.move_variance))
+    spread = max(_USUAL_MOVE_VARIANCE, trial.move_variance * (_DESIGN_RESIDUE if has_design(family) else 1))
+    second = trial.mean_square * math.exp(noises[0]) * (math.expm1(noises[1]) + spread)
     weight = legs[1].sweeps / legs[0].sweeps
     strength = np.mean([contrast(family.group, target, moves) for target in family.targets])
     return float((first + weight**2 * strength * second) / (1 + weight * strength) ** 2)
@@ -149,11 +156,13 @@ def _walks_for(family: Family, levels: Levels, states: dict[Channel, LightState]
         return _USUAL_WALKS
     factors = (*levels.thicknesses, levels.T)[1] // thickness
     bearable = _noise_budget(factors) * math.exp(-2 * thickness * max(energies))
-    needed = min(variance / max(bearable, 1e-300), max(_USUAL_WALKS, family.group.L**3))
+    # A heavy state would ask for more than leaves time for the configurations that an error bar needs.
+    most = max(_USUAL_WALKS, _MOST_WALKS_PER_SITE * family.group.L**3)
+    needed = min(variance / max(bearable, 1e-300), most)
     # Multiples of 6 and 12 let a design balance the twists and fill the vector lanes.
     return 6 if needed < 9 else 12 * round(needed / 12)
 
 
 def _noise_budget(factors: int) -> float:
     """The variance of one factor, over its squared signal, at which their product is cheapest."""
-    return 3.5 / max(1, factors - 1)
+    return 2.6 / max(1, factors - 1)

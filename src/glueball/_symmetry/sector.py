@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import product
 
+import numpy as np
+
 from glueball._errors import GlueballError
 from glueball._symmetry import cubic
-from glueball._symmetry.channel import Channel
+from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import SymmetryGroup
 
 Terms = dict[Channel, int]
@@ -42,7 +44,17 @@ class Sector:
     @property
     def multiplicities(self) -> list[int]:
         """How many states the lightest level may hold, accidents aside."""
-        return sorted({count for channel in self.channels for count in _multiplicities(channel)})
+        images = Counter(_orbit(channel) for channel, weight in self.terms if weight > 0)
+        return sorted(
+            {images[_orbit(c)] * count for c in self.channels for count in _multiplicities(c)} - {0}
+        )
+
+
+def _orbit(channel: Channel) -> tuple:
+    """Equal for channels that a symmetry turns into each other, and whose levels therefore coincide."""
+    p, e = (cubic.ROTATIONS @ (vector or ZERO) for vector in (channel.p, channel.e))
+    turned = min(tuple(row) for a, b in product((1, -1), repeat=2) for row in np.c_[a * p, b * e].tolist())
+    return turned, channel.indices, channel.irrep, channel.P, channel.C
 
 
 def _multiplicities(channel: Channel) -> list[int]:
@@ -84,7 +96,7 @@ def _without(terms: Terms, removed: Channel, group: SymmetryGroup) -> Terms:
 
 
 def _refined(terms: Terms, group: SymmetryGroup) -> Terms:
-    """Splits channels into finer ones, so that what is subtracted cancels exactly instead of within errors."""
+    """Splits channels into finer ones, so that what is subtracted cancels exactly, not within errors."""
     labels = [label for label in _POINT_LABELS if any(getattr(channel, label) for channel in terms)]
     finer = []
     for channel, weight in terms.items():

@@ -60,8 +60,8 @@ class Theory(Hashable, Protocol):
     ) -> NDArray[np.float64]:
         """Moves the top boundaries to `targets` in place, and returns the logarithm of a weight.
 
-        For interiors that start in equilibrium, the weight's mean is T[target, bottom] / T[top, bottom], and
-        the final interiors, weighted with it, are in equilibrium with the targets.
+        For interiors that start in equilibrium, the weight's mean is T[target, bottom] / T[top, bottom],
+        and the final interiors, weighted with it, are in equilibrium with the targets.
         """
 
     def operators(
@@ -70,14 +70,14 @@ class Theory(Hashable, Protocol):
         """Operators on time slices that create the states of each channel."""
 
     def sweep_seconds(self, slices: int) -> float:
-        """A nominal cost of one sweep of one replica. It sizes work units, so it must not come from a clock."""
+        """A nominal cost of one sweep of one replica. It sizes work units: no clock may set it."""
 
     def field_bytes(self, slices: int) -> int:
         """The memory of one replica."""
 
 
 def cut_slabs(fields: Fields, thickness: int, *, periodic: bool) -> Fields:
-    """The slabs that tile periodic lattices or thicker slabs, bottom first, indexed [replica, slab, t, ...]."""
+    """The slabs that tile periodic lattices or thicker slabs, bottom first, as [replica, slab, t, ...]."""
     slices = fields.shape[1]
     bottoms = np.arange(0, slices if periodic else slices - 1, thickness)
     return np.take(fields, (bottoms[:, None] + np.arange(thickness + 1)) % slices, axis=1)

@@ -1,4 +1,4 @@
-"""SU(N) Yang–Mills theory with the Wilson action. Fields are links [replica, t, x, y, z, axis, row, column]."""
+"""SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,0 +1,29 @@
+"""Small runs spread over all cores, for the other studies."""
+
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any, NamedTuple
+
+from glueball._analysis.stored import StoredRun
+from glueball._runs.in_memory import run_in_memory
+from glueball._runs.reader import RunFolder
+
+
+class Case(NamedTuple):
+    sections: dict[str, Any]
+    configs: int
+    seed: int
+    instruction_set: str = ""
+
+
+def run_all(cases: Iterable[Case]) -> Iterator[StoredRun]:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        yield from map(StoredRun, pool.map(_run, cases))
+
+
+def _run(case: Case) -> RunFolder:
+    os.environ["GLUEBALL_ISA"] = case.instruction_set
+    return run_in_memory(case.sections, case.configs, case.seed)
