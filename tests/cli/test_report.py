@@ -19,7 +19,6 @@ from typer.testing import CliRunner
 
 import glueball
 from glueball._analysis.export_samples import as_text
-from glueball._analysis.output_file import replacing
 from glueball._analysis.ratios import gather_replicas
 from glueball._analysis.report_json import report_json
 from glueball._analysis.scale import lattice_scale
@@ -30,6 +29,7 @@ from glueball._cli.page import report_page
 from glueball._cli.sample_plots import sample_plots
 from glueball._cli.tables import Table, print_tables
 from glueball._errors import GlueballError
+from glueball._files import replacing
 
 AT_REST, MOVING = "$p=0,0,0 C=−$", "p=1,0,0 C=-"
 LATTICE = {"theory": "scalar", "mass": 0.9, "stiffness": 0.05, "L": 2, "T": [2, 4], "thermalisation": 20}

@@ -79,23 +79,6 @@ def test_one_stored_configuration_is_measured_and_left_alone():
     assert variational_spectrum({"empty": many}, channels[1:], 3) == {channels[1]: ()}
 
 
-def test_measuring_heavy_channels_less_often_changes_only_those():
-    theory = YangMills(5.7, 2)
-    channels = channels_of(theory, ["A1++", "A1--"])
-
-    def run(measurements, heavy_every):
-        rng = np.random.default_rng(4)
-        fields = thermalised(theory, 4, 2, 10, rng)
-        basis = OperatorBasis()
-        return sample_correlators(
-            theory, fields, channels, basis, measurements, 2, rng, heavy_every=heavy_every
-        )
-
-    sparse = run(3, 3)
-    np.testing.assert_allclose(sparse["A1++ correlator"], run(3, 1)["A1++ correlator"], atol=1e-4)
-    np.testing.assert_allclose(sparse["A1-- correlator"], run(1, 1)["A1-- correlator"], atol=1e-4)
-
-
 @pytest.mark.parametrize("options", [{"thickness": 3}, {"thickness": 1}, {"sub_averages": 0}])
 def test_bad_options_are_refused(options):
     with pytest.raises(GlueballError):

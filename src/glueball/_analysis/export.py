@@ -7,9 +7,10 @@ from typing import BinaryIO
 
 from glueball._analysis.export_obs import write_observables
 from glueball._analysis.export_samples import write_csv, write_hdf5
-from glueball._analysis.output_file import check_writable, replacing
+from glueball._analysis.output_file import check_writable
 from glueball._analysis.stored import StoredRun, open_runs
 from glueball._errors import GlueballError
+from glueball._files import replacing
 
 _WRITERS: dict[str, Callable[[Sequence[StoredRun], BinaryIO], None]] = {
     ".json.gz": write_observables,

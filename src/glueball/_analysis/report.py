@@ -14,7 +14,7 @@ from glueball._analysis.spectrum import Dispersion, SectorFit, fit_dispersions, 
 from glueball._analysis.stored import StoredRun
 from glueball._analysis.tails import tail_warnings
 from glueball._errors import GlueballError
-from glueball._runs.runfile import Lattice
+from glueball._runs.sections import Lattice
 from glueball._symmetry.sector import Sector
 
 

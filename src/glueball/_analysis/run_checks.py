@@ -11,7 +11,7 @@ from glueball._analysis.notation import with_error
 from glueball._analysis.ratios import FEWEST_CONFIGS
 from glueball._analysis.stored import StoredRun
 from glueball._runs.job import Arrays, Json, job_name, stored_tuning, stored_units
-from glueball._runs.ratio_job import by_group, is_mismatched
+from glueball._runs.ratio_units import by_group, is_mismatched
 from glueball._sampling.slab import WalkPlan
 
 ENOUGH_SAMPLES = 20

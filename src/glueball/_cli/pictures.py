@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from glueball._analysis.output_file import replacing
 from glueball._analysis.report import Report
 from glueball._analysis.stored import StoredRun
 from glueball._cli.canvas import Plot
 from glueball._cli.page import report_page
 from glueball._cli.result_plots import result_plots
 from glueball._cli.sample_plots import sample_plots
+from glueball._files import replacing
 
 
 def all_plots(report: Report, runs: Sequence[StoredRun]) -> list[Plot]:

@@ -9,7 +9,8 @@ from glueball._runs.executor import open_executor
 from glueball._runs.job import Job
 from glueball._runs.memory import check_memory, machine_memory, worker_memory
 from glueball._runs.ratio_job import RatioJob
-from glueball._runs.runfile import Ensemble, RunFile
+from glueball._runs.runfile import RunFile
+from glueball._runs.sections import Ensemble
 
 _SEED = 0
 

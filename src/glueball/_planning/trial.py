@@ -11,8 +11,9 @@ import numpy as np
 from glueball._planning.variance import channel_variance, vacuum_variance
 from glueball._runs.job import Job, Json, Task, perform
 from glueball._runs.memory import worker_memory
-from glueball._runs.ratio_job import RatioJob, RatioTuning
+from glueball._runs.ratio_job import RatioJob
 from glueball._runs.ratio_samples import RatioSamples, ratio_samples
+from glueball._runs.ratio_units import RatioTuning
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.sources import LANES

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from glueball._runs.ratio_job import RatioTuning
+from glueball._runs.ratio_units import RatioTuning
 from glueball._sampling.guide import IMPERFECTION, is_complex
 from glueball._sampling.slab import WalkPlan
 from glueball._symmetry.channel import Channel

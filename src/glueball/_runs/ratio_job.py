@@ -1,86 +1,34 @@
-"""The paper's method on one lattice, cut into work units.
-
-Top-level configurations go in groups. A unit makes a run of consecutive walks of one family on one group,
-so it may cover many configurations of a small lattice, or a sliver of one slab of a large one.
-"""
+"""The paper's method on one lattice: its pilot and its work units."""
 
 import math
 import zlib
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
-from typing import Self
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from glueball._runs.checkpoint import UnitCheckpoint
 from glueball._runs.job import Arrays, Job, Json
 from glueball._runs.provenance import provenance
+from glueball._runs.ratio_units import (
+    BATCH_BYTES,
+    RatioTuning,
+    by_group,
+    is_mismatched,
+    lay_out,
+    walk_seconds,
+)
 from glueball._runs.records import Record
-from glueball._runs.runfile import Ratios
+from glueball._runs.sections import Ratios
 from glueball._runs.sources import LANES
 from glueball._sampling.correlators import measure_sources
 from glueball._sampling.family import Family, families
-from glueball._sampling.guide import Guide
 from glueball._sampling.light_states import find_light_states
-from glueball._sampling.multilevel import Levels, descend
-from glueball._sampling.slab import SlabEstimator, WalkPlan
+from glueball._sampling.multilevel import descend
+from glueball._sampling.slab import SlabEstimator
 from glueball._sampling.streams import Stream
-from glueball._sampling.thermalise import Thermalisation
 from glueball._sampling.tuning import tune_guide, tune_levels, tune_walks
 from glueball._theories.protocol import Fields
-
-_NOMINAL_UNIT_SECONDS, _LONGEST_UNIT_SECONDS = 1.0, 60.0
-_MOST_CONFIGS_PER_GROUP = 256
-_BATCH_BYTES = 16 * 2**20
-
-
-@dataclass(frozen=True)
-class FamilyTuning:
-    channels: tuple[str, ...]
-    plan: WalkPlan
-    walks_per_unit: int
-
-
-@dataclass(frozen=True)
-class RatioTuning:
-    thermalisation: Thermalisation
-    levels: Levels
-    guide: Guide | None
-    configs_per_group: int
-    families: tuple[FamilyTuning, ...]
-
-    @classmethod
-    def from_json(cls, tuning: Json) -> Self:
-        return _ADAPTER.validate_python(tuning)  # type: ignore[return-value]
-
-    @property
-    def slabs_per_group(self) -> int:
-        return self.configs_per_group * math.prod(self.levels.shape)
-
-    @cached_property
-    def parts(self) -> list[tuple[int, slice]]:
-        """The units of one group, each as a family's number and a run of its walks."""
-        return [
-            (number, slice(first, first + family.walks_per_unit))
-            for number, family in enumerate(self.families)
-            for first in range(0, self.slabs_per_group * family.plan.walks, family.walks_per_unit)
-        ]
-
-
-_ADAPTER = TypeAdapter(RatioTuning)
-
-
-def by_group(records: Iterable[Record]) -> list[list[Record]]:
-    """The records must be in order."""
-    return [list(group) for _, group in groupby(records, lambda record: record.info["first_config"])]
-
-
-def is_mismatched(group: list[Record]) -> bool:
-    """Each unit makes its group's fields anew. Rounding on another machine grows into other fields."""
-    return len({record.info["origin"] for record in group}) > 1
 
 
 class RatioJob(Job):
@@ -121,13 +69,9 @@ class RatioJob(Job):
             for number, family in enumerate(self.families)
         ]
         guide = tune_guide(self.theory, levels, states, self.families, plans) if self._may_guide else None
-        preparation = thermalisation.sweeps + (guide.sweeps if guide else 0)
-        tuned = tuple(
-            FamilyTuning(tuple(map(str, family.channels)), plan, self._walks_per_unit(plan, preparation))
-            for family, plan in zip(self.families, plans, strict=True)
-        )
-        tuning = RatioTuning(thermalisation, levels, guide, self._configs_per_group(levels, tuned), tuned)
-        return _ADAPTER.dump_python(tuning, mode="json")
+        return lay_out(
+            self.theory, thermalisation, levels, guide, self.families, plans, single=bool(self.files)
+        ).to_json()
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         tuned = RatioTuning.from_json(tuning)
@@ -179,16 +123,16 @@ class RatioJob(Job):
 
     def unit_seconds(self, tuning: Json) -> float:
         tuned = RatioTuning.from_json(tuning)
-        per_slab = sum(family.plan.walks * self._walk_seconds(family.plan) for family in tuned.families)
+        per_slab = sum(
+            family.plan.walks * walk_seconds(self.theory, tuned.levels, family.plan)
+            for family in tuned.families
+        )
         return per_slab * tuned.slabs_per_group / len(tuned.parts)
 
     def memory(self) -> int:
         inner = math.prod(self.settings.inner_samples or tune_levels(self.T, self.thicknesses, 0).samples)
         lattices = (5 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
-        return lattices + 10 * LANES * self.theory.field_bytes(self.thicknesses[0] + 1) + 6 * _BATCH_BYTES
-
-    def _walk_seconds(self, plan: WalkPlan) -> float:
-        return plan.sweeps * self.theory.sweep_seconds(self.thicknesses[0])
+        return lattices + 10 * LANES * self.theory.field_bytes(self.thicknesses[0] + 1) + 6 * BATCH_BYTES
 
     @property
     def _may_guide(self) -> bool:
@@ -204,22 +148,3 @@ class RatioJob(Job):
         return measure_sources(
             self.theory, plans, family.orientations, fields, thickness, wanted.sub_averages, rng
         )
-
-    def _walks_per_unit(self, plan: WalkPlan, preparation_sweeps: int) -> int:
-        """A unit may have to make its configurations first, so it is long against that."""
-        preparation = LANES * preparation_sweeps * self.theory.sweep_seconds(self.T)
-        seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
-        most = _BATCH_BYTES / self.theory.field_bytes(self.thicknesses[0] + 1)
-        return LANES * max(1, int(min(seconds / self._walk_seconds(plan), most) / LANES))
-
-    def _configs_per_group(self, levels: Levels, tuned: tuple[FamilyTuning, ...]) -> int:
-        """The smallest power of 2 that gives every family a full unit, and fills its lanes."""
-        configs, slabs = 1, math.prod(levels.shape)
-
-        def too_few(family: FamilyTuning) -> bool:
-            walks = configs * slabs * family.plan.walks
-            return walks <= family.walks_per_unit / 2 or walks % LANES > 0
-
-        while not self.files and configs < _MOST_CONFIGS_PER_GROUP and any(map(too_few, tuned)):
-            configs *= 2
-        return configs

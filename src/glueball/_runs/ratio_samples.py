@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._runs.job import stored_tuning, stored_units
-from glueball._runs.ratio_job import FamilyTuning, RatioTuning, by_group, is_mismatched
+from glueball._runs.ratio_units import FamilyTuning, RatioTuning, by_group, is_mismatched
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.sources import GUIDE_WEIGHT, correction_name

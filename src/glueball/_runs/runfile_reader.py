@@ -11,7 +11,8 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from glueball._errors import GlueballError
-from glueball._runs.runfile import RunFile, Section
+from glueball._runs.runfile import RunFile
+from glueball._runs.sections import Section
 from glueball._symmetry.group import INDICES
 from glueball._text import read_text
 

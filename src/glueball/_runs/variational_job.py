@@ -8,7 +8,7 @@ import numpy as np
 from glueball._runs.job import Arrays, Job, Json, stored_units
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
-from glueball._runs.runfile import Variational
+from glueball._runs.sections import Variational
 from glueball._runs.sources import LANES
 from glueball._sampling.variational import sample_correlators
 

@@ -1,7 +1,6 @@
 """Correlation matrices for the standard method. Each Markov chain gives one independent sample."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,7 +30,6 @@ def sample_correlators(
     *,
     sub_averages: int = 1,
     thickness: int | None = None,
-    heavy_every: int = 1,
     max_separation: int = 6,
 ) -> dict[str, NDArray[Any]]:
     """Measures thermalised periodic `fields`, and advances them in place by `sweeps` between measurements.
@@ -41,24 +39,18 @@ def sample_correlators(
     subtracted, chain by chain: single precision could not hold the small difference otherwise.
 
     With `sub_averages` above 1, a measurement freezes one time slice in every `thickness`, and averages that
-    many states of the slabs between them, `sweeps` apart. Channels that need the costly built-in loops are
-    measured only once in `heavy_every` times.
+    many states of the slabs between them, `sweeps` apart.
     """
-    if min(measurements, sub_averages, heavy_every, max_separation) < 1:
-        raise GlueballError("measurements, sub_averages, heavy_every and max_separation must be at least 1")
+    if min(measurements, sub_averages, max_separation) < 1:
+        raise GlueballError("measurements, sub_averages and max_separation must be at least 1")
     T = fields.shape[1]
     pairs = Pairs(T, min(T // 2, max_separation), _slab_thickness(T, thickness), sub_averages)
-    every = often = theory.operators(channels, basis, all_orientations=True)
-    if heavy_every > 1 and basis.built_in == "all":
-        light = theory.operators(channels, replace(basis, built_in="light")).labels
-        cheap = [channel for channel in channels if light[channel] == every.labels[channel]]
-        often = theory.operators(cheap, basis, all_orientations=True)
+    operators = theory.operators(channels, basis, all_orientations=True)
 
     totals = {channel: _Totals() for channel in channels}
     for n in range(measurements):
         if n:
             theory.update(fields, sweeps, rng)
-        operators = often if n % heavy_every else every
         states = [operators.measure(state) for state in sub_measurements(theory, fields, pairs, sweeps, rng)]
         for channel in operators.labels:
             totals[channel].add(*pairs.moments(np.stack([state[channel] for state in states])))
