@@ -8,9 +8,12 @@ import pytest
 from glueball._sampling.design import design
 from glueball._sampling.draws import draw_elements
 from glueball._sampling.family import families
+from glueball._sampling.light_states import find_light_states
+from glueball._sampling.model import SlabModel
 from glueball._sampling.moves import choose_moves, contrast
 from glueball._sampling.slab import SlabEstimator, WalkPlan, Walks
 from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import thermalised
 from glueball._symmetry import cubic
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import ROTATION, SymmetryGroup
@@ -109,3 +112,18 @@ def test_a_design_cancels_light_channels_better_than_random_elements():
         for rival in rivals
     ]
     assert np.mean(leaks) < 0.2 / 24
+
+
+def test_guided_walks_are_unbiased_even_with_a_wrong_model():
+    family, rng = family_of(["p=1,0,0 C=-"]), np.random.default_rng(4)
+    slab = rng.normal(size=(1, 2, 3, 3, 3)) / 2
+    states = find_light_states(THEORY, thermalised(THEORY, 4, 16, 20, rng), THEORY.light_channels, rng)
+    model = SlabModel(tuple(replace(state, energy=2.0) for state in states.values()), 1)
+    plain = WalkPlan(20_000, (Leg(1),) * 2, tuple(map(tuple, choose_moves(family))), True, 1.0, 2.0, 0, 0)
+    results = []
+    for plan in (plain, replace(plain, model=model, candidates=4)):
+        outcome = SlabEstimator(THEORY, family, plan, {}).run(slab, slice(None), Stream(1), Stream(2), None)
+        results.append(np.concatenate([values[..., 0, 0] for values in outcome.estimates.values()], axis=1))
+    errors = np.hypot(*np.std(results, axis=1)) / np.sqrt(20_000)
+    assert (np.abs(np.subtract(*np.mean(results, axis=1))) < 3 * errors).all()
+    assert errors.max() < 0.05 * np.abs(results[0].mean(axis=0)[1:]).max()

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from glueball._runs.ratio_units import RatioTuning
-from glueball._sampling.guide import IMPERFECTION, is_complex
+from glueball._sampling.guide import IMPERFECTION
+from glueball._sampling.model import is_complex
 from glueball._sampling.slab import WalkPlan
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import SymmetryGroup

@@ -86,20 +86,19 @@ class RatioJob(Job):
         family = self.families[number]
         rules = self.settings.choices().rules_for(family)
         estimator = SlabEstimator(self.theory, family, tuned.families[number].plan, rules)
-        walks = estimator.draw(len(slabs), self.thicknesses[0], (stream / "draws" / number).generator())[rows]
         origin = zlib.crc32(slabs.data)
         checkpoint = UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None
-        log_weights = estimator.log_weights(slabs, walks, stream / "walks" / part, checkpoint)
+        outcome = estimator.run(slabs, rows, stream / "draws" / number, stream / "walks" / part, checkpoint)
 
-        _, starts, counts = np.unique(walks.slab, return_index=True, return_counts=True)
-        arrays = {"walks": counts.astype(np.int32), "log_weights": log_weights.astype(np.float32)}
-        for channel in family.channels:
-            sums = np.add.reduceat(estimator.estimates(channel, walks, log_weights), starts)
+        _, starts, counts = np.unique(outcome.slab, return_index=True, return_counts=True)
+        arrays = {"walks": counts.astype(np.int32), "log_weights": outcome.log_weights.astype(np.float32)}
+        for channel, estimates in outcome.estimates.items():
+            sums = np.add.reduceat(estimates, starts)
             arrays[f"sum {channel}"] = sums.astype(np.complex64)
         if part == 0:
             arrays |= self.inspect(configs.plain, first_config) | configs.guide
             arrays |= self._sources(configs.chosen, family, stream / "sources")
-        first_slab = group * tuned.slabs_per_group + int(walks.slab[0])
+        first_slab = group * tuned.slabs_per_group + int(outcome.slab[0])
         return arrays, {
             "family": number,
             "first_config": first_config,
@@ -137,8 +136,7 @@ class RatioJob(Job):
     @property
     def _may_guide(self) -> bool:
         """Files leave no choice of configurations, and correlators take no weights."""
-        excluded = self.files or self.parameters.correlators or self.settings.choices().published
-        return self.settings.guide and not excluded
+        return self.settings.choices().guided and not (self.files or self.parameters.correlators)
 
     def _sources(self, fields: Fields, family: Family, stream: Stream) -> Arrays:
         wanted, plans = self.parameters.correlators, self.parameters.correlator_plans(self.T)

@@ -84,7 +84,15 @@ class Ratios(Section):
 
     def choices(self) -> Choices:
         published = self.estimator == "telescopic"
-        return Choices(published, self.differences, self.walks, self.steps, self.move_steps, self.indices)
+        return Choices(
+            published,
+            self.guide and not published,
+            self.differences,
+            self.walks,
+            self.steps,
+            self.move_steps,
+            self.indices,
+        )
 
     def check(self, group: SymmetryGroup, times: list[int]) -> None:
         for thin, thick in pairwise(self.slabs):
@@ -123,7 +131,7 @@ class Variational(Section):
     sweeps: Count | None = None
     measurements: Count | None = None
     sub_averages: Count | None = None
-    share: Annotated[float, Field(gt=0, lt=1), _Number] = 0.08
+    share: Annotated[float, Field(gt=0, lt=1), _Number] = 0.04
 
     def basis(self) -> OperatorBasis:
         levels = None if self.smearing is None else tuple(self.smearing)

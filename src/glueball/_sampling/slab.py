@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from glueball._sampling.draws import IndexRules, draw_elements
 from glueball._sampling.family import Family
+from glueball._sampling.guide import Lottery
+from glueball._sampling.model import SlabModel, measure_amplitudes
 from glueball._sampling.moves import contrast, draw_moves
 from glueball._sampling.streams import Stream
 from glueball._sampling.walk import Checkpoint, walk
@@ -27,6 +29,8 @@ class WalkPlan:
     difference_weight: float  # the precision of the second leg over that of the first
     zeta: float  # the pilot's variance of a leg's log weight, times its sweeps
     variance: float  # of one walk's estimate, as the pilot forecasts it
+    model: SlabModel | None = None  # to guide the walks
+    candidates: int = 1  # for each guided walk
 
     @property
     def sweeps(self) -> int:
@@ -46,11 +50,66 @@ class Walks:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """One row for each walk."""
+
+    slab: NDArray[np.int64]
+    log_weights: NDArray[np.float64]  # [walk, leg]
+    estimates: dict[Channel, NDArray[np.complex128]]
+
+
+@dataclass(frozen=True)
 class SlabEstimator:
     theory: Theory
     family: Family
     plan: WalkPlan
     rules: IndexRules
+
+    def run(
+        self, slabs: Fields, rows: slice, draws: Stream, legs: Stream, checkpoint: Checkpoint | None
+    ) -> Outcome:
+        """Makes some of the slabs' walks. `draws` must be the same for all the rows of these slabs."""
+        candidates = [
+            self.draw(len(slabs), slabs.shape[1] - 1, (draws / number).generator())[rows]
+            for number in range(self.plan.candidates)
+        ]
+        walks, channels = candidates[0], self.family.channels
+        if not self.plan.model:
+            logs = self.log_weights(slabs, walks, legs, checkpoint)
+            return Outcome(
+                walks.slab, logs, {channel: self.estimates(channel, walks, logs) for channel in channels}
+            )
+
+        lottery = Lottery(len(walks.slab), (legs / "lottery").generator())
+        modelled = self._modelled(self.plan.model, slabs[walks.slab], candidates)
+        for logs in modelled:
+            lottery.enter(np.exp(logs[:, 0]))
+        elements = lottery.winning([candidate.elements for candidate in candidates])
+        walks = Walks(walks.slab, elements, lottery.winning([candidate.density for candidate in candidates]))
+        logs = self.log_weights(slabs, walks, legs, checkpoint)
+        estimates = {
+            channel: lottery.weighted(self.estimates(channel, walks, logs))
+            + lottery.correction(
+                [self.estimates(channel, *pair) for pair in zip(candidates, modelled, strict=True)]
+            )
+            for channel in channels
+        }
+        return Outcome(walks.slab, logs, estimates)
+
+    def _modelled(
+        self, model: SlabModel, slabs: Fields, candidates: list[Walks]
+    ) -> list[NDArray[np.float64]]:
+        """What the model expects of `log_weights`, for each set of walks."""
+        bottom, top = (measure_amplitudes(self.theory, model.states, slabs[:, [t]]) for t in (0, -1))
+        start = model.exponent(self.family.group, bottom, top)
+        modelled = []
+        for walks in candidates:
+            ends = [slabs[:, -1:]]
+            for elements in walks.elements.swapaxes(0, 1):
+                ends.append(self.theory.act(elements, ends[-1]))
+            tops = measure_amplitudes(self.theory, model.states, np.concatenate(ends[1:], axis=1))
+            modelled.append(np.diff(model.exponent(self.family.group, bottom, tops), prepend=start))
+        return modelled
 
     def draw(self, slabs: int, thickness: int, rng: np.random.Generator) -> Walks:
         plan = self.plan

@@ -11,6 +11,7 @@ from glueball._sampling.draws import IndexRules, summed_terms
 from glueball._sampling.family import Family
 from glueball._sampling.guide import Guide
 from glueball._sampling.light_states import LightState
+from glueball._sampling.model import MEASUREMENT_IN_SWEEPS, SlabModel
 from glueball._sampling.moves import choose_moves, contrast
 from glueball._sampling.multilevel import Levels
 from glueball._sampling.pilot import LegStatistics, try_legs
@@ -31,7 +32,8 @@ _WILDEST_VARIANCE = 5
 _FEWEST_STEPS = 16
 _USUAL_WALKS = 24
 _MOST_WALKS_PER_SITE = 0.6
-_CANDIDATES = 32
+_CANDIDATES, _WALK_CANDIDATES = 32, 8
+_CHOOSING_SHARE = 0.2
 _FEWEST_INNER_SAMPLES = 4
 
 
@@ -40,6 +42,7 @@ class Choices:
     """What the user has fixed. The rest is tuned."""
 
     published: bool = False
+    guided: bool = True
     differences: bool | None = None
     walks: int | None = None
     steps: int | None = None
@@ -97,6 +100,11 @@ def tune_walks(
     variance = _walk_variance(family, trial, legs, moves)
     walks = choices.walks or _walks_for(family, levels, states, variance / trial.mean_square)
     terms = summed_terms(family, choices.rules_for(family))
+    model = _model(theory, states, thickness)
+    choosing = _WALK_CANDIDATES * len(legs) * MEASUREMENT_IN_SWEEPS
+    guided = (
+        choices.guided and model and choosing < _CHOOSING_SHARE * thickness * sum(leg.sweeps for leg in legs)
+    )
     return WalkPlan(
         walks=terms * math.ceil(walks / terms),
         legs=tuple(legs),
@@ -106,6 +114,8 @@ def tune_walks(
         difference_weight=weight,
         zeta=trial.zeta,
         variance=variance,
+        model=model if guided else None,
+        candidates=_WALK_CANDIDATES if guided else 1,
     )
 
 
@@ -119,20 +129,22 @@ def tune_guide(
     """None where nothing is multiplied, where the model fails, or where choosing costs more than legs."""
     thickness = levels.thicknesses[-1]
     channels = [channel for family in families for channel in family.channels[1:]]
-    if thickness == levels.T or not channels:
+    model = _model(theory, states, thickness)
+    if thickness == levels.T or not model:
         return None
-    guide = Guide(
-        background=tuple(states[channel] for channel in theory.light_channels if channel in states),
-        targets=tuple(states[channel] for channel in channels if channel in states),
-        thickness=thickness,
-        noise=_noise_budget(levels.T // thickness),
-        candidates=_CANDIDATES,
-    )
+    targets = tuple(states[channel] for channel in channels if channel in states)
+    guide = Guide(model, targets, _noise_budget(levels.T // thickness), _CANDIDATES)
     annealing = (
         math.prod(levels.shape) * levels.thicknesses[0] * sum(plan.walks * plan.sweeps for plan in plans)
     )
-    pays = (guide.background or guide.targets) and guide.sweeps * levels.T < annealing
-    return guide if pays and guide.holds(theory.group) else None
+    return guide if guide.sweeps * levels.T < annealing else None
+
+
+def _model(theory: Theory, states: dict[Channel, LightState], thickness: int) -> SlabModel | None:
+    model = SlabModel(
+        tuple(states[channel] for channel in theory.light_channels if channel in states), thickness
+    )
+    return model if model.holds(theory.group) else None
 
 
 def _walk_variance(family: Family, trial: LegStatistics, legs: list[Leg], moves: Elements) -> float:

@@ -16,7 +16,7 @@ from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
-_ANNEALING_SWEEPS_PER_HEAT_BATH = 12
+_ANNEALING_SWEEPS_PER_HEAT_BATH = 20
 _SWEEPS_PER_REUNITARISATION = 60
 _MOST_STEPS_PER_FAR_UPDATE = 4
 _NOMINAL_SECONDS_PER_LINK = 40e-9
@@ -40,7 +40,7 @@ class YangMills:
     @property
     def light_channels(self) -> list[Channel]:
         glueballs = [Channel(ZERO, ZERO, "A1", 1, 1), Channel((1, 0, 0), ZERO, C=1)]
-        return [*glueballs, Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0))]
+        return [*glueballs, Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0)), Channel((1, 0, 0), (0, 1, 0))]
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)
