@@ -64,11 +64,11 @@ def test_unions_and_complements(simulate):
 
 def test_the_guide_is_exact_and_lowers_the_variance(simulate):
     lattice = LATTICE | {"mass": 1.1, "stiffness": 0.4}
-    ratios = {"sectors": ["p=0,0,0 C=-"], "slabs": [2], "walks": 4, "steps": 200, "move_steps": 700}
+    ratios = {"sectors": ["p=0,0,0 C=-"], "slabs": [2], "walks": 4, "steps": 200, "move_steps": 800}
     guided, plain = (
         simulate({"lattice": lattice, "ratios": ratios | {"guide": g}}, 512) for g in (True, False)
     )
-    assert guided.ratios[4].tuning.guide and guided.ratios[4].tuning.families[0].plan.model
+    assert guided.ratios[4].tuning.guide and guided.ratios[4].tuning.families[0].plan.parting_sweeps
     assert_exact(guided, 0.07)
     spreads = [run.ratios[4].ratio(run.ratio_sectors[0]).var() for run in (guided, plain)]
     assert spreads[0] < 0.8 * spreads[1]

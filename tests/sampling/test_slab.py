@@ -44,7 +44,7 @@ def test_the_mean_over_all_draws_is_the_projected_ratio(names, differences):
 
     def all_walks(*move):
         elements = np.stack(np.broadcast_arrays(g, *move), axis=1)
-        return Walks(np.zeros(len(g), int), elements, np.ones(len(g)))
+        return Walks(elements, np.ones(len(g)))
 
     def conjugates(move):
         (members,) = [members for members in cubic.CLASSES.values() if move[ROTATION] in members]
@@ -52,7 +52,8 @@ def test_the_mean_over_all_draws_is_the_projected_ratio(names, differences):
 
     def mean(channel, batches):
         estimates = [
-            estimator.estimates(channel, w, estimator.log_weights(slab, w, Stream(0))) for w in batches
+            estimator.estimates(channel, w, estimator.log_weights(slab.repeat(len(g), axis=0), w, Stream(0)))
+            for w in batches
         ]
         return np.mean(estimates, axis=(0, 1))
 

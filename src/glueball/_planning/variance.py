@@ -48,6 +48,8 @@ def channel_variance(
         noise = (ends @ np.linalg.matrix_power(boundary(noise), factors - 1) @ ends - 1) / samples
     signal_part = fourth_moment**slabs - 1
     noise_part = np.trace(np.linalg.matrix_power(boundary(noise), slabs)) - fourth_moment**slabs
+    if plan.parting_sweeps:
+        noise_part -= noise**2 / 2
     if tuning.guide and any(state.channel == channel for state in tuning.guide.targets):
         signal_part *= IMPERFECTION
     # Half of a complex product's noise is in its imaginary part.

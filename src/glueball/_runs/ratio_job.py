@@ -95,6 +95,9 @@ class RatioJob(Job):
         for channel, estimates in outcome.estimates.items():
             sums = np.add.reduceat(estimates, starts)
             arrays[f"sum {channel}"] = sums.astype(np.complex64)
+            if estimator.plan.parting_sweeps:
+                squares = (np.abs(estimates) ** 2).sum(axis=(-2, -1))
+                arrays[f"squares {channel}"] = np.add.reduceat(squares, starts).astype(np.float32)
         if part == 0:
             arrays |= self.inspect(configs.plain, first_config) | configs.guide
             arrays |= self._sources(configs.chosen, family, stream / "sources")

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._runs.job import stored_tuning, stored_units
-from glueball._runs.ratio_units import FamilyTuning, RatioTuning, by_group, is_mismatched
+from glueball._runs.ratio_units import RatioTuning, by_group, is_mismatched
 from glueball._runs.reader import RunFolder
 from glueball._runs.records import Record
 from glueball._runs.sources import GUIDE_WEIGHT, correction_name
-from glueball._sampling.multilevel import Matrices, SlabRatios, ascend, chain, sector_ratio
+from glueball._sampling.multilevel import SlabRatios, ascend, chain, mirrored_ratio, sector_ratio
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
@@ -33,6 +33,7 @@ class RatioSamples:
     configs: NDArray[np.int64]
     measured: dict[str, np.ndarray]  # on the configurations themselves
     slabs: dict[str, SlabRatios]  # by channel
+    products: dict[str, NDArray[np.float64]]  # by channel, before the guide
     log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
 
     def projected_once(self, channel: Channel) -> NDArray[np.float64]:
@@ -44,7 +45,7 @@ class RatioSamples:
 
     def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
         """The same with the projector in every slab."""
-        samples = sector_ratio(chain(self.slabs[str(channel)].everywhere.swapaxes(0, 1)))
+        samples = self.products[str(channel)]
         return samples * self.measured.get(GUIDE_WEIGHT, 1) + self.measured.get(correction_name(channel), 0)
 
     def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
@@ -69,27 +70,28 @@ def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
     if limit := stored_limit(folder, job):
         complete[limit:] = False
 
-    means: dict[str, Matrices] = {}
-    log_weights = []
-    for number, family in enumerate(tuning.families):
-        own = [record for record in records if record.info["family"] == number]
-        if not own:
-            return None
-        walks = _totals(own, "walks", (count, *tuning.levels.shape))
-        complete &= (walks == family.plan.walks).reshape(count, -1).all(axis=1)
-        means |= _means(own, family, walks.shape)
-        log_weights.append(np.concatenate([record.arrays["log_weights"] for record in own]))
+    own = [[record for record in records if record.info["family"] == n] for n in range(len(tuning.families))]
+    if not all(own):
+        return None
+    shape = (count, *tuning.levels.shape)
+    for family, units in zip(tuning.families, own, strict=True):
+        complete &= (_totals(units, "walks", shape) == family.plan.walks).reshape(count, -1).all(axis=1)
     if not complete.any():
         return None
     configs = np.flatnonzero(complete)
-    slabs = {channel: ascend(matrices[configs]) for channel, matrices in means.items()}
-    return RatioSamples(tuning, configs, _measured(records, count, configs), slabs, log_weights)
 
-
-def _means(records: list[Record], family: FamilyTuning, shape: tuple[int, ...]) -> dict[str, Matrices]:
-    return {
-        channel: _totals(records, f"sum {channel}", shape) / family.plan.walks for channel in family.channels
-    }
+    slabs, products = {}, {}
+    for family, units in zip(tuning.families, own, strict=True):
+        walks = family.plan.walks
+        for channel in family.channels:
+            slabs[channel] = ascend(_totals(units, f"sum {channel}", shape)[configs] / walks)
+            if family.plan.parting_sweeps:
+                squares = _totals(units, f"squares {channel}", shape)[configs] / walks
+                products[channel] = mirrored_ratio(slabs[channel].everywhere, squares, walks)
+            else:
+                products[channel] = sector_ratio(chain(slabs[channel].everywhere.swapaxes(0, 1)))
+    log_weights = [np.concatenate([unit.arrays["log_weights"] for unit in units]) for units in own]
+    return RatioSamples(tuning, configs, _measured(records, count, configs), slabs, products, log_weights)
 
 
 def _totals(records: list[Record], name: str, shape: tuple[int, ...]) -> np.ndarray:
@@ -107,7 +109,7 @@ def _measured(records: list[Record], count: int, configs: NDArray[np.int64]) -> 
     for record in records:
         first = record.info["first_config"]
         for name, values in record.arrays.items():
-            if name not in ("walks", "log_weights") and not name.startswith("sum "):
+            if name not in ("walks", "log_weights") and not name.startswith(("sum ", "squares ")):
                 if name not in measured:
                     measured[name] = np.zeros((count, *values.shape[1:]), values.dtype)
                 measured[name][first : first + len(values)] = values

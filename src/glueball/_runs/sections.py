@@ -75,6 +75,7 @@ class Ratios(Section):
     estimator: Annotated[Literal["annealing", "telescopic"], _Folded] = "annealing"
     differences: bool | None = None
     guide: bool = True
+    mirror: bool = True
     walks: Annotated[Count, Field(le=_MOST_WALKS)] | None = None
     steps: Count | None = None
     move_steps: Count | None = None
@@ -85,13 +86,14 @@ class Ratios(Section):
     def choices(self) -> Choices:
         published = self.estimator == "telescopic"
         return Choices(
-            published,
-            self.guide and not published,
-            self.differences,
-            self.walks,
-            self.steps,
-            self.move_steps,
-            self.indices,
+            published=published,
+            guided=self.guide and not published,
+            mirror=self.mirror,
+            differences=self.differences,
+            walks=self.walks,
+            steps=self.steps,
+            move_steps=self.move_steps,
+            rules=self.indices,
         )
 
     def check(self, group: SymmetryGroup, times: list[int]) -> None:

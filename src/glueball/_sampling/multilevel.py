@@ -73,5 +73,17 @@ def sector_ratio(matrices: Matrices) -> NDArray[np.float64]:
     return matrices.shape[-1] * np.einsum("...ii->...", matrices).real.mean(axis=-1)
 
 
+def mirrored_ratio(slabs: Matrices, mean_squares: NDArray[np.float64], walks: int) -> NDArray[np.float64]:
+    """The same sample from a lattice of two slabs, each estimated by that many independent walks.
+
+    The second slab is the first one upside down, and its M is the first one's adjoint. So every pair of
+    different walks gives a product, and not only the pairs from different slabs.
+    """
+    pooled = (slabs[:, 0] + slabs[:, 1].conj().swapaxes(-1, -2)) / 2
+    square = (np.abs(pooled) ** 2).sum(axis=(-2, -1))
+    pairs = (2 * walks * square - mean_squares.mean(axis=1)) / (2 * walks - 1)
+    return slabs.shape[-1] * pairs.mean(axis=-1)
+
+
 def _merge(slabs: Fields) -> Fields:
     return slabs.reshape(-1, *slabs.shape[2:])

@@ -31,22 +31,22 @@ class WalkPlan:
     variance: float  # of one walk's estimate, as the pilot forecasts it
     model: SlabModel | None = None  # to guide the walks
     candidates: int = 1  # for each guided walk
+    parting_sweeps: int = 0  # if not 0, they make the walks on one slab independent of each other
 
     @property
     def sweeps(self) -> int:
-        return sum(leg.sweeps for leg in self.legs)
+        return self.parting_sweeps + sum(leg.sweeps for leg in self.legs)
 
 
 @dataclass(frozen=True)
 class Walks:
     """One row for each walk."""
 
-    slab: NDArray[np.int64]
     elements: Elements  # [walk, leg, index]: g, then h
     density: NDArray[np.float64]
 
     def __getitem__(self, rows: slice) -> "Walks":
-        return Walks(self.slab[rows], self.elements[rows], self.density[rows])
+        return Walks(self.elements[rows], self.density[rows])
 
 
 @dataclass(frozen=True)
@@ -69,24 +69,29 @@ class SlabEstimator:
         self, slabs: Fields, rows: slice, draws: Stream, legs: Stream, checkpoint: Checkpoint | None
     ) -> Outcome:
         """Makes some of the slabs' walks. `draws` must be the same for all the rows of these slabs."""
-        candidates = [
-            self.draw(len(slabs), slabs.shape[1] - 1, (draws / number).generator())[rows]
-            for number in range(self.plan.candidates)
-        ]
-        walks, channels = candidates[0], self.family.channels
-        if not self.plan.model:
-            logs = self.log_weights(slabs, walks, legs, checkpoint)
+        plan, channels, thickness = self.plan, self.family.channels, slabs.shape[1] - 1
+        owners = np.arange(len(slabs) * plan.walks)[rows] // plan.walks
+        starts = slabs[owners]
+        if plan.parting_sweeps:
+            self.theory.update(starts, plan.parting_sweeps, (legs / "parting").generator(), slab=True)
+        if not plan.model:
+            walks = self.draw((len(slabs), plan.walks), thickness, draws.generator())[rows]
+            logs = self.log_weights(starts, walks, legs, checkpoint)
             return Outcome(
-                walks.slab, logs, {channel: self.estimates(channel, walks, logs) for channel in channels}
+                owners, logs, {channel: self.estimates(channel, walks, logs) for channel in channels}
             )
 
-        lottery = Lottery(len(walks.slab), (legs / "lottery").generator())
-        modelled = self._modelled(self.plan.model, slabs[walks.slab], candidates)
+        rng = (legs / "candidates").generator()
+        drawn = self.draw((len(starts), plan.candidates), thickness, rng)
+        candidates = [drawn[first :: plan.candidates] for first in range(plan.candidates)]
+        lottery, modelled = Lottery(len(starts), rng), self._modelled(plan.model, starts, candidates)
         for logs in modelled:
             lottery.enter(np.exp(logs[:, 0]))
-        elements = lottery.winning([candidate.elements for candidate in candidates])
-        walks = Walks(walks.slab, elements, lottery.winning([candidate.density for candidate in candidates]))
-        logs = self.log_weights(slabs, walks, legs, checkpoint)
+        walks = Walks(
+            lottery.winning([candidate.elements for candidate in candidates]),
+            lottery.winning([candidate.density for candidate in candidates]),
+        )
+        logs = self.log_weights(starts, walks, legs, checkpoint)
         estimates = {
             channel: lottery.weighted(self.estimates(channel, walks, logs))
             + lottery.correction(
@@ -94,7 +99,7 @@ class SlabEstimator:
             )
             for channel in channels
         }
-        return Outcome(walks.slab, logs, estimates)
+        return Outcome(owners, logs, estimates)
 
     def _modelled(
         self, model: SlabModel, slabs: Fields, candidates: list[Walks]
@@ -111,22 +116,21 @@ class SlabEstimator:
             modelled.append(np.diff(model.exponent(self.family.group, bottom, tops), prepend=start))
         return modelled
 
-    def draw(self, slabs: int, thickness: int, rng: np.random.Generator) -> Walks:
-        plan = self.plan
-        draws = draw_elements(self.family, self.rules, plan.moves, thickness, (slabs, plan.walks), rng)
+    def draw(self, shape: tuple[int, int], thickness: int, rng: np.random.Generator) -> Walks:
+        """`shape` is that many independent sets of that many walks, which come out one set after another."""
+        draws = draw_elements(self.family, self.rules, self.plan.moves, thickness, shape, rng)
         elements = [draws.elements]
-        if plan.moves:
-            elements.append(draw_moves(np.array(plan.moves), (slabs, plan.walks), rng))
-        rows = np.stack(elements, axis=2).reshape(slabs * plan.walks, len(elements), -1)
-        return Walks(np.arange(slabs).repeat(plan.walks), rows, draws.density.ravel())
+        if self.plan.moves:
+            elements.append(draw_moves(np.array(self.plan.moves), shape, rng))
+        return Walks(
+            np.stack(elements, axis=2).reshape(draws.density.size, len(elements), -1), draws.density.ravel()
+        )
 
     def log_weights(
         self, slabs: Fields, walks: Walks, stream: Stream, checkpoint: Checkpoint | None = None
     ) -> NDArray[np.float64]:
         route = list(zip(walks.elements.swapaxes(0, 1), self.plan.legs, strict=True))
-        return walk(
-            self.theory, slabs[walks.slab], route, stream, align=self.plan.align, checkpoint=checkpoint
-        )
+        return walk(self.theory, slabs, route, stream, align=self.plan.align, checkpoint=checkpoint)
 
     def estimates(
         self, channel: Channel, walks: Walks, log_weights: NDArray[np.float64]

@@ -32,8 +32,8 @@ _WILDEST_VARIANCE = 5
 _FEWEST_STEPS = 16
 _USUAL_WALKS = 24
 _MOST_WALKS_PER_SITE = 0.6
-_CANDIDATES, _WALK_CANDIDATES = 32, 8
-_CHOOSING_SHARE = 0.2
+_CANDIDATES, _WALK_CANDIDATES = 32, 12
+_CHOOSING_SHARE = 0.25
 _FEWEST_INNER_SAMPLES = 4
 
 
@@ -43,6 +43,7 @@ class Choices:
 
     published: bool = False
     guided: bool = True
+    mirror: bool = True
     differences: bool | None = None
     walks: int | None = None
     steps: int | None = None
@@ -102,9 +103,8 @@ def tune_walks(
     terms = summed_terms(family, choices.rules_for(family))
     model = _model(theory, states, thickness)
     choosing = _WALK_CANDIDATES * len(legs) * MEASUREMENT_IN_SWEEPS
-    guided = (
-        choices.guided and model and choosing < _CHOOSING_SHARE * thickness * sum(leg.sweeps for leg in legs)
-    )
+    affordable = choosing < _CHOOSING_SHARE * thickness * sum(leg.sweeps for leg in legs)
+    guided = choices.guided and not choices.rules and model and affordable
     return WalkPlan(
         walks=terms * math.ceil(walks / terms),
         legs=tuple(legs),
@@ -116,6 +116,7 @@ def tune_walks(
         variance=variance,
         model=model if guided else None,
         candidates=_WALK_CANDIDATES if guided else 1,
+        parting_sweeps=levels.sweeps if guided and choices.mirror and levels.shape == (2,) else 0,
     )
 
 
