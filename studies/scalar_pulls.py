@@ -6,7 +6,7 @@ python studies/scalar_pulls.py
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._analysis.ratios import analyse_ratio, gather_replicas
+from glueball._analysis.report import build_report
 from glueball._theories.scalar_exact import exact_ratio
 
 SEEDS = range(1, 101)
@@ -20,7 +20,7 @@ def main() -> None:
         sections = {"lattice": LATTICE, "ratios": {"sectors": SECTORS, "slabs": slabs, "walks": 6}}
         results, guided = [], 0
         for run in run_all(Case(sections, configs, seed) for seed in SEEDS):
-            ratios = [analyse_ratio(replicas, "").ratio for replicas in gather_replicas([run])]
+            ratios = [result.ratio for result in build_report([run]).ratios]
             results.append([(ratio.value, ratio.dvalue) for ratio in ratios])
             guided += run.ratios[4].tuning.guide is not None
         print(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pyerrors import Obs
+
 from glueball._analysis.comparison import Comparison, compare_methods
 from glueball._analysis.correlators import Correlator, analyse_correlators
 from glueball._analysis.levels import Level, analyse_levels
@@ -46,6 +48,7 @@ class Report:
 
 def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
     _check_tmin(runs, tmin)
+    _declare_independent(runs)
     gathered = gather_replicas(runs)
     names = {replicas.sector.terms: replicas.sector.name for replicas in gathered}
     ratios = [
@@ -74,6 +77,17 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
         warnings=tuple(dict.fromkeys(warnings)),
         core_seconds=sum(run.folder.core_seconds for run in runs),
     )
+
+
+def _declare_independent(runs: Sequence[StoredRun]) -> None:
+    """Samples from separate chains have no autocorrelation, and a window over it would only add noise.
+
+    pyerrors keeps the Γ-method's S for each ensemble by name, so whatever users derive inherits this.
+    """
+    for run in runs:
+        times = {"ratios": run.parameters.lattice.T, "variational": [run.parameters.variational_T]}
+        for method in () if run.parameters.ensemble.files else times:
+            Obs.S_dict |= {run.replica_name(method, T).partition("|")[0]: 0.0 for T in times[method]}
 
 
 def _check_tmin(runs: Sequence[StoredRun], tmin: int | None) -> None:
