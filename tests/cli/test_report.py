@@ -105,8 +105,8 @@ def test_a_folder_without_samples(folders, tmp_path):
     shutil.copy(folders[0] / "run.json", tmp_path)
     text = cli("report", tmp_path, "--html", tmp_path / "empty.html")
     assert text.splitlines()[-1].startswith("warning: ")
-    assert "no complete configuration" in (tmp_path / "empty.html").read_text()
-    with pytest.raises(GlueballError, match="no complete configuration"):
+    assert "no pilot at T" in (tmp_path / "empty.html").read_text()
+    with pytest.raises(GlueballError, match="no pilot at T"):
         glueball.export(tmp_path, to=tmp_path / "empty.csv")
 
 

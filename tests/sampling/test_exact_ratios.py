@@ -33,9 +33,11 @@ def test_the_exact_ratios_count_the_states():
     assert ratio("A1++", 2) + ratio("p=0,0,0 except A1++", 2) == pytest.approx(ratio("p=0,0,0", 2))
 
 
-@pytest.mark.parametrize(("slabs", "configs"), [([4], 4608), ([2], 1792), ([2, 4], 768)])
-def test_every_depth_and_dimension(simulate, slabs, configs):
-    lattice = LATTICE | {"L": 3, "mass": 1.0, "stiffness": 0.25, "thermalisation": 20}
+@pytest.mark.parametrize(
+    ("slabs", "mass", "configs"), [([4], 1.0, 6144), ([2], 1.25, 2048), ([2, 4], 1.25, 768)]
+)
+def test_every_depth_and_dimension(simulate, slabs, mass, configs):
+    lattice = LATTICE | {"L": 3, "mass": mass, "stiffness": 0.25, "thermalisation": 20}
     ratios = {"sectors": ["A1+- p=any", "E+- p=any", "T1-- p=any"], "slabs": slabs, "walks": 6}
     assert_exact(simulate({"lattice": lattice, "ratios": ratios}, configs), 0.12)
 

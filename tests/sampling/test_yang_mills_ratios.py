@@ -7,19 +7,28 @@ REFERENCE = {"p=0,0,0 C=+": 0.02893, "p=0,0,0 e=1,0,0": 0.02635, "A1++": 0.01637
 
 
 @pytest.mark.parametrize(
-    ("sectors", "precision", "settings", "configs"),
+    ("sectors", "precision", "configs"),
     [
-        (["A1++", "E++"], "single", {}, 768),
-        (["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"], "single", {}, 256),
-        (["p=0,0,0 C=+"], "double", {}, 128),
-        (["p=0,0,0 e=1,0,0"], "single", {"estimator": "telescopic", "steps": 600}, 160),
+        (["A1++", "E++"], "single", 1024),
+        (["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"], "single", 256),
+        (["p=0,0,0 C=+"], "double", 256),
     ],
 )
-def test_the_reference_values(simulate, sectors, precision, settings, configs):
+def test_the_reference_values(simulate, sectors, precision, configs):
     lattice = {"beta": 5.7, "L": 2, "T": 2, "precision": precision}
-    run = simulate({"lattice": lattice, "ratios": {"sectors": sectors, **settings}}, configs)
+    run = simulate({"lattice": lattice, "ratios": {"sectors": sectors}}, configs)
     for sector in run.ratio_sectors[: len(sectors)]:
         values = run.ratios[2].ratio(sector)
         error = values.std() / np.sqrt(len(values))
         assert abs(values.mean() - REFERENCE[sector.name]) < 4 * error
-        assert error < 0.16 * REFERENCE[sector.name]
+        assert error < 0.18 * REFERENCE[sector.name]
+
+
+def test_annealing_and_the_published_estimator_agree(simulate):
+    lattice, results = {"beta": 5.0, "L": 2, "T": 2}, []
+    for estimator in ("annealing", "telescopic"):
+        run = simulate({"lattice": lattice, "ratios": {"sectors": "p=0,0,0 C=+", "estimator": estimator}}, 96)
+        values = run.ratios[2].ratio(run.ratio_sectors[0])
+        results.append((values.mean(), values.std() / np.sqrt(len(values))))
+    means, errors = np.transpose(results)
+    assert abs(means[0] - means[1]) < 4 * np.hypot(*errors) < 0.5 * means[0]

@@ -41,10 +41,11 @@ class ScalarField:
     @cached_property
     def modes(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """2 cosh(energy) of each one-particle state, and the real wave functions as columns."""
-        unit = np.eye(self.L**3).reshape(-1, *(self.L,) * 3)
-        hops = sum(np.roll(unit, step, axis) for axis in (1, 2, 3) for step in (1, -1))
-        laplacian, waves = np.linalg.eigh((6 * unit - hops).reshape(self.L**3, -1))
-        return 2 + self.mass**2 + self.stiffness * laplacian, waves
+        points = np.indices((self.L,) * 3).reshape(3, -1)
+        momenta = 2 * np.pi * points / self.L
+        phases = points.T @ momenta
+        laplacian = (2 - 2 * np.cos(momenta)).sum(axis=0)
+        return 2 + self.mass**2 + self.stiffness * laplacian, (np.cos(phases) + np.sin(phases)) / self.L**1.5
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         return rng.standard_normal((len(disordered), T, *(self.L,) * 3)) * disordered.reshape(-1, 1, 1, 1, 1)
