@@ -16,7 +16,7 @@ from glueball._analysis.linear import fit_constant
 from glueball._analysis.notation import show
 from glueball._analysis.report import build_report
 
-LATTICE = {"beta": 5.0, "L": 2}
+LATTICE = {"beta": 4.7, "L": 2}
 SECTOR = "p=0,0,0 e=1,0,0"
 TIMES = (4, 8, 12, 16)
 SCHEMES = {

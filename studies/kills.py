@@ -14,7 +14,7 @@ from pathlib import Path
 import glueball
 
 KILLS = 50
-CONFIGS = 4000
+CONFIGS = 6000
 RUN_FILE = """
 [lattice]
 beta = 5.0

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from glueball._analysis.stored import StoredRun
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.reader import RunFolder
+from glueball._runs.records import Record
 
 
 class Case(NamedTuple):
@@ -16,6 +17,7 @@ class Case(NamedTuple):
     configs: int
     seed: int
     instruction_set: str = ""
+    pilots: tuple[Record, ...] = ()
 
 
 def run_all(cases: Iterable[Case]) -> Iterator[StoredRun]:
@@ -26,4 +28,4 @@ def run_all(cases: Iterable[Case]) -> Iterator[StoredRun]:
 
 def _run(case: Case) -> RunFolder:
     os.environ["GLUEBALL_ISA"] = case.instruction_set
-    return run_in_memory(case.sections, case.configs, case.seed)
+    return run_in_memory(case.sections, case.configs, case.seed, case.pilots)

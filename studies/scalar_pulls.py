@@ -1,4 +1,5 @@
 """Are the error bars honest? Pulls of the free scalar field's ratios over many seeds, at every depth.
+Each scheme is tuned once, since a pilot would cost more than one of these runs.
 
 python studies/scalar_pulls.py
 """
@@ -12,20 +13,26 @@ from glueball._theories.scalar_exact import exact_ratio
 SEEDS = range(1, 101)
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.25, "L": 3, "T": 4, "thermalisation": 20}
 SECTORS = ["A1+- p=any", "E+- p=any", "T1-- p=any", "p=1,0,0 C=-"]
-CONFIGS = {(4,): 256, (2,): 512, (2, 4): 256}
+GUIDED = {"sectors": "p=0,0,0 C=-", "slabs": [2], "walks": 2, "steps": 300, "move_steps": 700}
+SCHEMES = {
+    "a single slab": (LATTICE, {"sectors": SECTORS, "slabs": [4], "walks": 6}, 512),
+    "two levels": (LATTICE, {"sectors": SECTORS, "slabs": [2], "walks": 6}, 1024),
+    "three levels": (LATTICE, {"sectors": SECTORS, "slabs": [2, 4], "walks": 3}, 768),
+    "the guide and the mirror": (LATTICE | {"L": 2, "stiffness": 0.4}, GUIDED, 512),
+}
 
 
 def main() -> None:
-    for slabs, configs in CONFIGS.items():
-        sections = {"lattice": LATTICE, "ratios": {"sectors": SECTORS, "slabs": slabs, "walks": 6}}
-        results, guided = [], 0
-        for run in run_all(Case(sections, configs, seed) for seed in SEEDS):
-            ratios = [result.ratio for result in build_report([run]).ratios]
-            results.append([(ratio.value, ratio.dvalue) for ratio in ratios])
-            guided += run.ratios[4].tuning.guide is not None
-        print(
-            f"slabs = {list(slabs)}: {len(SEEDS)} seeds of {configs} configurations, {guided} with the guide"
-        )
+    for name, (lattice, ratios, configs) in SCHEMES.items():
+        sections = {"lattice": lattice, "ratios": ratios}
+        (tuned,) = run_all([Case(sections, 1, 0)])
+        pilots = (tuned.folder.records["ratios-T4-pilot"][0],)
+        results = []
+        for run in run_all(Case(sections, configs, seed, pilots=pilots) for seed in SEEDS):
+            results.append([(row.ratio.value, row.ratio.dvalue) for row in build_report([run]).ratios])
+        tuning = tuned.ratios[4].tuning
+        used = f"guide {bool(tuning.guide)}, mirror {bool(tuning.families[0].plan.parting_sweeps)}"
+        print(f"{name}: {len(SEEDS)} seeds of {configs} configurations; {used}")
         for sector, (values, errors) in zip(run.ratio_sectors, np.transpose(results, (1, 2, 0)), strict=True):
             exact = exact_ratio(run.parameters.theory, 4, sector)
             pulls = (values - exact) / errors

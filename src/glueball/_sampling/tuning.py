@@ -30,6 +30,8 @@ _USUAL_MOVE_VARIANCE = 0.03
 _DESIGN_RESIDUE = 0.35
 _WILDEST_VARIANCE = 5
 _FEWEST_STEPS = 16
+# With only L³ = 8 telescopic factors, each is the mean of a heavy-tailed weight.
+_FEWEST_FACTORS = 27
 _USUAL_WALKS = 24
 _MOST_WALKS_PER_SITE = 0.6
 _CANDIDATES, _WALK_CANDIDATES = 32, 12
@@ -92,7 +94,7 @@ def tune_walks(
 
     def leg(sweeps: int | None, variance: float) -> Leg:
         sweeps = sweeps or max(_FEWEST_STEPS, math.ceil(trial.zeta / variance))
-        factors = theory.group.L**3
+        factors = max(_FEWEST_FACTORS, theory.group.L**3)
         return Leg(factors, math.ceil(sweeps / factors)) if choices.published else Leg(sweeps)
 
     legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else _LONE_VARIANCE)]
