@@ -38,6 +38,11 @@ def report_json(report: Report) -> Json:
                 for level in ground
                 if level.upper_bound is not None
             ),
+            *(
+                _place(level) | {"method": "variational", "first_effective_above": level.floor}
+                for level in ground
+                if not level.effective
+            ),
         ],
         "levels": [_level(level) for level in report.levels],
         "fits": [

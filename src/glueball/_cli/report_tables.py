@@ -31,7 +31,7 @@ def summary_table(report: Report) -> Table:
         if ratio.energy is not None or ratio.energy_bound is not None:
             groups.setdefault((ratio.L, ratio.sector), []).append(ratio)
     results: list[Ratio | Level] = [longest_resolved(group) for group in groups.values()]
-    results += [level for level in report.levels if level.state == 0 and level.effective]
+    results += [level for level in report.levels if level.state == 0]
     rows = [
         [
             result.sector,
@@ -66,6 +66,8 @@ def _multiplicity_notes(report: Report) -> Iterator[str]:
 def _energy_cell(result: Ratio | Level) -> str:
     if isinstance(result, Ratio):
         return energy_cell(result.energy, result.energy_bound)
+    if not result.effective:
+        return "no signal"
     return show(result.energy) if result.upper_bound is None else f"< {show(result.upper_bound)}"
 
 

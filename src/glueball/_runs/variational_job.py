@@ -13,8 +13,8 @@ from glueball._runs.sources import LANES
 from glueball._sampling.variational import sample_correlators
 
 _SWEEPS = 10
-_MEASUREMENT_IN_SWEEPS = 12
-_NOMINAL_UNIT_SECONDS = 60
+_MEASUREMENT_IN_SWEEPS = 12  # or one for each sector, where they are many
+_NOMINAL_UNIT_SECONDS = 30
 _FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
 
 
@@ -73,7 +73,8 @@ class VariationalJob(Job):
         }
 
     def _measurement_sweeps(self, sweeps: int) -> int:
-        return (sweeps + _MEASUREMENT_IN_SWEEPS) * (self.settings.sub_averages or 1)
+        measuring = max(_MEASUREMENT_IN_SWEEPS, len(self.settings.sectors))
+        return (sweeps + measuring) * (self.settings.sub_averages or 1)
 
 
 def variational_samples(folder: RunFolder, job: str) -> Arrays:
