@@ -14,7 +14,7 @@ from pathlib import Path
 import glueball
 
 KILLS = 50
-CONFIGS = 6000
+CONFIGS = 14000
 RUN_FILE = """
 [lattice]
 beta = 5.0
@@ -50,7 +50,7 @@ def main(scratch: Path) -> None:
     for _ in range(KILLS):
         arguments = command("killed", "--workers", rng.choice("12"))
         process = subprocess.Popen(arguments, stderr=subprocess.DEVNULL)
-        time.sleep(rng.uniform(0, 4))
+        time.sleep(rng.uniform(0, 2.4))
         hits += process.poll() is None
         process.send_signal(rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT]))
         process.wait()

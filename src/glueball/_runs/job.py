@@ -121,6 +121,7 @@ class Task:
 def perform(task: Task) -> Record:
     job, started = task.job, time.process_time()
     arrays: Arrays
+    info: Json
     if task.tuning is None:
         name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
     else:
