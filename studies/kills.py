@@ -14,7 +14,7 @@ from pathlib import Path
 import glueball
 
 KILLS = 50
-CONFIGS = 14000
+CONFIGS = 6000
 RUN_FILE = """
 [lattice]
 beta = 5.0
@@ -46,6 +46,8 @@ def main(scratch: Path) -> None:
         glueball.export(scratch / name, to=scratch / "samples.h5")
         return (scratch / "samples.h5").read_bytes()
 
+    # A shell starts background jobs deaf to SIGINT, and the runs would inherit that while they start up.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     rng, hits = random.Random(1), 0
     for _ in range(KILLS):
         arguments = command("killed", "--workers", rng.choice("12"))

@@ -13,7 +13,7 @@ from glueball._runs.runfile_reader import run_file_from
 from glueball._theories.scalar_exact_correlators import ExactCorrelators, mode_forms
 
 SCALAR = {
-    "lattice": {"theory": "scalar", "L": 2, "T": 6, "mass": 1.0, "stiffness": 0.03, "thermalisation": 15},
+    "lattice": {"theory": "scalar", "L": 2, "T": 6, "mass": 1.3, "stiffness": 0.03, "thermalisation": 15},
     "ratios": {"sectors": ["p=1,0,0 C=-"], "slabs": [2], "walks": 24},
     "correlators": {"sub_averages": 3, "insertions": ["A1++", "E++"]},
 }
@@ -23,7 +23,7 @@ SCALAR = {
 def replicas(tmp_path_factory):
     folders = [tmp_path_factory.mktemp("run") for _ in range(2)]
     for seed, folder in enumerate(folders):
-        glueball.run(SCALAR, folder, configs=1500, workers=1, seed=seed)
+        glueball.run(SCALAR, folder, configs=2500, workers=1, seed=seed)
     return glueball.report(*folders)
 
 
@@ -32,7 +32,7 @@ def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
     theory, (plan,), (correlator,) = parameters.theory, parameters.correlator_plans(6), replicas.correlators
     exact, source = ExactCorrelators(theory, 6, plan.channel.vacuum), mode_forms(theory, plan.source.measure)
     two, row = [exact.two_point(source, t) for t in range(5)], correlator.two_point[2]
-    energy = np.arccosh(1 + (1 + 4 * 0.03) / 2)
+    energy = np.arccosh(1 + (1.3**2 + 4 * 0.03) / 2)
     pairs = [
         (row.plain, np.cosh(energy) / np.sinh(3 * energy) / (2 * np.sinh(energy)), 0.03),
         (row.projected, two[2], 0.03),
@@ -43,7 +43,7 @@ def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
             source, mode_forms(theory, insertion.probe.measure), insertion.coupling, 2, 2
         )
         pairs += [(result.projected, three, 0.12), (result.matrix_element, three / two[4], 0.12)]
-    assert correlator.configs == 3000
+    assert correlator.configs == 5000
     for measured, expected, precision in pairs:
         assert measured.dvalue < precision * abs(expected)
         assert measured.value == pytest.approx(expected, abs=4 * measured.dvalue)

@@ -106,7 +106,7 @@ def test_a_folder_without_samples(folders, tmp_path):
     text = cli("report", tmp_path, "--html", tmp_path / "empty.html")
     assert text.splitlines()[-1].startswith("warning: ")
     assert "no pilot at T" in (tmp_path / "empty.html").read_text()
-    with pytest.raises(GlueballError, match="no pilot at T"):
+    with pytest.raises(GlueballError, match="no complete configuration"):
         glueball.export(tmp_path, to=tmp_path / "empty.csv")
 
 

@@ -50,7 +50,7 @@ def test_turned_operators_belong_to_the_turned_channels(name):
 
 @cache
 def configurations(theory, T):
-    return thermalised(theory, T, {2: 20_000, 3: 4000}[theory.L], 10, np.random.default_rng(1))
+    return thermalised(theory, T, {2: 20_000, 3: 6000}[theory.L], 10, np.random.default_rng(1))
 
 
 def exact_slabs(theory, fields, thickness, channels):

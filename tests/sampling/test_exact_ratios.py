@@ -7,7 +7,7 @@ from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar import ScalarField
 from glueball._theories.scalar_exact import exact_ratio
 
-LATTICE = {"theory": "scalar", "mass": 0.9, "stiffness": 0.15, "L": 2, "T": 4}
+LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.2, "L": 2, "T": 4}
 
 
 def assert_exact(run, precision):
@@ -53,7 +53,7 @@ def test_every_depth_and_dimension(simulate, slabs, mass, configs):
 )
 def test_every_estimator(simulate, settings):
     ratios = {"sectors": ["p=1,0,0 C=-", "p=0,0,0 C=-"], "slabs": [2], **settings}
-    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, 2048), 0.1)
+    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, 4096), 0.1)
 
 
 def test_unions_and_complements(simulate):
@@ -61,7 +61,7 @@ def test_unions_and_complements(simulate):
         "sectors": ["A1 | A2 except A1++", "C=- except p=1,0,0", "p=0,0,0 C=- | p=1,0,0 C=-"],
         "slabs": [2],
     }
-    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, 1024), 0.12)
+    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, 2048), 0.12)
 
 
 def test_the_guide_is_exact_and_lowers_the_variance(simulate):
