@@ -3,12 +3,13 @@
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 
 #include <climits>
 #include <complex>
 #include <stdexcept>
 
-#include "geometry.hpp"
+#include "blocks.hpp"
 #include "random.hpp"
 
 namespace glueball {
@@ -42,7 +43,25 @@ Geometry geometry_of(const AnyLinks& links) {
   require(slices >= 1 && size >= 2 && links.shape(3) == size && links.shape(4) == size,
           "time slices must be cubes of at least 2 sites a side");
   require(slices * size * size * size <= INT_MAX / kAxes, "the lattice is too large");
-  return Geometry(slices, size);
+  return Geometry(slices, {int(size), int(size), int(size)});
+}
+
+using Cuts = std::array<int, 3>;
+
+// Also checks that there is a seed for each block.
+template <class Real>
+Blocks blocks_of(const Links<Real>& links, Cuts cuts, const Seeds& seeds) {
+  const Geometry whole = geometry_of(links);
+  require(whole.slices >= 2, "at least two time slices are needed");
+  const int size = whole.extents[1];
+  for (int cut : cuts) {
+    require(cut >= 1 && size % cut == 0 && size / cut >= 2,
+            "blocks must be equal, of at least 2 sites a side");
+  }
+  const Blocks blocks(whole.slices, size, cuts);
+  require(kLanes<Real> % blocks.count() == 0, "the blocks of whole replicas must fill a vector");
+  require(seeds.shape(0) == links.shape(0) * blocks.count(), "one seed is needed for each block");
+  return blocks;
 }
 
 template <class AnyLinks>
@@ -52,10 +71,11 @@ auto* replica(const AnyLinks& links, size_t index) {
 
 // Calls work(first, count) for one vector of replicas after another.
 template <class Real, class Work>
-void for_each_vector(size_t replicas, Work work) {
+void for_each_vector(size_t replicas, Work work, int lanes_each = 1) {
   nb::gil_scoped_release unlocked;
-  for (size_t first = 0; first < replicas; first += kLanes<Real>) {
-    work(first, int(std::min<size_t>(kLanes<Real>, replicas - first)));
+  const size_t at_once = kLanes<Real> / lanes_each;
+  for (size_t first = 0; first < replicas; first += at_once) {
+    work(first, int(std::min(at_once, replicas - first)));
   }
 }
 

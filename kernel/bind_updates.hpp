@@ -4,54 +4,67 @@
 #include "align.hpp"
 #include "anneal.hpp"
 #include "arrays.hpp"
+#include "telescope.hpp"
 
 namespace glueball {
 
 template <class Real>
 void require_slice_for(const ConstLinks<Real>& slice, const Links<Real>& links) {
   require(slice.shape(0) == links.shape(0) && slice.shape(1) == 1 &&
-              geometry_of(slice).size == int(links.shape(2)),
+              geometry_of(slice).extents[1] == int(links.shape(2)),
           "one time slice of the same size is needed for each replica");
 }
 
 template <class Real>
-void update(Links<Real> links, bool slab, double beta, List<const uint8_t> sweeps, Seeds seeds) {
-  const Geometry geometry = geometry_of(links);
-  require(geometry.slices >= 2, "at least two time slices are needed");
-  require(seeds.shape(0) == links.shape(0), "one seed is needed for each replica");
-  Field<Real, kColours> field(geometry.links());
-  const auto sweeper = std::make_unique<Sweeper<Real, kColours>>(geometry, slab, beta);
-  for_each_vector<Real>(links.shape(0), [&](size_t first, int count) {
-    Random<Real> random(&seeds(first, 0), count);
-    field.load(replica(links, first), count);
+void update(Links<Real> links, bool slab, double beta, List<const uint8_t> sweeps, Seeds seeds, Cuts cuts) {
+  const Blocks blocks = blocks_of<Real>(links, cuts, seeds);
+  Field<Real, kColours> field(blocks.block.links());
+  const auto sweeper =
+      std::make_unique<Sweeper<Real, kColours>>(blocks, slab ? Cover::kSlab : Cover::kPeriodic, beta);
+  const auto work = [&](size_t first, int count) {
+    Random<Real> random(&seeds(first * blocks.count(), 0), count * blocks.count());
+    field.load(replica(links, first), count, blocks);
     for (size_t n = 0; n < sweeps.size(); ++n) sweeper->sweep(field, sweeps(n), random);
-    field.store(replica(links, first), count);
-  });
+    field.store(replica(links, first), count, blocks);
+  };
+  for_each_vector<Real>(links.shape(0), work, blocks.count());
 }
 
-template <class Real>
-void anneal(Links<Real> slabs, ConstLinks<Real> targets, double beta, List<const double> fractions,
-            Array<const uint8_t, nb::ndim<2>> sweeps, Seeds seeds, List<double> log_weights) {
-  const Geometry geometry = geometry_of(slabs);
-  require(geometry.slices >= 2, "at least two time slices are needed");
+template <class Real, template <class, int> class Mover>
+void move_top(Links<Real> slabs, ConstLinks<Real> targets, double beta, List<const double> fractions,
+              Array<const uint8_t, nb::ndim<2>> sweeps, Seeds seeds, Cuts cuts, List<double> log_weights) {
+  const Blocks blocks = blocks_of<Real>(slabs, cuts, seeds);
   require_slice_for<Real>(targets, slabs);
   require(fractions.size() == sweeps.shape(0) + 1 && sweeps.size() > 0, "each step needs a row of sweeps");
-  require(seeds.shape(0) == slabs.shape(0) && log_weights.size() == slabs.shape(0),
-          "one seed and one weight are needed for each replica");
+  require(log_weights.size() == slabs.shape(0), "one weight is needed for each replica");
   const Path path{fractions.data(), sweeps.shape(0), sweeps.shape(1), sweeps.data()};
-  Field<Real, kColours> slab(geometry.links()), target(geometry.slice_sites() * kAxes);
-  const auto annealer = std::make_unique<Annealer<Real, kColours>>(geometry, beta);
-  for_each_vector<Real>(slabs.shape(0), [&](size_t first, int count) {
-    Random<Real> random(&seeds(first, 0), count);
-    slab.load(replica(slabs, first), count);
-    target.load(replica(targets, first), count);
-    std::copy_n(annealer->run(slab, target, path, random).lanes, count, &log_weights(first));
-    slab.store(replica(slabs, first), count);
-  });
+  Field<Real, kColours> slab(blocks.block.links()), target(blocks.block.slice_sites() * kAxes);
+  const auto mover = std::make_unique<Mover<Real, kColours>>(blocks, beta);
+  const auto work = [&](size_t first, int count) {
+    Random<Real> random(&seeds(first * blocks.count(), 0), count * blocks.count());
+    slab.load(replica(slabs, first), count, blocks);
+    target.load(replica(targets, first), count, blocks);
+    const auto logs = mover->run(slab, target, path, random);
+    for (int n = 0; n < count; ++n) {
+      const double* own = logs.lanes + n * blocks.count();
+      log_weights(first + n) = std::accumulate(own, own + blocks.count(), 0.0);
+    }
+    slab.store(replica(slabs, first), count, blocks);
+  };
+  for_each_vector<Real>(slabs.shape(0), work, blocks.count());
+}
+
+// One sweep a step is annealing, and several are the telescopic product.
+template <class Real>
+void anneal(Links<Real> slabs, ConstLinks<Real> targets, double beta, List<const double> fractions,
+            Array<const uint8_t, nb::ndim<2>> sweeps, Seeds seeds, Cuts cuts, List<double> log_weights) {
+  const auto move = sweeps.shape(1) == 1 ? move_top<Real, Annealer> : move_top<Real, Telescope>;
+  move(slabs, targets, beta, fractions, sweeps, seeds, cuts, log_weights);
 }
 
 template <class Real>
-void align_slices(Links<Real> slices, ConstLinks<Real> references, List<const double> boosts) {
+void align_slices(Links<Real> slices, ConstLinks<Real> references, double alpha, int smearing,
+                  List<const double> boosts) {
   const Geometry geometry = geometry_of(slices);
   require(geometry.slices == 1, "only single time slices can be aligned");
   require_slice_for<Real>(references, slices);
@@ -59,7 +72,7 @@ void align_slices(Links<Real> slices, ConstLinks<Real> references, List<const do
   for_each_vector<Real>(slices.shape(0), [&](size_t first, int count) {
     slice.load(replica(slices, first), count);
     reference.load(replica(references, first), count);
-    align(geometry, slice, reference, boosts.data(), boosts.size());
+    align(geometry, slice, reference, alpha, smearing, boosts.data(), boosts.size());
     slice.store(replica(slices, first), count);
   });
 }
@@ -80,10 +93,11 @@ template <class Real>
 void bind_updates(nb::module_& module) {
   using nb::arg;
   module.def("update", update<Real>, arg("links").noconvert(), arg("slab"), arg("beta"), arg("sweeps"),
-             arg("seeds"));
+             arg("seeds"), arg("cuts"));
   module.def("anneal", anneal<Real>, arg("slabs").noconvert(), arg("targets"), arg("beta"), arg("fractions"),
-             arg("sweeps"), arg("seeds"), arg("log_weights").noconvert());
-  module.def("align", align_slices<Real>, arg("slices").noconvert(), arg("references"), arg("boosts"));
+             arg("sweeps"), arg("seeds"), arg("cuts"), arg("log_weights").noconvert());
+  module.def("align", align_slices<Real>, arg("slices").noconvert(), arg("references"), arg("alpha"),
+             arg("smearing"), arg("boosts"));
   module.def("plaquette", plaquette<Real>, arg("links").noconvert(), arg("means").noconvert());
 }
 

@@ -9,6 +9,7 @@
 #include <memory>
 #include <new>
 
+#include "blocks.hpp"
 #include "matrix.hpp"
 
 namespace glueball {
@@ -25,29 +26,69 @@ class Field {
   const Link& operator[](size_t index) const { return links_.get()[index]; }
 
   // Spare lanes repeat the last of the `count` replicas, so that they hold valid numbers.
-  void load(const std::complex<Real>* replicas, int count) {
-    const Real* source = reinterpret_cast<const Real*>(replicas);
+  void load(const std::complex<Real>* replicas, int count) { read(replicas, whole(count)); }
+  void store(std::complex<Real>* replicas, int count) const { write(replicas, whole(count), count); }
+
+  // The same for replicas that are cut into blocks.
+  void load(const std::complex<Real>* replicas, int count, const Blocks& blocks) {
+    read(replicas, cut(count, blocks));
+  }
+  void store(std::complex<Real>* replicas, int count, const Blocks& blocks) const {
+    write(replicas, cut(count, blocks), count * blocks.count());
+  }
+
+ private:
+  // In NumPy's array, the link `index` of a lane is number lane_starts[lane] + from_start(index).
+  template <class Map>
+  struct Layout {
+    Map from_start;
+    size_t lane_starts[kLanes<Real>];
+  };
+
+  auto whole(int count) const {
+    const auto same = [](size_t index) { return index; };
+    Layout<decltype(same)> layout{same, {}};
+    for (int lane = 0; lane < kLanes<Real>; ++lane)
+      layout.lane_starts[lane] = std::min(lane, count - 1) * size_;
+    return layout;
+  }
+
+  auto cut(int count, const Blocks& blocks) const {
+    const auto spread = [&](size_t index) {
+      return blocks.site_from_corner(index / kAxes) * kAxes + index % kAxes;
+    };
+    Layout<decltype(spread)> layout{spread, {}};
+    for (int lane = 0; lane < kLanes<Real>; ++lane) {
+      const size_t replica = std::min(lane / blocks.count(), count - 1);
+      layout.lane_starts[lane] = replica * size_ * blocks.count() + blocks.corner(lane) * kAxes;
+    }
+    return layout;
+  }
+
+  template <class Map>
+  void read(const std::complex<Real>* replicas, const Layout<Map>& layout) {
     for (size_t index = 0; index < size_; ++index) {
+      const Real* source = reinterpret_cast<const Real*>(replicas) + layout.from_start(index) * Link::kReals;
       Real* lanes = reinterpret_cast<Real*>(&(*this)[index]);
       for (int lane = 0; lane < kLanes<Real>; ++lane) {
-        const Real* link = source + (std::min(lane, count - 1) * size_ + index) * Link::kReals;
+        const Real* link = source + layout.lane_starts[lane] * Link::kReals;
         for (int i = 0; i < Link::kReals; ++i) lanes[i * kLanes<Real> + lane] = link[i];
       }
     }
   }
 
-  void store(std::complex<Real>* replicas, int count) const {
-    Real* target = reinterpret_cast<Real*>(replicas);
+  template <class Map>
+  void write(std::complex<Real>* replicas, const Layout<Map>& layout, int used_lanes) const {
     for (size_t index = 0; index < size_; ++index) {
+      Real* target = reinterpret_cast<Real*>(replicas) + layout.from_start(index) * Link::kReals;
       const Real* lanes = reinterpret_cast<const Real*>(&(*this)[index]);
-      for (int lane = 0; lane < count; ++lane) {
-        Real* link = target + (lane * size_ + index) * Link::kReals;
+      for (int lane = 0; lane < used_lanes; ++lane) {
+        Real* link = target + layout.lane_starts[lane] * Link::kReals;
         for (int i = 0; i < Link::kReals; ++i) link[i] = lanes[i * kLanes<Real> + lane];
       }
     }
   }
 
- private:
   struct Free {
     void operator()(Link* links) const { std::free(links); }
   };

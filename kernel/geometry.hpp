@@ -1,4 +1,4 @@
-// Sites and links of a lattice of time slices of L^3 sites, in NumPy's order (t, x, y, z, axis).
+// Sites and links of a periodic lattice, in NumPy's order (t, x, y, z, axis).
 #pragma once
 
 #include <array>
@@ -15,29 +15,34 @@ constexpr int backwards(int axis) { return 2 * axis + 1; }
 constexpr int axis_of(int direction) { return direction / 2; }
 constexpr bool is_backwards(int direction) { return direction % 2; }
 
+// Sets of directions, a bit for each.
+constexpr unsigned kSpatialDirections = 0b11111100, kBackwardDirections = 0b10101010;
+
 class Geometry {
  public:
-  Geometry(int slices, int size) : slices(slices), size(size), neighbours_(sites()) {
-    const int extent[kAxes] = {slices, size, size, size};
-    const int stride[kAxes] = {slice_sites(), size * size, size, 1};
+  Geometry(int slices, std::array<int, 3> space)
+      : slices(slices), extents{slices, space[0], space[1], space[2]}, neighbours_(sites()) {
+    const int stride[kAxes] = {slice_sites(), extents[2] * extents[3], extents[3], 1};
     for (int site = 0; site < sites(); ++site) {
       const auto x = coordinates(site);
       for (int axis = 0; axis < kAxes; ++axis) {
-        const int wrap = extent[axis] * stride[axis];
-        neighbours_[site][forwards(axis)] = site + stride[axis] - (x[axis] == extent[axis] - 1 ? wrap : 0);
+        const int wrap = extents[axis] * stride[axis];
+        neighbours_[site][forwards(axis)] = site + stride[axis] - (x[axis] == extents[axis] - 1 ? wrap : 0);
         neighbours_[site][backwards(axis)] = site - stride[axis] + (x[axis] == 0 ? wrap : 0);
       }
     }
   }
 
-  const int slices, size;
+  const int slices;
+  const std::array<int, kAxes> extents;
 
-  int slice_sites() const { return size * size * size; }
+  int slice_sites() const { return extents[1] * extents[2] * extents[3]; }
   int sites() const { return slices * slice_sites(); }
   int links() const { return sites() * kAxes; }
 
   std::array<int, kAxes> coordinates(int site) const {
-    return {site / slice_sites(), site / (size * size) % size, site / size % size, site % size};
+    return {site / slice_sites(), site / (extents[2] * extents[3]) % extents[1],
+            site / extents[3] % extents[2], site % extents[3]};
   }
 
   int neighbour(int site, int direction) const { return neighbours_[site][direction]; }

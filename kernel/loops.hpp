@@ -42,7 +42,7 @@ class LoopMeter {
   // Adds the sums of the first `count` lanes to out[lane * stride + sum].
   void measure(const Field<Real, N>& slice, std::complex<double>* out, size_t stride, int count) {
     // Sums move to double precision after each plane, before their rounding errors can grow.
-    const int plane = geometry_.size * geometry_.size;
+    const int plane = geometry_.extents[2] * geometry_.extents[3];
     for (int first = 0; first < geometry_.sites(); first += plane) {
       for (auto& sum : partial_) sum = {V{}, V{}};
       for (int site = first; site < first + plane; ++site) {

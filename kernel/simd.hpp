@@ -1,4 +1,4 @@
-// One vector type, with the instruction set hidden behind it. Each lane holds an independent replica.
+// One vector type, with the instruction set hidden behind it. Each lane holds a replica, or a block of one.
 #pragma once
 
 #include <cmath>
@@ -77,6 +77,36 @@ GLUEBALL_INLINE V sqrt(V x) {
   for (int lane = 0; lane < kLanesOf<V>; ++lane) x[lane] = std::sqrt(x[lane]);
   return x;
 }
+
+// Rearranges the lanes of vectors. It moves 32-bit words, which serves both precisions.
+template <class Real>
+class Shuffle {
+ public:
+  template <class Source>
+  void take_from(Source lane_for) {
+    constexpr int per_lane = sizeof(Real) / 4;
+    for (int word = 0; word < kLanes<float>; ++word) {
+      sources_[word] = lane_for(word / per_lane) * per_lane + word % per_lane;
+    }
+  }
+
+  GLUEBALL_INLINE Vec<Real> operator()(Vec<Real> x) const {
+#if defined(__AVX512F__)
+    return (Vec<Real>)_mm512_maskz_permutexvar_epi32(0xffff, (__m512i)sources_, (__m512i)x);
+#elif defined(__AVX2__)
+    return (Vec<Real>)_mm256_permutevar8x32_epi32((__m256i)x, (__m256i)sources_);
+#else
+    Words out;
+    for (int word = 0; word < kLanes<float>; ++word) out[word] = ((Words)x)[sources_[word]];
+    return (Vec<Real>)out;
+#endif
+  }
+
+ private:
+  using Words = Vec<float, int32_t>;
+
+  Words sources_;
+};
 
 // A sum in double precision, for each lane.
 template <class Real>

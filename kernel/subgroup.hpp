@@ -30,6 +30,17 @@ struct Overrelaxation {
   }
 };
 
+// Turns the link by half a circle about the minimum of the action. That reflects the subgroup's two
+// off-diagonal generators and spares the diagonal one.
+struct HalfTurn {
+  template <class V>
+  GLUEBALL_INLINE Quaternion<V> operator()(const Quaternion<V>& q) const {
+    const V scale = -2 / max(q.norm_squared(), splat<V>(kTinyNorm));
+    const Complex<V> b{scale * q.b.re, scale * q.b.im};
+    return {{1 + b.re * q.b.re + b.im * q.b.im, V{}}, q.a * b};
+  }
+};
+
 // One trial for the weight exp(coupling Re tr(link staple)); where it fails the link stays. The chance of
 // failure depends on |q| alone, which no element of the subgroup changes, so this is exact.
 template <class Real>
@@ -126,7 +137,11 @@ __attribute__((noinline)) void update_links(Matrix<Real, N>* __restrict links,
     for (int j = i + 1; j < N; ++j) {
       Quaternion<Vec<Real>> r[Count];
       GLUEBALL_UNROLL
-      for (int n = 0; n < Count; ++n) r[n] = rule(subgroup_part(links[n], staples[n], i, j));
+      for (int n = 0; n < Count; ++n) {
+        const auto q = subgroup_part(links[n], staples[n], i, j);
+        // Three reflections of the two diagonal generators would leave one direction unmoved, as a slow mode.
+        r[n] = std::is_same_v<Rule, Overrelaxation> && j > i + 1 ? HalfTurn{}(q) : rule(q);
+      }
       GLUEBALL_UNROLL
       for (int n = 0; n < Count; ++n) rotate_rows(links[n], r[n], i, j);
     }

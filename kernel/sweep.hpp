@@ -1,8 +1,7 @@
 // Sweeps of the Wilson action over a periodic lattice or a slab.
 #pragma once
 
-#include "field.hpp"
-#include "star.hpp"
+#include "star_reader.hpp"
 #include "subgroup.hpp"
 #include "unitary.hpp"
 
@@ -15,25 +14,32 @@ enum SweepFlag : uint8_t {
   kReunitarise = 4,
 };
 
+template <class Real, class Work>
+void with_rule(uint8_t flags, Real coupling, Random<Real>& random, Work work) {
+  if (flags & kHeatBath) {
+    work(HeatBath<Real>{coupling, random});
+  } else {
+    work(Overrelaxation{});
+  }
+}
+
 template <class Real, int N>
 class Sweeper {
   using Link = Matrix<Real, N>;
 
  public:
-  Sweeper(const Geometry& geometry, bool slab, double beta)
-      : geometry_(geometry), coupling_(beta / N), stars_(cover_with_stars(geometry, slab)) {
-    const int first_site = (geometry.slices - 2) * geometry.slice_sites();
-    for (Star star : stars_) {
-      if (star.site >= first_site) top_stars_.push_back(star);
+  Sweeper(const Blocks& blocks, Cover cover, double beta) : reader_(blocks), coupling_(beta / N) {
+    const int first_top_site = (blocks.block.slices - 2) * blocks.block.slice_sites();
+    const auto stars = cover_with_stars(blocks.block, cover);
+    stars_.reserve(stars.size());
+    for (Star star : stars) {
+      all_.push_back(&stars_.emplace_back(star, blocks));
+      if (star.site >= first_top_site) top_.push_back(all_.back());
     }
   }
 
   void sweep(Field<Real, N>& field, uint8_t flags, Random<Real>& random) {
-    if (flags & kHeatBath) {
-      sweep_with(field, flags, HeatBath<Real>{coupling_, random});
-    } else {
-      sweep_with(field, flags, Overrelaxation{});
-    }
+    with_rule(flags, coupling_, random, [&](auto rule) { sweep_with(field, flags, rule); });
   }
 
  private:
@@ -42,15 +48,13 @@ class Sweeper {
 
   template <class Rule>
   void sweep_with(Field<Real, N>& field, uint8_t flags, Rule rule) {
-    const auto& stars = flags & kTopOnly ? top_stars_ : stars_;
+    const auto& stars = flags & kTopOnly ? top_ : all_;
     const bool prefetch = field.size() * sizeof(Link) > kCachedBytes;
     for (size_t n = 0; n < stars.size(); ++n) {
-      const int next_site = prefetch && n + 1 < stars.size() ? stars[n + 1].site : kNoSite;
-      update_star(field, stars[n], next_site, flags & kReunitarise, rule);
+      const StarLinks* next = prefetch && n + 1 < stars.size() ? stars[n + 1] : nullptr;
+      update_star(field, *stars[n], next, flags & kReunitarise, rule);
     }
   }
-
-  static constexpr int kNoSite = -1;
 
   static GLUEBALL_INLINE void prefetch_link(const Link& link) {
     _Pragma("GCC unroll 32") for (size_t offset = 0; offset < sizeof(Link); offset += 64) {
@@ -58,30 +62,15 @@ class Sweeper {
     }
   }
 
-  // The link that leaves the tip of arm i in direction j.
-  int rim(int site, int i, int j) const { return geometry_.link(geometry_.neighbour(site, i), j); }
-
-  // The two links from the tip of arm i to the tip of arm j, round the far corner of their plaquette.
-  GLUEBALL_INLINE void corner(Link& out, const Field<Real, N>& field, int site, int i, int j) const {
-    const Link &first = field[rim(site, i, j)], &second = field[rim(site, j, i)];
-    if (is_backwards(j)) {
-      is_backwards(i) ? product<kDagger, kPlain>(out, first, second)
-                      : product<kDagger, kDagger>(out, first, second);
-    } else {
-      is_backwards(i) ? product<kPlain, kPlain>(out, first, second)
-                      : product<kPlain, kDagger>(out, first, second);
-    }
-  }
-
   // The action of arm i is -coupling Re tr(arm staple).
-  __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, Star star, int next_site,
-                                        int i) {
+  __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, const StarLinks& star,
+                                        const StarLinks* next, int i) {
     const unsigned others = ((1u << kDirections) - 1) ^ (3u << forwards(axis_of(i)));
     const unsigned shared = others & star.arms & ((1u << i) - 1), fresh = others ^ shared;
     for (unsigned left = fresh; left; left &= left - 1) {
       const int j = __builtin_ctz(left);
-      if (next_site != kNoSite) prefetch_link(field[rim(next_site, i, j)]);
-      corner(corners_[i][j], field, star.site, i, j);
+      if (next) prefetch_link(field[next->rim[i][j].link]);
+      reader_.corner(corners_[i][j], field, star, i, j);
     }
     GLUEBALL_KEEP_LOOP
     for (int first = 0; first < N; first += RowSums<Real, N>::kRows) {
@@ -92,7 +81,7 @@ class Sweeper {
       }
       for (unsigned left = shared; left; left &= left - 1) {
         const int j = __builtin_ctz(left);
-        if (next_site != kNoSite && first == 0) prefetch_link(field[rim(next_site, i, j)]);
+        if (next && first == 0) prefetch_link(field[next->rim[i][j].link]);
         rows.template take_product<kDagger, kDagger>(corners_[j][i], arms_[j]);
       }
       rows.store(out);
@@ -100,33 +89,36 @@ class Sweeper {
   }
 
   template <class Rule>
-  void update_star(Field<Real, N>& field, Star star, int next_site, bool restore, Rule& rule) {
+  void update_star(Field<Real, N>& field, const StarLinks& star, const StarLinks* next, bool restore,
+                   Rule& rule) {
     GLUEBALL_KEEP_LOOP
     for (int i = 0; i < kDirections; ++i) {
-      const Link& link = field[geometry_.link(star.site, i)];
+      const Link& link = reader_.seen(field[star.arm[i].link], star.arm[i].offset, shifted_);
       is_backwards(i) ? assign<kDagger>(arms_[i], link) : assign<kPlain>(arms_[i], link);
     }
     for (int axis = 0; axis < kAxes; ++axis) {
       const int first = star.updates(forwards(axis)) ? forwards(axis) : backwards(axis);
       const int count = star.updates(forwards(axis)) + star.updates(backwards(axis));
-      for (int n = 0; n < count; ++n) staple(staples_[n], field, star, next_site, first + n);
+      for (int n = 0; n < count; ++n) staple(staples_[n], field, star, next, first + n);
       if (count == 2) update_links<2>(arms_ + first, staples_, rule);
       if (count == 1) update_links<1>(arms_ + first, staples_, rule);
       for (int i = first; i < first + count; ++i) {
-        if (next_site != kNoSite) prefetch_link(field[geometry_.link(next_site, i)]);
+        if (next) prefetch_link(field[next->arm[i].link]);
         if (restore) reunitarise(arms_[i]);
-        Link& link = field[geometry_.link(star.site, i)];
-        is_backwards(i) ? assign<kDagger>(link, arms_[i]) : assign<kPlain>(link, arms_[i]);
+        const Link& arm = reader_.seen(arms_[i], -star.arm[i].offset, shifted_);
+        Link& link = field[star.arm[i].link];
+        is_backwards(i) ? assign<kDagger>(link, arm) : assign<kPlain>(link, arm);
       }
     }
   }
 
-  const Geometry& geometry_;
+  StarReader<Real, N> reader_;
   Real coupling_;
-  std::vector<Star> stars_, top_stars_;
+  std::vector<StarLinks> stars_;
+  std::vector<const StarLinks*> all_, top_;
   Link arms_[kDirections];  // Turned to point away from the star's site.
   Link corners_[kDirections][kDirections];
-  Link staples_[2];
+  Link staples_[2], shifted_;
 };
 
 // The mean of Re tr(plaquette)/N on a periodic lattice.

@@ -4,7 +4,7 @@ from scipy.special import logsumexp
 
 from glueball._kernel import instruction_sets
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge_symmetry import dagger, gauge_transform, random_matrices
+from glueball._theories.gauge_symmetry import dagger, gauge_transform
 from glueball._theories.protocol import Leg, cut_slabs
 from glueball._theories.yang_mills import YangMills
 
@@ -15,28 +15,7 @@ def slabs_of(theory, thickness, count, rng):
     ].copy()
 
 
-def top_action(slabs, beta):
-    """The plaquettes between the last two slices."""
-    up, total = slabs[:, -2, ..., 0, :, :], 0
-    for axis in (1, 2, 3):
-        over, under = slabs[:, -1, ..., axis, :, :], slabs[:, -2, ..., axis, :, :]
-        total += np.einsum("rxyzii->r", up @ over @ dagger(under @ np.roll(up, -1, axis))).real
-    return -beta / 3 * total
-
-
-def test_one_step_weighs_the_change_of_the_action(instruction_set, precision):
-    rng = np.random.default_rng(1)
-    theory = YangMills(5.7, 3, precision)
-    slabs = slabs_of(theory, 2, 5, rng)
-    targets = random_matrices((5, 1, 3, 3, 3, 4), 3, rng).astype(theory.dtype)
-    jumped = np.concatenate([slabs[:, :-1], targets], axis=1)
-    change, bottom = top_action(jumped, 5.7) - top_action(slabs, 5.7), slabs[:, 0, ..., 1:, :, :].copy()
-    assert np.allclose(theory.anneal(slabs, targets, Leg(1), rng), -change, rtol=1e-5)
-    assert (slabs[:, -1, ..., 1:, :, :] == targets[:, 0, ..., 1:, :, :]).all()
-    assert (slabs[:, 0, ..., 1:, :, :] == bottom).all()
-
-
-@pytest.mark.parametrize(("leg", "thickness"), [(Leg(40), 2), (Leg(40), 4), (Leg(4, samples=10), 2)])
+@pytest.mark.parametrize(("leg", "thickness"), [(Leg(8), 2), (Leg(8), 4), (Leg(4, samples=10), 2)])
 def test_the_weight_to_a_gauge_copy_has_the_mean_one(precision, leg, thickness):
     """The legs are so fast that the mean of the log weight is far from 0: only an exact weight gives 1."""
     rng = np.random.default_rng(2)

@@ -4,15 +4,16 @@ from scipy import stats
 
 from glueball import GlueballError
 from glueball._kernel import HEAT_BATH, REUNITARISE, instruction_sets, kernel
+from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.gauge_symmetry import dagger, random_matrices
-from glueball._theories.yang_mills import YangMills, lane_seeds
+from glueball._theories.yang_mills import YangMills
 
 ROUNDING = {"single": 3e-6, "double": 1e-13}
 
 
 def sweep(links, flags, rng, beta=5.7, slab=False):
-    kernel().update(links, slab, beta, np.array(flags, np.uint8), lane_seeds(links, rng))
+    kernel().update(links, slab, beta, np.array(flags, np.uint8), *into_lanes(links, rng))
 
 
 def numpy_plaquette(links):
@@ -99,13 +100,13 @@ def test_a_slab_update_moves_all_but_the_boundaries(L, thickness):
 def test_a_replica_does_not_depend_on_its_lane_or_on_the_instruction_set(monkeypatch):
     rng = np.random.default_rng(6)
     start = thermalised(YangMills(5.7, 3, "double"), 2, 19, 5, rng)
-    seeds, flags = lane_seeds(start, rng), np.array([HEAT_BATH, 0, HEAT_BATH | REUNITARISE], np.uint8)
+    (seeds, cuts), flags = into_lanes(start, rng), np.array([HEAT_BATH, 0, HEAT_BATH | REUNITARISE], np.uint8)
     together = start.copy()
-    kernel().update(together, False, 5.7, flags, seeds)
+    kernel().update(together, False, 5.7, flags, seeds, cuts)
     for name in instruction_sets():
         monkeypatch.setenv("GLUEBALL_ISA", name)
         alone = start[17:18].copy()
-        kernel().update(alone, False, 5.7, flags, seeds[17:18])
+        kernel().update(alone, False, 5.7, flags, seeds[17:18], cuts)
         assert np.allclose(alone, together[17], rtol=0, atol=1e-9)
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._kernel import HEAT_BATH, kernel
+from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.yang_mills import YangMills, lane_seeds
+from glueball._theories.yang_mills import YangMills
 
 BETA = 5.7
 OVERRELAXATIONS_PER_HEAT_BATH = 4
@@ -47,9 +48,9 @@ class KernelTimer:
         return {"heatbath": self._time(HEAT_BATH), "overrelaxation": self._time(0)}
 
     def _time(self, flags: int) -> float:
-        seeds = lane_seeds(self._fields, self._rng)
+        lanes = into_lanes(self._fields, self._rng)
         started = time.perf_counter()
-        kernel().update(self._fields, False, BETA, np.full(self._sweeps, flags, np.uint8), seeds)
+        kernel().update(self._fields, False, BETA, np.full(self._sweeps, flags, np.uint8), *lanes)
         return 1e9 * (time.perf_counter() - started) / (self._sweeps * self._links)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
+from glueball._kernel.lanes import into_lanes
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import Elements, SymmetryGroup
 from glueball._theories.basis import OperatorBasis
@@ -16,9 +17,10 @@ from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
-_ANNEALING_SWEEPS_PER_HEAT_BATH = 20
+_ANNEALING_SWEEPS_PER_HEAT_BATH = 36
 _SWEEPS_PER_REUNITARISATION = 60
 _MOST_STEPS_PER_FAR_UPDATE = 4
+_ALIGNMENT_ALPHA = 0.5
 _NOMINAL_SECONDS_PER_LINK = 40e-9
 
 
@@ -47,14 +49,13 @@ class YangMills:
         links[...] = np.eye(self.colours)
         # A few sweeps at a very strong coupling leave no order.
         hot = links[disordered]
-        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), lane_seeds(hot, rng))
+        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), *into_lanes(hot, rng))
         links[disordered] = hot
         return links
 
     def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
-        kernel().update(
-            fields, slab, self.beta, _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH), lane_seeds(fields, rng)
-        )
+        flags = _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH)
+        kernel().update(fields, slab, self.beta, flags, *into_lanes(fields, rng))
 
     def plaquette(self, fields: Fields) -> NDArray[np.float64]:
         means = np.empty(len(fields))
@@ -77,7 +78,8 @@ class YangMills:
         sweeps = 12 * self.L
         boosts = np.full(sweeps, 2 / (1 + 1 / self.L))
         boosts[-sweeps // 4 :] = 1.3
-        kernel().align(images, np.ascontiguousarray(boundaries), boosts)
+        smearing = 1 + self.L // 8
+        kernel().align(images, np.ascontiguousarray(boundaries), _ALIGNMENT_ALPHA, smearing, boosts)
         return images
 
     def anneal(
@@ -90,7 +92,7 @@ class YangMills:
         fractions = np.linspace(0, 1, leg.steps + 1)
         log_weights = np.empty(len(slabs))
         sweeps = flags.reshape(leg.steps, leg.samples)
-        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, lane_seeds(slabs, rng), log_weights)
+        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, *into_lanes(slabs, rng), log_weights)
         return log_weights
 
     def operators(
@@ -103,11 +105,6 @@ class YangMills:
 
     def field_bytes(self, slices: int) -> int:
         return 4 * slices * self.L**3 * self.colours**2 * self.dtype.itemsize
-
-
-def lane_seeds(fields: Fields, rng: np.random.Generator) -> NDArray[np.uint32]:
-    """128 fresh bits for the stream of each replica."""
-    return rng.integers(2**32, size=(len(fields), 4), dtype=np.uint32)
 
 
 def _sweep_flags(sweeps: int, per_heat_bath: int) -> NDArray[np.uint8]:
