@@ -1,5 +1,7 @@
-"""`glueball bench`: how fast the kernel is on this machine."""
+"""`glueball bench`: how fast the kernel and the estimators are on this machine."""
 
+import math
+from dataclasses import asdict
 from pathlib import Path
 from statistics import median
 from typing import Annotated, Any
@@ -7,18 +9,44 @@ from typing import Annotated, Any
 import typer
 
 from glueball._cli.output import print_json
+from glueball._cli.tables import Table, print_tables
+from glueball._errors import GlueballError
 
 _ROUNDS = 5
 
 
 def bench(
+    run_file: Annotated[
+        Path | None, typer.Argument(help="A run file whose slab to time. [default: the quick start's]")
+    ] = None,
+    minutes: Annotated[
+        float, typer.Option(help="For the two estimators together, after their pilots. 0 leaves them out.")
+    ] = 0.5,
     milc: Annotated[
         Path | None, typer.Option(help="A serial MILC su3_ora, to time beside the kernel.")
     ] = None,
-    size: Annotated[int, typer.Option(min=2, max=32, help="The lattice is size^4.")] = 8,
+    size: Annotated[int, typer.Option(min=2, max=32, help="The kernel's lattice is size^4.")] = 8,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
-    """Time link updates on one core, at beta = 5.7."""
+    """Time link updates on one core, and one slab's projection by our estimator and by the published one."""
+    from glueball._bench.slabs import QUICK_START, SlabComparison
+    from glueball._runs.runfile_reader import load_run_file
+
+    if not 0 <= minutes < math.inf:
+        raise GlueballError(f"the minutes must be 0 or more, not {minutes:g}")
+    comparison = SlabComparison(load_run_file(run_file or QUICK_START)[0])
+    result = _time_kernel(size, milc)
+    if not as_json:
+        _print_kernel(result)
+    if minutes:
+        result["slab"] = asdict(comparison.measure(60 * minutes))
+    if as_json:
+        print_json(result)
+    elif minutes:
+        _print_slab(result["slab"])
+
+
+def _time_kernel(size: int, milc: Path | None) -> dict[str, Any]:
     from glueball._bench.updates import KernelTimer, milc_nanoseconds, mixed
     from glueball._runs.provenance import provenance
 
@@ -37,16 +65,39 @@ def bench(
             "mixed_ns_per_link": median(theirs for _, theirs in rounds),
             "speedup": median(theirs / mixed(ours) for ours, theirs in rounds),
         }
-    if as_json:
-        print_json(result)
-        return
-    print(f"{result['cpu']}, {result['instruction_set']}, one core, {size}^4, single precision")
+    return result
+
+
+def _print_kernel(result: dict[str, Any]) -> None:
+    times = result["ns_per_link"]
+    print("{cpu}, {instruction_set}, one core, {L}^4, beta = 5.7, single precision".format(**result))
     print(f"heat bath             {times['heatbath']:7.1f} ns a link")
     print(f"over-relaxation       {times['overrelaxation']:7.1f} ns a link")
-    print(f"one to four of those  {mixed(times):7.1f} ns a link")
-    if milc:
+    print(f"one to four of those  {result['mixed_ns_per_link']:7.1f} ns a link")
+    if milc := result.get("milc"):
         print(
             "MILC, one to four     {mixed_ns_per_link:7.1f} ns a link: {speedup:.1f} times ours".format(
-                **result["milc"]
+                **milc
             )
         )
+
+
+def _print_slab(slab: dict[str, Any]) -> None:
+    from glueball._analysis.notation import with_error
+
+    rows = [
+        [
+            name,
+            with_error(slab[name]["variance_seconds"], slab[name]["error"]),
+            f"{slab[name]['walks']:,}",
+            f"{slab[name]['seconds_per_walk']:.3g}",
+        ]
+        for name in ("default", "published")
+    ]
+    notes = [f"The default is {with_error(slab['gain'], slab['gain_error'])} times cheaper."]
+    if slab["orientations"] > 1:
+        notes.append(f"That is for one orientation. Its walks serve {slab['orientations']} at once.")
+    title = "One slab of {L}^3 x {thickness}, projected on {sector}".format(**slab)
+    headings = ["estimator", "variance x core-seconds", "walks", "seconds each"]
+    print()
+    print_tables([Table(title, headings, rows, notes)])

@@ -65,7 +65,16 @@ class RatioJob(Job):
             states = find_light_states(self.theory, fields, channels, (self.stream / "states").generator())
         choices = self.settings.choices()
         plans = [
-            tune_walks(self.theory, family, fields, levels, states, choices, self.stream / "pilot" / number)
+            tune_walks(
+                self.theory,
+                family,
+                fields,
+                levels,
+                thermalisation.sweeps,
+                states,
+                choices,
+                self.stream / "pilot" / number,
+            )
             for number, family in enumerate(self.families)
         ]
         guide = tune_guide(self.theory, levels, states, self.families, plans) if self._may_guide else None

@@ -32,10 +32,12 @@ class WalkPlan:
     model: SlabModel | None = None  # to guide the walks
     candidates: int = 1  # for each guided walk
     parting_sweeps: int = 0  # if not 0, they make the walks on one slab independent of each other
+    branches: int = 1  # if more, the second leg is made about this often, and more so after a heavy first one
 
     @property
     def sweeps(self) -> int:
-        return self.parting_sweeps + sum(leg.sweeps for leg in self.legs)
+        first, *second = (leg.sweeps for leg in self.legs)
+        return self.parting_sweeps + first + self.branches * sum(second)
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ class SlabEstimator:
             lottery.winning([candidate.elements for candidate in candidates]),
             lottery.winning([candidate.density for candidate in candidates]),
         )
-        logs = self.log_weights(starts, walks, legs, checkpoint)
+        logs = self.log_weights(starts, walks, legs, checkpoint, lottery.weighted(np.ones(len(starts))))
         estimates = {
             channel: lottery.weighted(self.estimates(channel, walks, logs))
             + lottery.correction(
@@ -127,10 +129,19 @@ class SlabEstimator:
         )
 
     def log_weights(
-        self, slabs: Fields, walks: Walks, stream: Stream, checkpoint: Checkpoint | None = None
+        self,
+        slabs: Fields,
+        walks: Walks,
+        stream: Stream,
+        checkpoint: Checkpoint | None = None,
+        importance: NDArray[np.float64] | float = 1.0,
     ) -> NDArray[np.float64]:
-        route = list(zip(walks.elements.swapaxes(0, 1), self.plan.legs, strict=True))
-        return walk(self.theory, slabs, route, stream, align=self.plan.align, checkpoint=checkpoint)
+        plan = self.plan
+        route = list(zip(walks.elements.swapaxes(0, 1), plan.legs, strict=True))
+        branches = plan.branches * importance * walks.density / plan.baseline if plan.branches > 1 else None
+        return walk(
+            self.theory, slabs, route, stream, align=plan.align, branches=branches, checkpoint=checkpoint
+        )
 
     def estimates(
         self, channel: Channel, walks: Walks, log_weights: NDArray[np.float64]

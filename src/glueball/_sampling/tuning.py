@@ -22,7 +22,8 @@ from glueball._symmetry.group import CONJUGATION, INDICES, Elements
 from glueball._theories.protocol import Fields, Leg, Theory, cut_slabs
 
 # Variances of the log weight: of a leg on its own, and of the two legs of a difference.
-_LONE_VARIANCE, _QUICK_VARIANCE, _SLOW_VARIANCE = 0.6, 0.3, 0.1
+_LONE_VARIANCE, _QUICK_VARIANCE, _SLOW_VARIANCE = 0.6, 0.5, 0.2
+_BRANCHES = 2
 # Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
 _WIDEST_MOVE_VARIANCE = 0.6
 _USUAL_MOVE_VARIANCE = 0.03
@@ -33,6 +34,7 @@ _FEWEST_STEPS = 16
 # With only L³ = 8 telescopic factors, each is the mean of a heavy-tailed weight.
 _FEWEST_FACTORS = 27
 _USUAL_WALKS = 24
+_WALKING_OVER_THERMALISING = 8
 _MOST_WALKS_PER_SITE = 0.6
 _CANDIDATES, _WALK_CANDIDATES = 32, 12
 _CHOOSING_SHARE = 0.25
@@ -78,6 +80,7 @@ def tune_walks(
     family: Family,
     fields: Fields,
     levels: Levels,
+    thermalisation: int,
     states: dict[Channel, LightState],
     choices: Choices,
     stream: Stream,
@@ -99,26 +102,36 @@ def tune_walks(
 
     legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else _LONE_VARIANCE)]
     legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
-    weight = legs[-1].sweeps / legs[0].sweeps
-    variance = _walk_variance(family, trial, legs, moves)
-    walks = choices.walks or _walks_for(family, levels, states, variance / trial.mean_square)
-    terms = summed_terms(family, choices.rules_for(family))
+    branches = _BRANCHES if len(moves) and not choices.move_steps else 1
+    variance = _walk_variance(family, trial, legs, branches, moves)
+    sweeps = legs[0].sweeps + branches * sum(leg.sweeps for leg in legs[1:])
     model = _model(theory, states, thickness)
     choosing = _WALK_CANDIDATES * len(legs) * MEASUREMENT_IN_SWEEPS
-    affordable = choosing < _CHOOSING_SHARE * thickness * sum(leg.sweeps for leg in legs)
-    guided = choices.guided and not choices.rules and model and affordable
+    guided = (
+        choices.guided and not choices.rules and model and choosing < _CHOOSING_SHARE * thickness * sweeps
+    )
+    mirrored = bool(guided and choices.mirror and levels.shape == (2,))
+    if choices.walks:
+        walks = choices.walks
+    elif family.targets:
+        # The mirror pools the walks of two slabs.
+        walks = _walks_for(family, levels, states, variance / trial.mean_square / (1 + mirrored))
+    else:
+        walks = _vacuum_walks(levels, thermalisation, sweeps)
+    terms = summed_terms(family, choices.rules_for(family))
     return WalkPlan(
         walks=terms * math.ceil(walks / terms),
         legs=tuple(legs),
         moves=tuple(map(tuple, moves.tolist())),
         align=not choices.published,
         baseline=trial.mean_ratio,
-        difference_weight=weight,
+        difference_weight=branches * legs[-1].sweeps / legs[0].sweeps,
         zeta=trial.zeta,
         variance=variance,
         model=model if guided else None,
         candidates=_WALK_CANDIDATES if guided else 1,
-        parting_sweeps=levels.sweeps if guided and choices.mirror and levels.shape == (2,) else 0,
+        parting_sweeps=levels.sweeps if mirrored else 0,
+        branches=branches,
     )
 
 
@@ -150,15 +163,19 @@ def _model(theory: Theory, states: dict[Channel, LightState], thickness: int) ->
     return model if model.holds(theory.group) else None
 
 
-def _walk_variance(family: Family, trial: LegStatistics, legs: list[Leg], moves: Elements) -> float:
+def _walk_variance(
+    family: Family, trial: LegStatistics, legs: list[Leg], branches: int, moves: Elements
+) -> float:
     """Of one walk's estimate of a channel other than the vacuum's."""
     noises = [min(_WILDEST_VARIANCE, trial.zeta / leg.sweeps) for leg in legs]
     first = trial.mean_square * math.exp(noises[0]) - trial.mean_ratio**2
     if not len(moves):
         return first
     spread = max(_USUAL_MOVE_VARIANCE, trial.move_variance * (_DESIGN_RESIDUE if has_design(family) else 1))
-    second = trial.mean_square * math.exp(noises[0]) * (math.expm1(noises[1]) + spread)
-    weight = legs[1].sweeps / legs[0].sweeps
+    # Branching evens out the first leg's weights, as far as the second one's noise goes.
+    noise = math.expm1(noises[1]) * (1 / branches if branches > 1 else math.exp(noises[0]))
+    second = trial.mean_square * (noise + math.exp(noises[0]) * spread)
+    weight = branches * legs[1].sweeps / legs[0].sweeps
     strength = np.mean([contrast(family.group, target, moves) for target in family.targets])
     return float((first + weight**2 * strength * second) / (1 + weight * strength) ** 2)
 
@@ -174,8 +191,14 @@ def _walks_for(family: Family, levels: Levels, states: dict[Channel, LightState]
     # A heavy state would ask for more than leaves time for the configurations that an error bar needs.
     most = max(_USUAL_WALKS, _MOST_WALKS_PER_SITE * family.group.L**3)
     needed = min(variance / max(bearable, 1e-300), most)
-    # Multiples of 6 and 12 let a design balance the twists and fill the vector lanes.
-    return 6 if needed < 9 else 12 * round(needed / 12)
+    # Multiples of 6 let a design balance the twists.
+    return 6 * max(1, round(needed / 6))
+
+
+def _vacuum_walks(levels: Levels, thermalisation: int, sweeps: int) -> int:
+    """Nothing is multiplied, so configurations are wanted wherever they are cheap against a walk."""
+    walks = _WALKING_OVER_THERMALISING * thermalisation / sweeps / math.prod(levels.samples)
+    return int(np.clip(round(walks), 2, _USUAL_WALKS))
 
 
 def _noise_budget(factors: int) -> float:
