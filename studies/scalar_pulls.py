@@ -13,7 +13,7 @@ from glueball._theories.scalar_exact import exact_ratio
 SEEDS = range(1, 101)
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.25, "L": 3, "T": 4, "thermalisation": 20}
 SECTORS = ["A1+- p=any", "E+- p=any", "T1-- p=any", "p=1,0,0 C=-"]
-GUIDED = {"sectors": "p=0,0,0 C=-", "slabs": [2], "walks": 2, "steps": 300, "move_steps": 700}
+GUIDED = {"sectors": "p=0,0,0 C=-", "slabs": [2], "walks": 2, "steps": 1000}
 SCHEMES = {
     "a single slab": (LATTICE, {"sectors": SECTORS, "slabs": [4], "walks": 6}, 512),
     "two levels": (LATTICE, {"sectors": SECTORS, "slabs": [2], "walks": 6}, 1024),
@@ -31,7 +31,8 @@ def main() -> None:
         for run in run_all(Case(sections, configs, seed, pilots=pilots) for seed in SEEDS):
             results.append([(row.ratio.value, row.ratio.dvalue) for row in build_report([run]).ratios])
         tuning = tuned.ratios[4].tuning
-        used = f"guide {bool(tuning.guide)}, mirror {bool(tuning.families[0].plan.parting_sweeps)}"
+        plan = tuning.families[0].plan
+        used = f"guide {bool(tuning.guide)}, mirror {bool(plan.parting_sweeps)}, branches {plan.branches}"
         print(f"{name}: {len(SEEDS)} seeds of {configs} configurations; {used}")
         for sector, (values, errors) in zip(run.ratio_sectors, np.transpose(results, (1, 2, 0)), strict=True):
             exact = exact_ratio(run.parameters.theory, 4, sector)

@@ -33,6 +33,8 @@ def test_a_run_shows_progress_and_ends_with_its_report(tmp_path):
         (["run", "tiny.toml", "--workers", "0"], "workers"),
         (["plan", "tiny.toml", "--error", "-1"], "target error"),
         (["bench", "--size", "2", "--milc", "missing"], "cannot run missing"),
+        (["bench", "--minutes", "-1"], "minutes"),
+        (["bench", "typo.toml"], "mas"),
     ],
 )
 def test_bad_input_gets_one_line_and_leaves_nothing(tmp_path, arguments, message):
@@ -51,9 +53,16 @@ def test_bench_reads_the_time_that_milc_prints(tmp_path):
         "#!/bin/sh\ncat > /dev/null\necho 'Time to reload = 9 seconds'\necho 'Time = 3.2e-03 seconds'\n"
     )
     milc.chmod(0o755)
-    result = json.loads(glueball("bench", "--size", "2", "--milc", "su3_ora", "--json", cwd=tmp_path).stdout)
+    options = ["--size", "2", "--milc", "su3_ora", "--minutes", "0", "--json"]
+    result = json.loads(glueball("bench", *options, cwd=tmp_path).stdout)
     assert set(result["ns_per_link"]) == {"heatbath", "overrelaxation"}
     assert result["milc"]["mixed_ns_per_link"] == pytest.approx(1000)
+
+
+def test_bench_compares_the_estimators_on_the_slab_of_a_run_file(tmp_path):
+    (tmp_path / "tiny.toml").write_text(RUN_FILE)
+    printed = glueball("bench", "tiny.toml", "--size", "2", "--minutes", "0.005", cwd=tmp_path).stdout
+    assert all(word in printed for word in ("over-relaxation", "default", "published", "times cheaper"))
 
 
 def test_examples_are_copied_and_never_overwritten(tmp_path):

@@ -10,7 +10,7 @@ LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
 
 
 def test_the_forecast_number_of_configurations_gives_the_error(simulate):
-    sections = {"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2}}
+    sections = {"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 12}}
     plan = make_plan(run_file_from(sections), 0.025, workers=2)
     assert [row.slabs for row in plan.alternatives] == [(4,)]
     assert plan.alternatives[0].configs > plan.configs

@@ -27,7 +27,8 @@ def test_the_reference_values(simulate, sectors, precision, configs):
 def test_annealing_and_the_published_estimator_agree(simulate):
     lattice, results = {"beta": 5.0, "L": 2, "T": 2}, []
     for estimator in ("annealing", "telescopic"):
-        run = simulate({"lattice": lattice, "ratios": {"sectors": "p=0,0,0 C=+", "estimator": estimator}}, 96)
+        ratios = {"sectors": "p=0,0,0 C=+", "estimator": estimator, "walks": 24}
+        run = simulate({"lattice": lattice, "ratios": ratios}, 96)
         values = run.ratios[2].ratio(run.ratio_sectors[0])
         results.append((values.mean(), values.std() / np.sqrt(len(values))))
     means, errors = np.transpose(results)
