@@ -36,11 +36,10 @@ def main() -> None:
     variances = np.reshape(logs, (PIECES, SLABS, REPEATS)).var(axis=2, ddof=1)
     variance = variances.mean(axis=1).sum()
     error = np.sqrt(variances.var(axis=1, ddof=1).sum() / SLABS)
+    print(f"{LEG.sweeps} sweeps and {seconds:.1f} s a walk")
+    print(f"variance of the log weight {variance:.3f} +- {error:.3f}")
     print(
-        f"{LEG.sweeps} sweeps, {seconds:.1f} s a walk; variance of the log weight {variance:.3f} +- {error:.3f}"
-    )
-    print(
-        f"variance x core-seconds {np.expm1(variance) * seconds:.2f} +- {np.exp(variance) * error * seconds:.2f}"
+        f"variance x seconds {np.expm1(variance) * seconds:.2f} +- {np.exp(variance) * error * seconds:.2f}"
     )
     print(f"in the limit of slow walks {variance * seconds:.2f} +- {error * seconds:.2f}")
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._kernel import HEAT_BATH, kernel
-from glueball._kernel.lanes import into_lanes
+from glueball._kernel.lanes import into_lanes, replicas_per_vector
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.yang_mills import YangMills
 
@@ -39,9 +39,11 @@ class KernelTimer:
 
     def __init__(self, L: int) -> None:
         self._rng = np.random.default_rng(0)
-        self._fields = thermalised(YangMills(BETA, L), L, kernel().VECTOR_BYTES // 4, 10, self._rng)
+        theory = YangMills(BETA, L)
+        replicas = replicas_per_vector(theory.start(np.zeros(1, bool), L, self._rng))
+        self._fields = thermalised(theory, L, replicas, 10, self._rng)
         self._links = len(self._fields) * 4 * L**4
-        self._sweeps = int(np.clip(10**7 // self._links, 10, 500))
+        self._sweeps = int(np.clip(10**7 // self._links, 30, 500))
 
     def nanoseconds(self) -> dict[str, float]:
         """For each link. Every call also moves the links into the lanes and back, and that is included."""

@@ -5,10 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._kernel import kernel
+from glueball._kernel import instruction_set, kernel
 
 # Half of a common second-level cache: annealing keeps two more time slices beside the slab.
 _CACHED_BYTES = 2**19
+# The portable kernel moves lanes one by one, so it gains only where it would wait for the main memory.
+_PORTABLE_CACHED_BYTES = 2**23
 
 Cuts = tuple[int, ...]
 
@@ -19,13 +21,22 @@ def into_lanes(fields: np.ndarray, rng: np.random.Generator) -> tuple[NDArray[np
     return rng.integers(2**32, size=(len(fields) * math.prod(cuts), 4), dtype=np.uint32), cuts
 
 
+def replicas_per_vector(fields: np.ndarray) -> int:
+    return _lanes(fields) // math.prod(_cuts(fields))
+
+
+def _lanes(fields: np.ndarray) -> int:
+    return kernel().VECTOR_BYTES // fields.real.itemsize
+
+
 def _cuts(fields: np.ndarray) -> Cuts:
     """Halves the blocks until a vector of them fits in the cache, or one replica takes every lane."""
-    L, lanes = fields.shape[2], kernel().VECTOR_BYTES // fields.real.itemsize
+    L, lanes = fields.shape[2], _lanes(fields)
     vector_bytes = lanes * fields.itemsize * math.prod(fields.shape[1:])
+    limit = _PORTABLE_CACHED_BYTES if instruction_set() == "portable" else _CACHED_BYTES
     cuts = [1, 1, 1]
     for axis in (2, 1, 0, 2):
         blocks, extent = math.prod(cuts), L // cuts[axis]
-        if blocks < lanes and vector_bytes > blocks * _CACHED_BYTES and extent % 2 == 0 and extent >= 4:
+        if blocks < lanes and vector_bytes > blocks * limit and extent % 2 == 0 and extent >= 4:
             cuts[axis] *= 2
     return tuple(cuts)

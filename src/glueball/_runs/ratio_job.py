@@ -143,7 +143,7 @@ class RatioJob(Job):
     def memory(self) -> int:
         inner = math.prod(self.settings.inner_samples or tune_levels(self.T, self.thicknesses, 0).samples)
         lattices = (5 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
-        return lattices + 10 * LANES * self.theory.field_bytes(self.thicknesses[0] + 1) + 6 * BATCH_BYTES
+        return lattices + 14 * LANES * self.theory.field_bytes(self.thicknesses[0] + 1) + 9 * BATCH_BYTES
 
     @property
     def _may_guide(self) -> bool:
