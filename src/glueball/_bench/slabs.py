@@ -14,16 +14,17 @@ from glueball._runs.ratio_units import RatioTuning
 from glueball._runs.runfile import RunFile
 from glueball._runs.sections import Ensemble, Ratios
 from glueball._runs.sources import LANES
-from glueball._sampling.draws import IndexRules
 from glueball._sampling.slab import SlabEstimator
-from glueball._theories.protocol import Fields, cut_slabs
+from glueball._sampling.streams import Stream
+from glueball._theories.protocol import Fields, Leg, cut_slabs
 
 QUICK_START = {
     "lattice": {"beta": 5.5, "L": 4, "T": 4},
     "ratios": {"sectors": ["p=1,0,0 C=+"], "slabs": [2]},
 }
 _SEED = 0
-_REPEATS = 4
+_REPEATS, _PIECES = 4, 16
+_ROUNDING = 1e-20
 
 
 @dataclass(frozen=True)
@@ -53,30 +54,23 @@ class SlabTimer:
 
     def __init__(self, job: RatioJob) -> None:
         tuning = RatioTuning.from_json(job.pilot())
-        family, plan, choices = job.families[0], tuning.families[0].plan, job.settings.choices()
+        plan = tuning.families[0].plan
         self.channel = job.parameters.sectors(job.settings)[0].channels[0]
-        self._job, self._published, self._thermalisation = (
-            job,
-            choices.published,
-            tuning.thermalisation.sweeps,
-        )
+        self._job, self._thermalisation = job, tuning.thermalisation.sweeps
         # Unguided walks cancel each other's noise, so one estimate takes the whole set.
-        plan = replace(plan, walks=1 if plan.model or choices.published else plan.walks, parting_sweeps=0)
-        flat: IndexRules = {"C": "flat"}
-        self.estimator = SlabEstimator(job.theory, family, plan, flat if choices.published else choices.rules)
+        plan = replace(plan, walks=1) if plan.model else plan
+        self.estimator = SlabEstimator(job.theory, job.families[0], plan, job.settings.choices().rules)
         self.variances: list[float] = []
         self.seconds = 0.0
 
     def measure(self) -> None:
         """One more round, on fresh slabs."""
-        count, first = LANES // _REPEATS, len(self.variances)
-        fields = self._job.configurations(self._thermalisation, first, count).plain
+        first = len(self.variances)
+        fields = self._job.configurations(self._thermalisation, first, LANES // _REPEATS).plain
         slabs = cut_slabs(fields, self._job.thicknesses[0], periodic=True)[:, 0].repeat(_REPEATS, axis=0)
         started = time.process_time()
-        estimates = self._estimate(slabs, first)
+        self.variances += self._variances(slabs, self._job.stream / "bench" / first).tolist()
         self.seconds += time.process_time() - started
-        sets = estimates.reshape(count, _REPEATS, -1, *estimates.shape[1:]).mean(axis=2)
-        self.variances += sets.var(axis=1, ddof=1).sum(axis=(-2, -1)).mean(axis=-1).tolist()
 
     def cost(self) -> SlabCost:
         estimates = len(self.variances) * _REPEATS
@@ -85,19 +79,45 @@ class SlabTimer:
         error = products.std(ddof=1) / math.sqrt(len(products))
         return SlabCost(float(products.mean()), float(error), walks, self.seconds / walks)
 
-    def _estimate(self, slabs: Fields, first: int) -> NDArray[np.complex128]:
-        estimator, stream = self.estimator, self._job.stream / "bench" / first
-        if not self._published:
-            return estimator.run(slabs, slice(None), stream / "draws", stream, None).estimates[self.channel]
-        # Its exact sums would make one estimate very long. Repeats of one term leave out the noise of the sum
-        # over the group altogether, in its favour.
-        walks = estimator.draw((len(slabs), 1), slabs.shape[1] - 1, stream.generator())
-        walks = replace(walks, elements=walks.elements[::_REPEATS].repeat(_REPEATS, axis=0))
-        return estimator.estimates(self.channel, walks, estimator.log_weights(slabs, walks, stream))
+    def _variances(self, slabs: Fields, stream: Stream) -> NDArray[np.float64]:
+        estimates = self.estimator.run(slabs, slice(None), stream / "draws", stream, None).estimates[
+            self.channel
+        ]
+        sets = estimates.reshape(len(slabs) // _REPEATS, _REPEATS, -1, *estimates.shape[1:]).mean(axis=2)
+        return sets.var(axis=1, ddof=1).sum(axis=(-2, -1)).mean(axis=-1)
+
+
+class PublishedTimer(SlabTimer):
+    """The published estimator at its best: in the limit of slow walks, and with f the same everywhere.
+
+    Its weights are too slow and heavy-tailed for their scatter to be of use. So each walk is repeated in
+    pieces, and the variances of the pieces' log weights are added.
+    """
+
+    def __init__(self, job: RatioJob) -> None:
+        super().__init__(job)
+        plan = replace(self.estimator.plan, walks=1)
+        self.estimator = replace(self.estimator, plan=plan, rules={"C": "flat"})
+
+    def _variances(self, slabs: Fields, stream: Stream) -> NDArray[np.float64]:
+        theory, plan, rng = self._job.theory, self.estimator.plan, stream.generator()
+        walks = self.estimator.draw((len(slabs) // _REPEATS, 1), slabs.shape[1] - 1, rng)
+        start = slabs[:, -1:].copy()
+        change = theory.act(walks.elements[:, 0].repeat(_REPEATS, axis=0), start) - start
+        (leg,) = plan.legs
+        logs = [
+            theory.anneal(
+                slabs, start + float(steps[-1] + 1) / leg.steps * change, Leg(len(steps), leg.samples), rng
+            )
+            for steps in np.array_split(range(leg.steps), _PIECES)
+        ]
+        variances = np.reshape(logs, (_PIECES, -1, _REPEATS)).var(axis=2, ddof=1).sum(axis=0)
+        # The squared entries of a unitary Γ add up to its dimension.
+        return self.channel.dimension * plan.baseline**2 * variances
 
 
 class SlabComparison:
-    """Of the first sector and the thinnest slab, on the run file's first lattice."""
+    """Of the first sector's first channel and the thinnest slab, on the run file's first lattice."""
 
     def __init__(self, parameters: RunFile) -> None:
         if not parameters.ratios:
@@ -118,11 +138,11 @@ class SlabComparison:
 
     def measure(self, seconds: float) -> SlabCosts:
         """The two take turns, so that a busy machine slows both alike. Each makes one round at least."""
-        timers = [SlabTimer(job) for job in self._jobs]
+        timers = [SlabTimer(self._jobs[0]), PublishedTimer(self._jobs[1])]
         while (behind := min(timers, key=lambda timer: timer.seconds)).seconds < seconds / 2:
             behind.measure()
         default, published = (timer.cost() for timer in timers)
-        if not (default.variance_seconds and published.variance_seconds):
+        if min(max(timer.variances) for timer in timers) < _ROUNDING:
             raise GlueballError("this slab's estimates do not scatter, so there is nothing to compare")
         gain = published.variance_seconds / default.variance_seconds
         error = gain * math.hypot(*(cost.error / cost.variance_seconds for cost in (default, published)))

@@ -33,16 +33,16 @@ def bench(
     from glueball._runs.runfile_reader import load_run_file
 
     if not 0 <= minutes < math.inf:
-        raise GlueballError(f"the minutes must be 0 or more, not {minutes:g}")
-    comparison = SlabComparison(load_run_file(run_file or QUICK_START)[0])
+        raise GlueballError(f"the minutes must be a finite number from 0 up, not {minutes:g}")
+    comparison = SlabComparison(load_run_file(run_file or QUICK_START)[0]) if minutes else None
     result = _time_kernel(size, milc)
     if not as_json:
         _print_kernel(result)
-    if minutes:
+    if comparison:
         result["slab"] = asdict(comparison.measure(60 * minutes))
     if as_json:
         print_json(result)
-    elif minutes:
+    elif comparison:
         _print_slab(result["slab"])
 
 
@@ -94,7 +94,8 @@ def _print_slab(slab: dict[str, Any]) -> None:
         ]
         for name in ("default", "published")
     ]
-    notes = [f"The default is {with_error(slab['gain'], slab['gain_error'])} times cheaper."]
+    gain = with_error(slab["gain"], slab["gain_error"])
+    notes = [f"The default is {gain} times cheaper than the published one at its best."]
     if slab["orientations"] > 1:
         notes.append(f"That is for one orientation. Its walks serve {slab['orientations']} at once.")
     title = "One slab of {L}^3 x {thickness}, projected on {sector}".format(**slab)
