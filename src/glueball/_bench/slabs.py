@@ -24,6 +24,8 @@ QUICK_START = {
 }
 _SEED = 0
 _REPEATS, _PIECES = 4, 16
+# Variance × time hardly depends on the length of so long a walk, and a shorter one only flatters it.
+_MOST_PUBLISHED_SWEEPS = 2**15
 _ROUNDING = 1e-20
 
 
@@ -96,7 +98,9 @@ class PublishedTimer(SlabTimer):
 
     def __init__(self, job: RatioJob) -> None:
         super().__init__(job)
-        plan = replace(self.estimator.plan, walks=1)
+        (leg,) = self.estimator.plan.legs
+        leg = Leg(leg.steps, min(leg.samples, max(2, _MOST_PUBLISHED_SWEEPS // leg.steps)))
+        plan = replace(self.estimator.plan, walks=1, legs=(leg,))
         self.estimator = replace(self.estimator, plan=plan, rules={"C": "flat"})
 
     def _variances(self, slabs: Fields, stream: Stream) -> NDArray[np.float64]:
