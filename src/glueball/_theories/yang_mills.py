@@ -85,7 +85,9 @@ class YangMills:
     def anneal(
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
     ) -> NDArray[np.float64]:
-        flags = _sweep_flags(leg.sweeps, _ANNEALING_SWEEPS_PER_HEAT_BATH)
+        # The telescopic product takes the unaligned path, which is far noisier if heat baths are rare.
+        per_heat_bath = _SWEEPS_PER_HEAT_BATH if leg.samples > 1 else _ANNEALING_SWEEPS_PER_HEAT_BATH
+        flags = _sweep_flags(leg.sweeps, per_heat_bath)
         # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
         far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
         flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
