@@ -58,3 +58,14 @@ def test_alignment_is_a_gauge_transformation_towards_the_reference(instruction_s
 
     assert overlap(plain) < 0.3 < 0.74 < overlap(nearest)
     assert np.allclose(invariants(nearest), invariants(plain), atol=1e-4 if precision == "single" else 1e-11)
+
+
+def test_an_unaligned_path_has_less_noise_with_its_own_updates():
+    rng, theory = np.random.default_rng(6), YangMills(5.5, 4)
+    slabs = slabs_of(theory, 2, 16, rng)
+    targets = theory.act(rng.integers(theory.group.orders, size=(16, 9)), slabs[:, -1:])
+    lost = {
+        aligned: -theory.anneal(slabs.copy(), targets, Leg(1000), rng, aligned=aligned).mean()
+        for aligned in (False, True)
+    }
+    assert 0 < lost[False] < 0.6 * lost[True]

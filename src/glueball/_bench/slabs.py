@@ -109,12 +109,10 @@ class PublishedTimer(SlabTimer):
         start = slabs[:, -1:].copy()
         change = theory.act(walks.elements[:, 0].repeat(_REPEATS, axis=0), start) - start
         (leg,) = plan.legs
-        logs = [
-            theory.anneal(
-                slabs, start + float(steps[-1] + 1) / leg.steps * change, Leg(len(steps), leg.samples), rng
-            )
-            for steps in np.array_split(range(leg.steps), _PIECES)
-        ]
+        logs = []
+        for steps in np.array_split(range(leg.steps), _PIECES):
+            target = start + float(steps[-1] + 1) / leg.steps * change
+            logs.append(theory.anneal(slabs, target, Leg(len(steps), leg.samples), rng, aligned=False))
         variances = np.reshape(logs, (_PIECES, -1, _REPEATS)).var(axis=2, ddof=1).sum(axis=0)
         # The squared entries of a unitary Γ add up to its dimension.
         return self.channel.dimension * plan.baseline**2 * variances
@@ -143,8 +141,11 @@ class SlabComparison:
     def measure(self, seconds: float) -> SlabCosts:
         """The two take turns, so that a busy machine slows both alike. Each makes one round at least."""
         timers = [SlabTimer(self._jobs[0]), PublishedTimer(self._jobs[1])]
-        while (behind := min(timers, key=lambda timer: timer.seconds)).seconds < seconds / 2:
+        spent = dict.fromkeys(timers, 0.0)
+        while spent[behind := min(timers, key=spent.__getitem__)] < seconds / 2:
+            started = time.process_time()
             behind.measure()
+            spent[behind] += time.process_time() - started
         default, published = (timer.cost() for timer in timers)
         if min(max(timer.variances) for timer in timers) < _ROUNDING:
             raise GlueballError("this slab's estimates do not scatter, so there is nothing to compare")

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from glueball._runs.checkpoint import UnitCheckpoint
 from glueball._runs.documents import checksum
 from glueball._runs.provenance import provenance
 from glueball._runs.reader import RunFolder
@@ -125,6 +126,8 @@ def perform(task: Task) -> Record:
     if task.tuning is None:
         name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
     else:
+        if job.folder:
+            started -= UnitCheckpoint(job.folder, job.name, task.index).earlier_seconds()
         name, (arrays, info) = job.name, job.unit(task.tuning, task.index)
         info["tuning_checksum"] = checksum(task.tuning)
     return Record(name, task.index, arrays, time.process_time() - started, info | provenance())

@@ -1,5 +1,6 @@
 """The estimator of a slab's projected ratio, the matrix M = mean over g of Γ(g) f(g)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +37,12 @@ class WalkPlan:
 
     @property
     def sweeps(self) -> int:
-        first, *second = (leg.sweeps for leg in self.legs)
-        return self.parting_sweeps + first + self.branches * sum(second)
+        return self.parting_sweeps + annealing_sweeps(self.legs, self.branches)
+
+
+def annealing_sweeps(legs: Sequence[Leg], branches: int) -> int:
+    first, *second = (leg.sweeps for leg in legs)
+    return first + branches * sum(second)
 
 
 @dataclass(frozen=True)

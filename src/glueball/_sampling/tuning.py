@@ -15,7 +15,7 @@ from glueball._sampling.model import MEASUREMENT_IN_SWEEPS, SlabModel
 from glueball._sampling.moves import choose_moves, contrast
 from glueball._sampling.multilevel import Levels
 from glueball._sampling.pilot import LegStatistics, try_legs
-from glueball._sampling.slab import WalkPlan
+from glueball._sampling.slab import WalkPlan, annealing_sweeps
 from glueball._sampling.streams import Stream
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import CONJUGATION, INDICES, Elements
@@ -104,7 +104,7 @@ def tune_walks(
     legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
     branches = _BRANCHES if len(moves) and not choices.move_steps else 1
     variance = _walk_variance(family, trial, legs, branches, moves)
-    sweeps = legs[0].sweeps + branches * sum(leg.sweeps for leg in legs[1:])
+    sweeps = annealing_sweeps(legs, branches)
     model = _model(theory, states, thickness)
     choosing = _WALK_CANDIDATES * len(legs) * MEASUREMENT_IN_SWEEPS
     guided = (

@@ -60,8 +60,8 @@ def walk(
                 state = _branched(state, branches)
                 top = state["slabs"][:, -1:]
         target = state["end"] - (1 - steps / (leg.steps - done)) * (state["end"] - top)
-        rng = (stream / stretch).generator()
-        state["log_weights"][:, number] += theory.anneal(state["slabs"], target, Leg(steps, leg.samples), rng)
+        part, rng = Leg(steps, leg.samples), (stream / stretch).generator()
+        state["log_weights"][:, number] += theory.anneal(state["slabs"], target, part, rng, aligned=align)
         state["next"] = np.array(stretch + 1)
         if checkpoint and len(stretches) > len(route):
             checkpoint.save(state)

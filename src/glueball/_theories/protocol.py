@@ -56,12 +56,13 @@ class Theory(Hashable, Protocol):
         """A boundary that is physically act(g, boundaries), as close to `boundaries` as is cheap to find."""
 
     def anneal(
-        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
+        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
         """Moves the top boundaries to `targets` in place, and returns the logarithm of a weight.
 
         For interiors that start in equilibrium, the weight's mean is T[target, bottom] / T[top, bottom],
-        and the final interiors, weighted with it, are in equilibrium with the targets.
+        and the final interiors, weighted with it, are in equilibrium with the targets. `aligned` says that
+        the way leads to a `nearest_image`; it only picks the updates that have the least noise.
         """
 
     def operators(

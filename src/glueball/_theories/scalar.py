@@ -70,7 +70,7 @@ class ScalarField:
         return self.act(g, boundaries)
 
     def anneal(
-        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
+        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
         # The terms in the top boundary alone are the same at both ends of a leg, so only -top·below matters.
         amplitudes = self._to_modes(slabs)

@@ -17,7 +17,7 @@ from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
-_ANNEALING_SWEEPS_PER_HEAT_BATH = 36
+_ALIGNED_SWEEPS_PER_HEAT_BATH = 36
 _SWEEPS_PER_REUNITARISATION = 60
 _MOST_STEPS_PER_FAR_UPDATE = 4
 _ALIGNMENT_ALPHA = 0.5
@@ -83,10 +83,10 @@ class YangMills:
         return images
 
     def anneal(
-        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator
+        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
-        # The telescopic product takes the unaligned path, which is far noisier if heat baths are rare.
-        per_heat_bath = _SWEEPS_PER_HEAT_BATH if leg.samples > 1 else _ANNEALING_SWEEPS_PER_HEAT_BATH
+        # An unaligned path is far noisier if heat baths are rare.
+        per_heat_bath = _ALIGNED_SWEEPS_PER_HEAT_BATH if aligned else _SWEEPS_PER_HEAT_BATH
         flags = _sweep_flags(leg.sweeps, per_heat_bath)
         # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
         far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
