@@ -114,8 +114,7 @@ def tune_walks(
     if choices.walks:
         walks = choices.walks
     elif family.targets:
-        # The mirror pools the walks of two slabs.
-        walks = _walks_for(family, levels, states, variance / trial.mean_square / (1 + mirrored))
+        walks = _walks_for(family, levels, states, variance / trial.mean_square)
     else:
         walks = _vacuum_walks(levels, thermalisation, sweeps)
     terms = summed_terms(family, choices.rules_for(family))
