@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,16 @@ def test_a_product_that_disagrees_with_one_projected_slab(simulate):
     lattice = SCALAR | {"mass": 0.5, "T": 24}
     run = simulate({"lattice": lattice, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 1}}, 64)
     assert "heavy tails at L = 2, T = 24" in warnings_of(run)
+
+
+def test_one_configuration_that_carries_a_short_run(simulate):
+    """The vacuum's product need not show it, and 40 samples have no tail to fit."""
+    run = deepcopy(simulate({"lattice": SCALAR, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2}}, 40))
+    assert warnings_of(run) == ""
+    (samples,) = run.ratios.values()
+    products = samples.products["p=0,0,0 C=-"]
+    products[7] = 10 * np.abs(products).sum()
+    assert "of the product for p=0,0,0 C=-; run for longer" in warnings_of(run)
 
 
 def test_poor_thermalisation(simulate):

@@ -40,7 +40,9 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
             yield f"heavy tails at {lattice}, so the results may be far off: {symptom}; {remedy}"
             return
         for channel in sector.channels if replicas.configs >= ENOUGH_SAMPLES else ():
-            if not channel.is_vacuum and (symptom := _disagreement(replicas, channel, 0)):
+            if channel.is_vacuum:
+                continue
+            if symptom := _disagreement(replicas, channel, 0) or _lone_carrier(replicas, channel):
                 yield f"heavy tails at {lattice}: {symptom}; run for longer, or {remedy}"
                 return
     else:
@@ -70,10 +72,16 @@ def _vacuum_symptom(replicas: Replicas) -> str | None:
         )
     if replicas.configs < ENOUGH_SAMPLES:
         return None
-    products = np.abs(replicas.history(lambda samples: samples.projected_everywhere(vacuum)))
-    if (share := products.max() / products.sum()) > _LARGEST_SHARE + 5 / len(products):
-        return f"one configuration carries {share:.0%} of the vacuum sector's product of slabs"
-    return _disagreement(replicas, vacuum, _HARMLESS_VACUUM_GAP * once.value)
+    return _lone_carrier(replicas, vacuum) or _disagreement(
+        replicas, vacuum, _HARMLESS_VACUUM_GAP * once.value
+    )
+
+
+def _lone_carrier(replicas: Replicas, channel: Channel) -> str | None:
+    products = np.abs(replicas.history(lambda samples: samples.projected_everywhere(channel)))
+    if products.max() <= (_LARGEST_SHARE + 5 / len(products)) * products.sum():
+        return None
+    return f"one configuration carries {products.max() / products.sum():.0%} of the product for {channel}"
 
 
 def _disagreement(replicas: Replicas, channel: Channel, harmless: float) -> str | None:
