@@ -33,6 +33,11 @@ measurements = 8
 """
 
 
+def stored_configs(folder: Path) -> int:
+    ratios = glueball.report(folder).ratios if (folder / "run.json").exists() else ()
+    return ratios[0].configs if ratios else 0
+
+
 def main(scratch: Path) -> None:
     (scratch / "run.toml").write_text(RUN_FILE)
 
@@ -48,15 +53,17 @@ def main(scratch: Path) -> None:
 
     # A shell starts background jobs deaf to SIGINT, and the runs would inherit that while they start up.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    rng, hits = random.Random(1), 0
-    for _ in range(KILLS):
+    rng, hits, sampling = random.Random(1), 0, False
+    for kill in range(KILLS):
         arguments = command("killed", "--workers", rng.choice("12"))
         process = subprocess.Popen(arguments, stderr=subprocess.DEVNULL)
-        time.sleep(rng.uniform(0, 2.4))
+        # The waits grow until one outlasts the pilot, however slow the machine.
+        time.sleep(rng.uniform(0, 2.4 if sampling else 1 + kill))
         hits += process.poll() is None
         process.send_signal(rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT]))
         process.wait()
-    stored = glueball.report(scratch / "killed").ratios[0].configs
+        sampling = sampling or stored_configs(scratch / "killed") > 0
+    stored = stored_configs(scratch / "killed")
     print(f"{hits} of {KILLS} signals met a running process, and left {stored} of {CONFIGS} configurations")
     reference = samples("killed", command("killed"))
     mpiexec = str(Path(sys.executable).with_name("mpiexec"))
