@@ -1,7 +1,7 @@
 """Projected correlators beside the exact ones of the scalar field, and beside the plain ones of SU(3).
 
     python studies/correlators.py scalar FOLDER --configs 12000
-    python studies/correlators.py su3 FOLDER --configs 80
+    python studies/correlators.py su3 FOLDER --configs 320
 
 Running again on the same folder continues it.
 """
