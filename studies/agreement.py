@@ -5,9 +5,9 @@ python studies/agreement.py
 
 from many_runs import Case, run_all
 
-from glueball._analysis.notation import show
-from glueball._analysis.report import build_report
 from glueball._kernel import instruction_sets
+from glueball._report.report import build_report
+from glueball._statistics.notation import show
 
 LATTICE = {"beta": 4.7, "L": 2, "T": 4}
 RATIOS = {"sectors": "p=0,0,0 e=1,0,0", "slabs": [2]}

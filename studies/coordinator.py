@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from glueball._runs.executor import Executor, open_executor, serve_if_worker
-from glueball._runs.folder import FolderWriter, Record, read_folder
+from glueball._execution.executor import Executor, open_executor, serve_if_worker
+from glueball._store.folder import FolderWriter, Record, read_folder
 
 INFO = {"cpu": "a processor with a name of the usual length", "isa": "avx512", "version": "0.1.0"}
 CASES = [(1_000, 4000), (100_000, 500), (2_400_000, 50)]  # bytes each way, units

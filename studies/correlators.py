@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 import glueball
-from glueball._analysis.linear import analysed
-from glueball._analysis.notation import show
-from glueball._runs.runfile_reader import run_file_from
+from glueball._runs.parsing import run_file_from
+from glueball._statistics.linear import analysed
+from glueball._statistics.notation import show
 from glueball._symmetry.channel import Channel
-from glueball._theories.scalar_exact_correlators import ExactCorrelators, mode_forms
+from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
 
 SCALAR = {
     "lattice": {"theory": "scalar", "L": 3, "T": 8, "mass": 0.5, "stiffness": 0.1},

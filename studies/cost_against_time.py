@@ -12,9 +12,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._analysis.linear import fit_constant
-from glueball._analysis.notation import show
-from glueball._analysis.report import build_report
+from glueball._report.report import build_report
+from glueball._statistics.linear import fit_constant
+from glueball._statistics.notation import show
 
 LATTICE = {"beta": 4.7, "L": 2}
 SECTOR = "p=0,0,0 e=1,0,0"

@@ -5,7 +5,7 @@ python studies/kernel_sizes.py
 
 import numpy as np
 
-from glueball._bench.updates import KernelTimer, mixed
+from glueball._bench import KernelTimer, mixed
 
 SIZES = (4, 8, 10, 12, 16)
 ROUNDS = 7

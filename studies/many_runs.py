@@ -6,10 +6,10 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any, NamedTuple
 
-from glueball._analysis.stored import StoredRun
+from glueball._interface.stored import StoredRun
 from glueball._runs.in_memory import run_in_memory
-from glueball._runs.reader import RunFolder
-from glueball._runs.records import Record
+from glueball._store.reader import RunFolder
+from glueball._store.records import Record
 
 
 class Case(NamedTuple):

@@ -5,9 +5,9 @@ python studies/plaquette.py
 
 import numpy as np
 
-from glueball._analysis.notation import with_error
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.yang_mills import YangMills
+from glueball._statistics.notation import with_error
+from glueball._theories.gauge.theory import YangMills
 
 CHAINS = 16
 

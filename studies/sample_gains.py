@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from glueball._analysis.stored import StoredRun
-from glueball._runs.reader import read_folder
-from glueball._runs.sources import GUIDE_WEIGHT, correction_name
-from glueball._sampling.multilevel import chain, sector_ratio
+from glueball._interface.stored import StoredRun
+from glueball._methods.ratios.sampling.multilevel import chain, sector_ratio
+from glueball._sampling.sources import GUIDE_WEIGHT, correction_name
+from glueball._store.reader import read_folder
 
 STAGES = ["choosing configurations", "the control variate", "the mirror"]
 RESAMPLES = 2000

@@ -8,7 +8,7 @@ Each sector and its time extents are such that heavier states add at most 2% to 
 import tempfile
 
 import glueball
-from glueball._analysis.notation import show
+from glueball._statistics.notation import show
 
 MINUTES = 0.9
 CASES = [

@@ -7,8 +7,8 @@ python studies/scalar_pulls.py
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._analysis.report import build_report
-from glueball._theories.scalar_exact import exact_ratio
+from glueball._report.report import build_report
+from glueball._theories.scalar.exact import exact_ratio
 
 SEEDS = range(1, 101)
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.25, "L": 3, "T": 4, "thermalisation": 20}

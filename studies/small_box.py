@@ -5,8 +5,8 @@ python studies/small_box.py
 
 from many_runs import Case, run_all
 
-from glueball._analysis.notation import show
-from glueball._analysis.report import build_report
+from glueball._report.report import build_report
+from glueball._statistics.notation import show
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 2}
 IRREPS = [f"{name}{P}{C}" for name in ("A1", "A2", "E", "T1", "T2") for P in "+-" for C in "+-"]

@@ -5,8 +5,8 @@ python studies/thin_slabs.py
 
 from many_runs import Case, run_all
 
-from glueball._analysis.notation import show
-from glueball._analysis.report import build_report
+from glueball._report.report import build_report
+from glueball._statistics.notation import show
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 4}
 SECTORS = ["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"]

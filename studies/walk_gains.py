@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from glueball._bench.slabs import QUICK_START, SlabTimer
-from glueball._runs.ratio_job import RatioJob
-from glueball._runs.runfile_reader import run_file_from
+from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.timing import QUICK_START, SlabTimer
+from glueball._runs.parsing import run_file_from
 from glueball._theories.protocol import Leg
 
 ROUNDS = 48

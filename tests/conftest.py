@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from glueball._analysis.stored import StoredRun
+from glueball._interface.stored import StoredRun
 from glueball._runs.in_memory import run_in_memory
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)

@@ -8,15 +8,15 @@ from glueball._errors import GlueballError
 from glueball._version import __version__
 
 if TYPE_CHECKING:
-    from glueball._analysis.comparison import Comparison
-    from glueball._analysis.levels import Level
-    from glueball._analysis.mass_gap import MassGap
-    from glueball._analysis.ratios import Ratio
-    from glueball._analysis.report import Report
-    from glueball._analysis.series import Series
-    from glueball._analysis.spectrum import Dispersion, SectorFit
-    from glueball._analysis.table_fit import TableFit
+    from glueball._fits.series import Series
+    from glueball._fits.table.fit import TableFit
     from glueball._formats import GaugeFile, read_gauge, write_gauge
+    from glueball._methods.ratios.analysis.comparison import Comparison
+    from glueball._methods.ratios.analysis.mass_gap import MassGap
+    from glueball._methods.ratios.analysis.ratios import Ratio
+    from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
+    from glueball._methods.variational.levels import Level
+    from glueball._report.report import Report
 
 __all__ = [
     "Comparison",
@@ -41,15 +41,15 @@ __all__ = [
 
 # Imported on first use: every worker imports this package, and needs none of them.
 _LAZY = {
-    "Comparison": "_analysis.comparison",
-    "Level": "_analysis.levels",
-    "MassGap": "_analysis.mass_gap",
-    "Ratio": "_analysis.ratios",
-    "Report": "_analysis.report",
-    "Series": "_analysis.series",
-    "Dispersion": "_analysis.spectrum",
-    "SectorFit": "_analysis.spectrum",
-    "TableFit": "_analysis.table_fit",
+    "Comparison": "_methods.ratios.analysis.comparison",
+    "Level": "_methods.variational.levels",
+    "MassGap": "_methods.ratios.analysis.mass_gap",
+    "Ratio": "_methods.ratios.analysis.ratios",
+    "Report": "_report.report",
+    "Series": "_fits.series",
+    "Dispersion": "_methods.ratios.analysis.spectrum",
+    "SectorFit": "_methods.ratios.analysis.spectrum",
+    "TableFit": "_fits.table.fit",
     "GaugeFile": "_formats",
     "read_gauge": "_formats",
     "write_gauge": "_formats",

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from glueball._analysis.report import Report
-    from glueball._analysis.table_fit import TableFit
+    from glueball._fits.table.fit import TableFit
+    from glueball._report.report import Report
 
 StrPath = str | PathLike[str]
 
@@ -30,9 +30,9 @@ def run(
     """
     import signal
 
+    from glueball._execution.executor import serve_if_worker
     from glueball._runs.driver import Limits, drive
-    from glueball._runs.executor import serve_if_worker
-    from glueball._runs.runfile_reader import load_run_file
+    from glueball._runs.parsing import load_run_file
 
     if serve_if_worker():
         raise SystemExit
@@ -45,15 +45,15 @@ def run(
 
 def report(*folders: StrPath, tmin: int | None = None) -> Report:
     """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
-    from glueball._analysis.report import build_report
-    from glueball._analysis.stored import open_runs
+    from glueball._interface.stored import open_runs
+    from glueball._report.report import build_report
 
     return build_report(open_runs(folders), tmin)
 
 
 def export(*folders: StrPath, to: StrPath) -> list[str]:
     """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders."""
-    from glueball._analysis.export import export_runs
+    from glueball._report.export.formats import export_runs
 
     return export_runs(folders, Path(to))
 
@@ -66,6 +66,6 @@ def fit(
     multiplicities: Sequence[int] = (1, 2, 3),
 ) -> TableFit:
     """Fits a table of ratios, as `glueball fit` does."""
-    from glueball._analysis.table_fit import fit_table
+    from glueball._fits.table.fit import fit_table
 
     return fit_table(table, tmin, beta, multiplicities)

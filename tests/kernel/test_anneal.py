@@ -4,9 +4,9 @@ from scipy.special import logsumexp
 
 from glueball._kernel import instruction_sets
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge_symmetry import dagger, gauge_transform
+from glueball._theories.gauge.symmetry import dagger, gauge_transform
+from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Leg, cut_slabs
-from glueball._theories.yang_mills import YangMills
 
 
 def slabs_of(theory, thickness, count, rng):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from glueball._kernel import HEAT_BATH, TOP_ONLY, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.yang_mills import YangMills
+from glueball._theories.gauge.theory import YangMills
 
 CASES = [(2, (1, 1, 1)), (3, (1, 1, 1)), (4, (2, 1, 1)), (4, (1, 2, 2)), (6, (2, 2, 2)), (8, (2, 2, 4))]
 ROUNDING = {"single": 2e-3, "double": 1e-9}

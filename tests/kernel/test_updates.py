@@ -6,8 +6,8 @@ from glueball import GlueballError
 from glueball._kernel import HEAT_BATH, REUNITARISE, instruction_sets, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge_symmetry import dagger, random_matrices
-from glueball._theories.yang_mills import YangMills
+from glueball._theories.gauge.symmetry import dagger, random_matrices
+from glueball._theories.gauge.theory import YangMills
 
 ROUNDING = {"single": 3e-6, "double": 1e-13}
 

@@ -1,6 +1,6 @@
 import pytest
 
-from glueball._runs.reader import read_folder
+from glueball._store.reader import read_folder
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,9 @@ import pytest
 
 import glueball
 from glueball import GlueballError
-from glueball._analysis.report_json import report_json
-from glueball._analysis.stored import open_runs
-from glueball._runs.folder import FolderWriter, read_folder
+from glueball._interface.stored import open_runs
+from glueball._report.as_json import report_json
+from glueball._store.folder import FolderWriter, read_folder
 
 SECTIONS = {
     "lattice": {"theory": "scalar", "mass": 1.0, "L": 2, "T": 2},

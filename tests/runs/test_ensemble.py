@@ -5,8 +5,8 @@ import pytest
 
 import glueball
 from glueball import GlueballError
-from glueball._analysis.stored import open_runs
-from glueball._runs.sources import EnsembleFiles
+from glueball._interface.stored import open_runs
+from glueball._sampling.sources import EnsembleFiles
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 2}
 METHODS = {"ratios": {"sectors": "A1++", "walks": 4}, "variational": {"sectors": "A1++", "measurements": 2}}

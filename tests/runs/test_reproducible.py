@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from glueball._runs.reader import read_folder
+from glueball._store.reader import read_folder
 
 RUN_FILE = """
 [lattice]

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball import GlueballError
-from glueball._runs.runfile_reader import load_run_file, run_file_from
-from glueball._runs.sections import Lattice, Ratios, Variational
+from glueball._interface.sections import Lattice, Ratios, Variational
+from glueball._runs.parsing import load_run_file, run_file_from
 
 ROOT = Path(__file__).parents[2]
 CLEAN = '# β = 5.5\n[lattice]\nbeta = 5.5\nL = 4\nT = 4\n\n[ratios]\nsectors = ["A1++"]\nslabs = [2]\n'

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from glueball._symmetry import cubic
 from glueball._symmetry.group import TWIST, element
-from glueball._theories.gauge_symmetry import dagger, gauge_transform, random_matrices
-from glueball._theories.scalar import ScalarField
-from glueball._theories.yang_mills import YangMills
+from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
+from glueball._theories.gauge.theory import YangMills
+from glueball._theories.scalar.theory import ScalarField
 
 sizes, seeds = st.integers(2, 4), st.integers(0, 2**32)
 

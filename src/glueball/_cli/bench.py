@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from glueball._cli.output import print_json
-from glueball._cli.tables import Table, print_tables
+from glueball._display.table import Table, print_tables
+from glueball._display.terminal import print_json
 from glueball._errors import GlueballError
 
 _ROUNDS = 5
@@ -29,8 +29,8 @@ def bench(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
     """Time link updates on one core, and one slab's projection by our estimator and by the published one."""
-    from glueball._bench.slabs import QUICK_START, SlabComparison
-    from glueball._runs.runfile_reader import load_run_file
+    from glueball._methods.ratios.timing import QUICK_START, SlabComparison
+    from glueball._runs.parsing import load_run_file
 
     if not 0 <= minutes < math.inf:
         raise GlueballError(f"the minutes must be a finite number from 0 up, not {minutes:g}")
@@ -47,8 +47,8 @@ def bench(
 
 
 def _time_kernel(size: int, milc: Path | None) -> dict[str, Any]:
-    from glueball._bench.updates import KernelTimer, milc_nanoseconds, mixed
-    from glueball._runs.provenance import provenance
+    from glueball._bench import KernelTimer, milc_nanoseconds, mixed
+    from glueball._interface.provenance import provenance
 
     timer = KernelTimer(size)
     # The two programs take turns, so that a busy machine slows both alike.
@@ -83,7 +83,7 @@ def _print_kernel(result: dict[str, Any]) -> None:
 
 
 def _print_slab(slab: dict[str, Any]) -> None:
-    from glueball._analysis.notation import with_error
+    from glueball._statistics.notation import with_error
 
     rows = [
         [

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from glueball import _api
-from glueball._cli.output import console
+from glueball._display.terminal import console
 
 
 def export(

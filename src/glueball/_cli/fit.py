@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from glueball._cli.output import console, print_json
-from glueball._cli.tables import print_tables
+from glueball._display.table import print_tables
+from glueball._display.terminal import console, print_json
 from glueball._errors import GlueballError
 
 
@@ -20,10 +20,10 @@ def fit(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Fit energies, multiplicities and masses to a table of ratios."""
-    from glueball._analysis.fit_json import table_json
-    from glueball._analysis.scale import describe_scale
-    from glueball._analysis.table_fit import fit_table
-    from glueball._cli.fit_tables import dispersion_table, series_tables
+    from glueball._fits.as_json import table_json
+    from glueball._fits.scale import describe_scale
+    from glueball._fits.table.fit import fit_table
+    from glueball._fits.tables import dispersion_table, series_tables
 
     result = fit_table(table, tmin, beta, _integers(multiplicities))
     if as_json:

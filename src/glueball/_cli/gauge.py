@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from glueball._cli.output import print_json
+from glueball._display.terminal import print_json
 from glueball._errors import GlueballError
 
 app = typer.Typer(help="Inspect and convert gauge configuration files.", no_args_is_help=True)

@@ -13,7 +13,7 @@ from glueball._cli.plan import plan
 from glueball._cli.report import report
 from glueball._cli.run import run
 from glueball._errors import GlueballError
-from glueball._runs.executor import serve_if_worker
+from glueball._execution.executor import serve_if_worker
 
 app = typer.Typer(
     help="Glueball energies from symmetry-projected partition functions.",

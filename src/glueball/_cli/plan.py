@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from glueball._cli.output import print_json
-from glueball._cli.tables import Table, print_tables
+from glueball._display.table import Table, print_tables
+from glueball._display.terminal import print_json
 
 
 def plan(
@@ -20,9 +20,9 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Forecast the core-hours and memory for a target error, from a short pilot."""
-    from glueball._planning.plan import make_plan
-    from glueball._runs.memory import gigabytes
-    from glueball._runs.runfile_reader import load_run_file
+    from glueball._execution.memory import gigabytes
+    from glueball._runs.parsing import load_run_file
+    from glueball._runs.plan import make_plan
 
     result = make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers)
     if as_json:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from glueball._analysis.glance import glance
-from glueball._cli.output import console
+from glueball._display.terminal import console
 from glueball._runs import driver
-from glueball._runs.reader import RunFolder
+from glueball._runs.glance import glance
+from glueball._store.reader import RunFolder
 
 _TERMINAL_SECONDS, _LOG_SECONDS = 1, 20
 _LARGEST_SHARE_OF_TIME = 0.01

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from glueball import _api
-from glueball._cli.output import console, print_json
-from glueball._cli.tables import print_tables
+from glueball._display.table import print_tables
+from glueball._display.terminal import console, print_json
 from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
-    from glueball._analysis.report import Report
+    from glueball._report.report import Report
 
 
 def report(
@@ -29,15 +29,15 @@ def report(
     """Print ratios, energies and masses, with errors and warnings."""
     plot_format = plot_format.lower()
     _check_outputs(html, plots, plot_format)
-    from glueball._analysis.stored import open_runs
+    from glueball._interface.stored import open_runs
 
     runs = open_runs(folders)
-    from glueball._analysis.report import build_report
-    from glueball._analysis.report_json import report_json
+    from glueball._report.as_json import report_json
+    from glueball._report.report import build_report
 
     result = build_report(runs, tmin)
     if html or plots:
-        from glueball._cli.pictures import all_plots, write_page, write_plots
+        from glueball._report.pictures import all_plots, write_page, write_plots
 
         drawn = all_plots(result, runs)
         if html:
@@ -51,7 +51,7 @@ def report(
 
 
 def _check_outputs(html: Path | None, plots: Path | None, plot_format: str) -> None:
-    from glueball._analysis.output_file import check_writable
+    from glueball._report.output_file import check_writable
 
     if plot_format not in ("pdf", "png"):
         raise GlueballError(f"--plot-format is pdf or png, not {plot_format!r}")
@@ -70,7 +70,7 @@ def print_report(folders: list[Path]) -> None:
 
 
 def _print(result: Report) -> None:
-    from glueball._cli.report_tables import detail_tables, summary_table
+    from glueball._methods.ratios.output.tables import detail_tables, summary_table
 
     # What matters most comes last, where the terminal still shows it.
     print_tables([*detail_tables(result), summary_table(result)])

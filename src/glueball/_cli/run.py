@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from glueball._cli.output import console
 from glueball._cli.report import print_report
+from glueball._display.terminal import console
 
 
 def run(
@@ -28,7 +28,7 @@ def run(
     """Run a simulation, or continue the one in the folder."""
     from glueball._cli.progress import progress_display
     from glueball._runs.driver import Limits, drive
-    from glueball._runs.runfile_reader import load_run_file
+    from glueball._runs.parsing import load_run_file
 
     limits = Limits(minutes, configs)
     parameters, base = load_run_file(run_file)

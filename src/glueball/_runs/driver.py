@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from glueball._errors import GlueballError
-from glueball._runs.checkpoint import UnitCheckpoint, tidy_checkpoints
-from glueball._runs.executor import open_executor
-from glueball._runs.folder import FolderWriter, Record, RunFolder
-from glueball._runs.job import Job, perform
+from glueball._execution.executor import open_executor
+from glueball._execution.memory import check_memory
+from glueball._execution.mpi import launched_ranks, ranks_on_this_node
+from glueball._execution.signals import stop_on_signals
+from glueball._interface.job import Job, perform
+from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.samples import limit_name, ratio_samples, stored_limit
+from glueball._methods.variational.job import VariationalJob
 from glueball._runs.manifest import check_continuation, new_manifest, record_ensemble
-from glueball._runs.memory import check_memory
-from glueball._runs.mpi import launched_ranks, ranks_on_this_node
-from glueball._runs.ratio_job import RatioJob
-from glueball._runs.ratio_samples import limit_name, ratio_samples, stored_limit
 from glueball._runs.runfile import RunFile
 from glueball._runs.schedule import Schedule
-from glueball._runs.signals import stop_on_signals
-from glueball._runs.sources import EnsembleFiles
-from glueball._runs.variational_job import VariationalJob
+from glueball._sampling.sources import EnsembleFiles
+from glueball._store.checkpoint import UnitCheckpoint, tidy_checkpoints
+from glueball._store.folder import FolderWriter, Record, RunFolder
 
 DEFAULT_MINUTES = 5.0
 

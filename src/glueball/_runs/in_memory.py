@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from glueball._interface.job import perform
 from glueball._runs.driver import jobs_of
-from glueball._runs.job import perform
 from glueball._runs.manifest import new_manifest
-from glueball._runs.reader import RunFolder
-from glueball._runs.records import Record
-from glueball._runs.runfile_reader import run_file_from
+from glueball._runs.parsing import run_file_from
 from glueball._runs.schedule import Schedule
+from glueball._store.reader import RunFolder
+from glueball._store.records import Record
 
 
 def run_in_memory(

@@ -4,11 +4,11 @@ import secrets
 from typing import Any
 
 from glueball._errors import GlueballError
-from glueball._runs.folder import FolderWriter, Record, RunFolder
-from glueball._runs.provenance import provenance
+from glueball._interface.provenance import provenance
+from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import RunFile
-from glueball._runs.runfile_reader import run_file_from
-from glueball._runs.sources import EnsembleFiles
+from glueball._sampling.sources import EnsembleFiles
+from glueball._store.folder import FolderWriter, Record, RunFolder
 
 _ENSEMBLE = "ensemble"
 

@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import model_validator
 
 from glueball._errors import GlueballError
-from glueball._runs.sections import Correlators, Ensemble, Lattice, Ratios, Section, Variational
-from glueball._sampling.correlators_plan import CorrelatorPlan, plan_correlators, source_basis
+from glueball._interface.sections import Correlators, Ensemble, Lattice, Ratios, Section, Variational
+from glueball._methods.correlators.plan import CorrelatorPlan, plan_correlators, source_basis
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.protocol import Theory

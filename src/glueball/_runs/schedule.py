@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from glueball._runs.job import Job, Json, Task, stored_tuning, stored_units
-from glueball._runs.reader import RunFolder
+from glueball._interface.job import Job, Json, Task, stored_tuning, stored_units
+from glueball._store.reader import RunFolder
 
 # Enough chains of the standard method for an error bar, however short the run beside it.
 _FEWEST_SIDE_UNITS = 2

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._sampling.gevp import best_operators
+from glueball._operators.basis import OperatorBasis
+from glueball._operators.irreducible import Operators
+from glueball._statistics.gevp import best_operators
 from glueball._symmetry.channel import Channel
-from glueball._theories.basis import OperatorBasis
-from glueball._theories.operators import Operators
 from glueball._theories.protocol import Fields, Theory
 
 SWEEPS_BETWEEN_LOOKS = 10

@@ -7,10 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._operators.basis import OperatorBasis
+from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements, SymmetryGroup
-from glueball._theories.basis import OperatorBasis
-from glueball._theories.operators import Operators
 
 # Independent replicas, indexed [replica, t, x, y, z, ...]. A periodic lattice has T time slices. A slab of
 # thickness d has d + 1, of which the first and the last are fixed. A boundary has one.

@@ -1,0 +1,40 @@
+"""Where work units run: on this machine's cores, or on MPI ranks."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol, Self
+
+from glueball._execution.local import LocalExecutor
+from glueball._execution.mpi import MpiExecutor, launched_ranks, serve_if_worker
+from glueball._execution.pool import Result, Task
+
+__all__ = ["Executor", "open_executor", "serve_if_worker"]
+
+
+class Executor(Protocol):
+    workers: int
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *_: object) -> None: ...
+
+    def run(
+        self,
+        function: Callable[[Task], Result],
+        next_task: Callable[[], Task | None],
+        should_stop: Callable[[], bool],
+    ) -> Iterator[tuple[Task, Result]]:
+        """Yield each task with `function(task)`, in order of completion.
+
+        `function` lives in an importable module; what it raises is raised here. `next_task` is asked
+        whenever a worker is free, after the caller has seen the last result, and None means "nothing now".
+        The iteration ends when there is nothing now and nothing in flight, or as soon as `should_stop`
+        holds, which abandons the units in flight.
+        """
+
+
+def open_executor(workers: int | None = None) -> Executor:
+    """The other ranks under mpiexec or srun, whatever `workers` says; otherwise that many processes.
+
+    None means every core that this process may use. Under MPI, call `serve_if_worker` first.
+    """
+    return MpiExecutor() if launched_ranks() > 1 else LocalExecutor(workers)

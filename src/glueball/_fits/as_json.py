@@ -1,0 +1,112 @@
+"""Fit results as JSON objects. What could not be determined is null."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from glueball._fits.decay import DecayFit
+from glueball._fits.dispersion import DispersionFit, DispersionLine
+from glueball._fits.scale import R0_FM, Scale
+from glueball._fits.series import Point, Series
+from glueball._fits.table.fit import TableFit
+from glueball._statistics.linear import Quality
+
+if TYPE_CHECKING:
+    from pyerrors import Obs
+
+Json = dict[str, Any]
+
+
+def obs_json(quantity: Obs | None) -> Json | None:
+    return None if quantity is None else {"value": float(quantity.value), "error": float(quantity.dvalue)}
+
+
+def decay_json(fit: DecayFit | None) -> Json:
+    if fit is None:
+        missing = ("energy", "log_multiplicity", "multiplicity", "chi2_dof", "dof", "p_value")
+        return dict.fromkeys(missing) | {"fitted_T": [], "fixed_multiplicity": []}
+    return {
+        "energy": obs_json(fit.energy),
+        "log_multiplicity": obs_json(fit.log_multiplicity),
+        "multiplicity": obs_json(fit.multiplicity),
+        **_quality_json(fit),
+        "fitted_T": list(fit.times),
+        "fixed_multiplicity": [
+            {"multiplicity": fixed.multiplicity, "energy": obs_json(fixed.energy), **_quality_json(fixed)}
+            for fixed in fit.fixed
+        ],
+    }
+
+
+def dispersion_json(fit: DispersionFit, scale: Scale | None = None) -> Json:
+    return {
+        "points": [
+            {"momentum_squared": p2, "energy": obs_json(energy)}
+            for p2, energy in zip(fit.momenta_squared, fit.energies, strict=True)
+        ],
+        "fixed_slope": _line_json(fit.fixed, scale),
+        "free_slope": fit.free and _line_json(fit.free, scale),
+    }
+
+
+def scale_json(scale: Scale) -> Json:
+    return {
+        "beta": scale.beta,
+        "a_over_r0": scale.a_over_r0,
+        "r0_fm": R0_FM,
+        "a_fm": scale.spacing_fm,
+        "source": scale.source,
+    }
+
+
+def series_json(series: Series, scale: Scale | None = None) -> Json:
+    constant, best = series.constant, series.best
+    return {
+        **decay_json(series.decay),
+        "assumed_multiplicity": series.multiplicity,
+        "effective_energies": [_point_json(point, scale) for point in series.points],
+        "constant_fit": constant and {"energy": obs_json(constant.constant), **_quality_json(constant)},
+        "mass_T": best and best.T,
+        **mass_json(best.mass if best else None, scale),
+    }
+
+
+def table_json(fit: TableFit) -> Json:
+    entries = [key._asdict() | series_json(series, fit.scale) for key, series in fit.series.items()]
+    main = next(entry for entry, one in zip(entries, fit.series.values(), strict=True) if one is fit.main)
+    return {
+        **main,
+        "series": entries,
+        "dispersion": fit.dispersion and dispersion_json(fit.dispersion, fit.scale),
+        "scale": fit.scale and scale_json(fit.scale),
+        "warnings": list(fit.warnings),
+    }
+
+
+def _quality_json(fit: Quality) -> Json:
+    return {"chi2_dof": fit.chi2_dof, "dof": fit.dof, "p_value": fit.p_value}
+
+
+def mass_json(mass: Obs | None, scale: Scale | None) -> Json:
+    physical = scale.to_gev(mass) if scale and mass is not None else None
+    return {"mass": obs_json(mass), "mass_gev": obs_json(physical)}
+
+
+def _line_json(line: DispersionLine, scale: Scale | None) -> Json:
+    return {
+        **mass_json(line.mass, scale),
+        "mass_squared": obs_json(line.mass_squared),
+        "slope": {"value": 1.0, "error": 0.0} if line.slope is None else obs_json(line.slope),
+        **_quality_json(line),
+    }
+
+
+def _point_json(point: Point, scale: Scale | None) -> Json:
+    return {
+        "T": point.T,
+        "ratio": obs_json(point.ratio),
+        "energy": obs_json(point.energy),
+        "energy_bound": point.energy_bound,
+        **mass_json(point.mass, scale),
+        "fitted": point.fitted,
+    }

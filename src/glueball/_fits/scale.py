@@ -1,0 +1,65 @@
+"""The lattice spacing of the SU(3) Wilson action, from published fits of the Sommer scale r0."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from glueball._statistics.linear import analysed
+
+if TYPE_CHECKING:
+    from pyerrors import Obs
+
+R0_FM = 0.5
+HBAR_C_GEV_FM = 0.1973269804
+
+
+class _Formula(NamedTuple):
+    source: str
+    colours: int
+    beta_min: float
+    beta_max: float
+    coefficients: tuple[float, ...]  # of ln(a/r0), in rising powers of β − 6
+
+
+# The first that holds is used.
+_FORMULAE = (
+    _Formula("Guagnelli-Sommer-Wittig", 3, 5.7, 6.57, (-1.6805, -1.7139, 0.8155, -0.6667)),
+    _Formula("Necco-Sommer", 3, 5.7, 6.92, (-1.6804, -1.7331, 0.7849, -0.4428)),
+)
+
+
+@dataclass(frozen=True)
+class Scale:
+    beta: float
+    a_over_r0: float
+    source: str
+
+    @property
+    def spacing_fm(self) -> float:
+        return self.a_over_r0 * R0_FM
+
+    def to_gev(self, energy: Obs) -> Obs:
+        """An energy in lattice units, in GeV. The error is the energy's own: the scale adds none."""
+        return analysed(energy * (HBAR_C_GEV_FM / self.spacing_fm))
+
+
+def lattice_scale(beta: float, colours: int = 3) -> Scale | None:
+    """The scale at this coupling, or None where no formula holds."""
+    for formula in _FORMULAE:
+        if formula.colours == colours and formula.beta_min <= beta <= formula.beta_max:
+            logarithm = sum(c * (beta - 6) ** power for power, c in enumerate(formula.coefficients))
+            return Scale(beta, math.exp(logarithm), formula.source)
+    return None
+
+
+def describe_scale(beta: float, colours: int = 3) -> str:
+    """One sentence: the spacing and its source, or why there is none."""
+    if scale := lattice_scale(beta, colours):
+        return f"At beta = {beta:g}, a = {scale.spacing_fm:.4f} fm for r0 = {R0_FM} fm ({scale.source})."
+    known = [formula for formula in _FORMULAE if formula.colours == colours]
+    if not known:
+        return f"No values in GeV: there is no r0 formula here for SU({colours})."
+    low, high = min(f.beta_min for f in known), max(f.beta_max for f in known)
+    return f"No values in GeV: the r0 formulae hold for beta from {low} to {high}, not at {beta:g}."

@@ -1,0 +1,133 @@
+"""A job is one method on one lattice: a pilot, then work units that are pure functions of their index."""
+
+import time
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from glueball._interface.provenance import provenance
+from glueball._methods.ratios.sampling.guide import Guide
+from glueball._runs.runfile import RunFile
+from glueball._sampling.sources import Configurations, EnsembleFiles, chain_ends, save_configurations
+from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import Thermalisation, tune_thermalisation
+from glueball._store.checkpoint import UnitCheckpoint
+from glueball._store.documents import checksum
+from glueball._store.reader import RunFolder
+from glueball._store.records import Record
+from glueball._theories.protocol import Fields, Theory
+
+Arrays = dict[str, np.ndarray]
+Json = dict[str, Any]
+
+
+def job_name(method: str, T: int) -> str:
+    return f"{method}-T{T}"
+
+
+def pilot_name(job: str) -> str:
+    return f"{job}-pilot"
+
+
+def stored_tuning(folder: RunFolder, job: str) -> Json | None:
+    pilot = folder.records.get(pilot_name(job))
+    return pilot[0].info["tuning"] if pilot else None
+
+
+def stored_units(folder: RunFolder, job: str) -> dict[int, Record]:
+    """In order. If a pilot was lost and came out differently when redone, its old units are left out."""
+    tuning = stored_tuning(folder, job)
+    expected = tuning and checksum(tuning)
+    records = sorted(folder.records.get(job, {}).items())
+    return {unit: record for unit, record in records if record.info["tuning_checksum"] == expected}
+
+
+@dataclass(frozen=True)
+class Job(ABC):
+    """`tuning` is what the pilot returned, as it is stored."""
+
+    method: ClassVar[str]
+
+    parameters: RunFile
+    T: int
+    seed: int
+    folder: Path | None = None  # None for trials, which leave nothing behind
+    files: EnsembleFiles | None = None
+
+    @property
+    def name(self) -> str:
+        return job_name(self.method, self.T)
+
+    @property
+    def theory(self) -> Theory:
+        return self.parameters.theory
+
+    @property
+    def stream(self) -> Stream:
+        return Stream(self.seed) / self.method / self.parameters.lattice.L / self.T
+
+    @abstractmethod
+    def pilot(self) -> Json: ...
+
+    @abstractmethod
+    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]: ...
+
+    @abstractmethod
+    def units_for(self, tuning: Json, configs: int) -> int:
+        """How many units give this many top-level configurations."""
+
+    @abstractmethod
+    def unit_seconds(self, tuning: Json) -> float:
+        """The nominal cost of an average unit."""
+
+    @abstractmethod
+    def memory(self) -> int:
+        """About the most bytes of fields that one worker holds."""
+
+    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+        """Stored units that will not do as they are."""
+        return set()
+
+    def thermalise(self) -> tuple[Thermalisation, Fields]:
+        rng = (self.stream / "pilot").generator()
+        return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation)
+
+    def configurations(
+        self, sweeps: int, first: int, count: int, guide: Guide | None = None
+    ) -> Configurations:
+        if self.files:
+            fields = self.files.read(first, count, self.theory.dtype)
+            return Configurations(fields, fields)
+        return chain_ends(self.theory, self.T, sweeps, guide, self.stream / "chains", first, count)
+
+    def inspect(self, fields: Fields, first: int) -> Arrays:
+        """Saves top-level configurations if that was asked for, and measures the monitors on them."""
+        if (format := self.parameters.ensemble.save) and self.folder:
+            save_configurations(fields, self.folder / "configs" / self.name, first, format)
+        return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job's pilot if there is no tuning yet, and otherwise one of its units."""
+
+    job: Job
+    tuning: Json | None = None
+    index: int = 0
+
+
+def perform(task: Task) -> Record:
+    job, started = task.job, time.process_time()
+    arrays: Arrays
+    info: Json
+    if task.tuning is None:
+        name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
+    else:
+        if job.folder:
+            started -= UnitCheckpoint(job.folder, job.name, task.index).earlier_seconds()
+        name, (arrays, info) = job.name, job.unit(task.tuning, task.index)
+        info["tuning_checksum"] = checksum(task.tuning)
+    return Record(name, task.index, arrays, time.process_time() - started, info | provenance())

@@ -1,0 +1,143 @@
+"""Which sources and insertions the correlators of a sector take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._errors import GlueballError
+from glueball._operators.basis import OperatorBasis
+from glueball._operators.irreducible import Label, Operators
+from glueball._operators.orbit import Complex
+from glueball._symmetry import cubic
+from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.clebsch_gordan import coupling
+from glueball._symmetry.sector import Sector
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.protocol import Fields, Theory
+
+_UNSMEARED = OperatorBasis(levels=(0,))
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A channel's operators: the simplest built-in one at each level, or all that the user's loops give."""
+
+    theory: Theory
+    channel: Channel
+    basis: OperatorBasis
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        labels = self._operators.labels[self.channel]
+        if self.basis.shapes:
+            return labels
+        return [label for label in labels if label._replace(level=labels[0].level) == labels[0]]
+
+    def measure(self, fields: Fields) -> Complex:
+        """Values [replica, t, operator, component]."""
+        kept = [label in self.labels for label in self._operators.labels[self.channel]]
+        return self._operators.measure(fields)[self.channel][:, :, kept]
+
+    @cached_property
+    def _operators(self) -> Operators:
+        """Further shapes cost time, so they are measured only where the simplest gives no operator."""
+        if not self.basis.shapes:
+            simplest = self.theory.operators([self.channel], replace(self.basis, built_in="plaquette"))
+            if simplest.labels[self.channel]:
+                return simplest
+        return self.theory.operators([self.channel], self.basis)
+
+
+@dataclass(frozen=True)
+class Insertion:
+    name: str
+    probe: Probe
+    coupling: NDArray[np.float64]  # [source component, its own component, sink component]
+
+
+@dataclass(frozen=True)
+class CorrelatorPlan:
+    name: str
+    source: Probe
+    insertions: tuple[Insertion, ...]
+
+    @property
+    def channel(self) -> Channel:
+        return self.source.channel
+
+    def array_name(self, kind: str | Insertion) -> str:
+        """What the measurements are stored as."""
+        return f"{kind if isinstance(kind, str) else f'insertion {kind.probe.channel} in'} {self.channel}"
+
+
+def source_basis(L: int, smearing: Sequence[int] | None, loops: Sequence[str]) -> OperatorBasis:
+    """By default the sources are unsmeared, and at the middle level of the standard method."""
+    levels = (0, OperatorBasis().levels_for(L)[1]) if smearing is None else tuple(smearing)
+    return OperatorBasis(levels, built_in="none" if loops else "all", shapes=tuple(loops))
+
+
+def plan_correlators(
+    theory: Theory,
+    projected: Sequence[Sector],
+    chosen: Sequence[Sector],
+    basis: OperatorBasis,
+    insertions: Sequence[str],
+) -> list[CorrelatorPlan]:
+    """An insertion goes to every sector that allows it, and must have one."""
+    sectors = _sectors(projected, chosen)
+    allowed: list[list[Insertion]] = [[] for _ in sectors]
+    for name in insertions:
+        probe, reasons = _insertion_probe(theory, name), []
+        for sector, found in zip(sectors, allowed, strict=True):
+            try:
+                coefficients = coupling(sector.channels[0], probe.channel.irrep or "", theory.group)
+            except GlueballError as error:
+                reasons.append(f"in {sector.name!r}, {error}")
+            else:
+                found.append(Insertion(name, probe, coefficients))
+        if len(reasons) == len(sectors):
+            raise GlueballError(f"the insertion {name!r} has a matrix element in no sector: {reasons[0]}")
+    return [
+        CorrelatorPlan(sector.name, _probe(theory, sector, basis), tuple(found))
+        for sector, found in zip(sectors, allowed, strict=True)
+    ]
+
+
+def _sectors(projected: Sequence[Sector], chosen: Sequence[Sector]) -> Sequence[Sector]:
+    """Those chosen, or else all the projected ones that have correlators."""
+    channels = {channel for sector in projected for channel in sector.channels}
+
+    def obstacle(sector: Sector) -> str | None:
+        if len(sector.terms) > 1:
+            return f"{sector.name!r} is a union or a complement, which has no operator"
+        if sector.holds_vacuum:
+            return f"{sector.name!r} holds the vacuum, which its projector keeps; give it a momentum"
+        return (
+            None if sector.channels[0] in channels else f"{sector.name!r} is not among the [ratios] sectors"
+        )
+
+    sectors = chosen or [sector for sector in projected if not obstacle(sector)] or projected
+    if reason := next(filter(None, map(obstacle, sectors)), None):
+        raise GlueballError(f"the sector {reason}")
+    return sectors
+
+
+def _insertion_probe(theory: Theory, name: str) -> Probe:
+    sector = parse_sector(name, theory.group)
+    if sector.channels not in [[Channel(ZERO, ZERO, irrep, 1, 1)] for irrep in cubic.IRREPS]:
+        raise GlueballError(
+            f"the insertion {name!r} must be an irrep at rest that is even under P and C, "
+            "such as A1++, E++ or T2++, to join a state to itself"
+        )
+    return _probe(theory, sector, _UNSMEARED)
+
+
+def _probe(theory: Theory, sector: Sector, basis: OperatorBasis) -> Probe:
+    probe = Probe(theory, sector.channels[0], basis)
+    if not probe.labels:
+        kind = "none of the loops gives an" if basis.shapes else "this lattice has no built-in"
+        raise GlueballError(f"{kind} operator for {sector.name!r}")
+    return probe

@@ -1,0 +1,44 @@
+"""Correlators and matrix elements as tables."""
+
+from collections.abc import Iterator, Sequence
+
+from glueball._display.table import Table
+from glueball._methods.correlators.analysis import Correlator
+from glueball._methods.correlators.matrix_elements import NORMALISATION
+from glueball._statistics.notation import show
+
+_NOTES = [
+    "The plain correlator is close to projected(t) + projected(T - t). Energies and matrix elements are "
+    "effective values: excited states bias them at small t, and the finite T does where T - t is small.",
+    NORMALISATION,
+]
+
+
+def correlator_tables(correlators: Sequence[Correlator]) -> Iterator[Table]:
+    for correlator in correlators:
+        where = f"{correlator.sector}, L = {correlator.L}, T = {correlator.T}"
+        source = (
+            f"O is {correlator.operator}; slabs of {correlator.slab}; {correlator.configs} configurations."
+        )
+        yield Table(
+            f"Two-point function, {where}",
+            ["t", "plain", "projected", "energy", "|<0|O|G>|"],
+            [
+                [str(row.t), *map(show, (row.plain, row.projected, row.energy, row.amplitude))]
+                for row in correlator.two_point
+            ],
+            [source],
+        )
+        if rows := correlator.three_point:
+            operators = dict.fromkeys(f"J {row.insertion} is {row.operator}." for row in rows)
+            yield Table(
+                f"Three-point functions, {where}",
+                ["J", "t1", "t2", "projected", "<G||J||G>"],
+                [
+                    [row.insertion, str(row.t1), str(row.t2), show(row.projected), show(row.matrix_element)]
+                    for row in rows
+                ],
+                [source, " ".join(operators)],
+            )
+    if correlators:
+        yield Table("How to read the correlators", notes=_NOTES)

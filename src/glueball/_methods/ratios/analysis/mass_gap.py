@@ -1,0 +1,103 @@
+"""The two steps to the mass gap: a mass from a momentum sector, then the sector orthogonal to the vacuum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+import numpy as np
+from pyerrors import Obs
+
+from glueball._fits.decay import RESOLVED_SIGMAS, effective_energy, is_resolved
+from glueball._fits.dispersion import mass_from_energy, momentum_squared
+from glueball._fits.series import Series
+from glueball._methods.ratios.analysis.ratios import Ratio
+from glueball._methods.ratios.analysis.spectrum import SectorFit, by_volume, longest_resolved
+from glueball._statistics.linear import analysed
+from glueball._symmetry import cubic
+from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.sector import Sector
+
+Verdict = Literal["no mass", "multiplet", "heavier", "undecided", "excess"]
+
+_AT_REST = [Channel(ZERO, ZERO, *labels) for labels in product(cubic.IRREPS, (1, -1), (1, -1))]
+
+
+@dataclass(frozen=True)
+class MassGap:
+    """`expected` is multiplicity × exp(-mass·T): what the state would add to the orthogonal ratio.
+
+    That ratio is smaller ("heavier"), larger ("excess") or neither ("undecided"), unless there is "no mass"
+    to compare with, or the state is a "multiplet" and so no A1++. A `restricted` sector holds only singlets.
+    """
+
+    moving: Ratio
+    orthogonal: Ratio
+    restricted: bool
+    multiplicity: int
+    multiplicity_measured: bool
+    mass: Obs | None
+    expected: Obs | None
+    verdict: Verdict
+
+
+def find_mass_gaps(ratios: Sequence[tuple[Sector, Ratio]], fits: Sequence[SectorFit]) -> list[MassGap]:
+    """One for each orthogonal sector and volume, at its longest T, against the lowest momentum."""
+    groups = by_volume(ratios)
+    series = {(fit.L, fit.sector): fit.series for fit in fits}
+    gaps = []
+    for (L, sector), orthogonal in groups.items():
+        moving = [
+            (momentum_squared(p, L), longest_resolved(group))
+            for (other_L, other), group in groups.items()
+            if other_L == L and (p := _even_momentum(other))
+        ]
+        restricted = _is_orthogonal(sector, ("A1", "A2"))
+        if moving and (restricted or _is_orthogonal(sector, tuple(cubic.IRREPS))):
+            p_squared, ratio = min(moving, key=lambda pair: (pair[1].energy is None, pair[0]))
+            measured = _measured_multiplicity(series.get((L, ratio.sector)))
+            gaps.append(_compare(ratio, p_squared, measured, orthogonal[-1], restricted))
+    return gaps
+
+
+def _even_momentum(sector: Sector) -> tuple[int, int, int] | None:
+    p = sector.channels[0].p
+    return p if p != ZERO and sector.terms == ((Channel(p, ZERO, C=1), 1),) else None
+
+
+def _is_orthogonal(sector: Sector, irreps: Sequence[str]) -> bool:
+    """Whether it holds just the states at rest of these irreps, without A1++, however it is put together."""
+    return all(channel.p == channel.e == ZERO for channel in sector.channels) and all(
+        sum(weight for channel, weight in sector.terms if channel.intersection(part))
+        == (part.irrep in irreps and not part.is_vacuum)
+        for part in _AT_REST
+    )
+
+
+def _measured_multiplicity(series: Series | None) -> int | None:
+    return series.decay.singled_out if series and series.decay else None
+
+
+def _compare(
+    moving: Ratio, p_squared: float, measured: int | None, orthogonal: Ratio, restricted: bool
+) -> MassGap:
+    multiplicity = measured or 1
+    known = (moving, orthogonal, restricted, multiplicity, measured is not None)
+    mass = None
+    if moving.energy is not None:
+        mass = mass_from_energy(effective_energy(moving.over_vacuum, moving.T, multiplicity), p_squared)
+    # It is M² that is measured: its root looks twice as well resolved as it is.
+    if mass is None or not is_resolved(mass * mass):
+        return MassGap(*known, None, None, "no mass")
+    expected = analysed(multiplicity * np.exp(-mass * orthogonal.T))
+    found = orthogonal.over_vacuum
+    assert found is not None
+    margin = RESOLVED_SIGMAS * analysed(expected - found).dvalue
+    verdict: Verdict = "undecided"
+    if multiplicity > 1:
+        verdict = "multiplet"
+    elif max(found.value, 0) + margin < expected.value:
+        verdict = "heavier"
+    elif found.value - margin > expected.value:
+        verdict = "excess"
+    return MassGap(*known, mass, expected, verdict)

@@ -1,0 +1,87 @@
+"""What the mass-gap procedure establishes and what it only bounds, in sentences."""
+
+import math
+
+from glueball._fits.decay import RESOLVED_SIGMAS, energy_bound
+from glueball._methods.ratios.analysis.mass_gap import MassGap
+from glueball._statistics.notation import show
+
+
+def mass_gap_statements(gap: MassGap) -> list[str]:
+    return [_first_step(gap), _second_step(gap), _conclusion(gap)]
+
+
+def orthogonal_bound(gap: MassGap) -> float:
+    """No state can weigh more than the whole sector, so each is heavier than this."""
+    return energy_bound(gap.orthogonal.over_vacuum, gap.orthogonal.T)
+
+
+def _first_step(gap: MassGap) -> str:
+    moving = gap.moving
+    where = f'"{moving.sector}" at T = {moving.T}'
+    if moving.energy is None:
+        return f"{where} is compatible with zero: only E > {_floor(moving.energy_bound)}, and no mass."
+    if gap.mass is None:
+        return f"{where} gives E = {show(moving.energy)}, not clearly above |p|: M is unresolved."
+    origin = (
+        "which the decay in T singles out" if gap.multiplicity_measured else "which is assumed, not measured"
+    )
+    return (
+        f"{where} gives M = {show(gap.mass)} for the lightest C=+ state, with multiplicity "
+        f"{gap.multiplicity}, {origin}. Heavier states make M come out too low unless T is long enough."
+    )
+
+
+def _second_step(gap: MassGap) -> str:
+    ratio, bound = gap.orthogonal, orthogonal_bound(gap)
+    found = f'"{ratio.sector}" at T = {ratio.T} has the ratio {show(ratio.over_vacuum)} to the vacuum'
+    if gap.expected is not None:
+        found += f", to which the state of mass M would add {show(gap.expected)}"
+    if bound <= 0:
+        return f"{found}. That bounds no mass."
+    return (
+        f"{found}. That only bounds its states: at {RESOLVED_SIGMAS} errors, each is above {_floor(bound)}."
+    )
+
+
+def _conclusion(gap: MassGap) -> str:
+    if gap.verdict == "heavier":
+        return _identification(gap)
+    return {
+        "no mass": "Not established: without M, the data neither identify a state nor give the mass gap.",
+        "multiplet": (
+            f"Not established: the decay prefers multiplicity {gap.multiplicity}, which an A1++ does not have"
+            + (
+                ", and the restriction to A1 and A2, which needs multiplicity 1, cannot see it"
+                if gap.restricted
+                else ""
+            )
+            + ". Heavier states can mimic that: fit from a longer T, or run the irreps one by one."
+        ),
+        "undecided": (
+            "Not established: within errors the orthogonal sector may hold a state of mass M or lighter, "
+            "so M need be neither the A1++ mass nor the gap. More samples or a longer T may decide."
+        ),
+        "excess": (
+            "Not established: the orthogonal sector weighs more than one state of mass M. It holds a lighter "
+            "state, or many heavier ones; a longer T tells which."
+        ),
+    }[gap.verdict]
+
+
+def _identification(gap: MassGap) -> str:
+    premise = "" if gap.multiplicity_measured else " and the multiplicity is 1"
+    start = f"Established on this lattice, if T is long enough for M{premise}: "
+    if gap.restricted:
+        return start + (
+            "no singlet but A1++ is as light as M, so the state, being a singlet, is the A1++ glueball. "
+            "E, T1 and T2 were left out, so that M is the mass gap is not shown."
+        )
+    return (
+        start + "every state at rest outside A1++ is heavier than M, so M is the A1++ mass and the mass gap."
+    )
+
+
+def _floor(bound: float | None) -> str:
+    assert bound is not None
+    return f"{math.floor(bound * 1000) / 1000:.3f}"

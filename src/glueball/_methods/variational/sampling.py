@@ -1,0 +1,90 @@
+"""Correlation matrices for the standard method. Each Markov chain gives one independent sample."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._errors import GlueballError
+from glueball._operators.basis import OperatorBasis
+from glueball._sampling.pairs import Pairs, Real, sub_measurements
+from glueball._symmetry.channel import Channel
+from glueball._theories.protocol import Fields, Theory
+
+_PREFERRED_THICKNESS = 4
+
+
+def array_names(channel: Channel) -> tuple[str, str]:
+    return f"{channel} correlator", f"{channel} mean"
+
+
+def sample_correlators(
+    theory: Theory,
+    fields: Fields,
+    channels: Sequence[Channel],
+    basis: OperatorBasis,
+    measurements: int,
+    sweeps: int,
+    rng: np.random.Generator,
+    *,
+    sub_averages: int = 1,
+    thickness: int | None = None,
+    max_separation: int = 6,
+) -> dict[str, NDArray[Any]]:
+    """Measures thermalised periodic `fields`, and advances them in place by `sweeps` between measurements.
+
+    For each channel, under `array_names`, comes the upper triangle of C_ab(t) as [chain, t, pair]. A channel
+    that holds the vacuum also has its operators' means [chain, t, operator], whose products are already
+    subtracted, chain by chain: single precision could not hold the small difference otherwise.
+
+    With `sub_averages` above 1, a measurement freezes one time slice in every `thickness`, and averages that
+    many states of the slabs between them, `sweeps` apart.
+    """
+    if min(measurements, sub_averages, max_separation) < 1:
+        raise GlueballError("measurements, sub_averages and max_separation must be at least 1")
+    T = fields.shape[1]
+    pairs = Pairs(T, min(T // 2, max_separation), _slab_thickness(T, thickness), sub_averages)
+    operators = theory.operators(channels, basis, all_orientations=True)
+
+    totals = {channel: _Totals() for channel in channels}
+    for n in range(measurements):
+        if n:
+            theory.update(fields, sweeps, rng)
+        states = [operators.measure(state) for state in sub_measurements(theory, fields, pairs, sweeps, rng)]
+        for channel in operators.labels:
+            totals[channel].add(*pairs.moments(np.stack([state[channel] for state in states])))
+    return {name: array for channel in channels for name, array in totals[channel].arrays(channel).items()}
+
+
+class _Totals:
+    def __init__(self) -> None:
+        self._count = 0
+        self._products: Any = 0
+        self._means: Any = 0
+
+    def add(self, products: Real, means: Real) -> None:
+        self._count += 1
+        self._products += products
+        self._means += means
+
+    def arrays(self, channel: Channel) -> dict[str, NDArray[Any]]:
+        correlator_name, mean_name = array_names(channel)
+        products, means = self._products / self._count, self._means / self._count
+        a, b = np.triu_indices(means.shape[-1])
+        triangle = (products[..., a, b] + products[..., b, a]) / 2
+        if not channel.is_vacuum:
+            return {correlator_name: triangle.astype(np.float32)}
+        connected = triangle - means[..., a] * means[..., b]
+        return {correlator_name: connected.astype(np.float32), mean_name: means}
+
+
+def _slab_thickness(T: int, thickness: int | None) -> int:
+    divisors = [d for d in range(T, 1, -1) if T % d == 0]
+    if thickness is None:
+        return min(divisors, key=lambda d: abs(d - _PREFERRED_THICKNESS))
+    if thickness not in divisors:
+        raise GlueballError(
+            f"the thickness of sub-averages must be 2 or more and divide T={T}, not {thickness}"
+        )
+    return thickness

@@ -1,0 +1,124 @@
+"""Reads run files as people write them, and says in one line what is wrong with one."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from glueball._errors import GlueballError
+from glueball._interface.sections import Section
+from glueball._runs.runfile import RunFile
+from glueball._symmetry.group import INDICES
+from glueball._text import read_text
+
+_SECTIONS: dict[str, list[str]] = {
+    name: list(model.model_fields)
+    for name, field in RunFile.model_fields.items()
+    for model in (field.annotation, *get_args(field.annotation))
+    if isinstance(model, type) and issubclass(model, Section)
+}
+_SYNONYMS = {"thermalization": "thermalisation"}
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+
+
+def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[RunFile, Path]:
+    """The parameters, and the folder that the paths among them are relative to."""
+    if isinstance(source, Mapping):
+        return run_file_from(source), Path()
+    path = Path(source)
+    text = read_text(path)
+    try:
+        return run_file_from(_parse(text)), path.parent
+    except GlueballError as error:
+        raise GlueballError(f"{path}: {error}") from None
+
+
+def run_file_from(document: Mapping[str, Any]) -> RunFile:
+    sections = _respelled(document, list(_SECTIONS), "")
+    for name, section in sections.items():
+        if section is None:
+            continue
+        if not isinstance(section, Mapping):
+            raise GlueballError(f"{name} must be one section, headed [{name}]")
+        sections[name] = keys = _respelled(section, _SECTIONS[name], name)
+        if isinstance(keys.get("indices"), Mapping):
+            keys["indices"] = _respelled(keys["indices"], list(INDICES), f"{name}.indices")
+    try:
+        return RunFile.model_validate(sections)
+    except ValidationError as error:
+        raise GlueballError(_explain(error)) from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError):
+        pass
+    # Only a file that is no TOML as it stands is mended, and only in ways that have one meaning.
+    lines = text.translate(_CURLY_QUOTES).split("\n")
+    try:
+        return tomllib.loads("\n".join(map(_mend_number, lines)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = (lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()
+        raise GlueballError(f"cannot read {line[:80]!r}: {_hint(line)}{error}") from None
+
+
+def _mend_number(line: str) -> str:
+    """Fortran exponents, and a decimal comma in a key that takes one real number."""
+    real = re.fullmatch(
+        r"(?i)(\s*(?:beta|mass|stiffness|alpha|share)\s*=\s*)(\d*)[.,]?(\d*)(?:[de]([+-]?\d+))?\s*(#.*)?",
+        line,
+    )
+    if not real or not (real[2] or real[3]):
+        return line
+    return f"{real[1]}{real[2] or 0}.{real[3] or 0}e{real[4] or 0}"
+
+
+def _hint(line: str) -> str:
+    if "\\" in line:
+        return "write paths with / or in 'single quotes'; "
+    if "=" not in line and not line.startswith("["):
+        return "write key = value, and start a title or comment with #; "
+    return 'text goes in "quotes" and lists in [brackets]; '
+
+
+def _respelled(keys: Mapping[str, Any], known: list[str], section: str) -> dict[str, Any]:
+    spellings = {name.lower(): name for name in known} | {a: b for a, b in _SYNONYMS.items() if b in known}
+    respelled = {}
+    for key, value in keys.items():
+        plain = re.sub(r"[\s-]+", "_", str(key).strip().lower())
+        if plain not in spellings:
+            raise GlueballError(_unknown(key, plain, spellings, section))
+        if spellings[plain] in respelled:
+            raise GlueballError(f"{spellings[plain]} is given twice" + (section and f" in [{section}]"))
+        respelled[spellings[plain]] = value
+    return respelled
+
+
+def _unknown(key: str, plain: str, spellings: dict[str, str], section: str) -> str:
+    problem = f"unknown key {key!r} in [{section}]" if section else f"unknown section {key!r}"
+    homes = [name for name, keys in _SECTIONS.items() if plain in map(str.lower, keys)]
+    if homes:
+        return f"{problem if section else f'{key!r} stands above every section'}; it belongs in [{homes[0]}]"
+    if plain in ("seed", "minutes", "configs", "workers", "out"):
+        return f"{key!r} is no part of a run file; give --{plain} on the command line"
+    if nearest := difflib.get_close_matches(plain, spellings, n=1, cutoff=0.5):
+        return f"{problem}; did you mean {spellings[nearest[0]]!r}?"
+    return f"{problem}; the choices are {', '.join(dict.fromkeys(spellings.values()))}"
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    section, *keys = (part for part in first["loc"] if isinstance(part, str))
+    if first["type"] == "missing":
+        return f"[{section}] needs the key {keys[0]}" if keys else f"the section [{section}] is missing"
+    if keys[:1] == ["indices"] and len(keys) > 1:
+        return f'[{section}.indices] {keys[1]} must be "sum", "flat" or a list of positive weights'
+    reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"[{section}] {' '.join(keys[:1])} cannot be {first['input']!r}: {reason}"

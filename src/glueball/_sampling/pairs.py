@@ -1,0 +1,67 @@
+"""Averages over pairs of time slices, plain or with Lüscher–Weisz sub-averages between frozen slices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._operators.orbit import Complex
+from glueball._theories.protocol import Fields, Theory, cut_slabs
+
+Real = NDArray[np.float64]
+
+# Only the efficiency depends on this guess of how fast a frozen slice loses its hold on its neighbours.
+_NOMINAL_ENERGY = 1.5
+
+
+class Pairs:
+    """Every pair (s, s + t) estimates C(t) without bias; the less noisy ones get the larger weights."""
+
+    def __init__(self, T: int, separation: int, thickness: int, states: int) -> None:
+        self.thickness, self.states = thickness, states
+        earlier = np.arange(T)
+        self._later = (earlier + np.arange(separation + 1)[:, None]) % T
+        self._same_slab = self._later // thickness == earlier // thickness
+        depth = np.minimum(earlier % thickness, -earlier % thickness)
+        frozen = np.exp(-2 * _NOMINAL_ENERGY * depth)
+        noise = frozen + (1 - frozen) / states
+        variances = np.maximum(noise * noise[self._later], self._same_slab / states)
+        self._weights = 1 / variances / (1 / variances).sum(axis=1, keepdims=True)
+
+    def moments(self, values: Complex) -> tuple[Real, Real]:
+        """Re O_a(t) O_b(0)* as [replica, t, a, b], and Re O with the same weights, as [replica, t, a].
+
+        Values are indexed [state, replica, slice, operator, component], and components are averaged.
+        """
+        average = values.mean(axis=0)
+        products = self._products(average, self._weights)
+        if self.states > 1:
+            # Within one slab, the mean of the product takes the place of the product of the means.
+            within = self._weights * self._same_slab / self.states
+            products += sum(self._products(state - average, within) for state in values)
+        arrivals = np.take_along_axis(self._weights, self._later.argsort(axis=1), axis=1)
+        return products, (self._weights + arrivals) / 2 @ average.real.mean(axis=-1)
+
+    def _products(self, values: Complex, weights: Real) -> Real:
+        replicas, slices, operators, components = values.shape
+        parts = np.ascontiguousarray(values.swapaxes(1, 2)).view(float)
+        flat = replicas, operators, 2 * slices * components
+        earlier = parts.reshape(flat).swapaxes(1, 2)
+        products = [
+            (parts[:, :, later] * weight[:, None]).reshape(flat) @ earlier
+            for later, weight in zip(self._later, weights, strict=True)
+        ]
+        return np.stack(products, axis=1) / components
+
+
+def sub_measurements(
+    theory: Theory, fields: Fields, pairs: Pairs, sweeps: int, rng: np.random.Generator
+) -> Iterator[Fields]:
+    """The time slices of `fields`, then those of further states that share its frozen slices."""
+    yield fields
+    if pairs.states > 1:
+        slabs = cut_slabs(fields, pairs.thickness, periodic=True)
+        slabs = slabs.reshape(-1, *slabs.shape[2:])
+        for _ in range(pairs.states - 1):
+            theory.update(slabs, sweeps, rng, slab=True)
+            yield slabs[:, :-1].reshape(fields.shape)

@@ -1,0 +1,124 @@
+"""SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
+from glueball._kernel.lanes import into_lanes
+from glueball._operators.basis import OperatorBasis
+from glueball._operators.irreducible import Operators
+from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.group import Elements, SymmetryGroup
+from glueball._theories.gauge.operators import gauge_operators
+from glueball._theories.gauge.symmetry import transform_links
+from glueball._theories.protocol import Fields, Leg
+
+_SWEEPS_PER_HEAT_BATH = 5
+_ALIGNED_SWEEPS_PER_HEAT_BATH = 36
+_SWEEPS_PER_REUNITARISATION = 60
+_MOST_STEPS_PER_FAR_UPDATE = 4
+_ALIGNMENT_ALPHA = 0.5
+_NOMINAL_SECONDS_PER_LINK = 40e-9
+
+
+@dataclass(frozen=True)
+class YangMills:
+    beta: float
+    L: int
+    precision: str = "single"
+    colours: int = 3
+
+    @property
+    def group(self) -> SymmetryGroup:
+        return SymmetryGroup(self.L, self.colours)
+
+    @property
+    def dtype(self) -> np.dtype:
+        return np.dtype(np.complex64 if self.precision == "single" else np.complex128)
+
+    @property
+    def light_channels(self) -> list[Channel]:
+        glueballs = [Channel(ZERO, ZERO, "A1", 1, 1), Channel((1, 0, 0), ZERO, C=1)]
+        return [*glueballs, Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0)), Channel((1, 0, 0), (0, 1, 0))]
+
+    def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
+        links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)
+        links[...] = np.eye(self.colours)
+        # A few sweeps at a very strong coupling leave no order.
+        hot = links[disordered]
+        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), *into_lanes(hot, rng))
+        links[disordered] = hot
+        return links
+
+    def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
+        flags = _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH)
+        kernel().update(fields, slab, self.beta, flags, *into_lanes(fields, rng))
+
+    def plaquette(self, fields: Fields) -> NDArray[np.float64]:
+        means = np.empty(len(fields))
+        kernel().plaquette(fields, means)
+        return means
+
+    def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
+        lines = [np.abs(_polyakov_line(fields, axis)) for axis in range(4)]
+        return {
+            "plaquette": self.plaquette(fields),
+            "temporal Polyakov line": lines[0],
+            "spatial Polyakov line": np.mean(lines[1:], axis=0),
+        }
+
+    def act(self, g: Elements, fields: Fields) -> Fields:
+        return transform_links(self.group, g, fields)
+
+    def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
+        images = self.act(g, boundaries)
+        sweeps = 12 * self.L
+        boosts = np.full(sweeps, 2 / (1 + 1 / self.L))
+        boosts[-sweeps // 4 :] = 1.3
+        smearing = 1 + self.L // 8
+        kernel().align(images, np.ascontiguousarray(boundaries), _ALIGNMENT_ALPHA, smearing, boosts)
+        return images
+
+    def anneal(
+        self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
+    ) -> NDArray[np.float64]:
+        # An unaligned path is far noisier if heat baths are rare.
+        per_heat_bath = _ALIGNED_SWEEPS_PER_HEAT_BATH if aligned else _SWEEPS_PER_HEAT_BATH
+        flags = _sweep_flags(leg.sweeps, per_heat_bath)
+        # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
+        far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
+        flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
+        fractions = np.linspace(0, 1, leg.steps + 1)
+        log_weights = np.empty(len(slabs))
+        sweeps = flags.reshape(leg.steps, leg.samples)
+        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, *into_lanes(slabs, rng), log_weights)
+        return log_weights
+
+    def operators(
+        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
+    ) -> Operators:
+        return gauge_operators(self.group, tuple(channels), basis, all_orientations)
+
+    def sweep_seconds(self, slices: int) -> float:
+        return 4 * slices * self.L**3 * _NOMINAL_SECONDS_PER_LINK * self.dtype.itemsize / 8
+
+    def field_bytes(self, slices: int) -> int:
+        return 4 * slices * self.L**3 * self.colours**2 * self.dtype.itemsize
+
+
+def _sweep_flags(sweeps: int, per_heat_bath: int) -> NDArray[np.uint8]:
+    flags = np.zeros(sweeps, dtype=np.uint8)
+    flags[::per_heat_bath] |= HEAT_BATH
+    flags[::_SWEEPS_PER_REUNITARISATION] |= REUNITARISE
+    return flags
+
+
+def _polyakov_line(links: Fields, axis: int) -> NDArray[np.complex128]:
+    """The volume average of the trace of the line that winds once round an axis."""
+    line, *others = np.moveaxis(links[..., axis, :, :], 1 + axis, 0)
+    for link in others:
+        line = line @ link
+    return np.einsum("r...ii->r...", line).mean(axis=(1, 2, 3), dtype=complex) / links.shape[-1]

@@ -1,0 +1,62 @@
+import numpy as np
+import pyerrors as pe
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from glueball._errors import GlueballError
+from glueball._fits.decay import effective_energy, energy_bound, fit_decay
+from glueball._statistics.linear import fit_constant, fit_line
+
+TIMES = [2, 3, 4, 6]
+
+
+def independent(values, errors):
+    return [pe.cov_Obs(float(v), e**2, f"p{i}") for i, (v, e) in enumerate(zip(values, errors, strict=True))]
+
+
+@given(st.lists(st.tuples(st.floats(-5, 5), st.floats(0.01, 1)), min_size=4, max_size=4))
+def test_the_line_agrees_with_numpy(points):
+    values, errors = np.array(points).T
+    fit = fit_line(TIMES, independent(values, errors))
+    best, covariance = np.polyfit(TIMES, values, 1, w=1 / errors, cov="unscaled")
+    assert [fit.slope.value, fit.intercept.value] == pytest.approx(best, abs=1e-8)
+    assert pe.covariance([fit.slope, fit.intercept]) == pytest.approx(covariance, rel=1e-6)
+    assert fit.chi2 == pytest.approx(np.sum(((np.polyval(best, TIMES) - values) / errors) ** 2), abs=1e-8)
+
+
+def test_a_shared_error_does_not_average_away():
+    shared = pe.cov_Obs(1.0, 0.1**2, "shared")
+    assert fit_constant([shared, shared + 0.01]).constant.dvalue == pytest.approx(0.1)
+
+
+@given(st.integers(1, 3), st.floats(0.1, 3))
+def test_an_exact_decay_gives_its_multiplicity(multiplicity, energy):
+    values = multiplicity * np.exp(-energy * np.array(TIMES))
+    fit = fit_decay(TIMES, independent(values, 0.03 * values))
+    assert (fit.multiplicity.value, fit.energy.value) == pytest.approx((multiplicity, energy))
+    assert fit.preferred.multiplicity == multiplicity
+    assert (fit.preferred.energy.value, fit.preferred.chi2) == pytest.approx((energy, 0))
+
+
+def test_pulls_on_monte_carlo_chains():
+    rng = np.random.default_rng(1)
+    pulls, chi2_dofs = [], []
+    for _ in range(150):
+        ratios = [pe.Obs([2 * np.exp(-0.7 * T) * rng.normal(1, T / 10, 200)], [f"T{T}"]) for T in TIMES]
+        fit = fit_decay(TIMES, ratios, ())
+        pulls.append((fit.energy.value - 0.7) / fit.energy.dvalue)
+        chi2_dofs.append(fit.chi2_dof)
+    assert (np.mean(pulls), np.std(pulls), np.mean(chi2_dofs)) == pytest.approx((0, 1, 1), abs=0.25)
+
+
+def test_unresolved_ratios_are_named_and_bounded():
+    ratios = independent([0.1, 0.01, 0.001, -0.001], [0.001] * 4)
+    fit = fit_decay(TIMES, ratios)
+    assert (fit.times, fit.unresolved_times, fit.chi2_dof) == ((2, 3), (4, 6), None)
+    assert energy_bound(ratios[2], 4) == pytest.approx(-np.log(0.003) / 4)
+    assert energy_bound(ratios[3], 6, multiplicity=2) == pytest.approx(-np.log(0.001) / 6)
+    with pytest.raises(GlueballError, match="not positive"):
+        effective_energy(ratios[3], 6)
+    with pytest.raises(GlueballError, match="T = 4, 6"):
+        fit_decay(TIMES[1:], ratios[1:])

@@ -1,0 +1,128 @@
+import json
+
+import numpy as np
+import pytest
+from pyerrors import pseudo_Obs
+
+import glueball
+from glueball._interface.stored import open_runs
+from glueball._methods.correlators.matrix_elements import three_point, two_points
+from glueball._methods.ratios.output.tables import detail_tables
+from glueball._report.as_json import report_json
+from glueball._runs.parsing import run_file_from
+from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
+
+SCALAR = {
+    "lattice": {"theory": "scalar", "L": 2, "T": 6, "mass": 1.3, "stiffness": 0.03, "thermalisation": 15},
+    "ratios": {"sectors": ["p=1,0,0 C=-"], "slabs": [2], "walks": 24},
+    "correlators": {"sub_averages": 3, "insertions": ["A1++", "E++"]},
+}
+
+
+@pytest.fixture(scope="module")
+def replicas(tmp_path_factory):
+    folders = [tmp_path_factory.mktemp("run") for _ in range(2)]
+    for seed, folder in enumerate(folders):
+        glueball.run(SCALAR, folder, configs=2500, workers=1, seed=seed)
+    return glueball.report(*folders)
+
+
+def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
+    parameters = run_file_from(SCALAR)
+    theory, (plan,), (correlator,) = parameters.theory, parameters.correlator_plans(6), replicas.correlators
+    exact, source = ExactCorrelators(theory, 6, plan.channel.vacuum), mode_forms(theory, plan.source.measure)
+    two, row = [exact.two_point(source, t) for t in range(5)], correlator.two_point[2]
+    energy = np.arccosh(1 + (1.3**2 + 4 * 0.03) / 2)
+    pairs = [
+        (row.plain, np.cosh(energy) / np.sinh(3 * energy) / (2 * np.sinh(energy)), 0.03),
+        (row.projected, two[2], 0.03),
+        (row.amplitude, two[2] ** 1.5 / two[3], 0.04),
+    ]
+    for insertion, result in zip(plan.insertions, correlator.three_point, strict=True):
+        three = exact.three_point(
+            source, mode_forms(theory, insertion.probe.measure), insertion.coupling, 2, 2
+        )
+        pairs += [(result.projected, three, 0.12), (result.matrix_element, three / two[4], 0.12)]
+    assert correlator.configs == 5000
+    for measured, expected, precision in pairs:
+        assert measured.dvalue < precision * abs(expected)
+        assert measured.value == pytest.approx(expected, abs=4 * measured.dvalue)
+
+
+def test_json_and_tables_hold_the_results(replicas):
+    (entry,) = json.loads(json.dumps(report_json(replicas), allow_nan=False))["correlators"]
+    assert entry["sector"] == "p=1,0,0 C=-"
+    assert entry["two_point"][1]["projected"] is None
+    assert (
+        entry["three_point"][1]["matrix_element"]["value"]
+        == replicas.correlators[0].three_point[1].matrix_element.value
+    )
+    assert sum("-point function" in table.title for table in detail_tables(replicas)) == 2
+
+
+def test_correlators_leave_the_ratios_alone_and_take_the_top_level_slabs(tmp_path):
+    without = {
+        "lattice": SCALAR["lattice"] | {"T": 8},
+        "ratios": SCALAR["ratios"] | {"slabs": [2, 4], "inner_samples": [2], "guide": False},
+    }
+    with_them = without | {"correlators": {"sub_averages": 2}}
+    for name, run_file in ("with", with_them), ("without", without):
+        glueball.run(run_file, tmp_path / name, configs=6, workers=1, seed=1)
+    first, second = (open_runs([tmp_path / name])[0].ratios[8].slabs for name in ("with", "without"))
+    assert all(np.array_equal(first[channel], second[channel]) for channel in second)
+    (correlator,) = glueball.report(tmp_path / "with").correlators
+    assert [row.t for row in correlator.two_point if row.projected is not None] == [4, 5, 6, 7]
+    with pytest.raises(glueball.GlueballError, match=r"\[correlators\]"):
+        glueball.run(with_them, tmp_path / "without", configs=6, workers=1)
+
+
+def test_shorter_lattices_leave_out_what_does_not_fit():
+    parameters = run_file_from(SCALAR | {"lattice": SCALAR["lattice"] | {"T": [2, 4, 6]}})
+    counts = [[len(plan.insertions) for plan in parameters.correlator_plans(T)] for T in (2, 4, 6)]
+    assert counts == [[], [0], [2]]
+
+
+def test_an_unresolved_correlator_gives_no_matrix_element():
+    noise, signal = pseudo_Obs(-0.01, 0.02, "a"), pseudo_Obs(0.5, 0.02, "a")
+    rows = two_points([], [None, signal, signal / 2, noise])
+    assert [row.amplitude is None for row in rows] == [True, False, True, True]
+    assert rows[1].amplitude.value == pytest.approx(1)
+    assert three_point("A1++", "plaquette", 1, 1, signal, noise, 0.0).matrix_element is None
+
+
+@pytest.mark.parametrize(
+    ("T", "sectors", "correlators", "message"),
+    [
+        (2, ["E++"], {}, "two-point functions need T to hold 2"),
+        (4, ["E++"], {"insertions": "A1++"}, "three-point functions need T to hold 3"),
+        (6, ["E++"], {"sectors": "T2++"}, "not among the"),
+        (6, ["A1++"], {}, "holds the vacuum"),
+        (6, ["E++ | T2++"], {}, "union"),
+        (6, ["T2++"], {"loops": "+x+y-x-y"}, "none of the loops gives an operator"),
+        (6, ["E++"], {"insertions": "T2++"}, "E × T2 does not hold E"),
+        (6, ["T1++"], {"insertions": "T1++"}, "time reversal"),
+        (6, ["E++"], {"insertions": "A1-+"}, "even under P and C"),
+        (6, None, {}, r"from a \[ratios\] section"),
+    ],
+)
+def test_what_cannot_be_measured_is_refused_with_the_run_file(T, sectors, correlators, message):
+    ratios = sectors and {"sectors": sectors, "slabs": [2]}
+    with pytest.raises(glueball.GlueballError, match=rf"^\[correlators\] .*{message}"):
+        run_file_from(
+            {"lattice": {"beta": 5.5, "L": 4, "T": T}, "ratios": ratios, "correlators": correlators}
+        )
+
+
+def test_an_insertion_goes_to_the_sectors_that_allow_it():
+    parameters = run_file_from(
+        {
+            "lattice": {"beta": 5.5, "L": 4, "T": 6},
+            "ratios": {"sectors": ["A1++", "E++", "T2++"], "slabs": [2]},
+            "correlators": {"insertions": ["E++", "T2++"]},
+        }
+    )
+    found = {
+        plan.name: [insertion.name for insertion in plan.insertions]
+        for plan in parameters.correlator_plans(6)
+    }
+    assert found == {"E++": ["E++"], "T2++": ["E++", "T2++"]}

@@ -1,0 +1,144 @@
+"""The fits across lattices and the mass-gap verdicts, on ratios with known values and errors."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pyerrors import Obs
+
+from glueball._methods.ratios.analysis.comparison import compare_methods
+from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
+from glueball._methods.ratios.analysis.ratios import Replicas, analyse_ratio
+from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
+from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
+from glueball._methods.variational.levels import Level
+from glueball._runs.parsing import load_run_file
+from glueball._statistics.linear import analysed
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.gauge.theory import YangMills
+
+MOVING, ORTHOGONAL, SINGLETS = "p=1,0,0 C=+", "p=0,0,0 except A1++", "A1 | A2 except A1++"
+COUNT = 400
+
+
+def noise(name):
+    values = np.random.default_rng(list(name.encode())).normal(size=COUNT)
+    return (values - values.mean()) / values.std() * math.sqrt(COUNT)
+
+
+class Samples:
+    configs = range(COUNT)
+
+    def __init__(self, values):
+        self.values = values
+
+    def ratio(self, sector):
+        return self.values
+
+    def channel_ratio(self, vacuum):
+        return np.ones(COUNT)
+
+
+def measured(name, T, value, error, L=8):
+    sector = parse_sector(name, YangMills(5.7, L, "single").group)
+    replica = f"{name.replace('|', '')} {L} {T}"
+    samples = {replica: Samples(value + error * noise(replica))}
+    return sector, analyse_ratio(Replicas(L, T, sector, samples), "vacuum")
+
+
+def moving(T, multiplicity=1, n=1, L=8, name="p={},0,0 C=+", precision=0.03):
+    """A state of mass 1."""
+    value = multiplicity * math.exp(-T * math.hypot(1, 2 * math.pi * n / L))
+    return measured(name.format(n), T, value, precision * value, L)
+
+
+def gaps(*ratios):
+    return find_mass_gaps(ratios, fit_sectors(ratios, None))
+
+
+def test_the_papers_numbers_identify_the_state_but_not_the_gap():
+    [gap] = gaps(measured(MOVING, 12, 4.3e-7, 1.7e-7), measured(SINGLETS, 6, 2.6e-4, 2.6e-4))
+    assert (gap.verdict, gap.restricted, gap.multiplicity_measured) == ("heavier", True, False)
+    assert gap.expected.value == pytest.approx(math.exp(-6 * 0.9356), rel=0.01)
+    conclusion = mass_gap_statements(gap)[-1]
+    assert "the multiplicity is 1" in conclusion
+    assert "mass gap is not shown" in conclusion
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "verdict"),
+    [
+        (0.1, 0.1, "heavier"),
+        (0.1, 1, "undecided"),
+        (1, 0.01, "undecided"),
+        (-3, 1, "undecided"),
+        (3, 0.1, "excess"),
+    ],
+)
+def test_verdicts(value, error, verdict):
+    [gap] = gaps(moving(4), moving(6), measured(ORTHOGONAL, 6, value * math.exp(-6), error * math.exp(-6)))
+    assert (gap.verdict, gap.restricted, gap.multiplicity_measured) == (verdict, False, True)
+    assert mass_gap_statements(gap)[-1].startswith("Established") == (verdict == "heavier")
+
+
+def test_a_triplet_voids_the_restriction():
+    [gap] = gaps(moving(4, 3), moving(6, 3), measured(SINGLETS, 6, 0, 1e-6))
+    assert (gap.verdict, gap.mass.value) == ("multiplet", pytest.approx(1))
+    assert gap.expected.value == pytest.approx(3 * math.exp(-6))
+    assert "needs multiplicity 1" in mass_gap_statements(gap)[-1]
+
+
+@pytest.mark.parametrize(("value", "error"), [(1e-4, 1e-4), (0.05, 0.001), (0.007, 0.002)])
+def test_nothing_is_claimed_without_a_mass(value, error):
+    [gap] = gaps(measured(MOVING, 6, value, error), measured(ORTHOGONAL, 6, 0, 1e-9))
+    assert (gap.verdict, gap.mass) == ("no mass", None)
+    assert mass_gap_statements(gap)[-1].startswith("Not established")
+
+
+@settings(max_examples=10, deadline=None)
+@given(st.permutations(["A2", "A1+-", "A1 P=-"]))
+def test_the_restriction_is_known_by_its_states(parts):
+    [gap] = gaps(moving(6), measured(" | ".join(parts), 6, 0, 1e-5))
+    assert gap.restricted
+    assert gaps(moving(6), measured(" | ".join(parts[1:]), 6, 0, 1e-5)) == []
+
+
+def test_other_sectors_and_volumes_are_no_first_step():
+    others = [moving(6, name="p={},0,0 C=-"), moving(6, name="p={},0,0"), moving(6, L=10)]
+    assert gaps(*others, measured(ORTHOGONAL, 6, 0, 1e-5)) == []
+
+
+def test_the_example_has_both_steps():
+    parameters, _ = load_run_file(Path(__file__).parents[4] / "examples" / "mass-gap.toml")
+    found = gaps(*(measured(name, 4, 1e-3, 1e-4, L=4) for name in parameters.ratios.sectors))
+    assert [gap.restricted for gap in found] == [False, True]
+
+
+def test_the_dispersion_joins_momenta_and_volumes_at_the_longest_T():
+    ratios = [moving(2, 5), moving(6), moving(6, n=2), moving(4, L=10), moving(6, name="p={},0,0 C=-")]
+    [dispersion] = fit_dispersions(ratios, None)
+    assert [(ratio.L, ratio.T) for ratio in dispersion.ratios] == [(8, 6), (8, 6), (10, 4)]
+    assert (dispersion.fit.fixed.mass.value, dispersion.fit.free.slope.value) == pytest.approx((1, 1))
+    assert len(fit_dispersions(ratios, 5)[0].ratios) == 2
+
+
+def test_flux_sectors_are_not_joined_across_volumes():
+    assert fit_dispersions([moving(6, L=L, name="p={},0,0 e=1,0,0") for L in (8, 10)], None) == []
+
+
+def test_a_later_bound_overrules_an_energy():
+    short, weak, strong = (measured(MOVING, *row)[1] for row in [(2, 0.3, 0.01), (4, 0, 0.1), (6, 0, 1e-4)])
+    assert longest_resolved([short, weak]) is short
+    assert longest_resolved([short, weak, strong]) is strong
+
+
+def test_the_multiplicity_carries_the_errors_of_both_methods():
+    sector, ratio = measured(MOVING, 4, 2 * math.exp(-6), 0.2 * math.exp(-6))
+    energy = analysed(Obs([1.5 + 0.05 * noise("standard")], ["standard"]))
+    level = Level(8, 16, MOVING, False, 0, (energy,), 1, True, energy, None, None, None)
+    [pair] = compare_methods([(sector, ratio)], [(sector, level)])
+    relative = math.hypot(ratio.over_vacuum.dvalue / ratio.over_vacuum.value, 4 * energy.dvalue)
+    assert (pair.multiplicity.value, pair.multiplicity.dvalue) == pytest.approx((2, 2 * relative))

@@ -1,0 +1,68 @@
+from copy import deepcopy
+
+import numpy as np
+import pytest
+
+import glueball
+from glueball._methods.ratios.analysis.tails import pareto_index
+from glueball._report.report import build_report
+
+SCALAR = {"theory": "scalar", "mass": 1.0, "L": 2, "T": 4}
+
+
+def warnings_of(run):
+    return "\n".join(build_report([run]).warnings)
+
+
+@pytest.mark.parametrize("index", [0.2, 0.5, 1.0])
+def test_the_pareto_index(index):
+    found, error = pareto_index(np.random.default_rng(1).pareto(1 / index, 200_000))
+    assert found == pytest.approx(index, abs=0.15)
+    assert error < 0.05
+
+
+def test_a_sound_run_has_no_warning(simulate):
+    assert warnings_of(simulate({"lattice": SCALAR, "ratios": {"sectors": "A1+-", "slabs": 2}}, 256)) == ""
+
+
+@pytest.mark.parametrize("sector", ["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"])
+def test_slabs_too_thin_for_the_flux_loops(simulate, sector):
+    run = simulate({"lattice": {"beta": 5.7, "L": 2, "T": 4}, "ratios": {"sectors": sector, "slabs": 2}}, 32)
+    assert "use slabs thicker than 2" in warnings_of(run)
+
+
+def test_a_product_that_disagrees_with_one_projected_slab(simulate):
+    """The vacuum dominates so long a lattice, so only the comparison can see that the slabs are too thin."""
+    lattice = SCALAR | {"mass": 0.5, "T": 24}
+    run = simulate({"lattice": lattice, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 1}}, 64)
+    assert "heavy tails at L = 2, T = 24" in warnings_of(run)
+
+
+def test_one_configuration_that_carries_a_short_run(simulate):
+    """The vacuum's product need not show it, and 40 samples have no tail to fit."""
+    run = deepcopy(simulate({"lattice": SCALAR, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2}}, 40))
+    assert warnings_of(run) == ""
+    (samples,) = run.ratios.values()
+    products = samples.products["p=0,0,0 C=-"]
+    products[7] = 10 * np.abs(products).sum()
+    assert "of the product for p=0,0,0 C=-; run for longer" in warnings_of(run)
+
+
+def test_poor_thermalisation(simulate):
+    lattice = {"beta": 5.7, "L": 2, "T": 2, "thermalisation": 1}
+    run = simulate({"lattice": lattice, "ratios": {"sectors": "A1++", "walks": 1}}, 64)
+    assert "after hot starts" in warnings_of(run)
+    assert "set [lattice] thermalisation" in warnings_of(run)
+
+
+def test_hasty_legs(simulate):
+    run = simulate({"lattice": {"beta": 5.7, "L": 2, "T": 2}, "ratios": {"sectors": "A1++", "steps": 4}}, 32)
+    assert "set [ratios] steps to" in warnings_of(run)
+
+
+def test_too_few_configurations(tmp_path):
+    glueball.run({"lattice": SCALAR, "ratios": {"sectors": "A1+-"}}, tmp_path, configs=3, seed=1, workers=1)
+    assert glueball.report(tmp_path).ratios == ()
+    assert "too few configurations" in glueball.report(tmp_path).warnings[0]
+    glueball.run({"lattice": SCALAR, "ratios": {"sectors": "A1+-"}}, tmp_path, configs=9, workers=1)
+    assert "too few configurations at L = 2, T = 4 (9)" in glueball.report(tmp_path).warnings[0]

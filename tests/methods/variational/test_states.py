@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from glueball._methods.variational.projection import projected_correlators
+from glueball._methods.variational.sampling import array_names
+from glueball._methods.variational.states import variational_spectrum
+from glueball._symmetry.channel import Channel
+
+CHANNEL = Channel(C=-1)
+T = 12
+
+
+def matrices(energies, overlaps, noise, chains, seed):
+    """Noisy correlation matrices [chain, t, a, b] of states with these overlaps [operator, state]."""
+    t = np.arange(T // 2 + 1)[:, None]
+    decays = np.exp(-np.multiply(energies, t)) + np.exp(-np.multiply(energies, T - t))
+    exact = np.einsum("an,tn,bn->tab", overlaps, decays, overlaps)
+    jitter = np.random.default_rng(seed).normal(0, noise, (chains, len(t), len(energies), len(energies)))
+    return exact + overlaps @ (jitter + jitter.swapaxes(-1, -2)) @ overlaps.T / 2
+
+
+def arrays(samples):
+    a, b = np.triu_indices(samples.shape[-1])
+    return {array_names(CHANNEL)[0]: samples[..., a, b].astype(np.float32)}
+
+
+def states(samples):
+    return variational_spectrum({"test": arrays(samples)}, [CHANNEL], T)[CHANNEL]
+
+
+def test_two_states_come_out_of_a_singular_basis_at_every_time():
+    overlaps = np.array([[1, 0.5], [0.3, -1], [1.3, -0.5], [0, 0]])
+    for state, exact in zip(states(matrices([0.3, 0.9], overlaps, 1e-4, 100, 0)), (0.3, 0.9), strict=True):
+        assert [energy.value for energy in state.effective] == pytest.approx([exact] * 6, abs=5e-3)
+        assert state.plateau and not state.upper_bound
+
+
+def test_quoted_energies_have_honest_errors():
+    found = [states(matrices([1.0], np.eye(1), 0.05, 100, seed))[0].energy for seed in range(100)]
+    pulls = [(energy.value - 1) / energy.dvalue for energy in found]
+    assert abs(np.mean(pulls)) < 0.35 and 0.75 < np.std(pulls) < 1.25
+
+
+def test_the_quoted_time_waits_for_excited_states_to_die():
+    (state,) = states(matrices([0.5, 2.0], np.array([[1, 0.7]]), 0.002, 100, 1))
+    assert state.t >= 3 and state.energy.value == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_heavy_state_gives_a_bound_and_pure_noise_gives_no_energy():
+    (heavy,) = states(matrices([3.5], np.eye(1), 0.03, 100, 2))
+    assert heavy.upper_bound and heavy.energy.value == pytest.approx(3.5, abs=0.35)
+    (lost,) = states(matrices([30.0, 30.0], np.eye(2), 0.03, 100, 2))
+    assert lost.energy is None and not lost.upper_bound and lost.floor > 4
+
+
+def test_many_operators_find_no_signal_in_noise():
+    # Optimising on the same data would give C(1) = 0.025.
+    found = [
+        projected_correlators(matrices([30.0] * 15, np.eye(15), 0.05, 100, n), 1)[0, 1] for n in range(20)
+    ]
+    assert abs(np.mean(found)) < 0.005
+
+
+def test_replicas_keep_their_names_unless_one_is_too_short():
+    samples = matrices([1.0], np.eye(1), 0.01, 40, 3)
+    for cut, names in ((15, ["run|a", "run|b"]), (2, ["run|a"])):
+        replicas = {"run|a": arrays(samples[:cut]), "run|b": arrays(samples[cut:])}
+        energy = variational_spectrum(replicas, [CHANNEL], T)[CHANNEL][0].energy
+        assert energy.names == names and energy.value == pytest.approx(states(samples)[0].energy.value)

@@ -1,0 +1,36 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from glueball._fits.table.numbers import parse_number
+from glueball._statistics.notation import with_error
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (4.7e-4, 0.7e-4, "4.7(7)e-4"),
+        (1.2771, 0.0248, "1.277(25)"),
+        (0.935, 0.042, "0.935(42)"),
+        (1.0797, 0.0496, "1.08(5)"),
+        (5.9e-4, 1.1e-4, "5.9(1.1)e-4"),
+        (-0.61, 0.41, "-0.61(41)"),
+        (1.0, 0.0996, "1.00(10)"),
+        (9.996e-5, 7e-7, "1.000(7)e-4"),
+        (-1e-9, 2.6e-4, "0.0(2.6)e-4"),
+        (1234.0, 120.0, "1.23(12)e3"),
+        (123.4, 12.0, "123(12)"),
+        (1.0, 0.0, "1(0)"),
+        (1.0, float("nan"), "1 ± nan"),
+    ],
+)
+def test_known_spellings(value, error, text):
+    assert with_error(value, error) == text
+
+
+@given(st.floats(-1e4, 1e4), st.floats(1e-4, 1e4), st.integers(-30, 30))
+def test_reading_back_loses_only_the_rounding(value, error, power):
+    value, error = value * 10.0**power, error * 10.0**power
+    read = parse_number(with_error(value, error))
+    assert abs(read.value - value) <= 0.12 * error
+    assert read.error == pytest.approx(error, rel=0.13, abs=0)
