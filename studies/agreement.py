@@ -6,7 +6,7 @@ python studies/agreement.py
 from many_runs import Case, run_all
 
 from glueball._kernel import instruction_sets
-from glueball._report.report import build_report
+from glueball._report.building import build_report
 from glueball._statistics.notation import show
 
 LATTICE = {"beta": 4.7, "L": 2, "T": 4}

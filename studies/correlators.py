@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import glueball
+from glueball._methods.correlators.settings import correlator_plans
 from glueball._runs.parsing import run_file_from
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
@@ -35,7 +36,7 @@ def scalar(report):
     parameters, T = run_file_from(SCALAR), SCALAR["lattice"]["T"]
     theory = parameters.theory
     unprojected = ExactCorrelators(theory, T, Channel())
-    for correlator, plan in zip(report.correlators, parameters.correlator_plans(T), strict=True):
+    for correlator, plan in zip(report.correlators, correlator_plans(parameters, T), strict=True):
         exact = ExactCorrelators(theory, T, plan.channel.vacuum)
         source = mode_forms(theory, plan.source.measure)
         two = [exact.two_point(source, t) for t in range(T)]

@@ -12,7 +12,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._report.report import build_report
+from glueball._report.building import build_report
 from glueball._statistics.linear import fit_constant
 from glueball._statistics.notation import show
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from glueball._interface.stored import StoredRun
 from glueball._runs.in_memory import run_in_memory
+from glueball._runs.opening import stored_run
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
@@ -23,7 +24,7 @@ class Case(NamedTuple):
 def run_all(cases: Iterable[Case]) -> Iterator[StoredRun]:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        yield from map(StoredRun, pool.map(_run, cases))
+        yield from map(stored_run, pool.map(_run, cases))
 
 
 def _run(case: Case) -> RunFolder:

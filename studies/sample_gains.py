@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from glueball._interface.stored import StoredRun
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.sampling.guide import GUIDE_WEIGHT, correction_name
 from glueball._methods.ratios.sampling.multilevel import chain, sector_ratio
-from glueball._sampling.sources import GUIDE_WEIGHT, correction_name
+from glueball._runs.opening import stored_run
 from glueball._store.reader import read_folder
 
 STAGES = ["choosing configurations", "the control variate", "the mirror"]
@@ -19,8 +20,8 @@ RESAMPLES = 2000
 
 def columns(path: str) -> np.ndarray:
     """For each configuration: its weight, its correction, and its product without and with the mirror."""
-    run = StoredRun(read_folder(Path(path)))
-    (samples,), (channel,) = run.ratios.values(), run.ratio_sectors[0].channels
+    run = stored_run(read_folder(Path(path)))
+    (samples,), (channel,) = stored_ratios(run).values(), ratio_sectors(run)[0].channels
     slabs = samples.slabs[str(channel)].everywhere
     across = sector_ratio(chain(slabs.swapaxes(0, 1)))
     noise = np.mean(np.abs(slabs[:, 0] - slabs[:, 1].conj()) ** 2, axis=(1, 2, 3)) / 2

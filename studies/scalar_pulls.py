@@ -7,7 +7,8 @@ python studies/scalar_pulls.py
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._report.report import build_report
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._report.building import build_report
 from glueball._theories.scalar.exact import exact_ratio
 
 SEEDS = range(1, 101)
@@ -30,11 +31,13 @@ def main() -> None:
         results = []
         for run in run_all(Case(sections, configs, seed, pilots=pilots) for seed in SEEDS):
             results.append([(row.ratio.value, row.ratio.dvalue) for row in build_report([run]).ratios])
-        tuning = tuned.ratios[4].tuning
+        tuning = stored_ratios(tuned)[4].tuning
         plan = tuning.families[0].plan
         used = f"guide {bool(tuning.guide)}, mirror {bool(plan.parting_sweeps)}, branches {plan.branches}"
         print(f"{name}: {len(SEEDS)} seeds of {configs} configurations; {used}")
-        for sector, (values, errors) in zip(run.ratio_sectors, np.transpose(results, (1, 2, 0)), strict=True):
+        for sector, (values, errors) in zip(
+            ratio_sectors(run), np.transpose(results, (1, 2, 0)), strict=True
+        ):
             exact = exact_ratio(run.parameters.theory, 4, sector)
             pulls = (values - exact) / errors
             print(

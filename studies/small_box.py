@@ -5,7 +5,7 @@ python studies/small_box.py
 
 from many_runs import Case, run_all
 
-from glueball._report.report import build_report
+from glueball._report.building import build_report
 from glueball._statistics.notation import show
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 2}

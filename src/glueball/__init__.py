@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from glueball._api import export, fit, report, run
+from glueball._api import export, fit, plan, report, run
 from glueball._errors import GlueballError
 from glueball._version import __version__
 
@@ -11,20 +11,24 @@ if TYPE_CHECKING:
     from glueball._fits.series import Series
     from glueball._fits.table.fit import TableFit
     from glueball._formats import GaugeFile, read_gauge, write_gauge
+    from glueball._interface.reporter import Energy
     from glueball._methods.ratios.analysis.comparison import Comparison
     from glueball._methods.ratios.analysis.mass_gap import MassGap
     from glueball._methods.ratios.analysis.ratios import Ratio
     from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
     from glueball._methods.variational.levels import Level
     from glueball._report.report import Report
+    from glueball._runs.plan import Plan
 
 __all__ = [
     "Comparison",
     "Dispersion",
+    "Energy",
     "GaugeFile",
     "GlueballError",
     "Level",
     "MassGap",
+    "Plan",
     "Ratio",
     "Report",
     "SectorFit",
@@ -33,6 +37,7 @@ __all__ = [
     "__version__",
     "export",
     "fit",
+    "plan",
     "read_gauge",
     "report",
     "run",
@@ -50,6 +55,8 @@ _LAZY = {
     "Dispersion": "_methods.ratios.analysis.spectrum",
     "SectorFit": "_methods.ratios.analysis.spectrum",
     "TableFit": "_fits.table.fit",
+    "Energy": "_interface.reporter",
+    "Plan": "_runs.plan",
     "GaugeFile": "_formats",
     "read_gauge": "_formats",
     "write_gauge": "_formats",

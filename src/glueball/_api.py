@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from glueball._fits.table.fit import TableFit
     from glueball._report.report import Report
+    from glueball._runs.plan import Plan
 
 StrPath = str | PathLike[str]
 
@@ -43,10 +44,30 @@ def run(
         signal.raise_signal(received)
 
 
+def plan(
+    run_file: StrPath | Mapping[str, Any],
+    error: float = 0.05,
+    *,
+    compare: bool = True,
+    workers: int | None = None,
+) -> Plan:
+    """Forecasts the cost of that error on each energy, as `glueball plan` does.
+
+    Under MPI, only rank 0 returns.
+    """
+    from glueball._execution.executor import serve_if_worker
+    from glueball._runs.parsing import load_run_file
+    from glueball._runs.plan import make_plan
+
+    if serve_if_worker():
+        raise SystemExit
+    return make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers)
+
+
 def report(*folders: StrPath, tmin: int | None = None) -> Report:
     """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
-    from glueball._interface.stored import open_runs
-    from glueball._report.report import build_report
+    from glueball._report.building import build_report
+    from glueball._runs.opening import open_runs
 
     return build_report(open_runs(folders), tmin)
 

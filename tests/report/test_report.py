@@ -20,16 +20,19 @@ from typer.testing import CliRunner
 import glueball
 from glueball._cli.main import app
 from glueball._display.canvas import Plot
-from glueball._display.table import Table, print_tables
+from glueball._display.table import Table
+from glueball._display.terminal import print_tables
 from glueball._errors import GlueballError
 from glueball._files import replacing
 from glueball._fits.scale import lattice_scale
-from glueball._interface.stored import open_runs
 from glueball._methods.ratios.analysis.ratios import gather_replicas
 from glueball._methods.ratios.output.histories import sample_plots
+from glueball._methods.ratios.samples import stored_ratios
+from glueball._methods.variational.samples import stored_chains
 from glueball._report.as_json import report_json
 from glueball._report.export.samples import as_text
 from glueball._report.page import report_page
+from glueball._runs.opening import open_runs
 
 AT_REST, MOVING = "$p=0,0,0 C=−$", "p=1,0,0 C=-"
 LATTICE = {"theory": "scalar", "mass": 0.9, "stiffness": 0.05, "L": 2, "T": [2, 4], "thermalisation": 20}
@@ -127,7 +130,7 @@ def test_the_page_stands_alone(folders, tmp_path):
     assert json.loads(cli("report", folders[0], "--json", "--html", tmp_path / "é.html"))["ratios"]
     text = (tmp_path / "é.html").read_text(encoding="utf-8")
     page, ids = Page(text), re.findall(r' id="([^"]*)"', text)
-    assert page.tags.count("svg") == 2 + 2 + 1 + 1 + 6 + 2
+    assert page.tags.count("svg") == 1 + 2 + 2 + 1 + 1 + 6 + 2
     assert f"{AT_REST}, L = 2" in page.text
     assert not re.search("<script|https?:|src=", text)
     assert len(ids) == len(set(ids))
@@ -146,19 +149,19 @@ def test_a_history_does_not_grow_with_the_run(folders):
     sizes = []
     for copies in (10, 1000):
         [run] = open_runs(folders[1:])
-        samples = run.ratios[2]
+        samples = stored_ratios(run)[2]
         slabs = {
             name: slab._make(np.concatenate([array] * copies) for array in slab)
             for name, slab in samples.slabs.items()
         }
-        run.ratios[2] = replace(samples, slabs=slabs)
+        stored_ratios(run)[2] = replace(samples, slabs=slabs)
         sizes.append(len(next(sample_plots([run])).render("svg")))
     assert sizes[1] < 1.2 * sizes[0]
 
 
 def test_plots_are_saved(folders, tmp_path):
     cli("report", folders[1], "--plots", tmp_path / "new", "--plot-format", "png")
-    assert [path.read_bytes()[1:4] for path in (tmp_path / "new").iterdir()] == [b"PNG"] * 5
+    assert [path.read_bytes()[1:4] for path in (tmp_path / "new").iterdir()] == [b"PNG"] * 6
     assert Plot("Plot", "", lambda axes: None).render("pdf").startswith(b"%PDF")
 
 
@@ -187,8 +190,8 @@ def test_samples_are_exported_exactly(folders, tmp_path):
                 float(row["value"]) for row in rows if (row["T"], row["sector"]) == (str(T), sector.name)
             ]
             stored = root[f"run0/ratios/T{T}/sectors/{sector.name}"]
-            assert values == list(stored) == list(run.ratios[T].ratio(sector))
-        for name, array in run.variational.items():
+            assert values == list(stored) == list(stored_ratios(run)[T].ratio(sector))
+        for name, array in stored_chains(run).items():
             assert np.array_equal(root[f"run0/variational/T8/{name}"], array)
     first = [float(row["value"]) for row in rows if row["t"] == "0"]
     assert np.mean(first) == pytest.approx(1, abs=0.2)

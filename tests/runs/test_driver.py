@@ -8,8 +8,9 @@ import pytest
 
 import glueball
 from glueball import GlueballError
-from glueball._interface.stored import open_runs
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._report.as_json import report_json
+from glueball._runs.opening import open_runs
 from glueball._store.folder import FolderWriter, read_folder
 
 SECTIONS = {
@@ -24,7 +25,7 @@ def run(out, configs, sections=SECTIONS, **options):
 
 def samples(out):
     (stored,) = open_runs([out])
-    return stored.ratios[2].ratio(stored.ratio_sectors[0])
+    return stored_ratios(stored)[2].ratio(ratio_sectors(stored)[0])
 
 
 @pytest.fixture(scope="module")

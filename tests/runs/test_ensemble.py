@@ -5,7 +5,9 @@ import pytest
 
 import glueball
 from glueball import GlueballError
-from glueball._interface.stored import open_runs
+from glueball._methods.ratios.samples import stored_ratios
+from glueball._methods.variational.samples import stored_chains
+from glueball._runs.opening import open_runs
 from glueball._sampling.sources import EnsembleFiles
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 2}
@@ -35,12 +37,12 @@ def copy_files(made, target, numbers):
 def test_saved_configurations_are_measured_in_order_as_the_ensemble_grows(made, tmp_path):
     files = tmp_path / "données [1]"
     copy_files(made, files, range(12))
-    assert len(measure(tmp_path / "out", files).ratios[2].configs) == 12
+    assert len(stored_ratios(measure(tmp_path / "out", files))[2].configs) == 12
     copy_files(made, files, range(12, 24))
     run = measure(tmp_path / "out", files)
-    plaquettes = open_runs([made])[0].ratios[2].measured["monitor plaquette"]
-    assert np.allclose(run.ratios[2].measured["monitor plaquette"], plaquettes, atol=1e-6)
-    assert np.allclose(run.variational["monitor plaquette"], plaquettes, atol=1e-6)
+    plaquettes = stored_ratios(open_runs([made])[0])[2].measured["monitor plaquette"]
+    assert np.allclose(stored_ratios(run)[2].measured["monitor plaquette"], plaquettes, atol=1e-6)
+    assert np.allclose(stored_chains(run)["monitor plaquette"], plaquettes, atol=1e-6)
     assert glueball.report(tmp_path / "out").warnings == ()
 
     (files / "cfg n3").unlink()
@@ -63,7 +65,7 @@ def test_an_altered_file_is_refused_while_it_can_still_be_removed(made, tmp_path
     with pytest.raises(GlueballError, match="cfg n4"):
         measure(tmp_path / "out", tmp_path / "files")
     bad.unlink()
-    assert len(measure(tmp_path / "out", tmp_path / "files").ratios[2].configs) == 5
+    assert len(stored_ratios(measure(tmp_path / "out", tmp_path / "files"))[2].configs) == 5
 
 
 def test_unusable_ensembles_are_refused(made, tmp_path):

@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball import GlueballError
-from glueball._interface.sections import Lattice, Ratios, Variational
+from glueball._interface.sections import Lattice
+from glueball._methods.ratios.settings import Ratios
+from glueball._methods.variational.settings import Variational
 from glueball._runs.parsing import load_run_file, run_file_from
 
 ROOT = Path(__file__).parents[2]

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from glueball._display.table import Table, print_tables
-from glueball._display.terminal import print_json
+from glueball._display.table import Table
+from glueball._display.terminal import print_json, print_tables
 from glueball._errors import GlueballError
 
 _ROUNDS = 5

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from glueball._display.table import print_tables
-from glueball._display.terminal import console, print_json
+from glueball._display.terminal import console, print_json, print_tables
 from glueball._errors import GlueballError
 
 
@@ -22,21 +21,13 @@ def fit(
     """Fit energies, multiplicities and masses to a table of ratios."""
     from glueball._fits.as_json import table_json
     from glueball._fits.scale import describe_scale
-    from glueball._fits.table.fit import fit_table
-    from glueball._fits.tables import dispersion_table, series_tables
+    from glueball._fits.table.fit import fit_table, fit_tables
 
     result = fit_table(table, tmin, beta, _integers(multiplicities))
     if as_json:
         print_json(table_json(result))
         return
-    tables = [
-        table
-        for key, series in result.series.items()
-        for table in series_tables(series, result.scale, str(key))
-    ]
-    if result.dispersion:
-        tables.append(dispersion_table(result.dispersion, result.scale))
-    print_tables(tables)
+    print_tables(fit_tables(result))
     if any(series.momentum_squared is None for series in result.series.values()):
         console().print("No mass: that needs the momentum, from columns named L and n.")
     if result.scale:

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from glueball._display.terminal import console
+from glueball._interface.job import main_jobs
+from glueball._methods import method_of
 from glueball._runs import driver
-from glueball._runs.glance import glance
+from glueball._runs.opening import stored_run
+from glueball._runs.runfile import jobs_of
 from glueball._store.reader import RunFolder
 
 _TERMINAL_SECONDS, _LOG_SECONDS = 1, 20
@@ -27,7 +30,7 @@ def progress_display() -> Iterator[driver.Progress]:
         nonlocal due
         if (now := time.monotonic()) < due:
             return
-        line = glance(folder)
+        line = _glance(folder)
         bar.update(task, completed=fraction, description=line)
         if not errors.is_terminal:
             errors.print(f"{min(fraction, 1):4.0%}  {line}", soft_wrap=True)
@@ -36,3 +39,10 @@ def progress_display() -> Iterator[driver.Progress]:
 
     with bar if errors.is_terminal else contextlib.nullcontext():
         yield show
+
+
+def _glance(folder: RunFolder) -> str:
+    """What the first method of the run has so far."""
+    run = stored_run(folder)
+    first, *_ = main_jobs(jobs_of(run.parameters, run.seed))
+    return method_of(first).glance(run) or "working on the first configurations"

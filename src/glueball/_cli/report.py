@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from glueball import _api
-from glueball._display.table import print_tables
-from glueball._display.terminal import console, print_json
+from glueball._display.terminal import console, print_json, print_tables
 from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
@@ -29,17 +28,18 @@ def report(
     """Print ratios, energies and masses, with errors and warnings."""
     plot_format = plot_format.lower()
     _check_outputs(html, plots, plot_format)
-    from glueball._interface.stored import open_runs
+    from glueball._runs.opening import open_runs
 
     runs = open_runs(folders)
     from glueball._report.as_json import report_json
-    from glueball._report.report import build_report
+    from glueball._report.building import build_report
 
     result = build_report(runs, tmin)
     if html or plots:
-        from glueball._report.pictures import all_plots, write_page, write_plots
+        from glueball._report.files import write_page, write_plots
+        from glueball._report.pictures import all_plots
 
-        drawn = all_plots(result, runs)
+        drawn = all_plots(result, result._study)
         if html:
             write_page(result, drawn, html)
         if plots:
@@ -70,7 +70,7 @@ def print_report(folders: list[Path]) -> None:
 
 
 def _print(result: Report) -> None:
-    from glueball._methods.ratios.output.tables import detail_tables, summary_table
+    from glueball._report.summary import detail_tables, summary_table
 
     # What matters most comes last, where the terminal still shows it.
     print_tables([*detail_tables(result), summary_table(result)])

@@ -1,0 +1,1 @@
+"""Tables and plots, for a terminal, a page or a notebook. It knows no physics."""

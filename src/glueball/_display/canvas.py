@@ -1,6 +1,7 @@
 """What all plots share: their look, plain-text labels, and saving."""
 
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -16,6 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from pyerrors import Obs
 
 _TITLE_WIDTH = 54
+_MOST_COLUMNS = 3
 _STYLE: dict[str, Any] = {
     "figure.figsize": (4.8, 3.5),
     # Fixed margins, since a layout engine would draw every plot twice.
@@ -60,14 +62,36 @@ class Plot:
     def render(self, format: str) -> bytes:
         with _styled():
             figure = Figure()
-            axes = figure.add_subplot()
-            axes.set_title(plain(self.subject), loc="left")
-            self.draw(axes)
-            if axes.get_legend_handles_labels()[0]:
-                axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+            self.fill(figure.add_subplot())
             buffer = io.BytesIO()
             figure.savefig(buffer, format=format, metadata=_NO_DATES.get(format))
         return buffer.getvalue()
+
+    def fill(self, axes: Axes) -> None:
+        axes.set_title(plain(self.subject), loc="left")
+        self.draw(axes)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows a bare `Figure` only once pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
+def panels(plots: Sequence[Plot]) -> Figure:
+    """One figure with a panel for each plot."""
+    columns = min(len(plots), _MOST_COLUMNS)
+    rows, (width, height) = math.ceil(len(plots) / columns), _STYLE["figure.figsize"]
+    with _styled():
+        figure = _NotebookFigure(figsize=(columns * width, rows * height), layout="constrained")
+        for number, plot in enumerate(plots, 1):
+            plot.fill(figure.add_subplot(rows, columns, number))
+    return figure
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Where work units run: worker processes, MPI, signals, cores and memory. It knows no physics."""

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from glueball._errors import GlueballError
 from glueball._execution.cores import cgroup_levels
-from glueball._interface.job import Job
 
 _INTERPRETER_BYTES = 70 * 2**20
 
 
-def worker_memory(jobs: list[Job]) -> int:
-    return _INTERPRETER_BYTES + max(job.memory() for job in jobs)
+def worker_memory(field_bytes: int) -> int:
+    return _INTERPRETER_BYTES + field_bytes
 
 
 def machine_memory() -> int:
@@ -25,8 +24,8 @@ def machine_memory() -> int:
     return min(limits)
 
 
-def check_memory(jobs: list[Job], workers: int) -> None:
-    each, available = worker_memory(jobs), machine_memory()
+def check_memory(field_bytes: int, workers: int) -> None:
+    each, available = worker_memory(field_bytes), machine_memory()
     if workers * each > available:
         advice = (
             f"use at most {available // each} workers or ranks a node"

@@ -1,0 +1,1 @@
+"""From ratios and energies to multiplicities, masses and GeV."""

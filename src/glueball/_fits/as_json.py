@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from glueball._display.as_json import Json, obs_json
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit, DispersionLine
-from glueball._fits.scale import R0_FM, Scale
+from glueball._fits.scale import R0_FM, Scale, in_gev
 from glueball._fits.series import Point, Series
 from glueball._fits.table.fit import TableFit
 from glueball._statistics.linear import Quality
 
 if TYPE_CHECKING:
     from pyerrors import Obs
-
-Json = dict[str, Any]
-
-
-def obs_json(quantity: Obs | None) -> Json | None:
-    return None if quantity is None else {"value": float(quantity.value), "error": float(quantity.dvalue)}
 
 
 def decay_json(fit: DecayFit | None) -> Json:
@@ -88,8 +83,7 @@ def _quality_json(fit: Quality) -> Json:
 
 
 def mass_json(mass: Obs | None, scale: Scale | None) -> Json:
-    physical = scale.to_gev(mass) if scale and mass is not None else None
-    return {"mass": obs_json(mass), "mass_gev": obs_json(physical)}
+    return {"mass": obs_json(mass), "mass_gev": obs_json(in_gev(mass, scale))}
 
 
 def _line_json(line: DispersionLine, scale: Scale | None) -> Json:

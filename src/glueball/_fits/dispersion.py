@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from glueball._statistics.linear import Quality, analysed, fit_constant, fit_line
+from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -57,3 +58,9 @@ def fit_dispersion(momenta_squared: Sequence[float], energies: Sequence[Obs]) ->
 
 def _root(square: Obs) -> Obs | None:
     return analysed(np.sqrt(square)) if square.value > 0 else None
+
+
+def sector_momentum_squared(sector: Sector, L: int) -> float | None:
+    """None unless all the sector's states have one |p|."""
+    squares = {None if channel.p is None else momentum_squared(channel.p, L) for channel in sector.channels}
+    return squares.pop() if len(squares) == 1 else None

@@ -45,6 +45,10 @@ class Scale:
         return analysed(energy * (HBAR_C_GEV_FM / self.spacing_fm))
 
 
+def in_gev(mass: Obs | None, scale: Scale | None) -> Obs | None:
+    return None if mass is None or scale is None else scale.to_gev(mass)
+
+
 def lattice_scale(beta: float, colours: int = 3) -> Scale | None:
     """The scale at this coupling, or None where no formula holds."""
     for formula in _FORMULAE:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from glueball._display.table import Table
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit
-from glueball._fits.scale import Scale
+from glueball._fits.scale import Scale, in_gev
 from glueball._fits.series import Series
 from glueball._statistics.linear import Quality
 from glueball._statistics.notation import show
@@ -65,7 +65,7 @@ def mass_headings(scale: Scale | None) -> list[str]:
 
 
 def gev_cell(mass: Obs | None, scale: Scale | None) -> str:
-    return show(None if mass is None or scale is None else scale.to_gev(mass))
+    return show(in_gev(mass, scale))
 
 
 def _decay_table(fit: DecayFit, label: str) -> Table:

@@ -1,0 +1,1 @@
+"""What a method provides, and what it is given (docs/development.md)."""

@@ -2,16 +2,17 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from glueball._display.as_json import Json
+from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._methods.ratios.sampling.guide import Guide
-from glueball._runs.runfile import RunFile
-from glueball._sampling.sources import Configurations, EnsembleFiles, chain_ends, save_configurations
+from glueball._sampling.sources import Chooser, Configurations, EnsembleFiles, chain_ends, save_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import Thermalisation, tune_thermalisation
 from glueball._store.checkpoint import UnitCheckpoint
@@ -21,7 +22,6 @@ from glueball._store.records import Record
 from glueball._theories.protocol import Fields, Theory
 
 Arrays = dict[str, np.ndarray]
-Json = dict[str, Any]
 
 
 def job_name(method: str, T: int) -> str:
@@ -51,7 +51,7 @@ class Job(ABC):
 
     method: ClassVar[str]
 
-    parameters: RunFile
+    parameters: Parameters
     T: int
     seed: int
     folder: Path | None = None  # None for trials, which leave nothing behind
@@ -68,6 +68,11 @@ class Job(ABC):
     @property
     def stream(self) -> Stream:
         return Stream(self.seed) / self.method / self.parameters.lattice.L / self.T
+
+    @property
+    def share(self) -> float | None:
+        """The part of the time that this job takes beside other methods, or None for an equal part."""
+        return None
 
     @abstractmethod
     def pilot(self) -> Json: ...
@@ -91,23 +96,36 @@ class Job(ABC):
         """Stored units that will not do as they are."""
         return set()
 
+    def opening_records(self, folder: RunFolder, configs: int | None) -> list[Record]:
+        """What the folder must note before a call that asks for this many configurations."""
+        return []
+
     def thermalise(self) -> tuple[Thermalisation, Fields]:
         rng = (self.stream / "pilot").generator()
         return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation)
 
     def configurations(
-        self, sweeps: int, first: int, count: int, guide: Guide | None = None
+        self, sweeps: int, first: int, count: int, chooser: Chooser | None = None
     ) -> Configurations:
         if self.files:
             fields = self.files.read(first, count, self.theory.dtype)
             return Configurations(fields, fields)
-        return chain_ends(self.theory, self.T, sweeps, guide, self.stream / "chains", first, count)
+        return chain_ends(self.theory, self.T, sweeps, chooser, self.stream / "chains", first, count)
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""
         if (format := self.parameters.ensemble.save) and self.folder:
             save_configurations(fields, self.folder / "configs" / self.name, first, format)
         return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
+
+
+def main_jobs(jobs: Sequence[Job]) -> list[Job]:
+    """Those that `--configs` counts for. The others take their `share` of the time beside them."""
+    return [job for job in jobs if job.share is None] or list(jobs)
+
+
+def most_memory(jobs: Iterable[Job]) -> int:
+    return max(job.memory() for job in jobs)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Joins the methods' results into reports and exports."""

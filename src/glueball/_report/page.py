@@ -6,9 +6,10 @@ from html import escape
 from itertools import groupby
 
 from glueball._display.canvas import Plot
-from glueball._display.table import Table, is_text_column
-from glueball._methods.ratios.output.tables import detail_tables, summary_table
+from glueball._display.html import tables_html
+from glueball._display.table import warning_tables
 from glueball._report.report import Report
+from glueball._report.summary import detail_tables, summary_table
 from glueball._version import __version__
 
 _STYLE = """
@@ -28,33 +29,18 @@ th { border-bottom: 1px solid #1b1f24 } tbody tr:nth-child(even) { background: #
 
 def report_page(report: Report, plots: Sequence[Plot]) -> str:
     title = escape(f"Glueball report: {report.theory}")
-    warnings = _table(Table("Warnings", notes=report.warnings))
+    warnings = tables_html(warning_tables(report.warnings), "h2")
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>",
-        *(['<section class="warnings">', *warnings, "</section>"] if report.warnings else []),
-        *(line for table in (summary_table(report), *detail_tables(report)) for line in _table(table)),
+        *(['<section class="warnings">', warnings, "</section>"] if report.warnings else []),
+        tables_html([summary_table(report), *detail_tables(report)], "h2"),
         *_figures(plots),
         f"<footer>Computed in {report.core_seconds:,.0f} core-seconds. glueball {__version__}</footer>",
         "</body>\n</html>\n",
     ]
     return "\n".join(lines)
-
-
-def _table(table: Table) -> Iterator[str]:
-    yield f"<h2>{escape(table.title)}</h2>"
-    if table.rows:
-        yield f'<div class="scroll"><table><thead>{_row("th", table.headings, table)}</thead><tbody>'
-        yield from (_row("td", row, table) for row in table.rows)
-        yield "</tbody></table></div>"
-    yield from (f"<p>{escape(note)}</p>" for note in table.notes)
-
-
-def _row(tag: str, cells: Sequence[str], table: Table) -> str:
-    classes = [' class="text"' if is_text_column(heading) else "" for heading in table.headings]
-    marked = (f"<{tag}{css}>{escape(cell)}</{tag}>" for css, cell in zip(classes, cells, strict=True))
-    return f"<tr>{''.join(marked)}</tr>"
 
 
 def _figures(plots: Sequence[Plot]) -> Iterator[str]:

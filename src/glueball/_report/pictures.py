@@ -1,33 +1,42 @@
-"""Writing a report's page and plots."""
+"""A report's plots, and finding one by its name."""
 
-from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
+import re
 
-from glueball._display.canvas import Plot
-from glueball._files import replacing
-from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.output.histories import sample_plots
-from glueball._methods.ratios.output.plots import result_plots
-from glueball._report.page import report_page
-from glueball._report.report import Report
+from matplotlib.figure import Figure
 
-
-def all_plots(report: Report, runs: Sequence[StoredRun]) -> list[Plot]:
-    return [*result_plots(report), *sample_plots(runs)]
+from glueball._display.canvas import Plot, panels
+from glueball._errors import GlueballError
+from glueball._interface.reporter import Results
+from glueball._interface.stored import Study
+from glueball._methods import METHODS
+from glueball._report.spectrum import spectrum_plots
 
 
-def write_page(report: Report, plots: Sequence[Plot], path: Path) -> None:
-    with replacing(path) as file:
-        # A warning may name a path that is not valid Unicode.
-        file.write(report_page(report, plots).encode(errors="replace"))
+def all_plots(report: Results, study: Study) -> list[Plot]:
+    own = [plot for method in METHODS for plot in method.reporter().plots(report, study)]
+    return [*spectrum_plots(report), *own]
 
 
-def write_plots(plots: Sequence[Plot], folder: Path, format: str) -> None:
-    seen: Counter[str] = Counter()
-    for plot in plots:
-        stem = plot.file_stem
-        seen[stem.lower()] += 1
-        suffix = f"_{count}" if (count := seen[stem.lower()]) > 1 else ""
-        with replacing(folder / f"{stem}{suffix}.{format}") as file:
-            file.write(plot.render(format))
+def plot_names(report: Results, study: Study) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(plot.kind.lower() for plot in all_plots(report, study)))
+
+
+def named_figure(report: Results, study: Study, name: str, sector: str | None) -> Figure:
+    """Any words of a name will do, if no other name has them too."""
+    names, wanted = plot_names(report, study), _words(str(name))
+    matches = [known for known in names if wanted == _words(known)] or [
+        known for known in names if wanted and wanted <= _words(known)
+    ]
+    if len(matches) != 1:
+        choices = ", ".join(map(repr, matches or names)) or "none, since they have too few samples"
+        raise GlueballError(f"{name!r} names no single plot of these folders; the choices are {choices}")
+    plots = [plot for plot in all_plots(report, study) if plot.kind.lower() == matches[0]]
+    chosen = [plot for plot in plots if sector is None or plot.subject.startswith(f"{sector}, L = ")]
+    if not chosen:
+        subjects = "; ".join(plot.subject for plot in plots)
+        raise GlueballError(f"the plot {matches[0]!r} has no panel for {sector!r}, only for {subjects}")
+    return panels(chosen)
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", name.lower()))

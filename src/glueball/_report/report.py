@@ -1,30 +1,34 @@
 """Everything that a set of run folders says."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from __future__ import annotations
 
-from pyerrors import Obs
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from glueball._errors import GlueballError
-from glueball._fits.scale import Scale, describe_scale, lattice_scale
-from glueball._interface.checks import run_warnings
-from glueball._interface.sections import Lattice
-from glueball._interface.stored import StoredRun
-from glueball._methods.correlators.analysis import Correlator, analyse_correlators
-from glueball._methods.ratios.analysis.comparison import Comparison, compare_methods
-from glueball._methods.ratios.analysis.mass_gap import MassGap, find_mass_gaps
-from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio, gather_replicas
-from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit, fit_dispersions, fit_sectors
-from glueball._methods.ratios.analysis.tails import tail_warnings
-from glueball._methods.variational.levels import Level, analyse_levels
-from glueball._symmetry.sector import Sector
+from glueball._display.html import tables_html
+from glueball._display.terminal import plain_text
+from glueball._fits.scale import Scale
+from glueball._interface.stored import Study
+from glueball._methods.correlators.analysis import Correlator
+from glueball._methods.ratios.analysis.comparison import Comparison
+from glueball._methods.ratios.analysis.mass_gap import MassGap
+from glueball._methods.ratios.analysis.ratios import Ratio
+from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
+from glueball._methods.variational.levels import Level
+from glueball._methods.variational.matrix import correlation_matrix
+from glueball._report.summary import Energies, detail_tables, summarise
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pyerrors import Corr
 
 
 @dataclass(frozen=True)
 class Report:
     """Numbers are pyerrors `Obs` in lattice units, with their errors computed.
 
-    `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number.
+    `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number. Printed, or as
+    the value of a notebook's cell, a report shows its tables.
     """
 
     ratios: tuple[Ratio, ...]
@@ -40,66 +44,50 @@ class Report:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     core_seconds: float
+    # The results of any method that has no field above, which read as attributes too.
+    _further: dict[str, Any] = field(default_factory=dict, repr=False)
+    _study: Study = field(default_factory=Study, repr=False, compare=False)
 
-    def scale_for(self, result: Ratio | Level | SectorFit) -> Scale | None:
+    @property
+    def energies(self) -> Energies:
+        """The summary: the lowest energy of each sector, by each method."""
+        return summarise(self)
+
+    def correlation_matrix(self, sector: str, *, L: int | None = None, T: int | None = None) -> Corr:
+        """C_ab(t) of the standard method, with the vacuum subtracted. Its `labels` name the operators.
+
+        Separations that were not measured are None. `L` and `T` choose among several lattices.
+        """
+        return correlation_matrix(self._study, sector, L, T)
+
+    @property
+    def plot_names(self) -> tuple[str, ...]:
+        """What `plot` can draw from these folders."""
+        from glueball._report.pictures import plot_names
+
+        return plot_names(self, self._study)
+
+    def plot(self, name: str = "spectrum", *, sector: str | None = None) -> Figure:
+        """A figure with one panel for each sector and lattice, or for those of `sector` alone."""
+        from glueball._report.pictures import named_figure
+
+        return named_figure(self, self._study, name, sector)
+
+    def scale_for(self, result: Any) -> Scale | None:
         """None where the result's mass has no value in GeV."""
         return None if result.flux else self.scale
 
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["_further"][name]
+        except KeyError:
+            raise AttributeError(f"a report has no attribute {name!r}") from None
 
-def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
-    _check_tmin(runs, tmin)
-    _declare_independent(runs)
-    gathered = gather_replicas(runs)
-    names = {replicas.sector.terms: replicas.sector.name for replicas in gathered}
-    ratios = [
-        analyse_ratio(replicas, names[Sector.of(replicas.sector.vacuum).terms]) for replicas in gathered
-    ]
-    sectors = [(replicas.sector, ratio) for replicas, ratio in zip(gathered, ratios, strict=True)]
-    levels = analyse_levels(runs)
-    fits = fit_sectors(sectors, tmin)
-    lattice = runs[0].parameters.lattice
-    beta = lattice.beta
-    flux = any(ratio.flux for ratio in ratios) or any(level.flux for _, level in levels)
-    warnings = [warning for run in runs for warning in run_warnings(run)]
-    warnings += [warning for replicas in gathered for warning in tail_warnings(replicas)]
-    return Report(
-        ratios=tuple(ratios),
-        levels=tuple(level for _, level in levels),
-        fits=tuple(fits),
-        dispersions=tuple(fit_dispersions(sectors, tmin)),
-        comparisons=tuple(compare_methods(sectors, levels)),
-        mass_gaps=tuple(find_mass_gaps(sectors, fits)),
-        correlators=tuple(analyse_correlators(runs)),
-        tmin=tmin,
-        theory=f"free scalar field of mass {lattice.mass:g}" if beta is None else f"SU(3) at beta = {beta:g}",
-        scale=None if beta is None else lattice_scale(beta),
-        notes=tuple(_notes(lattice, flux)),
-        warnings=tuple(dict.fromkeys(warnings)),
-        core_seconds=sum(run.folder.core_seconds for run in runs),
-    )
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._further]
 
+    def __str__(self) -> str:
+        return plain_text([*detail_tables(self), *self.energies.tables])
 
-def _declare_independent(runs: Sequence[StoredRun]) -> None:
-    """Samples from separate chains have no autocorrelation, and a window over it would only add noise.
-
-    pyerrors keeps the Γ-method's S for each ensemble by name, so whatever users derive inherits this.
-    """
-    for run in runs:
-        times = {"ratios": run.parameters.lattice.T, "variational": [run.parameters.variational_T]}
-        for method in () if run.parameters.ensemble.files else times:
-            Obs.S_dict |= {run.replica_name(method, T).partition("|")[0]: 0.0 for T in times[method]}
-
-
-def _check_tmin(runs: Sequence[StoredRun], tmin: int | None) -> None:
-    longest = max(T for run in runs for T in run.parameters.lattice.T)
-    if tmin is not None and tmin > longest:
-        raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {longest}")
-
-
-def _notes(lattice: Lattice, flux: bool) -> Iterator[str]:
-    if lattice.stiffness not in (None, 1):
-        yield "Masses take E^2 = M^2 + p^2, which holds at p > 0 only for stiffness 1."
-    if (beta := lattice.beta) is not None:
-        yield describe_scale(beta)
-        if flux and lattice_scale(beta):
-            yield "Sectors with electric flux have no mass in GeV: their energy grows with the box."
+    def _repr_html_(self) -> str:
+        return tables_html([*reversed(self.energies.tables), *detail_tables(self)])

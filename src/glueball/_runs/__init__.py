@@ -1,0 +1,1 @@
+"""Joins the methods into run files, runs and plans."""

@@ -12,16 +12,14 @@ from glueball._execution.executor import open_executor
 from glueball._execution.memory import check_memory
 from glueball._execution.mpi import launched_ranks, ranks_on_this_node
 from glueball._execution.signals import stop_on_signals
-from glueball._interface.job import Job, perform
-from glueball._methods.ratios.job import RatioJob
-from glueball._methods.ratios.samples import limit_name, ratio_samples, stored_limit
-from glueball._methods.variational.job import VariationalJob
+from glueball._interface.job import most_memory, perform
+from glueball._interface.parameters import Parameters
 from glueball._runs.manifest import check_continuation, new_manifest, record_ensemble
-from glueball._runs.runfile import RunFile
+from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
 from glueball._store.checkpoint import UnitCheckpoint, tidy_checkpoints
-from glueball._store.folder import FolderWriter, Record, RunFolder
+from glueball._store.folder import FolderWriter, RunFolder
 
 DEFAULT_MINUTES = 5.0
 
@@ -41,19 +39,8 @@ class Limits:
             raise GlueballError(f"the number of configurations must be at least 1, not {self.configs}")
 
 
-def jobs_of(
-    parameters: RunFile, seed: int, folder: Path | None = None, files: EnsembleFiles | None = None
-) -> list[Job]:
-    jobs: list[Job] = [
-        RatioJob(parameters, T, seed, folder, files) for T in parameters.lattice.T if parameters.ratios
-    ]
-    if parameters.variational:
-        jobs.append(VariationalJob(parameters, parameters.variational_T, seed, folder, files))
-    return jobs
-
-
 def drive(
-    parameters: RunFile,
+    parameters: Parameters,
     out: Path,
     limits: Limits,
     *,
@@ -73,14 +60,16 @@ def drive(
     seconds = 60 * (limits.minutes or (math.inf if configs else DEFAULT_MINUTES))
 
     executor = open_executor(workers)
-    check_memory(jobs_of(parameters, 0), ranks_on_this_node() if launched_ranks() > 1 else executor.workers)
+    workers_here = ranks_on_this_node() if launched_ranks() > 1 else executor.workers
+    check_memory(most_memory(jobs_of(parameters, 0)), workers_here)
     with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
         folder = writer.folder
         check_continuation(folder, parameters, seed)
         record_ensemble(writer, files, fingerprints)
         jobs = jobs_of(parameters, folder.manifest["seed"], out.resolve(), files)
         for job in jobs:
-            _record_limit(writer, job, configs)
+            for record in job.opening_records(folder, configs):
+                writer.append_standing(record)
         schedule = Schedule(jobs, folder, configs)
 
         def should_stop() -> bool:
@@ -94,14 +83,3 @@ def drive(
                     progress(folder, max(schedule.fraction_done(), (time.monotonic() - started) / seconds))
         tidy_checkpoints(out)
     return stop.received
-
-
-def _record_limit(writer: FolderWriter, job: Job, configs: int | None) -> None:
-    """Units make whole groups, so the folder notes how many configurations count. That never falls."""
-    if not isinstance(job, RatioJob):
-        return
-    samples = ratio_samples(writer.folder, job.name)
-    if configs is not None and samples and samples.configs[-1] >= configs:
-        configs = int(samples.configs[-1]) + 1
-    if configs != stored_limit(writer.folder, job.name):
-        writer.append_standing(Record(limit_name(job.name), 0, {}, 0.0, {"configs": configs}))

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from glueball._interface.job import perform
-from glueball._runs.driver import jobs_of
 from glueball._runs.manifest import new_manifest
 from glueball._runs.parsing import run_file_from
+from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record

@@ -4,29 +4,29 @@ import secrets
 from typing import Any
 
 from glueball._errors import GlueballError
+from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._runs.parsing import run_file_from
-from glueball._runs.runfile import RunFile
 from glueball._sampling.sources import EnsembleFiles
 from glueball._store.folder import FolderWriter, Record, RunFolder
 
 _ENSEMBLE = "ensemble"
 
 
-def new_manifest(parameters: RunFile, seed: int | None) -> dict[str, Any]:
+def new_manifest(parameters: Parameters, seed: int | None) -> dict[str, Any]:
     """Without a seed a run gets a fresh one, so that two such runs are replicas of each other."""
     seed = secrets.randbelow(10**9) if seed is None else seed
     return {"parameters": parameters.model_dump(exclude_none=True), "seed": seed, **provenance()}
 
 
-def stored_parameters(folder: RunFolder) -> RunFile:
+def stored_parameters(folder: RunFolder) -> Parameters:
     try:
         return run_file_from(folder.manifest.get("parameters", {}))
     except GlueballError as error:
         raise GlueballError(f"{folder.path} holds no usable run: {error}") from None
 
 
-def check_continuation(folder: RunFolder, parameters: RunFile, seed: int | None) -> None:
+def check_continuation(folder: RunFolder, parameters: Parameters, seed: int | None) -> None:
     old, new = stored_parameters(folder), parameters
     advice = "give the same value, or use another folder"
     if seed not in (None, folder.manifest["seed"]):
@@ -62,15 +62,14 @@ def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None, fingerpri
         writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": fingerprints}))
 
 
-def _physics(parameters: RunFile) -> dict[str, tuple[Any, Any]]:
+def _physics(parameters: Parameters) -> dict[str, tuple[Any, Any]]:
     """For each key that shapes the samples: what it means, and how it was written."""
     keys = {}
     for name, section in parameters:
         for key, value in section or ():
             meaning = [sector.terms for sector in parameters.sectors(section)] if key == "sectors" else value
-            keys[f"[{name}] {key}"] = (bool(value) if key == "files" else meaning), value
-    for free in ("[ensemble] save", "[variational] share"):
-        keys.pop(free, None)
+            if key not in section.free_keys:
+                keys[f"[{name}] {key}"] = (bool(value) if key == "files" else meaning), value
     return keys
 
 

@@ -11,6 +11,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from glueball._errors import GlueballError
+from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._runs.runfile import RunFile
 from glueball._symmetry.group import INDICES
@@ -26,7 +27,7 @@ _SYNONYMS = {"thermalization": "thermalisation"}
 _CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
-def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[RunFile, Path]:
+def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[Parameters, Path]:
     """The parameters, and the folder that the paths among them are relative to."""
     if isinstance(source, Mapping):
         return run_file_from(source), Path()
@@ -38,7 +39,7 @@ def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[RunF
         raise GlueballError(f"{path}: {error}") from None
 
 
-def run_file_from(document: Mapping[str, Any]) -> RunFile:
+def run_file_from(document: Mapping[str, Any]) -> Parameters:
     sections = _respelled(document, list(_SECTIONS), "")
     for name, section in sections.items():
         if section is None:

@@ -1,46 +1,30 @@
-"""A whole run file, and the rules that hold between its sections."""
+"""A whole run file: the shared sections, one for each method, and the rules that hold between them."""
 
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import create_model, model_validator
 
 from glueball._errors import GlueballError
-from glueball._interface.sections import Correlators, Ensemble, Lattice, Ratios, Section, Variational
-from glueball._methods.correlators.plan import CorrelatorPlan, plan_correlators, source_basis
-from glueball._symmetry.sector import Sector
-from glueball._symmetry.spelling import parse_sector
-from glueball._theories.protocol import Theory
+from glueball._interface.job import Job
+from glueball._interface.method import Method
+from glueball._interface.parameters import Parameters
+from glueball._methods import METHODS
+from glueball._sampling.sources import EnsembleFiles
 
 
-class RunFile(Section):
-    lattice: Lattice
-    ratios: Ratios | None = None
-    variational: Variational | None = None
-    correlators: Correlators | None = None
-    ensemble: Ensemble = Ensemble()
-
+class _CheckedParameters(Parameters):
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
-        if self.correlators and not self.ratios:
-            raise GlueballError("[correlators] takes its projectors from a [ratios] section: add one")
-        if not (self.ratios or self.variational):
-            raise GlueballError("nothing to compute: add a [ratios] or a [variational] section")
-        if self.ratios:
-            self.ratios.check(self.theory.group, self.lattice.T)
-            self.sectors(self.ratios)
-        if self.variational:
-            self.theory.operators([], self.variational.basis())
-            for sector in self.sectors(self.variational):
-                if len(sector.terms) > 1:
-                    raise GlueballError(
-                        f"[variational] takes no unions or complements, such as {sector.name!r}"
-                    )
-        self.correlator_plans(max(self.lattice.T))
-        self._check_ensemble()
+        for method in methods_of(self):
+            method.check(self)
+        if not (lattices := lattices_of(self)):
+            choices = " or ".join(f"a [{method.name}]" for method in METHODS if method.job)
+            raise GlueballError(f"nothing to compute: add {choices} section")
+        self._check_ensemble({*self.lattice.T, *(T for _, T in lattices)})
         return self
 
-    def _check_ensemble(self) -> None:
-        times = {*self.lattice.T, self.variational_T}
+    def _check_ensemble(self, times: set[int]) -> None:
         if (self.ensemble.files or self.ensemble.save) and self.lattice.theory == "scalar":
             raise GlueballError("[ensemble] holds gauge fields, so it does not go with the scalar theory")
         if self.ensemble.files and len(times) > 1:
@@ -48,38 +32,23 @@ class RunFile(Section):
         if self.ensemble.save == "openqcd" and any(size % 2 for size in (self.lattice.L, *times)):
             raise GlueballError('[ensemble] save = "openqcd" needs L and T to be even')
 
-    @property
-    def theory(self) -> Theory:
-        return self.lattice.build()
 
-    @property
-    def variational_T(self) -> int:
-        return (self.variational and self.variational.T) or max(self.lattice.T)
+_METHOD_SECTIONS: dict[str, Any] = {method.name: (method.settings | None, None) for method in METHODS}
+RunFile = create_model("RunFile", __base__=_CheckedParameters, __module__=__name__, **_METHOD_SECTIONS)
 
-    def sectors(self, section: Ratios | Variational | Correlators | None) -> list[Sector]:
-        return [parse_sector(name, self.theory.group) for name in section.sectors or ()] if section else []
 
-    def correlator_plans(self, T: int) -> list[CorrelatorPlan]:
-        """Shorter lattices leave out what does not fit on them. The longest must hold everything."""
-        if not (self.correlators and self.ratios):
-            return []
-        wanted, slabs = self.correlators, T // (self.ratios.slabs or [T])[-1]
-        insertions = ["A1++"] if wanted.insertions is None else wanted.insertions
-        needed, kind = (3, "three") if wanted.insertions else (2, "two")
-        try:
-            if slabs < needed and max(self.lattice.T) == T:
-                raise GlueballError(
-                    f"{kind}-point functions need T to hold {needed} or more of the thickest [ratios] slabs, "
-                    f"but T = {T} holds {slabs}"
-                )
-            basis = source_basis(self.lattice.L, wanted.smearing, wanted.loops)
-            plans = plan_correlators(
-                self.theory,
-                self.sectors(self.ratios),
-                self.sectors(wanted),
-                basis,
-                insertions if slabs > 2 else [],
-            )
-        except GlueballError as error:
-            raise GlueballError(f"[correlators] {error}") from None
-        return plans if slabs > 1 else []
+def methods_of(parameters: Parameters) -> list[Method]:
+    return [method for method in METHODS if parameters.section(method.settings) is not None]
+
+
+def lattices_of(parameters: Parameters) -> list[tuple[type[Job], int]]:
+    """Each job's kind and time extent."""
+    return [
+        (method.job, T) for method in methods_of(parameters) if method.job for T in method.times(parameters)
+    ]
+
+
+def jobs_of(
+    parameters: Parameters, seed: int, folder: Path | None = None, files: EnsembleFiles | None = None
+) -> list[Job]:
+    return [job(parameters, T, seed, folder, files) for job, T in lattices_of(parameters)]

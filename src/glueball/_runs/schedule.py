@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
-from glueball._interface.job import Job, Json, Task, stored_tuning, stored_units
+from glueball._display.as_json import Json
+from glueball._interface.job import Job, Task, main_jobs, stored_tuning, stored_units
 from glueball._store.reader import RunFolder
 
-# Enough chains of the standard method for an error bar, however short the run beside it.
+# Enough of a side job for an error bar, however short the run beside it.
 _FEWEST_SIDE_UNITS = 2
 
 
@@ -27,11 +28,11 @@ class Schedule:
 
     def __init__(self, jobs: list[Job], folder: RunFolder, configs: int | None) -> None:
         self._folder, self._configs = folder, configs
-        main = [job for job in jobs if job.method == jobs[0].method]
+        main = main_jobs(jobs)
         self._main = [_Queue(job, 1 / len(main)) for job in main]
-        settings = jobs[0].parameters.variational
-        side_share = settings.share / (1 - settings.share) if settings else 0
-        self._side = [_Queue(job, side_share) for job in jobs[len(main) :]]
+        self._side = [
+            _Queue(job, job.share / (1 - job.share)) for job in jobs if job.share and job not in main
+        ]
 
     def next_task(self) -> Task | None:
         queues = self._main + self._side

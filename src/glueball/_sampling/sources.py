@@ -3,63 +3,59 @@
 import glob
 import re
 import zlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._formats import gauge_dims, gauge_info, read_gauge, write_gauge
-from glueball._methods.ratios.sampling.guide import Guide, choose
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
 
 # The widest vector of any instruction set: work is cut into multiples of it.
 LANES = 16
-GUIDE_WEIGHT = "guide weight"
 
 
 @dataclass(frozen=True)
 class Configurations:
-    """`plain` follow the ordinary distribution. `chosen` are those to anneal, weighted by any guide."""
+    """`plain` follow the ordinary distribution. `chosen` may follow another, which `weights` undo."""
 
     plain: Fields
     chosen: Fields
-    guide: dict[str, np.ndarray] = field(default_factory=dict)
+    weights: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def correction_name(channel: Channel | None) -> str:
-    return f"guide {channel or 'vacuum'}"
+class Chooser(Hashable, Protocol):
+    def choose(self, theory: Theory, start: Fields, rng: np.random.Generator) -> Configurations:
+        """Continues each chain from `start`, and picks one of its configurations."""
 
 
 def chain_ends(
-    theory: Theory, T: int, sweeps: int, guide: Guide | None, stream: Stream, first: int, count: int
+    theory: Theory, T: int, sweeps: int, chooser: Chooser | None, stream: Stream, first: int, count: int
 ) -> Configurations:
     """Configurations `first` onwards. `count` divides LANES or is a multiple of it, and divides `first`."""
     number, offset = divmod(first, max(count, LANES))
     block, rows = (
-        _block(theory, T, max(count, LANES), sweeps, guide, stream / number),
+        _block(theory, T, max(count, LANES), sweeps, chooser, stream / number),
         range(offset, offset + count),
     )
     return Configurations(
-        block.plain[rows], block.chosen[rows], {name: a[rows] for name, a in block.guide.items()}
+        block.plain[rows], block.chosen[rows], {name: a[rows] for name, a in block.weights.items()}
     )
 
 
 @lru_cache(maxsize=2)
 def _block(
-    theory: Theory, T: int, chains: int, sweeps: int, guide: Guide | None, stream: Stream
+    theory: Theory, T: int, chains: int, sweeps: int, chooser: Chooser | None, stream: Stream
 ) -> Configurations:
     rng = stream.generator()
     fields = thermalised(theory, T, chains, sweeps, rng)
-    if not guide:
-        return Configurations(fields, fields)
-    choice = choose(theory, guide, fields, rng)
-    corrections = {correction_name(channel): values for channel, values in choice.corrections.items()}
-    return Configurations(fields, choice.fields, {GUIDE_WEIGHT: choice.weights, **corrections})
+    return chooser.choose(theory, fields, rng) if chooser else Configurations(fields, fields)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Errors, fits, tails and notation. It knows no lattice."""

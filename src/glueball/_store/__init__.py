@@ -1,0 +1,1 @@
+"""The run folder: records, manifest, lock and checkpoints. It knows no physics."""

@@ -37,6 +37,10 @@ class Sector:
         return sum(weight for channel, weight in self.terms if channel.is_vacuum) != 0
 
     @property
+    def has_flux(self) -> bool:
+        return any(channel.e != ZERO for channel in self.channels)
+
+    @property
     def vacuum(self) -> Channel:
         """What the sector's energies are measured against."""
         return max(self.channels, key=lambda channel: len(channel.indices)).vacuum

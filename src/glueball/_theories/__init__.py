@@ -1,0 +1,1 @@
+"""The `Theory` protocol, and a folder for each theory."""

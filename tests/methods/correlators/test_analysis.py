@@ -5,10 +5,12 @@ import pytest
 from pyerrors import pseudo_Obs
 
 import glueball
-from glueball._interface.stored import open_runs
 from glueball._methods.correlators.matrix_elements import three_point, two_points
-from glueball._methods.ratios.output.tables import detail_tables
+from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.ratios.samples import stored_ratios
 from glueball._report.as_json import report_json
+from glueball._report.summary import detail_tables
+from glueball._runs.opening import open_runs
 from glueball._runs.parsing import run_file_from
 from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
 
@@ -29,7 +31,7 @@ def replicas(tmp_path_factory):
 
 def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
     parameters = run_file_from(SCALAR)
-    theory, (plan,), (correlator,) = parameters.theory, parameters.correlator_plans(6), replicas.correlators
+    theory, (plan,), (correlator,) = parameters.theory, correlator_plans(parameters, 6), replicas.correlators
     exact, source = ExactCorrelators(theory, 6, plan.channel.vacuum), mode_forms(theory, plan.source.measure)
     two, row = [exact.two_point(source, t) for t in range(5)], correlator.two_point[2]
     energy = np.arccosh(1 + (1.3**2 + 4 * 0.03) / 2)
@@ -68,7 +70,7 @@ def test_correlators_leave_the_ratios_alone_and_take_the_top_level_slabs(tmp_pat
     with_them = without | {"correlators": {"sub_averages": 2}}
     for name, run_file in ("with", with_them), ("without", without):
         glueball.run(run_file, tmp_path / name, configs=6, workers=1, seed=1)
-    first, second = (open_runs([tmp_path / name])[0].ratios[8].slabs for name in ("with", "without"))
+    first, second = (stored_ratios(open_runs([tmp_path / name])[0])[8].slabs for name in ("with", "without"))
     assert all(np.array_equal(first[channel], second[channel]) for channel in second)
     (correlator,) = glueball.report(tmp_path / "with").correlators
     assert [row.t for row in correlator.two_point if row.projected is not None] == [4, 5, 6, 7]
@@ -78,7 +80,7 @@ def test_correlators_leave_the_ratios_alone_and_take_the_top_level_slabs(tmp_pat
 
 def test_shorter_lattices_leave_out_what_does_not_fit():
     parameters = run_file_from(SCALAR | {"lattice": SCALAR["lattice"] | {"T": [2, 4, 6]}})
-    counts = [[len(plan.insertions) for plan in parameters.correlator_plans(T)] for T in (2, 4, 6)]
+    counts = [[len(plan.insertions) for plan in correlator_plans(parameters, T)] for T in (2, 4, 6)]
     assert counts == [[], [0], [2]]
 
 
@@ -123,6 +125,6 @@ def test_an_insertion_goes_to_the_sectors_that_allow_it():
     )
     found = {
         plan.name: [insertion.name for insertion in plan.insertions]
-        for plan in parameters.correlator_plans(6)
+        for plan in correlator_plans(parameters, 6)
     }
     assert found == {"E++": ["E++"], "T2++": ["E++", "T2++"]}

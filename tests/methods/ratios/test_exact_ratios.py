@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import exact_ratio
 from glueball._theories.scalar.theory import ScalarField
@@ -12,8 +13,8 @@ LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.2, "L": 2, "T": 4}
 
 def assert_exact(run, precision):
     (T,) = run.parameters.lattice.T
-    for sector in run.ratio_sectors:
-        values, exact = run.ratios[T].ratio(sector), exact_ratio(run.parameters.theory, T, sector)
+    for sector in ratio_sectors(run):
+        values, exact = stored_ratios(run)[T].ratio(sector), exact_ratio(run.parameters.theory, T, sector)
         error = values.std() / np.sqrt(len(values))
         assert abs(values.mean() - exact) < 4 * error, sector.name
         assert error < precision * exact, sector.name
@@ -70,7 +71,10 @@ def test_the_guide_is_exact_and_lowers_the_variance(simulate):
     guided, plain = (
         simulate({"lattice": lattice, "ratios": ratios | {"guide": g}}, 512) for g in (True, False)
     )
-    assert guided.ratios[4].tuning.guide and guided.ratios[4].tuning.families[0].plan.parting_sweeps
+    assert (
+        stored_ratios(guided)[4].tuning.guide
+        and stored_ratios(guided)[4].tuning.families[0].plan.parting_sweeps
+    )
     assert_exact(guided, 0.07)
-    spreads = [run.ratios[4].ratio(run.ratio_sectors[0]).var() for run in (guided, plain)]
+    spreads = [stored_ratios(run)[4].ratio(ratio_sectors(run)[0]).var() for run in (guided, plain)]
     assert spreads[0] < 0.8 * spreads[1]

@@ -3,6 +3,7 @@ import pytest
 
 from glueball import GlueballError
 from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.samples import stored_ratios
 from glueball._methods.ratios.timing import PublishedTimer, SlabComparison, SlabTimer
 from glueball._runs.parsing import run_file_from
 from glueball._sampling.streams import Stream
@@ -15,7 +16,7 @@ RATIOS = {"sectors": "p=1,0,0 C=-", "slabs": [2], "walks": 6, "guide": False}
 def test_the_variance_is_that_of_a_slab_in_a_run(simulate):
     """The two slabs of a run estimate the same real M, so their difference is all noise."""
     sections = {"lattice": LATTICE, "ratios": RATIOS}
-    slabs = simulate(sections, 800).ratios[4].slabs["p=1,0,0 C=-"].everywhere
+    slabs = stored_ratios(simulate(sections, 800))[4].slabs["p=1,0,0 C=-"].everywhere
     timer = SlabTimer(RatioJob(run_file_from(sections), 4, 1))
     for _ in range(100):
         timer.measure()

@@ -9,12 +9,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from glueball._display.html import tables_html
+from glueball._display.table import Table, warning_tables
+from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
 from glueball._fits.decay import check_multiplicities
 from glueball._fits.dispersion import DispersionFit, fit_dispersion, momentum_squared
 from glueball._fits.scale import Scale, describe_scale, lattice_scale
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.reader import Row, read_table
+from glueball._fits.tables import dispersion_table, series_tables
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -39,6 +43,19 @@ class TableFit:
     def main(self) -> Series:
         """The series with the most fitted points; among equals, that with the smallest L, then n."""
         return max(self.series.values(), key=lambda series: len(series.decay.times) if series.decay else 0)
+
+    def __str__(self) -> str:
+        return plain_text([*fit_tables(self), *warning_tables(self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return tables_html([*warning_tables(self.warnings), *fit_tables(self)])
+
+
+def fit_tables(fit: TableFit) -> list[Table]:
+    tables = [
+        table for key, series in fit.series.items() for table in series_tables(series, fit.scale, str(key))
+    ]
+    return tables + ([dispersion_table(fit.dispersion, fit.scale)] if fit.dispersion else [])
 
 
 def fit_table(

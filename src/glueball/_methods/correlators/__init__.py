@@ -1,0 +1,1 @@
+"""Two- and three-point functions, joined by the projected slabs of the ratios."""

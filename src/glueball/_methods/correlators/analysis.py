@@ -11,9 +11,10 @@ from glueball._interface.stored import StoredRun
 from glueball._methods.correlators.matrix_elements import ThreePoint, TwoPoint, three_point, two_points
 from glueball._methods.correlators.plan import CorrelatorPlan, Insertion
 from glueball._methods.correlators.products import Products, vacuum_insertion
-from glueball._methods.ratios.analysis.ratios import FEWEST_CONFIGS
-from glueball._methods.ratios.samples import RatioSamples
+from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 from glueball._statistics.linear import analysed
+from glueball._statistics.samples import FEWEST_SAMPLES, observable
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ def analyse_correlators(runs: Sequence[StoredRun]) -> list[Correlator]:
     """Folders are replicas of each other where they have the same operators and top-level slabs."""
     gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, RatioSamples]]] = {}
     for run in runs:
-        for T, samples in run.ratios.items():
-            for plan in run.parameters.correlator_plans(T) if len(samples.configs) >= FEWEST_CONFIGS else ():
+        for T, samples in stored_ratios(run).items():
+            for plan in correlator_plans(run.parameters, T) if len(samples.configs) >= FEWEST_SAMPLES else ():
                 operators = (
                     plan.channel,
                     plan.source.basis,
@@ -95,8 +96,7 @@ class _Analysis:
         return np.concatenate([s.measured[self.plan.array_name(kind)] for s in self.replicas.values()])
 
     def _observable(self, history: np.ndarray) -> Obs:
-        ends = np.cumsum([len(samples.configs) for samples in self.replicas.values()])
-        return analysed(Obs(np.split(history.astype(float), ends[:-1]), list(self.replicas)))
+        return analysed(observable(history, {name: len(s.configs) for name, s in self.replicas.items()}))
 
     def _over_vacuum(self, history: np.ndarray) -> Obs | None:
         return analysed(self._observable(history) / self.vacuum) if is_resolved(self.vacuum) else None

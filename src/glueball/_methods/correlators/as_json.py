@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from pyerrors import Obs
 
-from glueball._fits.as_json import Json, obs_json
+from glueball._display.as_json import Json, obs_json
 from glueball._methods.correlators.analysis import Correlator
 from glueball._methods.correlators.matrix_elements import NORMALISATION, ThreePoint, TwoPoint
 

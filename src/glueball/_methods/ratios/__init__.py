@@ -1,0 +1,1 @@
+"""Ratios of symmetry-projected partition functions: the method of Della Morte and Giusti."""

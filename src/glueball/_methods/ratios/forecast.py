@@ -2,19 +2,19 @@
 
 import math
 import time
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
+from glueball._display.as_json import Json
 from glueball._execution.memory import worker_memory
-from glueball._interface.job import Job, Json, Task, perform
+from glueball._interface.forecast import Forecast
+from glueball._interface.job import Task, perform
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import RatioSamples, ratio_samples
 from glueball._methods.ratios.units import RatioTuning
 from glueball._methods.ratios.variance import channel_variance, vacuum_variance
-from glueball._methods.variational.job import VariationalJob
 from glueball._sampling.light_states import LightState, find_light_states
 from glueball._sampling.sources import LANES
 from glueball._store.reader import RunFolder
@@ -28,33 +28,9 @@ _SAMPLED_CONFIGS = 64
 _FEWEST_CONFIGS = 20
 _WELL_MEASURED = 8
 _EFFORT = 3
-_TRIAL_MEASUREMENTS = 8
 
 
-@dataclass(frozen=True)
-class Forecast:
-    """What a sector needs for the target error. `configs` and `core_hours` are None without a signal."""
-
-    method: str
-    T: int
-    slabs: tuple[int, ...]
-    sector: str
-    configs: int | None
-    core_hours: float | None
-    seconds_per_config: float
-    memory_bytes: int
-    sampled: bool  # whether the variance was measured, and not modelled
-
-
-def forecast(task: tuple[Job, float]) -> list[Forecast]:
-    job, error = task
-    if isinstance(job, RatioJob):
-        return _ratio_forecasts(job, error)
-    assert isinstance(job, VariationalJob)
-    return _variational_forecasts(job, error)
-
-
-def _ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
+def ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
     pilot = perform(Task(job))
     stored = pilot.info["tuning"]
     tuning = RatioTuning.from_json(stored)
@@ -71,7 +47,7 @@ def _ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
     for sector in sectors:
         configs = _configs_needed(job, tuning, sector, states, samples, error)
         hours = configs and configs * seconds / 3600
-        memory = worker_memory([job])
+        memory = worker_memory(job.memory())
         forecasts.append(
             Forecast(
                 "ratio", job.T, job.thicknesses, sector.name, configs, hours, seconds, memory, bool(samples)
@@ -137,33 +113,3 @@ def _configs_needed(
             signal = values.mean()
     tolerance = error if sector.holds_vacuum else error * job.T * signal
     return max(_FEWEST_CONFIGS, math.ceil(variance / tolerance**2)) if tolerance**2 > 0 else None
-
-
-def _variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:
-    """The target is the error of the effective energy between t = 1 and 2."""
-    from glueball._methods.variational.states import variational_spectrum
-
-    tuning = job.pilot()
-    sweeps = tuning["thermalisation"]["sweeps"]
-    started = time.process_time()
-    job.configurations(sweeps, 0, LANES)
-    thermalising = time.process_time() - started
-    trial = perform(Task(job, tuning | {"measurements": _TRIAL_MEASUREMENTS}))
-    seconds = (trial.seconds / _TRIAL_MEASUREMENTS + thermalising / tuning["measurements"]) / LANES
-    forecasts = []
-    for sector in job.parameters.sectors(job.settings):
-        states = variational_spectrum({"trial": trial.arrays}, sector.channels, job.T)[sector.channels[0]]
-        configs = None
-        if states and states[0].effective:
-            first = states[0].effective[0]
-            # The noise of a correlator hardly changes with t, while its signal falls.
-            configs = math.ceil(
-                LANES * _TRIAL_MEASUREMENTS * (first.dvalue * math.exp(first.value) / error) ** 2
-            )
-        hours = configs and configs * seconds / 3600
-        forecasts.append(
-            Forecast(
-                "variational", job.T, (), sector.name, configs, hours, seconds, worker_memory([job]), True
-            )
-        )
-    return forecasts

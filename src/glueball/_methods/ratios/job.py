@@ -4,17 +4,20 @@ import math
 import zlib
 from dataclasses import replace
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from glueball._interface.job import Arrays, Job, Json
+from glueball._display.as_json import Json
+from glueball._interface.job import Arrays, Job
+from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._interface.sections import Ratios
-from glueball._methods.correlators.sampling import measure_sources
+from glueball._methods.ratios.samples import limit_name, ratio_samples, stored_limit
 from glueball._methods.ratios.sampling.family import Family, families
 from glueball._methods.ratios.sampling.multilevel import descend
 from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.sampling.tuning import tune_guide, tune_levels, tune_walks
+from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import (
     BATCH_BYTES,
     RatioTuning,
@@ -27,8 +30,18 @@ from glueball._sampling.light_states import find_light_states
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._store.checkpoint import UnitCheckpoint
+from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._theories.protocol import Fields
+
+
+@runtime_checkable
+class Passenger(Protocol):
+    """Another method's section, whose measurements on the top-level configurations are stored with ours."""
+
+    def measure(
+        self, parameters: Parameters, fields: Fields, thickness: int, family: Family, stream: Stream
+    ) -> Arrays: ...
 
 
 class RatioJob(Job):
@@ -36,8 +49,7 @@ class RatioJob(Job):
 
     @property
     def settings(self) -> Ratios:
-        assert self.parameters.ratios
-        return self.parameters.ratios
+        return self.parameters.required(Ratios)
 
     @property
     def thicknesses(self) -> tuple[int, ...]:
@@ -108,8 +120,12 @@ class RatioJob(Job):
                 squares = (np.abs(estimates) ** 2).sum(axis=(-2, -1))
                 arrays[f"squares {channel}"] = np.add.reduceat(squares, starts).astype(np.float32)
         if part == 0:
-            arrays |= self.inspect(configs.plain, first_config) | configs.guide
-            arrays |= self._sources(configs.chosen, family, stream / "sources")
+            arrays |= self.inspect(configs.plain, first_config) | configs.weights
+            if passenger := self._passenger:
+                thickness = self.thicknesses[-1]
+                arrays |= passenger.measure(
+                    self.parameters, configs.chosen, thickness, family, stream / "sources"
+                )
         first_slab = group * tuned.slabs_per_group + int(outcome.slab[0])
         return arrays, {
             "family": number,
@@ -127,6 +143,15 @@ class RatioJob(Job):
             if is_mismatched(group) or (len(group) < parts and any(here - r.info.items() for r in group))
             for record in group
         }
+
+    def opening_records(self, folder: RunFolder, configs: int | None) -> list[Record]:
+        """Units make whole groups, so the folder notes how many configurations count. That never falls."""
+        samples = ratio_samples(folder, self.name)
+        if configs is not None and samples and samples.configs[-1] >= configs:
+            configs = int(samples.configs[-1]) + 1
+        if configs == stored_limit(folder, self.name):
+            return []
+        return [Record(limit_name(self.name), 0, {}, 0.0, {"configs": configs})]
 
     def units_for(self, tuning: Json, configs: int) -> int:
         tuned = RatioTuning.from_json(tuning)
@@ -147,14 +172,9 @@ class RatioJob(Job):
 
     @property
     def _may_guide(self) -> bool:
-        """Files leave no choice of configurations, and correlators take no weights."""
-        return self.settings.choices().guided and not (self.files or self.parameters.correlators)
+        """Files leave no choice of configurations, and a passenger takes no weights."""
+        return self.settings.choices().guided and not (self.files or self._passenger)
 
-    def _sources(self, fields: Fields, family: Family, stream: Stream) -> Arrays:
-        wanted, plans = self.parameters.correlators, self.parameters.correlator_plans(self.T)
-        if not (wanted and plans):
-            return {}
-        thickness, rng = self.thicknesses[-1], stream.generator()
-        return measure_sources(
-            self.theory, plans, family.orientations, fields, thickness, wanted.sub_averages, rng
-        )
+    @property
+    def _passenger(self) -> Passenger | None:
+        return next((section for _, section in self.parameters if isinstance(section, Passenger)), None)

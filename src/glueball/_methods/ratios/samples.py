@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._interface.job import stored_tuning, stored_units
+from glueball._interface.job import job_name, stored_tuning, stored_units
+from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.ratios.sampling.guide import GUIDE_WEIGHT, correction_name
 from glueball._methods.ratios.sampling.multilevel import (
     SlabRatios,
     ascend,
@@ -14,8 +16,8 @@ from glueball._methods.ratios.sampling.multilevel import (
     mirrored_ratio,
     sector_ratio,
 )
+from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning, by_group, is_mismatched
-from glueball._sampling.sources import GUIDE_WEIGHT, correction_name
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
@@ -120,3 +122,18 @@ def _measured(records: list[Record], count: int, configs: NDArray[np.int64]) -> 
                     measured[name] = np.zeros((count, *values.shape[1:]), values.dtype)
                 measured[name][first : first + len(values)] = values
     return {name: values[configs] for name, values in measured.items()}
+
+
+@remembered
+def stored_ratios(run: StoredRun) -> dict[int, RatioSamples]:
+    """By time extent, for those that have a complete configuration."""
+    found = {T: ratio_samples(run.folder, job_name("ratios", T)) for T in run.parameters.lattice.T}
+    return {T: samples for T, samples in found.items() if samples}
+
+
+@remembered
+def ratio_sectors(run: StoredRun) -> list[Sector]:
+    """Those of the run file, then the vacuum sectors that it leaves out."""
+    sectors = run.parameters.sectors(run.parameters.section(Ratios))
+    vacua = dict.fromkeys(Sector.of(sector.vacuum) for sector in sectors)
+    return sectors + [vacuum for vacuum in vacua if all(vacuum.terms != other.terms for other in sectors)]

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
 from glueball._execution.memory import check_memory
-from glueball._interface.sections import Ensemble, Ratios
+from glueball._interface.job import most_memory
+from glueball._interface.parameters import Parameters
+from glueball._interface.sections import Ensemble
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.sampling.slab import SlabEstimator
+from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning
-from glueball._runs.runfile import RunFile
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import Fields, Leg, cut_slabs
@@ -121,12 +123,12 @@ class PublishedTimer(SlabTimer):
 class SlabComparison:
     """Of the first sector's first channel and the thinnest slab, on the run file's first lattice."""
 
-    def __init__(self, parameters: RunFile) -> None:
-        if not parameters.ratios:
+    def __init__(self, parameters: Parameters) -> None:
+        if not (settings := parameters.section(Ratios)):
             raise GlueballError("the run file has no [ratios] section, so it has no slab to time")
-        if parameters.ratios.choices().published:
+        if settings.choices().published:
             raise GlueballError('leave out estimator = "telescopic": the published estimator is timed anyway')
-        own = parameters.ratios.model_copy(update={"sectors": parameters.ratios.sectors[:1]})
+        own = settings.model_copy(update={"sectors": settings.sectors[:1]})
         published = Ratios(sectors=own.sectors, slabs=own.slabs, estimator="telescopic")
         self._jobs = [
             RatioJob(
@@ -136,7 +138,7 @@ class SlabComparison:
             )
             for ratios in (own, published)
         ]
-        check_memory(list(self._jobs), 1)
+        check_memory(most_memory(self._jobs), 1)
 
     def measure(self, seconds: float) -> SlabCosts:
         """The two take turns, so that a busy machine slows both alike. Each makes one round at least."""

@@ -12,7 +12,7 @@ from itertools import groupby
 
 from pydantic import TypeAdapter
 
-from glueball._interface.job import Json
+from glueball._display.as_json import Json
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.guide import Guide
 from glueball._methods.ratios.sampling.multilevel import Levels

@@ -1,0 +1,1 @@
+"""The standard method: correlation matrices of smeared operators."""

@@ -3,13 +3,11 @@
 import math
 from dataclasses import asdict
 
-import numpy as np
-
-from glueball._interface.job import Arrays, Job, Json, stored_units
-from glueball._interface.sections import Variational
+from glueball._display.as_json import Json
+from glueball._interface.job import Arrays, Job
 from glueball._methods.variational.sampling import sample_correlators
+from glueball._methods.variational.settings import Variational
 from glueball._sampling.sources import LANES
-from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
 _SWEEPS = 10
@@ -23,8 +21,11 @@ class VariationalJob(Job):
 
     @property
     def settings(self) -> Variational:
-        assert self.parameters.variational
-        return self.parameters.variational
+        return self.parameters.required(Variational)
+
+    @property
+    def share(self) -> float:
+        return self.settings.share
 
     def pilot(self) -> Json:
         thermalisation, _ = self.thermalise()
@@ -75,10 +76,3 @@ class VariationalJob(Job):
     def _measurement_sweeps(self, sweeps: int) -> int:
         measuring = max(_MEASUREMENT_IN_SWEEPS, len(self.settings.sectors))
         return (sweeps + measuring) * (self.settings.sub_averages or 1)
-
-
-def variational_samples(folder: RunFolder, job: str) -> Arrays:
-    """Every stored array, with one row for each chain. Empty until a unit is stored."""
-    records = list(stored_units(folder, job).values())
-    names = records[0].arrays if records else ()
-    return {name: np.concatenate([record.arrays[name] for record in records]) for name in names}

@@ -1,14 +1,12 @@
 """Energy levels by the standard method, from stored runs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyerrors import Obs
 
-from glueball._fits.dispersion import mass_from_energy
-from glueball._interface.job import Arrays
-from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.analysis.ratios import has_flux, sector_momentum_squared
+from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._interface.stored import Study, remembered
+from glueball._methods.variational.samples import Chains, gather_chains
 from glueball._methods.variational.states import variational_spectrum
 from glueball._symmetry.sector import Sector
 
@@ -36,21 +34,13 @@ class Level:
     mass: Obs | None
 
 
-def analyse_levels(runs: Sequence[StoredRun]) -> list[tuple[Sector, Level]]:
-    gathered: dict[tuple, tuple[Sector, dict[str, Arrays]]] = {}
-    for run in runs:
-        T = run.parameters.variational_T
-        for sector in run.parameters.sectors(run.parameters.variational) if run.variational else ():
-            _, replicas = gathered.setdefault((run.L, T, sector.terms), (sector, {}))
-            replicas[run.replica_name("variational", T)] = run.variational
-    return [
-        (sector, level)
-        for (L, T, _), (sector, replicas) in gathered.items()
-        for level in _levels(L, T, sector, replicas)
-    ]
+@remembered
+def analyse_levels(study: Study) -> list[tuple[Sector, Level]]:
+    return [(chains.sector, level) for chains in gather_chains(study.runs) for level in _levels(chains)]
 
 
-def _levels(L: int, T: int, sector: Sector, replicas: dict[str, Arrays]) -> list[Level]:
+def _levels(chains: Chains) -> list[Level]:
+    L, T, sector, replicas = chains.L, chains.T, chains.sector, chains.replicas
     p_squared = sector_momentum_squared(sector, L)
     levels = []
     for number, state in enumerate(variational_spectrum(replicas, sector.channels, T)[sector.channels[0]]):
@@ -61,7 +51,7 @@ def _levels(L: int, T: int, sector: Sector, replicas: dict[str, Arrays]) -> list
                 L,
                 T,
                 sector.name,
-                has_flux(sector),
+                sector.has_flux,
                 number,
                 state.effective,
                 state.t,

@@ -14,11 +14,12 @@ from scipy.optimize import brentq
 from glueball._methods.variational.projection import connected_matrices, projected_correlators
 from glueball._methods.variational.sampling import array_names
 from glueball._statistics.gevp import Real
+from glueball._statistics.linear import analysed
+from glueball._statistics.samples import FEWEST_SAMPLES, observable
 from glueball._symmetry.channel import Channel
 
 Replicas = Mapping[str, Mapping[str, NDArray[Any]]]
 
-FEWEST_CHAINS = 5
 _SIGNIFICANCE = 2
 _LARGEST_ERROR = 1 / 3
 _WANTED_PRECISION = 0.025
@@ -49,25 +50,33 @@ class State:
 def variational_spectrum(
     replicas: Replicas, channels: Sequence[Channel], T: int, states: int = 2
 ) -> dict[Channel, tuple[State, ...]]:
-    """The ground state first; none for a channel without operators, or with fewer than FEWEST_CHAINS chains.
+    """The ground state first; none for a channel without operators, or with fewer than FEWEST_SAMPLES chains.
 
     `replicas` maps the names that each Obs is to carry to the arrays of `sample_correlators`.
     """
     return {channel: _states(replicas, channel, T, states) for channel in channels}
 
 
-def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[State, ...]:
+def chain_matrices(replicas: Replicas, channel: Channel) -> tuple[Real, dict[str, int]] | None:
+    """C_ab(t) as [chain, t, a, b] and the replicas' lengths, or None with too few chains for an error."""
     correlator, mean = array_names(channel)
     lengths = {name: len(arrays[correlator]) for name, arrays in replicas.items() if correlator in arrays}
-    if sum(lengths.values()) < FEWEST_CHAINS:
-        return ()
+    if sum(lengths.values()) < FEWEST_SAMPLES:
+        return None
     matrices = connected_matrices(
         np.concatenate([replicas[name][correlator] for name in lengths]),
         np.concatenate([replicas[name][mean] for name in lengths]) if channel.is_vacuum else None,
     )
-    if min(lengths.values()) < FEWEST_CHAINS:
+    if min(lengths.values()) < FEWEST_SAMPLES:
         # pyerrors takes no replica this short.
         lengths = {next(iter(lengths)): len(matrices)}
+    return matrices, lengths
+
+
+def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[State, ...]:
+    if not (measured := chain_matrices(replicas, channel)):
+        return ()
+    matrices, lengths = measured
     found: list[State] = []
     for samples in projected_correlators(matrices, states):
         found.append(_state(samples, lengths, T))
@@ -83,7 +92,7 @@ def _state(samples: Real, lengths: dict[str, int], T: int) -> State:
     forecasts: list[float] = []
     for t, (earlier, later) in enumerate(pairwise(samples)):
         value = later.mean() / earlier.mean()
-        ratio = _observable(value + (later - value * earlier) / earlier.mean(), lengths)
+        ratio = analysed(observable(value + (later - value * earlier) / earlier.mean(), lengths))
         if not (_SIGNIFICANCE * ratio.dvalue < value < 1):
             break
         energy = brentq(lambda E, t=t, value=value: _decay(E, t, T) - value, 0, 1 - math.log(value))
@@ -123,11 +132,5 @@ def _slope(energy: float, t: int, T: int) -> float:
 
 def _linearised(energy: float, ratio: Obs, t: int, T: int) -> Obs:
     result = energy + (ratio - ratio.value) / _slope(energy, t, T)
-    result.gamma_method()
-    return result
-
-
-def _observable(samples: Real, lengths: dict[str, int]) -> Obs:
-    result = Obs(np.split(samples, np.cumsum(list(lengths.values()))[:-1]), list(lengths))
     result.gamma_method()
     return result

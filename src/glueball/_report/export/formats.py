@@ -7,10 +7,11 @@ from typing import BinaryIO
 
 from glueball._errors import GlueballError
 from glueball._files import replacing
-from glueball._interface.stored import StoredRun, open_runs
+from glueball._interface.stored import StoredRun
 from glueball._report.export.observables import write_observables
-from glueball._report.export.samples import write_csv, write_hdf5
+from glueball._report.export.samples import stored_arrays, write_csv, write_hdf5
 from glueball._report.output_file import check_writable
+from glueball._runs.opening import open_runs
 
 _WRITERS: dict[str, Callable[[Sequence[StoredRun], BinaryIO], None]] = {
     ".json.gz": write_observables,
@@ -28,7 +29,7 @@ def export_runs(folders: Sequence[str | PathLike[str]], to: Path) -> list[str]:
         )
     check_writable(to)
     runs = sorted(open_runs(folders), key=lambda run: (run.L, run.seed, run.parameters.model_dump_json()))
-    if not any(run.ratios or run.variational for run in runs):
+    if not any(map(stored_arrays, runs)):
         raise GlueballError("there is no complete configuration to export yet: run for longer")
     with replacing(to) as file:
         write(runs, file)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import glueball
-from glueball._methods.ratios.analysis.tails import pareto_index
-from glueball._report.report import build_report
+from glueball._methods.ratios.samples import stored_ratios
+from glueball._report.building import build_report
+from glueball._statistics.tails import pareto_index
 
 SCALAR = {"theory": "scalar", "mass": 1.0, "L": 2, "T": 4}
 
@@ -42,7 +43,7 @@ def test_one_configuration_that_carries_a_short_run(simulate):
     """The vacuum's product need not show it, and 40 samples have no tail to fit."""
     run = deepcopy(simulate({"lattice": SCALAR, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2}}, 40))
     assert warnings_of(run) == ""
-    (samples,) = run.ratios.values()
+    (samples,) = stored_ratios(run).values()
     products = samples.products["p=0,0,0 C=-"]
     products[7] = 10 * np.abs(products).sum()
     assert "of the product for p=0,0,0 C=-; run for longer" in warnings_of(run)

@@ -8,15 +8,12 @@ from numpy.typing import NDArray
 from pyerrors import Obs
 
 from glueball._fits.decay import effective_energy, energy_bound, is_resolved
-from glueball._fits.dispersion import mass_from_energy, momentum_squared
+from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
 from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.samples import RatioSamples
+from glueball._methods.ratios.samples import RatioSamples, ratio_sectors, stored_ratios
 from glueball._statistics.linear import analysed
-from glueball._symmetry.channel import ZERO
+from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._symmetry.sector import Sector
-
-# pyerrors takes no shorter replica.
-FEWEST_CONFIGS = 5
 
 
 @dataclass(frozen=True)
@@ -68,22 +65,12 @@ def gather_replicas(runs: Sequence[StoredRun]) -> list[Replicas]:
     gathered: dict[tuple, Replicas] = {}
     spelled: dict[tuple, Sector] = {}
     for run in runs:
-        for T, samples in run.ratios.items():
-            for sector in run.ratio_sectors if len(samples.configs) >= FEWEST_CONFIGS else ():
+        for T, samples in stored_ratios(run).items():
+            for sector in ratio_sectors(run) if len(samples.configs) >= FEWEST_SAMPLES else ():
                 first = spelled.setdefault((run.L, frozenset(sector.terms)), sector)
                 replicas = gathered.setdefault((run.L, T, first.terms), Replicas(run.L, T, first, {}))
                 replicas.samples.setdefault(run.replica_name("ratios", T), samples)
     return list(gathered.values())
-
-
-def sector_momentum_squared(sector: Sector, L: int) -> float | None:
-    """None unless all the sector's states have one |p|."""
-    squares = {None if channel.p is None else momentum_squared(channel.p, L) for channel in sector.channels}
-    return squares.pop() if len(squares) == 1 else None
-
-
-def has_flux(sector: Sector) -> bool:
-    return any(channel.e != ZERO for channel in sector.channels)
 
 
 def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
@@ -91,7 +78,7 @@ def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
     ratio = replicas.observable(lambda samples: samples.ratio(sector))
     vacuum = replicas.observable(lambda samples: samples.channel_ratio(sector.vacuum))
     multiplicity = min(sector.multiplicities)
-    known = (L, T, sector.name, replicas.configs, ratio, vacuum_name, multiplicity, has_flux(sector))
+    known = (L, T, sector.name, replicas.configs, ratio, vacuum_name, multiplicity, sector.has_flux)
     if sector.holds_vacuum or not is_resolved(vacuum):
         return Ratio(*known)
     over_vacuum = analysed(ratio / vacuum)

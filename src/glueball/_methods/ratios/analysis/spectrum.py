@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from glueball._fits.decay import RESOLVED_SIGMAS
-from glueball._fits.dispersion import DispersionFit, fit_dispersion
+from glueball._fits.dispersion import DispersionFit, fit_dispersion, sector_momentum_squared
 from glueball._fits.series import Series, fit_series
-from glueball._methods.ratios.analysis.ratios import Ratio, has_flux, sector_momentum_squared
+from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._symmetry.sector import Sector
 
 
@@ -59,7 +59,7 @@ def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> lis
             times, values = [ratio.T for ratio in group], [ratio.over_vacuum for ratio in group]
             p_squared = sector_momentum_squared(sector, L)
             series = fit_series(times, values, sector.multiplicities, p_squared, tmin)
-            fits.append(SectorFit(L, sector.name, has_flux(sector), series))
+            fits.append(SectorFit(L, sector.name, sector.has_flux, series))
     return fits
 
 
@@ -71,7 +71,7 @@ def fit_dispersions(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) ->
             continue
         apart_from_p = frozenset((replace(channel, p=None), weight) for channel, weight in sector.terms)
         # A flux tube's energy grows with its length, so volumes cannot be joined there.
-        families.setdefault((apart_from_p, L if has_flux(sector) else None), []).append((p_squared, best))
+        families.setdefault((apart_from_p, L if sector.has_flux else None), []).append((p_squared, best))
     return [
         Dispersion(
             tuple(ratio for _, ratio in points),

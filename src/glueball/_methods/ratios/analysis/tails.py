@@ -4,16 +4,14 @@ Where slabs are thin against the lightest state, rare configurations carry the p
 run that has met none of them looks precise. No one test sees that reliably, so there are several.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.stats import genpareto
 
-from glueball._interface.checks import ENOUGH_SAMPLES
 from glueball._methods.ratios.analysis.ratios import Replicas
 from glueball._statistics.notation import show
+from glueball._statistics.samples import ENOUGH_SAMPLES
+from glueball._statistics.tails import HEAVY_PARETO_INDEX, pareto_index
 from glueball._symmetry.channel import Channel
 
 _SIGMAS = 3.5
@@ -21,9 +19,6 @@ _SIGMAS = 3.5
 _HARMLESS_VACUUM_GAP = 0.15
 _SMALLEST_VACUUM_SHARE = 0.3
 _LARGEST_SHARE = 0.25
-_SHORTEST_TAIL = 20
-# Above 1/2 there is no variance.
-_HEAVY_PARETO_INDEX = 0.6
 
 
 def tail_warnings(replicas: Replicas) -> Iterator[str]:
@@ -48,18 +43,8 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
     else:
         remedy = "raise [ratios] steps"
     index, error = pareto_index(replicas.history(lambda samples: samples.ratio(sector)))
-    if index - 2 * error > _HEAVY_PARETO_INDEX:
+    if index - 2 * error > HEAVY_PARETO_INDEX:
         yield f"heavy tails in {sector.name} at {lattice}: its Pareto index is {index:.2f}; {remedy}"
-
-
-def pareto_index(samples: NDArray[np.float64]) -> tuple[float, float]:
-    """The shape of a generalised Pareto fit to the largest deviations, and its error; 0 for a short tail."""
-    length = min(len(samples) // 5, math.ceil(3 * math.sqrt(len(samples))))
-    threshold, *tail = np.sort(np.abs(samples - np.median(samples)))[-length - 1 :]
-    if length < _SHORTEST_TAIL or tail[length // 2] == threshold:
-        return 0.0, math.inf
-    excess = (tail - threshold) / (tail[length // 2] - threshold)
-    return float(genpareto.fit(excess, 0.3, floc=0)[0]), (1 + _HEAVY_PARETO_INDEX) / math.sqrt(length)
 
 
 def _vacuum_symptom(replicas: Replicas) -> str | None:

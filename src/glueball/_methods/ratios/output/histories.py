@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from glueball._display.canvas import Plot, whole_numbers
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.analysis.ratios import Replicas, gather_replicas
-from glueball._methods.ratios.samples import RatioSamples
+from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 
 _MOST_BLOCKS = 150
 _WEIGHT_BINS = 60
@@ -22,7 +22,7 @@ def sample_plots(runs: Sequence[StoredRun]) -> Iterator[Plot]:
         yield Plot("Monte Carlo history", subject, partial(_history, replicas))
     lattices: dict[tuple[int, int], list[RatioSamples]] = {}
     for run in runs:
-        for T, samples in run.ratios.items():
+        for T, samples in stored_ratios(run).items():
             lattices.setdefault((run.L, T), []).append(samples)
     for (L, T), all_samples in lattices.items():
         yield Plot("Spread of the weights", f"L = {L}, T = {T}", partial(_weights, all_samples))

@@ -1,30 +1,25 @@
-"""Plots of results: the decay in T, effective energies and masses, and the dispersion relation."""
+"""Plots of results: the decay in T, effective energies, and the dispersion relation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, points, whole_numbers
 from glueball._fits.series import Series
+from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.spectrum import Dispersion
-from glueball._methods.variational.levels import Level
-from glueball._report.report import Report
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
 
 
-def result_plots(report: Report) -> Iterator[Plot]:
+def result_plots(report: Results) -> Iterator[Plot]:
     for kind, draw in (("Decay in T", _decay), ("Effective energy", _effective_energy)):
         for fit in report.fits:
             yield Plot(kind, f"{fit.sector}, L = {fit.L}", partial(draw, fit.series))
     for dispersion in report.dispersions:
         yield Plot("Dispersion relation", dispersion.label, partial(_dispersion, dispersion))
-    with_signal = (level for level in report.levels if level.effective)
-    for (L, T, sector), levels in groupby(with_signal, lambda level: (level.L, level.T, level.sector)):
-        yield Plot("Effective mass", f"{sector}, L = {L}, T = {T}", partial(_effective_mass, list(levels)))
 
 
 def _decay(series: Series, axes: Axes) -> None:
@@ -72,15 +67,3 @@ def _dispersion(dispersion: Dispersion, axes: Axes) -> None:
         axes.plot(
             x, free.mass_squared.value + free.slope.value * x, "k", lw=1, label=f"M² + {show(free.slope)} p²"
         )
-
-
-def _effective_mass(levels: Sequence[Level], axes: Axes) -> None:
-    axes.set(xlabel="t", ylabel="effective energy between t and t + 1")
-    whole_numbers(axes)
-    axes.margins(0.1)
-    for level in levels:
-        color = f"C{level.state}"
-        label = f"state {level.state}" + ("" if level.energy is None else f": {show(level.energy)}")
-        points(axes, range(len(level.effective)), level.effective, color=color, label=label)
-        if level.energy is not None:
-            band(axes, level.energy, color)

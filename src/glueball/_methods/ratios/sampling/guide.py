@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS, SlabModel, measure_amplitudes
 from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS, LightState
+from glueball._sampling.sources import Configurations
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
 
@@ -22,6 +23,12 @@ Samples = NDArray[np.float64]
 IMPERFECTION = 0.3
 # Every candidate keeps about this share of an even chance, which bounds the weights.
 _EVEN_SHARE = 0.1
+
+GUIDE_WEIGHT = "guide weight"
+
+
+def correction_name(channel: Channel | None) -> str:
+    return f"guide {channel or 'vacuum'}"
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,24 @@ class Guide:
     def sweeps(self) -> int:
         """The cost of choosing one configuration."""
         return self.candidates * (SWEEPS_BETWEEN_LOOKS + MEASUREMENT_IN_SWEEPS)
+
+    def choose(self, theory: Theory, start: Fields, rng: np.random.Generator) -> Configurations:
+        """Continues each chain from `start`, and draws one of its candidates by their expected spread.
+
+        For any quantity X of the chosen fields, weight·X is unbiased, and so is weight·X + correction.
+        """
+        fields, chosen = start.copy(), start.copy()
+        lottery, history = Lottery(len(fields), rng), []
+        for _ in range(self.candidates):
+            theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
+            priority, models = _evaluate(theory, self, fields)
+            history.append(models)
+            leads = lottery.enter(priority)
+            chosen[leads] = fields[leads]
+        weights = {GUIDE_WEIGHT: lottery.weighted(np.ones(len(fields)))}
+        for channel in history[0]:
+            weights[correction_name(channel)] = lottery.correction([models[channel] for models in history])
+        return Configurations(start, chosen, weights)
 
 
 class Lottery:
@@ -65,31 +90,6 @@ class Lottery:
     def correction(self, models: Sequence[np.ndarray]) -> np.ndarray:
         """Has the mean 0, and cancels what the model explains of a weighted value's noise."""
         return np.mean(models, axis=0) - self.weighted(self.winning(models))
-
-
-@dataclass(frozen=True)
-class Choice:
-    """For any quantity X of the chosen fields, weights·X is unbiased, and so is weights·X + corrections."""
-
-    fields: Fields
-    weights: Samples
-    corrections: dict[Channel | None, Samples]  # for the targets' products, and under None for the vacuum
-
-
-def choose(theory: Theory, guide: Guide, start: Fields, rng: np.random.Generator) -> Choice:
-    """Continues each chain from `start`, and draws one of its candidates by their expected spread."""
-    fields, chosen = start.copy(), start.copy()
-    lottery, history = Lottery(len(fields), rng), []
-    for _ in range(guide.candidates):
-        theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
-        priority, models = _evaluate(theory, guide, fields)
-        history.append(models)
-        leads = lottery.enter(priority)
-        chosen[leads] = fields[leads]
-    corrections = {
-        channel: lottery.correction([models[channel] for models in history]) for channel in history[0]
-    }
-    return Choice(chosen, lottery.weighted(np.ones(len(fields))), corrections)
 
 
 def _evaluate(theory: Theory, guide: Guide, fields: Fields) -> tuple[Samples, dict[Channel | None, Samples]]:

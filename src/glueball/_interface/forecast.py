@@ -1,0 +1,18 @@
+"""What `plan` learns from a short trial of one job."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What a sector needs for the target error. `configs` and `core_hours` are None without a signal."""
+
+    method: str
+    T: int
+    slabs: tuple[int, ...]
+    sector: str
+    configs: int | None
+    core_hours: float | None
+    seconds_per_config: float
+    memory_bytes: int
+    sampled: bool  # whether the variance was measured, and not modelled

@@ -1,0 +1,53 @@
+"""All that runs and plans know of a method. Every worker imports this, so it loads no analysis."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from glueball._interface.forecast import Forecast
+from glueball._interface.job import Job
+from glueball._interface.parameters import Parameters
+from glueball._interface.sections import Section
+from glueball._interface.stored import StoredRun
+
+if TYPE_CHECKING:
+    from glueball._interface.reporter import Reporter
+
+SAME_CONFIGURATIONS = "were measured on the same configurations, so they are no replicas"
+
+
+class Method(ABC):
+    """A run file asks for it by a section of its `name`, with the keys of `settings`."""
+
+    name: ClassVar[str]
+    settings: ClassVar[type[Section]]
+    job: ClassVar[type[Job] | None] = None  # None for one that measures inside another method's units
+
+    @abstractmethod
+    def check(self, parameters: Parameters) -> None:
+        """Raises `GlueballError` if the method's section does not go with the rest of the run file."""
+
+    @abstractmethod
+    def reporter(self) -> Reporter:
+        """Imports the method's analysis."""
+
+    def times(self, parameters: Parameters) -> list[int]:
+        """The time extents of its lattices, each of which has a job."""
+        return parameters.lattice.T
+
+    def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
+        """Why two folders cannot be combined. `overlapping` ones share a lattice and a sector."""
+        return None
+
+    def glance(self, run: StoredRun) -> str | None:
+        """A line on the samples so far, cheap enough to show while the run goes on."""
+        return None
+
+    def forecast(self, job: Job, error: float) -> list[Forecast]:
+        """What each sector needs for that error, from a short trial."""
+        return []
+
+    def alternatives(self, job: Job) -> list[Job]:
+        """Other ways to the same results, which `plan` tries too."""
+        return []

@@ -1,0 +1,31 @@
+"""A run file as a method sees it: the shared sections by name, and any method's by its class."""
+
+from typing import TypeVar
+
+from glueball._interface.sections import Ensemble, Lattice, Section
+from glueball._symmetry.sector import Sector
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.protocol import Theory
+
+Kind = TypeVar("Kind")
+
+
+class Parameters(Section):
+    lattice: Lattice
+    ensemble: Ensemble = Ensemble()
+
+    @property
+    def theory(self) -> Theory:
+        return self.lattice.build()
+
+    def section(self, kind: type[Kind]) -> Kind | None:
+        return next((section for _, section in self if isinstance(section, kind)), None)
+
+    def required(self, kind: type[Kind]) -> Kind:
+        section = self.section(kind)
+        assert section is not None
+        return section
+
+    def sectors(self, section: Section | None) -> list[Sector]:
+        """Those that the section lists under its key `sectors`, if it has one."""
+        return [parse_sector(name, self.theory.group) for name in getattr(section, "sectors", None) or ()]

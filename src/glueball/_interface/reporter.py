@@ -1,0 +1,106 @@
+"""All that reports and exports know of a method."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from glueball._display.as_json import Json
+from glueball._display.table import Table
+from glueball._fits.scale import Scale
+from glueball._interface.stored import StoredRun, Study
+
+if TYPE_CHECKING:
+    from pyerrors import Obs
+
+    from glueball._display.canvas import Plot
+
+
+class Results(Protocol):
+    """The report: besides these, it has every attribute that a `Reporter.analyse` gave it."""
+
+    @property
+    def tmin(self) -> int | None: ...
+
+    @property
+    def scale(self) -> Scale | None: ...
+
+    def scale_for(self, result: Any) -> Scale | None: ...
+
+    def __getattr__(self, name: str) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Energy:
+    """The lowest energy of a sector by one method, in lattice units.
+
+    Where the data give only a bound, `energy` is None, and the true one is above `lower_bound` or below
+    `upper_bound`. With no signal at all, the three are None. An approximate method gives its `systematic`
+    error too, which the errors of the `Obs` leave out.
+    """
+
+    sector: str
+    method: str
+    L: int
+    T: int
+    energy: Obs | None
+    mass: Obs | None = None
+    mass_gev: Obs | None = None
+    lower_bound: float | None = None
+    upper_bound: Obs | None = None
+    systematic: float | None = None
+
+
+class Sample(NamedTuple):
+    """A row of the CSV export."""
+
+    method: str
+    T: int
+    config: int
+    sector: str
+    t: int | None
+    value: float
+
+
+class Reporter(ABC):
+    """It is asked about every report, so each answer must be empty where no folder holds the method."""
+
+    @abstractmethod
+    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
+        """The method's results, by the names of the report's attributes that will hold them."""
+
+    @abstractmethod
+    def tables(self, report: Results) -> Iterable[Table]: ...
+
+    @abstractmethod
+    def json(self, report: Results) -> dict[str, list[Json]]:
+        """Where methods share a key, their lists are joined."""
+
+    def warnings(self, study: Study) -> Iterable[str]:
+        return ()
+
+    def energies(self, report: Results) -> Iterable[Energy]:
+        """The method's rows of the summary."""
+        return ()
+
+    def remarks(self, report: Results) -> Iterable[str]:
+        """What a reader of the summary must know about those rows."""
+        return ()
+
+    def plots(self, report: Results, study: Study) -> Iterable[Plot]:
+        return ()
+
+    def observables(self, report: Results) -> Iterable[tuple[Obs | None, Json]]:
+        """For the export to pyerrors, each with the tag that says what it is."""
+        return ()
+
+    def samples(self, run: StoredRun) -> Iterable[Sample]:
+        return ()
+
+    def arrays(self, run: StoredRun) -> Iterable[tuple[str, np.ndarray]]:
+        """For the export to HDF5, each with its path in the file."""
+        return ()

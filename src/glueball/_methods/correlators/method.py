@@ -1,0 +1,27 @@
+"""The correlators, as runs see them. They have no job: the ratios' units measure their sources."""
+
+from __future__ import annotations
+
+from glueball._errors import GlueballError
+from glueball._interface.method import Method
+from glueball._interface.parameters import Parameters
+from glueball._interface.reporter import Reporter
+from glueball._methods.correlators.settings import Correlators, correlator_plans
+from glueball._methods.ratios.settings import Ratios
+
+
+class CorrelatorMethod(Method):
+    name, settings = "correlators", Correlators
+
+    def check(self, parameters: Parameters) -> None:
+        if not parameters.section(Ratios):
+            raise GlueballError("[correlators] takes its projectors from a [ratios] section: add one")
+        correlator_plans(parameters, max(parameters.lattice.T))
+
+    def reporter(self) -> Reporter:
+        from glueball._methods.correlators.reporter import CorrelatorReporter
+
+        return CorrelatorReporter()
+
+
+METHOD = CorrelatorMethod()

@@ -1,0 +1,72 @@
+"""The ratios, as runs and plans see them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from glueball._interface.forecast import Forecast
+from glueball._interface.job import Job
+from glueball._interface.method import SAME_CONFIGURATIONS, Method
+from glueball._interface.parameters import Parameters
+from glueball._interface.reporter import Reporter
+from glueball._interface.stored import StoredRun
+from glueball._methods.ratios.forecast import ratio_forecasts
+from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.settings import Ratios
+from glueball._statistics.notation import with_error
+
+
+class RatioMethod(Method):
+    name, settings, job = "ratios", Ratios, RatioJob
+
+    def check(self, parameters: Parameters) -> None:
+        settings = parameters.required(Ratios)
+        settings.check(parameters.theory.group, parameters.lattice.T)
+        parameters.sectors(settings)
+
+    def reporter(self) -> Reporter:
+        from glueball._methods.ratios.output.reporter import RatioReporter
+
+        return RatioReporter()
+
+    def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
+        """Runs of different sectors still share the vacuum's."""
+        a, b = ({sector.terms for sector in ratio_sectors(run)} for run in (first, second))
+        return SAME_CONFIGURATIONS if a & b and first.fingerprints & second.fingerprints else None
+
+    def glance(self, run: StoredRun) -> str | None:
+        """The first sector at the longest T that has samples, with a naive error."""
+        if not (by_time := stored_ratios(run)):
+            return None
+        T = max(by_time)
+        sector, samples = ratio_sectors(run)[0], by_time[T]
+        values, vacuum = samples.ratio(sector), samples.channel_ratio(sector.vacuum).mean()
+        line = f"T={T}: {len(values)} configurations"
+        if len(values) < 2:
+            return line
+        value, error = values.mean(), values.std(ddof=1) / np.sqrt(len(values))
+        line += f", Z({sector.name})/Z = {with_error(value, error)}"
+        if not sector.holds_vacuum and value > 2 * error and vacuum > 0:
+            energy = -np.log(value / vacuum / min(sector.multiplicities)) / T
+            line += f", E = {with_error(energy, error / value / T)}"
+        return line
+
+    def forecast(self, job: Job, error: float) -> list[Forecast]:
+        assert isinstance(job, RatioJob)
+        return ratio_forecasts(job, error)
+
+    def alternatives(self, job: Job) -> list[Job]:
+        """Every other thickness of slab, with no other method beside it."""
+        assert isinstance(job, RatioJob)
+        alone = {name: None for name, _ in job.parameters if name not in Parameters.model_fields}
+        others: list[Job] = []
+        for thickness in range(2, job.T + 1):
+            if job.T % thickness == 0 and (thickness,) != job.thicknesses:
+                ratios = job.settings.model_copy(update={"slabs": [thickness], "inner_samples": None})
+                parameters = job.parameters.model_copy(update=alone | {self.name: ratios})
+                others.append(RatioJob(parameters, job.T, job.seed))
+        return others
+
+
+METHOD = RatioMethod()

@@ -1,0 +1,99 @@
+"""The ratios, as reports and exports see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyerrors import Obs
+
+from glueball._display.as_json import Json
+from glueball._display.table import Table
+from glueball._fits.scale import in_gev
+from glueball._interface.as_json import place_json
+from glueball._interface.reporter import Energy, Reporter, Results, Sample
+from glueball._interface.stored import StoredRun, Study
+from glueball._methods.ratios.analysis.checks import run_warnings
+from glueball._methods.ratios.analysis.comparison import compare_methods
+from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
+from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio, gather_replicas
+from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
+from glueball._methods.ratios.analysis.tails import tail_warnings
+from glueball._methods.ratios.output.as_json import ratios_json
+from glueball._methods.ratios.output.tables import multiplicity_notes, ratio_tables
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.variational.levels import analyse_levels
+from glueball._symmetry.sector import Sector
+
+if TYPE_CHECKING:
+    from glueball._display.canvas import Plot
+
+
+class RatioReporter(Reporter):
+    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
+        gathered = gather_replicas(study.runs)
+        names = {replicas.sector.terms: replicas.sector.name for replicas in gathered}
+        ratios = [
+            (replicas.sector, analyse_ratio(replicas, names[Sector.of(replicas.sector.vacuum).terms]))
+            for replicas in gathered
+        ]
+        fits = fit_sectors(ratios, study.tmin)
+        return {
+            "ratios": tuple(ratio for _, ratio in ratios),
+            "fits": tuple(fits),
+            "dispersions": tuple(fit_dispersions(ratios, study.tmin)),
+            "comparisons": tuple(compare_methods(ratios, analyse_levels(study))),
+            "mass_gaps": tuple(find_mass_gaps(ratios, fits)),
+        }
+
+    def warnings(self, study: Study) -> Iterator[str]:
+        for run in study.runs:
+            yield from run_warnings(run)
+        for replicas in gather_replicas(study.runs):
+            yield from tail_warnings(replicas)
+
+    def tables(self, report: Results) -> Iterable[Table]:
+        return ratio_tables(report)
+
+    def json(self, report: Results) -> dict[str, list[Json]]:
+        return ratios_json(report)
+
+    def energies(self, report: Results) -> Iterator[Energy]:
+        groups: dict[tuple[int, str], list[Ratio]] = {}
+        for ratio in report.ratios:
+            if ratio.energy is not None or ratio.energy_bound is not None:
+                groups.setdefault((ratio.L, ratio.sector), []).append(ratio)
+        for best in map(longest_resolved, groups.values()):
+            gev = in_gev(best.mass, report.scale_for(best))
+            yield Energy(best.sector, "ratio", best.L, best.T, best.energy, best.mass, gev, best.energy_bound)
+
+    def remarks(self, report: Results) -> Iterable[str]:
+        return multiplicity_notes(report)
+
+    def plots(self, report: Results, study: Study) -> Iterable[Plot]:
+        from glueball._methods.ratios.output.histories import sample_plots
+        from glueball._methods.ratios.output.plots import result_plots
+
+        return [*result_plots(report), *sample_plots(study.runs)]
+
+    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
+        for ratio in report.ratios:
+            for name in ("ratio", "over_vacuum", "energy", "mass"):
+                yield getattr(ratio, name), {"quantity": name, "method": "ratio", **place_json(ratio)}
+
+    def samples(self, run: StoredRun) -> Iterator[Sample]:
+        for T, samples in sorted(stored_ratios(run).items()):
+            for sector in ratio_sectors(run):
+                for config, value in zip(
+                    samples.configs.tolist(), samples.ratio(sector).tolist(), strict=True
+                ):
+                    yield Sample("ratio", T, config, sector.name, None, value)
+
+    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+        for T, samples in sorted(stored_ratios(run).items()):
+            yield f"ratios/T{T}/config", samples.configs
+            for sector in ratio_sectors(run):
+                yield f"ratios/T{T}/sectors/{sector.name}", samples.ratio(sector)
+            for name, values in sorted(samples.measured.items()):
+                yield f"ratios/T{T}/{name}", values

@@ -1,0 +1,44 @@
+"""The levels of the standard method as JSON objects. What could not be determined is null."""
+
+from glueball._display.as_json import Json, obs_json
+from glueball._interface.as_json import energy_json, place_json
+from glueball._interface.reporter import Results
+from glueball._methods.variational.levels import Level
+
+
+def levels_json(report: Results) -> dict[str, list[Json]]:
+    ground = [level for level in report.levels if level.state == 0]
+    method = {"method": "variational"}
+    return {
+        "energies": [
+            energy_json(level, "variational", report.scale_for(level)) | {"t": level.t}
+            for level in ground
+            if level.energy is not None
+        ],
+        "bounds": [
+            *(
+                place_json(level) | method | {"below": obs_json(level.upper_bound)}
+                for level in ground
+                if level.upper_bound is not None
+            ),
+            *(
+                place_json(level) | method | {"first_effective_above": level.floor}
+                for level in ground
+                if not level.effective
+            ),
+        ],
+        "levels": [_level(level) for level in report.levels],
+    }
+
+
+def _level(level: Level) -> Json:
+    return {
+        **place_json(level),
+        "state": level.state,
+        "energy": obs_json(level.energy),
+        "upper_bound": obs_json(level.upper_bound),
+        "floor": level.floor,
+        "t": level.t,
+        "plateau": level.plateau,
+        "effective_energies": [obs_json(energy) for energy in level.effective],
+    }

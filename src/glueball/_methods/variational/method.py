@@ -1,0 +1,52 @@
+"""The standard method, as runs and plans see it."""
+
+from __future__ import annotations
+
+from glueball._errors import GlueballError
+from glueball._interface.forecast import Forecast
+from glueball._interface.job import Job, job_name
+from glueball._interface.method import Method
+from glueball._interface.parameters import Parameters
+from glueball._interface.reporter import Reporter
+from glueball._interface.stored import StoredRun
+from glueball._methods.variational.job import VariationalJob
+from glueball._methods.variational.settings import Variational
+
+
+class VariationalMethod(Method):
+    name, settings, job = "variational", Variational, VariationalJob
+
+    def check(self, parameters: Parameters) -> None:
+        settings = parameters.required(Variational)
+        parameters.theory.operators([], settings.basis())
+        for sector in parameters.sectors(settings):
+            if len(sector.terms) > 1:
+                raise GlueballError(f"[variational] takes no unions or complements, such as {sector.name!r}")
+
+    def reporter(self) -> Reporter:
+        from glueball._methods.variational.reporter import VariationalReporter
+
+        return VariationalReporter()
+
+    def times(self, parameters: Parameters) -> list[int]:
+        return [parameters.required(Variational).extent(parameters)]
+
+    def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
+        a, b = (run.parameters.required(Variational).basis() for run in (first, second))
+        if overlapping and a != b:
+            return "use different operators in [variational], so they are no replicas"
+        return None
+
+    def glance(self, run: StoredRun) -> str | None:
+        (T,) = self.times(run.parameters)
+        units = run.folder.records.get(job_name(self.name, T))
+        return f"{sum(record.info['chains'] for record in units.values())} samples" if units else None
+
+    def forecast(self, job: Job, error: float) -> list[Forecast]:
+        from glueball._methods.variational.forecast import variational_forecasts
+
+        assert isinstance(job, VariationalJob)
+        return variational_forecasts(job, error)
+
+
+METHOD = VariationalMethod()

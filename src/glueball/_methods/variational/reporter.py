@@ -1,0 +1,83 @@
+"""The standard method, as reports and exports see it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyerrors import Obs
+
+from glueball._display.as_json import Json
+from glueball._display.table import Table
+from glueball._fits.scale import in_gev
+from glueball._interface.as_json import place_json
+from glueball._interface.checks import ensemble_warnings
+from glueball._interface.reporter import Energy, Reporter, Results, Sample
+from glueball._interface.stored import StoredRun, Study
+from glueball._methods.variational.as_json import levels_json
+from glueball._methods.variational.levels import analyse_levels
+from glueball._methods.variational.projection import projected_correlators
+from glueball._methods.variational.samples import count_chains, gather_chains, stored_chains
+from glueball._methods.variational.settings import Variational
+from glueball._methods.variational.states import chain_matrices
+from glueball._methods.variational.tables import level_tables
+from glueball._statistics.samples import ENOUGH_SAMPLES
+
+if TYPE_CHECKING:
+    from glueball._display.canvas import Plot
+
+
+class VariationalReporter(Reporter):
+    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
+        return {"levels": tuple(level for _, level in analyse_levels(study))}
+
+    def warnings(self, study: Study) -> Iterator[str]:
+        for run in study.runs:
+            if not (settings := run.parameters.section(Variational)):
+                continue
+            if (chains := count_chains(run)) < ENOUGH_SAMPLES:
+                path = run.folder.path
+                yield f"{path} has too few samples ({chains}) for the standard method: run for longer"
+            if chains:
+                T = settings.extent(run.parameters)
+                yield from ensemble_warnings(run, "variational", T, np.arange(chains), stored_chains(run))
+
+    def tables(self, report: Results) -> Iterable[Table]:
+        return level_tables(report)
+
+    def json(self, report: Results) -> dict[str, list[Json]]:
+        return levels_json(report)
+
+    def energies(self, report: Results) -> Iterator[Energy]:
+        for level in report.levels:
+            if level.state == 0:
+                place = level.sector, "variational", level.L, level.T
+                gev = in_gev(level.mass, report.scale_for(level))
+                yield Energy(*place, level.energy, level.mass, gev, upper_bound=level.upper_bound)
+
+    def plots(self, report: Results, study: Study) -> Iterable[Plot]:
+        from glueball._methods.variational.plots import level_plots
+
+        return level_plots(report.levels)
+
+    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
+        for level in report.levels:
+            place = {"method": "variational", **place_json(level), "state": level.state}
+            for name in ("energy", "mass"):
+                yield getattr(level, name), {"quantity": name, **place}
+            for t, energy in enumerate(level.effective):
+                yield energy, {"quantity": "effective_energy", **place, "t": t}
+
+    def samples(self, run: StoredRun) -> Iterator[Sample]:
+        """Each chain's correlator of the operator that the GEVP finds for the ground state."""
+        for chains in gather_chains([run]):
+            measured = chain_matrices(chains.replicas, chains.sector.channels[0])
+            for ground in projected_correlators(measured[0], 1) if measured else ():
+                for chain, values in enumerate(ground.T.tolist()):
+                    for t, value in enumerate(values):
+                        yield Sample("variational", chains.T, chain, chains.sector.name, t, value)
+
+    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+        for name, values in sorted(stored_chains(run).items()):
+            yield f"variational/T{run.parameters.required(Variational).extent(run.parameters)}/{name}", values

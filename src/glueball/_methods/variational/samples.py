@@ -1,0 +1,52 @@
+"""The stored chains of the standard method, gathered over folders."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from glueball._interface.job import Arrays, job_name, stored_units
+from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.variational.settings import Variational
+from glueball._operators.basis import OperatorBasis
+from glueball._symmetry.sector import Sector
+
+
+@dataclass(frozen=True)
+class Chains:
+    """All the samples of one sector on one lattice, by the name of their replica."""
+
+    L: int
+    T: int
+    sector: Sector
+    basis: OperatorBasis
+    replicas: dict[str, Arrays]
+
+
+@remembered
+def stored_chains(run: StoredRun) -> Arrays:
+    """Every stored array, with one row for each chain. Empty until a unit is stored."""
+    if not (settings := run.parameters.section(Variational)):
+        return {}
+    records = list(
+        stored_units(run.folder, job_name("variational", settings.extent(run.parameters))).values()
+    )
+    names = records[0].arrays if records else ()
+    return {name: np.concatenate([record.arrays[name] for record in records]) for name in names}
+
+
+def count_chains(run: StoredRun) -> int:
+    return len(next(iter(stored_chains(run).values()), ()))
+
+
+def gather_chains(runs: Iterable[StoredRun]) -> list[Chains]:
+    gathered: dict[tuple, Chains] = {}
+    for run in filter(stored_chains, runs):
+        settings = run.parameters.required(Variational)
+        T = settings.extent(run.parameters)
+        for sector in run.parameters.sectors(settings):
+            chains = gathered.setdefault(
+                (run.L, T, sector.terms), Chains(run.L, T, sector, settings.basis(), {})
+            )
+            chains.replicas[run.replica_name("variational", T)] = stored_chains(run)
+    return list(gathered.values())

@@ -1,0 +1,69 @@
+"""Asks every method what a set of run folders says."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+from pyerrors import Obs
+
+from glueball._errors import GlueballError
+from glueball._fits.scale import describe_scale, lattice_scale
+from glueball._interface.sections import Lattice
+from glueball._interface.stored import StoredRun, Study
+from glueball._methods import METHODS
+from glueball._report.report import Report
+from glueball._runs.runfile import lattices_of
+
+
+def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
+    _check_tmin(runs, tmin)
+    _declare_independent(runs)
+    study, reporters = Study(tuple(runs), tmin), [method.reporter() for method in METHODS]
+    results: dict[str, Any] = {}
+    for reporter in reporters:
+        results |= reporter.analyse(study)
+    warnings = [damage for run in runs for damage in run.folder.damage]
+    warnings += [warning for reporter in reporters for warning in reporter.warnings(study)]
+    declared = {field.name: results.pop(field.name) for field in fields(Report) if field.name in results}
+    lattice = runs[0].parameters.lattice
+    beta = lattice.beta
+    return Report(
+        **declared,
+        tmin=tmin,
+        theory=f"free scalar field of mass {lattice.mass:g}" if beta is None else f"SU(3) at beta = {beta:g}",
+        scale=None if beta is None else lattice_scale(beta),
+        notes=tuple(_notes(lattice, any(map(_names_flux, runs)))),
+        warnings=tuple(dict.fromkeys(warnings)),
+        core_seconds=sum(run.folder.core_seconds for run in runs),
+        _further=results,
+        _study=study,
+    )
+
+
+def _declare_independent(runs: Sequence[StoredRun]) -> None:
+    """Samples from separate chains have no autocorrelation, and a window over it would only add noise.
+
+    pyerrors keeps the Γ-method's S for each ensemble by name, so whatever users derive inherits this.
+    """
+    for run in runs:
+        for job, T in () if run.parameters.ensemble.files else lattices_of(run.parameters):
+            Obs.S_dict[run.replica_name(job.method, T).partition("|")[0]] = 0.0
+
+
+def _names_flux(run: StoredRun) -> bool:
+    return any(sector.has_flux for _, section in run.parameters for sector in run.parameters.sectors(section))
+
+
+def _check_tmin(runs: Sequence[StoredRun], tmin: int | None) -> None:
+    longest = max(T for run in runs for T in run.parameters.lattice.T)
+    if tmin is not None and tmin > longest:
+        raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {longest}")
+
+
+def _notes(lattice: Lattice, flux: bool) -> Iterator[str]:
+    if lattice.stiffness not in (None, 1):
+        yield "Masses take E^2 = M^2 + p^2, which holds at p > 0 only for stiffness 1."
+    if (beta := lattice.beta) is not None:
+        yield describe_scale(beta)
+        if flux and lattice_scale(beta):
+            yield "Sectors with electric flux have no mass in GeV: their energy grows with the box."

@@ -1,0 +1,66 @@
+"""The plot of the summary: each sector's lowest energy, by each method."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from pyerrors import Obs
+
+from glueball._display.canvas import Plot, plain, points
+from glueball._interface.reporter import Energy, Results
+from glueball._report.summary import summarise
+
+_SIDE_BY_SIDE = 0.18
+_MOST_UPRIGHT_CHARACTERS = 48
+
+
+def spectrum_plots(report: Results) -> Iterator[Plot]:
+    rows = [row for row in summarise(report) if _shown(row) is not None]
+    if rows:
+        yield Plot("Spectrum", report.theory, partial(_spectrum, rows))
+
+
+def _shown(row: Energy) -> Obs | float | None:
+    return next(
+        (value for value in (row.energy, row.upper_bound, row.lower_bound) if value is not None), None
+    )
+
+
+def _spectrum(rows: Sequence[Energy], axes: Axes) -> None:
+    sectors = list(dict.fromkeys(row.sector for row in rows))
+    volumes = {row.L for row in rows}
+    series = list(dict.fromkeys((row.method, row.L) for row in rows))
+    for number, (method, L) in enumerate(series):
+        color, offset = f"C{number}", _SIDE_BY_SIDE * (number - (len(series) - 1) / 2)
+        own = [
+            (sectors.index(row.sector) + offset, row) for row in rows if (row.method, row.L) == (method, L)
+        ]
+        axes.plot(
+            [], [], "o", color=color, markersize=4, label=method + (f", L = {L}" if len(volumes) > 1 else "")
+        )
+        for x, row in own:
+            _draw(axes, x, row, color)
+    for marker, name in (("v", "upper_bound"), ("^", "lower_bound")):
+        if any(getattr(row, name) is not None for row in rows):
+            axes.plot([], [], marker, color="gray", markerfacecolor="white", label=name.replace("_", " "))
+    crowded = len(sectors) * max(map(len, sectors)) > _MOST_UPRIGHT_CHARACTERS
+    axes.set_xticks(
+        range(len(sectors)), map(plain, sectors), rotation=90 * crowded, fontsize=7 if crowded else 9
+    )
+    axes.set(xlim=(-0.6, len(sectors) - 0.4), ylabel="energy in lattice units")
+    if crowded:
+        axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
+
+
+def _draw(axes: Axes, x: float, row: Energy, color: str) -> None:
+    if row.energy is not None:
+        points(axes, [x], [row.energy], color=color)
+        if row.systematic:
+            total = math.hypot(row.energy.dvalue, row.systematic)
+            axes.errorbar(x, row.energy.value, total, color=color, alpha=0.3, lw=4)
+    elif row.upper_bound is not None:
+        bound = row.upper_bound
+        axes.errorbar(x, bound.value, bound.dvalue, fmt="v", color=color, markerfacecolor="white", lw=0.8)
+    elif row.lower_bound is not None:
+        axes.plot(x, row.lower_bound, "^", color=color, markerfacecolor="white")

@@ -1,0 +1,47 @@
+"""Opens run folders for analysis, and checks that they may be analysed together."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from os import PathLike
+
+from glueball._errors import GlueballError
+from glueball._interface.method import SAME_CONFIGURATIONS, Method
+from glueball._interface.stored import StoredRun
+from glueball._runs.manifest import stored_fingerprints, stored_parameters
+from glueball._runs.runfile import methods_of
+from glueball._store.reader import RunFolder, read_folder
+
+
+def stored_run(folder: RunFolder) -> StoredRun:
+    return StoredRun(folder, stored_parameters(folder), frozenset(stored_fingerprints(folder)))
+
+
+def open_runs(paths: Sequence[str | PathLike[str]]) -> list[StoredRun]:
+    if not paths:
+        raise GlueballError("no run folder was given")
+    runs = [stored_run(read_folder(path)) for path in paths]
+    for first, second in combinations(runs, 2):
+        if conflict := _conflict(first, second):
+            raise GlueballError(f"{first.folder.path} and {second.folder.path} {conflict}")
+    return runs
+
+
+def _conflict(first: StoredRun, second: StoredRun) -> str | None:
+    for key in ("theory", "beta", "mass", "stiffness"):
+        a, b = (getattr(run.parameters.lattice, key) for run in (first, second))
+        if a != b:
+            return f"differ in {key} ({a} and {b}), so they cannot be analysed together"
+    common = [method for method in methods_of(first.parameters) if method in methods_of(second.parameters)]
+    overlapping = [method for method in common if _measured(method, first) & _measured(method, second)]
+    if overlapping and first.seed == second.seed:
+        return f"hold the same samples (seed {first.seed}); replicas need different seeds"
+    if overlapping and first.fingerprints & second.fingerprints:
+        return SAME_CONFIGURATIONS
+    conflicts = (method.replica_conflict(first, second, method in overlapping) for method in common)
+    return next(filter(None, conflicts), None)
+
+
+def _measured(method: Method, run: StoredRun) -> set[tuple]:
+    sectors = run.parameters.sectors(run.parameters.section(method.settings))
+    kinds = [frozenset(sector.terms) for sector in sectors] or [frozenset()]
+    return {(run.L, T, kind) for T in method.times(run.parameters) for kind in kinds if method.job}

@@ -1,0 +1,22 @@
+"""How many samples an error bar needs, and samples of several replicas as one observable."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from pyerrors import Obs
+
+# pyerrors takes no shorter replica.
+FEWEST_SAMPLES = 5
+ENOUGH_SAMPLES = 20
+
+
+def observable(samples: np.ndarray, lengths: Mapping[str, int]) -> Obs:
+    """`lengths` names the replicas whose samples follow each other. The error is not yet computed."""
+    from pyerrors import Obs
+
+    return Obs(np.split(samples.astype(float), np.cumsum(list(lengths.values()))[:-1]), list(lengths))
