@@ -1,4 +1,5 @@
 // The kernel. It is compiled once for each instruction set, each time into a module of its own.
+#include "bind_field.hpp"
 #include "bind_operators.hpp"
 #include "bind_updates.hpp"
 
@@ -12,4 +13,5 @@ GLUEBALL_MODULE(GLUEBALL_MODULE_NAME, module) {
   bind_updates<double>(module);
   bind_operators<float>(module);
   bind_operators<double>(module);
+  bind_field(module);
 }

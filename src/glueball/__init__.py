@@ -8,6 +8,7 @@ from glueball._errors import GlueballError
 from glueball._version import __version__
 
 if TYPE_CHECKING:
+    from glueball._field.gauge_field import GaugeField
     from glueball._fits.series import Series
     from glueball._fits.table.fit import TableFit
     from glueball._formats import GaugeFile, read_gauge, write_gauge
@@ -24,6 +25,7 @@ __all__ = [
     "Comparison",
     "Dispersion",
     "Energy",
+    "GaugeField",
     "GaugeFile",
     "GlueballError",
     "Level",
@@ -57,6 +59,7 @@ _LAZY = {
     "TableFit": "_fits.table.fit",
     "Energy": "_interface.reporter",
     "Plan": "_runs.plan",
+    "GaugeField": "_field.gauge_field",
     "GaugeFile": "_formats",
     "read_gauge": "_formats",
     "write_gauge": "_formats",

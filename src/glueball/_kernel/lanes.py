@@ -25,15 +25,23 @@ def replicas_per_vector(fields: np.ndarray) -> int:
     return _lanes(fields) // math.prod(_cuts(fields))
 
 
+def finest_cuts(fields: np.ndarray) -> Cuts:
+    """For a lattice that has a vector to itself: a block for every lane, as far as L allows."""
+    return _halved(fields, 0)
+
+
 def _lanes(fields: np.ndarray) -> int:
     return kernel().VECTOR_BYTES // fields.real.itemsize
 
 
 def _cuts(fields: np.ndarray) -> Cuts:
-    """Halves the blocks until a vector of them fits in the cache, or one replica takes every lane."""
+    return _halved(fields, _PORTABLE_CACHED_BYTES if instruction_set() == "portable" else _CACHED_BYTES)
+
+
+def _halved(fields: np.ndarray, limit: int) -> Cuts:
+    """Halves the blocks until a vector of them fits in `limit` bytes, or one replica takes every lane."""
     L, lanes = fields.shape[2], _lanes(fields)
     vector_bytes = lanes * fields.itemsize * math.prod(fields.shape[1:])
-    limit = _PORTABLE_CACHED_BYTES if instruction_set() == "portable" else _CACHED_BYTES
     cuts = [1, 1, 1]
     for axis in (2, 1, 0, 2):
         blocks, extent = math.prod(cuts), L // cuts[axis]

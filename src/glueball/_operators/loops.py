@@ -45,11 +45,16 @@ class Loop:
         return [(Loop(self.steps[n:] + self.steps[:n], self.L), corner) for n, corner in enumerate(corners)]
 
 
+def step_words(text: str) -> list[str]:
+    """Splits a path into its steps, whatever its case, spaces, commas and dashes."""
+    plain = re.sub(r"[\s,]", "", text.lower()).translate(str.maketrans("−–", "--"))
+    return re.findall(r"[+-]?[^+-]|[+-]", plain)
+
+
 def parse_loop(text: str, L: int) -> Loop:
     """Reads steps such as "+x+y-x-y". A loop may close by winding round the lattice."""
-    plain = re.sub(r"[\s,]", "", text.lower()).translate(str.maketrans("−–", "--"))
     steps: list[Vector] = []
-    for word in re.findall(r"[+-]?[^+-]|[+-]", plain):
+    for word in step_words(text):
         step = STEPS.get(word) or STEPS.get("+" + word)
         if not step:
             raise GlueballError(f"loop {text!r}: {word!r} is not a step; use {', '.join(STEPS)}")

@@ -1,0 +1,95 @@
+// The entry points behind a single field that the user holds.
+#pragma once
+
+#include "arrays.hpp"
+#include "smear.hpp"
+#include "sweep.hpp"
+
+namespace glueball {
+
+// One periodic lattice that stays in the lanes between updates: the way in and out costs as much as a sweep.
+// nanobind knows a type by its name in all modules at once, so the name must tell their builds apart.
+template <class Real, int N = kColours, int VectorBytes = kVectorBytes>
+class Resident {
+ public:
+  Resident(Links<Real> links, double beta, Seeds seeds, Cuts cuts)
+      : blocks_(blocks_of<Real>(links, cuts, seeds)),
+        field_(blocks_.block.links()),
+        sweeper_(std::make_unique<Sweeper<Real, N>>(blocks_, Cover::kPeriodic, beta)),
+        numbers_(links.size()) {
+    require(links.shape(0) == 1, "one replica is needed");
+    field_.load(links.data(), 1, blocks_);
+  }
+
+  void sweep(uint8_t flags, Seeds seeds) {
+    require(seeds.shape(0) == size_t(blocks_.count()), "one seed is needed for each block");
+    nb::gil_scoped_release unlocked;
+    Random<Real> random(seeds.data(), blocks_.count());
+    sweeper_->sweep(field_, flags, random);
+  }
+
+  void store(Links<Real> links) const {
+    require(links.size() == numbers_, "the links must have the size of the lattice");
+    field_.store(links.data(), 1, blocks_);
+  }
+
+ private:
+  Blocks blocks_;
+  Field<Real, N> field_;
+  std::unique_ptr<Sweeper<Real, N>> sweeper_;
+  size_t numbers_;
+};
+
+// Repeats the rounds of `project_covariantly` until they have converged. Only a singular matrix never does.
+template <int N>
+void finish_projection(Matrix<double, N>& link) {
+  constexpr int kMostRepeats = 20;
+  for (int repeat = 0; repeat < kMostRepeats; ++repeat) {
+    Matrix<double, N> before = link, scratch = link;
+    project_covariantly(link, scratch);
+    for (int i = 0; i < link.kReals; ++i) before.reals()[i] -= link.reals()[i];
+    // Convergence is quadratic, so rounds that change this little leave only rounding. The determinant
+    // tells that from a slow start near a singular matrix, or near a determinant of -1.
+    const auto determinant = minor_determinant<0, (1u << N) - 1>(link);
+    if (!any((overlap(before, before) > 1e-8) | (determinant.re < 0.5))) return;
+  }
+}
+
+// APE steps that end in SU(N), on time slices of any shape. Temporal links stay as they are.
+inline void smear_slices(Links<double> slices, double alpha, int steps) {
+  require(slices.shape(1) == 1 && slices.size() > 0, "only single time slices can be smeared");
+  require(slices.shape(2) * slices.shape(3) * slices.shape(4) <= INT_MAX / kAxes, "the lattice is too large");
+  const Geometry geometry(1, {int(slices.shape(2)), int(slices.shape(3)), int(slices.shape(4))});
+  Field<double, kColours> field(geometry.links()), smeared(geometry.links());
+  for_each_vector<double>(slices.shape(0), [&](size_t first, int count) {
+    field.load(replica(slices, first), count);
+    for (int step = 0; step < steps; ++step) {
+      smear(geometry, smeared, field, alpha);
+      for (int link = 0; link < geometry.links(); ++link) {
+        if (link % kAxes == 0) continue;
+        field[link] = smeared[link];
+        finish_projection(field[link]);
+      }
+    }
+    field.store(replica(slices, first), count);
+  });
+}
+
+template <class Real>
+void bind_resident(nb::module_& module, const char* name) {
+  using nb::arg;
+  nb::class_<Resident<Real>>(module, name)
+      .def(nb::init<Links<Real>, double, Seeds, Cuts>(), arg("links").noconvert(), arg("beta"), arg("seeds"),
+           arg("cuts"))
+      .def("sweep", &Resident<Real>::sweep, arg("flags"), arg("seeds"))
+      .def("store", &Resident<Real>::store, arg("links").noconvert());
+}
+
+inline void bind_field(nb::module_& module) {
+  using nb::arg;
+  bind_resident<float>(module, "ResidentSingle");
+  bind_resident<double>(module, "ResidentDouble");
+  module.def("smear_slices", smear_slices, arg("slices").noconvert(), arg("alpha"), arg("steps"));
+}
+
+}  // namespace glueball

@@ -1,0 +1,1 @@
+"""One gauge field that a user holds, outside any run."""

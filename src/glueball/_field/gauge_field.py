@@ -1,0 +1,164 @@
+"""One gauge field that a user can hold, update, measure and save."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from copy import deepcopy
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from glueball._errors import GlueballError
+from glueball._field.arguments import (
+    SITE,
+    between,
+    checked_links,
+    checked_seed,
+    one_of,
+    require_memory,
+    whole,
+)
+from glueball._field.chain import Chain
+from glueball._field.paths import AXES, mean_trace, parse_path
+from glueball._formats import read_gauge, write_gauge
+from glueball._formats.field import COLOURS, DIRECTIONS, plane_plaquettes, unitary
+from glueball._formats.layout import Dims, spell
+from glueball._kernel import kernel
+from glueball._sampling.streams import Stream
+from glueball._theories.gauge.symmetry import random_matrices
+
+_DTYPES: dict[str, np.dtype] = {"single": np.dtype(np.complex64), "double": np.dtype(np.complex128)}
+# The heat bath squares β times a staple in single precision.
+_LARGEST_BETA = 1e12
+
+
+class GaugeField:
+    """An SU(3) field on a periodic lattice, with a Markov chain for the Wilson action.
+
+    The constructor copies `links`, indexed [t, x, y, z, mu, row, column] with mu = 0 for time. `beta`, `seed`
+    and `precision` concern only `update`. Without a seed, a random one is drawn.
+    """
+
+    def __init__(
+        self,
+        links: ArrayLike,
+        *,
+        beta: float | None = None,
+        seed: int | None = None,
+        precision: str = "single",
+    ) -> None:
+        self._beta = None if beta is None else between("beta", beta, 0, _LARGEST_BETA)
+        self._seed = checked_seed(seed)
+        dtype = _DTYPES[one_of("precision", precision, tuple(_DTYPES))]
+        self._chain = Chain(checked_links(links), dtype, (Stream(self._seed) / "updates").generator())
+
+    @classmethod
+    def thermalised(
+        cls,
+        *,
+        beta: float | None = None,
+        L: int,
+        T: int,
+        seed: int | None = None,
+        sweeps: int = 500,
+        start: str = "cold",
+        precision: str = "single",
+    ) -> GaugeField:
+        """An L³×T field after `sweeps` from a "cold" or a "hot" start. Nothing checks that they suffice."""
+        if beta is None:
+            raise GlueballError("thermalising needs the coupling: give beta")
+        L, T, seed = whole("L", L, 2), whole("T", T, 2), checked_seed(seed)
+        shape = (T, L, L, L, *SITE)
+        require_memory(shape)
+        if one_of("start", start, ("cold", "hot")) == "hot":
+            links = random_matrices(shape[:-2], COLOURS, (Stream(seed) / "start").generator())
+        else:
+            links = np.broadcast_to(np.eye(COLOURS, dtype=complex), shape)
+        field = cls(links, beta=beta, seed=seed, precision=precision)
+        field.update(sweeps)
+        return field
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        beta: float | None = None,
+        seed: int | None = None,
+        precision: str = "single",
+        dims: Sequence[int] | None = None,
+    ) -> GaugeField:
+        """Reads and verifies a file as `read_gauge` does. Its numbers stay exact until the first update."""
+        return cls(read_gauge(path, dims).links, beta=beta, seed=seed, precision=precision)
+
+    @property
+    def beta(self) -> float | None:
+        return self._beta
+
+    @property
+    def seed(self) -> int:
+        return self._seed
+
+    @property
+    def dims(self) -> Dims:
+        """(x, y, z, t), as in gauge files."""
+        t, x, y, z = self._chain.shape[:DIRECTIONS]
+        return x, y, z, t
+
+    @property
+    def links(self) -> NDArray[np.complex128]:
+        """Indexed [t, x, y, z, mu, row, column]. The array is read-only, and later updates leave it alone."""
+        return self._chain.links
+
+    def update(self, sweeps: int = 10) -> None:
+        """Continues the chain in place. It is one heat bath, then four over-relaxations, and so on.
+
+        The cycle runs on from call to call, so the field depends only on the total of sweeps.
+        Over-relaxation keeps the action: the plaquette changes once in five sweeps.
+        """
+        sweeps = whole("sweeps", sweeps, 0)
+        if self._beta is None:
+            raise GlueballError(
+                "this field has no beta, which updates need: give it when you make or read one"
+            )
+        if len(set(self.dims[:3])) > 1 or min(self.dims) < 2:
+            raise GlueballError(f"updates need an L^3 x T lattice with L, T >= 2, not {spell(self.dims)}")
+        self._chain.update(self._beta, sweeps)
+
+    def plaquette(self) -> float:
+        """The mean of Re tr/3 over all sites and the six planes."""
+        links = self.links
+        return float(np.mean([plane_plaquettes(links[t - 1], links[t]) for t in range(len(links))]))
+
+    def wilson_loop(self, path: str) -> float:
+        """Re tr/3 along steps such as "+x+t-x-t", averaged over all sites but not over orientations."""
+        return mean_trace(self.links, parse_path(path, self.links.shape[:DIRECTIONS])).real
+
+    def polyakov_line(self, axis: str = "t") -> complex:
+        """tr/3 of the straight line that winds once round an axis, averaged over all sites."""
+        index = AXES.index(one_of("axis", axis, AXES))
+        return mean_trace(self.links, [(index, 1)] * self.links.shape[index])
+
+    def smeared(self, steps: int = 1, *, alpha: float = 0.5) -> GaugeField:
+        """A new field, without a β, whose spatial links are APE smeared within their time slices.
+
+        A step projects (1 - alpha) U + alpha/4 (the four spatial staples) back to SU(3).
+        """
+        steps, alpha = whole("steps", steps, 0, 2**31), between("alpha", alpha, 0, 1)
+        links = self.links.copy()
+        kernel().smear_slices(links[:, None], alpha, steps)
+        if not all(unitary(time_slice).all() for time_slice in links):
+            raise GlueballError(f"smearing with alpha = {alpha:g} met a sum with no nearest SU(3) matrix")
+        return type(self)(links)
+
+    def write(self, path: str | os.PathLike[str], format: str) -> None:
+        """Writes a "nersc", "ildg", "openqcd" or "milc" file, replacing any at `path`."""
+        write_gauge(path, self.links, format)
+
+    def __copy__(self) -> GaugeField:
+        return deepcopy(self)
+
+    def __repr__(self) -> str:
+        chain = "no beta" if self._beta is None else f"beta={self._beta}, seed={self._seed}"
+        return f"<GaugeField SU({COLOURS}), {spell(self.dims)}, {chain}>"
