@@ -1,3 +1,4 @@
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +69,35 @@ def samples():
     if not folder.is_dir():
         pytest.skip("no files from other programs")
     return folder
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return Path(__file__).parents[1] / "fixtures" / "gauge"
+
+
+@pytest.fixture(scope="session")
+def record():
+    def encode(record_type, payload, padded=True):
+        payload = payload.encode() if isinstance(payload, str) else payload
+        header = struct.pack(">IHHQ128s", 0x456789AB, 1, 0xC000, len(payload), record_type.encode())
+        return header + payload + bytes(-len(payload) % 8 * padded)
+
+    return encode
+
+
+@pytest.fixture(scope="session")
+def data_record(record, file_order):
+    def encode(links, dtype=">c16", rows=3, kind="ildg"):
+        return record(f"{kind}-binary-data", file_order(links)[..., :rows, :].astype(dtype).tobytes())
+
+    return encode
+
+
+@pytest.fixture(scope="session")
+def xml_record(record):
+    def encode(record_type, padded=True, **elements):
+        body = "".join(f"<{tag}>{value}</{tag}>" for tag, value in elements.items())
+        return record(record_type, f'<?xml version="1.0"?><root>{body}</root>\0', padded)
+
+    return encode

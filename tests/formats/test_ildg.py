@@ -1,5 +1,4 @@
 import io
-import struct
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,16 +7,6 @@ import pytest
 from glueball._errors import GlueballError
 from glueball._formats import gauge_dims, read_gauge
 from glueball._formats.lime import list_records
-
-
-def record(record_type, payload):
-    header = struct.pack(">IHHQ128s", 0x456789AB, 1, 0xC000, len(payload), record_type.encode())
-    return header + payload + bytes(-len(payload) % 8)
-
-
-@pytest.fixture
-def data_record(file_order):
-    return lambda links, dtype=">c16": record("ildg-binary-data", file_order(links).astype(dtype).tobytes())
 
 
 def test_all_four_records_are_written(links, encoded):
@@ -31,7 +20,7 @@ def test_all_four_records_are_written(links, encoded):
     assert [element.text for element in description] == ["1.0", "su3gauge", "64", "2", "4", "6", "8"]
 
 
-def test_untidy_xml_and_no_checksum(links, data_record, saved):
+def test_untidy_xml_and_no_checksum(links, record, data_record, saved):
     xml = (
         b'\n<?xml version="1.0"?>\n<ildgFormat>\n <field> su3gauge </field> <precision>32</precision>\n'
         b" <lx>2</lx> <ly> 4 </ly> <lz>6</lz> <lt>\n8\n</lt>\n</ildgFormat>\0"
@@ -41,7 +30,7 @@ def test_untidy_xml_and_no_checksum(links, data_record, saved):
 
 
 @pytest.mark.parametrize("count", [0, 2])
-def test_one_field_is_needed(links, data_record, saved, count):
+def test_one_field_is_needed(links, record, data_record, saved, count):
     with pytest.raises(GlueballError, match=f"has {count} ildg-binary-data"):
         read_gauge(saved(record("xlf-info", b"beta") + count * data_record(links)))
 

@@ -39,7 +39,10 @@ def test_every_variant_under_an_untidy_header(
         ("DIMENSION_2", "", "no DIMENSION_2"),
         ("DIMENSION_2", "DIMENSION_2 = 0", "positive"),
         ("CREATOR", "DIMENSION_2 = 6", "different values"),
-        ("DATATYPE", "DATATYPE = 4D_SU2_GAUGE", "none of"),
+        ("DATATYPE", "DATATYPE = 4D_SU2_GAUGE", r"in SU\(2\)"),
+        ("DATATYPE", "DATATYPE = 4D_Sp4_GAUGE_4x4", r"in Sp\(4\)"),
+        ("DATATYPE", "DATATYPE = SITMO", "random number generator"),
+        ("DATATYPE", "DATATYPE = PROPAGATOR", "none of"),
     ],
 )
 def test_a_wrong_entry_is_named(links, encoded, saved, key, line, cause):
@@ -53,3 +56,25 @@ def test_a_plaquette_with_few_digits_is_accepted(links, encoded, saved):
     plaquette = read_gauge(saved(data)).plaquette
     rounded = re.sub(rb"PLAQUETTE = .*", b"PLAQUETTE = %.4e" % plaquette, data, count=1)
     assert read_gauge(saved(rounded)).plaquette == plaquette
+
+
+@pytest.mark.parametrize("ending", [b"", b"\n\n", b" \r\n\r\n", b"\r", b"\n\0\0\0"])
+def test_the_links_are_found_however_the_header_ends(links, encoded, saved, ending):
+    data = encoded(links, "nersc").replace(b"END_HEADER\n", b"END_HEADER" + ending)
+    np.testing.assert_array_equal(read_gauge(saved(data + b"\n")).links, links)
+
+
+@pytest.mark.parametrize(
+    ("key", "line", "noted"),
+    [
+        ("FLOATING_POINT", "", False),
+        ("DATATYPE", "", False),
+        ("PLAQUETTE", "PLAQUETTE = 0.0", False),
+        ("FLOATING_POINT", "FLOATING_POINT = IEEE32LITTLE", True),
+        ("DATATYPE", "DATATYPE = 4D_SU3_GAUGE", True),
+    ],
+)
+def test_the_links_make_up_for_the_header(links, encoded, saved, caplog, key, line, noted):
+    data = re.sub(f"{key} = .*".encode(), line.encode(), encoded(links, "nersc"), count=1)
+    np.testing.assert_array_equal(read_gauge(saved(data)).links, links)
+    assert ("3 rows of 64-bit big-endian" in caplog.text) == noted

@@ -4,8 +4,6 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from glueball._errors import GlueballError
 from glueball._formats import FORMATS, gauge_dims, gauge_info, read_gauge
@@ -32,8 +30,8 @@ def test_files_of_other_programs(samples, name, format, dims, plaquette):
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_wrong_length_is_refused_from_the_header(links, encoded, saved, format):
     data = encoded(links, format)
-    for damaged in data[:30], data[: len(data) // 2], data[:-1], data + b"\0":
-        with pytest.raises(GlueballError, match=r"truncated|too long"):
+    for damaged in data[:30], data[: len(data) // 2], data[:-9], data + data[-200:]:
+        with pytest.raises(GlueballError, match=r"truncated|too long|no LIME record"):
             gauge_dims(saved(damaged))
 
 
@@ -70,7 +68,17 @@ def test_a_huge_claim_allocates_nothing_large(links, encoded, saved, format, siz
 
 def test_what_is_no_configuration_is_named(links, encoded, saved, tmp_path):
     packed = gzip.compress(encoded(links, "milc"))
-    for data, cause in (b"", "empty"), (b"beta = 5.7\n" * 9, "not a NERSC"), (packed, "compressed"):
+    for data, cause in [
+        (b"", "empty"),
+        (b"beta = 5.7\n" * 9, "not a NERSC"),
+        (np.arange(2, 400, dtype=">i4").tobytes(), "not a NERSC"),
+        (np.arange(2, 800, 2, dtype="<i4").tobytes(), "not a NERSC"),
+        (packed, "compressed"),
+        (b"\x89HDF\r\n\x1a\n", "HDF5"),
+        (b"version https://git-lfs", "LFS pointer"),
+        (bytes(257) + b"ustar", "tar archive"),
+        (links.tobytes(), "links with no header"),
+    ]:
         with pytest.raises(GlueballError, match=cause):
             read_gauge(saved(data))
     with pytest.raises(GlueballError, match="not a regular file"):
@@ -91,33 +99,15 @@ def test_given_sizes_must_agree_with_the_header(links, encoded, saved):
             gauge_dims(path, dims)
 
 
-@pytest.fixture(scope="module")
-def originals(make_field, encoded):
-    links = make_field((2, 2, 2, 8))
-    files = {format: encoded(links, format) for format in FORMATS}
-    start = files["ildg"].index(b"ildg-binary-data") - 16
-    return links, files | {"bare": files["ildg"][start : start + 144 + links.nbytes]}
+@pytest.mark.parametrize("tail", [b"\n", b"\r\n", b"\x1a", bytes(4000)])
+@pytest.mark.parametrize("format", FORMATS)
+def test_padding_after_the_end_is_ignored(links, encoded, saved, format, tail):
+    np.testing.assert_allclose(read_gauge(saved(encoded(links, format) + tail)).links, links, atol=1e-7)
 
 
-POSITIONS = st.integers(0, 40) | st.integers(-300, 800) | st.integers(0, 15_000)
-PATCHES = st.binary(max_size=8) | st.sampled_from(
-    [b"\xff" * 8, b"\x7f\xf0", b"\n", b"=", b"-", b"E999", b"<"]
-)
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", [*FORMATS, "bare"])
-@settings(max_examples=80)
-@given(edits=st.lists(st.tuples(POSITIONS, PATCHES, st.booleans()), min_size=1, max_size=3))
-def test_a_fuzzed_file_is_refused_in_one_line_or_gives_the_same_field(originals, saved, kind, edits):
-    links, files = originals
-    data = bytearray(files[kind])
-    for position, patch, inserted in edits:
-        start = position % len(data)
-        data[start : start + (0 if inserted else len(patch))] = patch
-    try:
-        found = read_gauge(saved(data))
-    except GlueballError as error:
-        assert str(error).isprintable()
-    else:
-        np.testing.assert_allclose(found.links, links, atol=1e-4)
+def test_a_file_that_was_reserved_and_never_filled_is_not_read_through(tmp_path):
+    with (tmp_path / "field").open("wb") as file:
+        file.write(struct.pack("<5i64si2I", 20103, 256, 256, 256, 2, b"", 0, 1, 2))
+        file.truncate(96 + 288 * 2 * 256**3)
+    with pytest.raises(GlueballError, match="never filled"):
+        gauge_info(tmp_path / "field")

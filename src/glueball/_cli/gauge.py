@@ -28,7 +28,9 @@ DimsOption = Annotated[
 
 @app.command()
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A NERSC, ILDG, openQCD or MILC file.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A NERSC, ILDG, SciDAC, MILC, openQCD or HiRep file.")
+    ],
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     dims: DimsOption = None,
 ) -> None:

@@ -1,10 +1,9 @@
-"""The sizes and precision of an ILDG data record that comes with no description.
+"""The sizes of a LIME data record that comes with no description.
 
 Read with a wrong shape, the plaquettes of some plane are made of unrelated links. So the true shape is
 the one whose weakest plane stands clear of what unrelated links give.
 """
 
-import logging
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,48 +15,26 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._formats.field import COLOURS, link_trace, plane_plaquettes, unitary
 from glueball._formats.layout import Dims, Layout, spell
-from glueball._formats.lime import Record
-
-SAMPLE_SITES = 1024
-SIGNIFICANCE = 5  # standard deviations
-MARGIN = 2  # the factor by which the true shape leads the others
-
-logger = logging.getLogger(__name__)
+from glueball._formats.shapes import MARGIN, SAMPLE_SITES, SIGNIFICANCE, better_shape
 
 
-def bare_layout(file: BinaryIO, data: Record, dtypes: list[np.dtype], dims: Dims | None) -> Layout:
-    layouts = [Layout(dims or (1, 1, 1, 1), data.offset, dtype) for dtype in dtypes]
-    readable = [
-        layout
-        for layout in layouts
-        if data.length and data.length % layout.site_bytes == 0 and layout.starts_unitary(file)
-    ]
-    if not readable:
-        raise GlueballError(f"the data record holds no SU({COLOURS}) links, in single or double precision")
-    layout = readable[0]
-    if dims:
-        layout.require_bytes(data.length)
-        return layout
-    layout = _clearest(
-        file, [replace(layout, dims=dims) for dims in _shapes(data.length // layout.site_bytes)]
-    )
-    logger.warning("note: %s states no sizes; inferred %s from its plaquette", file.name, spell(layout.dims))
-    return layout
+def inferred_layout(file: BinaryIO, layout: Layout, length: int) -> Layout:
+    volume = length // layout.site_bytes
+    cubes = [replace(layout, dims=dims) for dims in _shapes(volume)]
+    trials = sorted(((*_signal(file, cube), cube) for cube in cubes), key=lambda trial: -trial[0])
+    if trials:
+        (signal, needed, best), *rivals = trials
+        if signal > needed and all(signal > MARGIN * rival for rival, _, _ in rivals):
+            return best
+    likely = better_shape(file, replace(layout, dims=(volume, 1, 1, 1)))
+    hint = f"suggest {spell(likely)}" if likely else "do not settle them"
+    raise GlueballError(f"the file states no sizes, and its links {hint}; give --dims X,Y,Z,T")
 
 
 def _shapes(volume: int) -> Iterator[Dims]:
     for side in range(2, round(math.cbrt(volume)) + 1):
         if volume % side**3 == 0:
             yield side, side, side, volume // side**3
-
-
-def _clearest(file: BinaryIO, layouts: list[Layout]) -> Layout:
-    trials = sorted(((*_signal(file, layout), layout) for layout in layouts), key=lambda trial: -trial[0])
-    if trials:
-        (signal, needed, best), *rivals = trials
-        if signal > needed and all(signal > MARGIN * rival for rival, _, _ in rivals):
-            return best
-    raise GlueballError("the file states no sizes, and its links do not settle them; give --dims X,Y,Z,T")
 
 
 def _signal(file: BinaryIO, layout: Layout) -> tuple[float, float]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from glueball._errors import GlueballError
 
-COLOURS = 3  # All four formats are defined for SU(3) alone.
+COLOURS = 3
 DIRECTIONS = 4
+PLANES = tuple(combinations(range(DIRECTIONS), 2))
 # Double-precision files often hold numbers that were once single, so one bound serves both.
 UNITARITY_TOLERANCE = 2e-5
 
@@ -17,6 +18,10 @@ UNITARITY_TOLERANCE = 2e-5
 class Averages(NamedTuple):
     plaquette: float
     link_trace: float
+    planes: np.ndarray
+    """The mean plaquette of each of PLANES."""
+    origin: np.ndarray
+    """The six plaquettes that start at the first site."""
 
 
 def last_row(matrices: np.ndarray) -> np.ndarray:
@@ -38,8 +43,8 @@ def link_trace(time_slice: np.ndarray) -> float:
     return float(np.einsum("...ii->...", time_slice.real).mean()) / time_slice.shape[-1]
 
 
-def plane_plaquettes(now: np.ndarray, later: np.ndarray) -> np.ndarray:
-    """Mean Re tr/N in each of the six planes, over the plaquettes that start on the slice `now`."""
+def site_plaquettes(now: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """Re tr/N of the plaquettes that start on the slice `now`, as [plane, site]."""
     # With the sites innermost, NumPy's loops are long instead of N numbers each.
     here, above = (np.ascontiguousarray(np.moveaxis(s, (3, 4, 5), (0, 1, 2))) for s in (now, later))
 
@@ -47,14 +52,23 @@ def plane_plaquettes(now: np.ndarray, later: np.ndarray) -> np.ndarray:
         second = above[nu] if mu == 0 else np.roll(here[nu], -1, axis=1 + mu)
         return np.einsum("ik...,kj...->ij...", here[mu], second)
 
-    planes = combinations(range(DIRECTIONS), 2)
-    traces = [(two_steps(mu, nu) * two_steps(nu, mu).conj()).real.sum() for mu, nu in planes]
-    return np.array(traces) / here[0, 0].size
+    traces = [(two_steps(mu, nu) * two_steps(nu, mu).conj()).real.sum(axis=(0, 1)) for mu, nu in PLANES]
+    return np.reshape(traces, (len(PLANES), -1)) / now.shape[-1]
+
+
+def plane_plaquettes(now: np.ndarray, later: np.ndarray) -> np.ndarray:
+    return site_plaquettes(now, later).mean(axis=1)
 
 
 def checked_averages(time_slices: Iterable[np.ndarray]) -> Averages:
-    """Plaquette and link trace in double precision. Refuses a link that is not special unitary."""
-    plaquettes, traces = [], []
+    """Plaquettes and link trace in double precision. Refuses a link that is not special unitary."""
+    planes, corners, traces = [], [], []
+
+    def measure(now: np.ndarray, later: np.ndarray) -> None:
+        plaquettes = site_plaquettes(now, later)
+        planes.append(plaquettes.mean(axis=1))
+        corners.append(plaquettes[:, 0].copy())
+
     first: np.ndarray = np.empty(0)
     previous = first
     for t, stored in enumerate(time_slices):
@@ -64,10 +78,10 @@ def checked_averages(time_slices: Iterable[np.ndarray]) -> Averages:
         if t == 0:
             first = current
         else:
-            plaquettes.append(plane_plaquettes(previous, current))
+            measure(previous, current)
         previous = current
-    plaquettes.append(plane_plaquettes(previous, first))
-    return Averages(float(np.mean(plaquettes)), float(np.mean(traces)))
+    measure(previous, first)
+    return Averages(float(np.mean(planes)), float(np.mean(traces)), np.mean(planes, axis=0), corners[0])
 
 
 def _require_unitary(time_slice: np.ndarray, t: int) -> None:
@@ -75,4 +89,34 @@ def _require_unitary(time_slice: np.ndarray, t: int) -> None:
     if not good.all():
         x, y, z, mu = np.unravel_index(good.argmin(), good.shape)
         fault = f"in SU({COLOURS})" if np.isfinite(time_slice[x, y, z, mu]).all() else "finite"
-        raise GlueballError(f"the {'txyz'[mu]} link at (x, y, z, t) = ({x}, {y}, {z}, {t}) is not {fault}")
+        raise GlueballError(
+            _pattern(time_slice, ~good, t)
+            or f"the {'txyz'[mu]} link at (x, y, z, t) = ({x}, {y}, {z}, {t}) is not {fault}"
+        )
+
+
+@np.errstate(all="ignore")
+def _pattern(time_slice: np.ndarray, bad: np.ndarray, t: int) -> str | None:
+    """The cause, where the links that are not in SU(3) were made so on purpose."""
+    if bad.sum() < 2:
+        return None
+    links = time_slice[bad]
+    time_links_alone = bad[..., 0].all() and not bad[..., 1:].any()
+    periodic = "only periodic fields can be read"
+    if time_links_alone and not links.any():
+        return f"the field has open boundaries in time (its time links at t = {t} are zero); {periodic}"
+    if time_links_alone and unitary(-links).all():
+        return f"the time links at t = {t} carry the sign of antiperiodic fermions; save the field without it"
+    if unitary(-links).all():
+        return "some links carry a minus sign, such as staggered phases; save the field without them"
+    if unitary(links / np.linalg.det(links)[:, None, None] ** (1 / COLOURS)).all():
+        return (
+            f"the links at t = {t} are not in SU({COLOURS}): they carry a phase or a factor, "
+            "such as a U(1) field, a twist or an anisotropy"
+        )
+    if bad.all() and links.any() and (abs(links) < 10).all():
+        return (
+            f"the links at t = {t} are not in SU({COLOURS}), none of them: "
+            "they may be smeared, or need to be reunitarised"
+        )
+    return None

@@ -11,6 +11,14 @@ from glueball._errors import GlueballError
 from glueball._formats.layout import Layout
 
 
+class NoGaugeField(GlueballError):
+    """The file holds something else, as opposed to a gauge field that cannot be read."""
+
+
+class OtherLattice(GlueballError):
+    """The file states other sizes than were asked for."""
+
+
 @dataclass(frozen=True)
 class StatedChecksum:
     words: tuple[int, ...]
@@ -28,19 +36,22 @@ class StatedAverage:
     value: float
     tolerance: float
 
-    def verify(self, name: str, found: float) -> None:
-        if not abs(found - self.value) <= self.tolerance:
-            raise GlueballError(
-                f"damaged: the file states the {name} {self.value:.14g}, its links give {found:.14g}"
-            )
+    def fits(self, found: float) -> bool:
+        return abs(found - self.value) <= self.tolerance
+
+    def contrast(self, name: str, found: float) -> str:
+        return f"the file states the {name} {self.value:.14g}, its links give {found:.14g}"
 
 
 @dataclass(frozen=True)
 class Header:
+    format: str
     layout: Layout
     checksum: StatedChecksum | None = None
     plaquette: StatedAverage | None = None
     link_trace: StatedAverage | None = None
+    sizes_stated: bool = True
+    notes: tuple[str, ...] = ()
 
 
 def parse_size(name: str, text: str) -> int:

@@ -1,8 +1,8 @@
-"""ILDG files: LIME records with the sizes, the links, a name and a SciDAC checksum."""
+"""ILDG and SciDAC files: LIME records with the sizes, the links, a name and a SciDAC checksum."""
 
 import os
-import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import BinaryIO
 from urllib.parse import quote
 
@@ -10,16 +10,14 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._formats import lime
-from glueball._formats.bare_record import bare_layout
+from glueball._formats.bare_record import inferred_layout
 from glueball._formats.checksums import scidac_checksum
-from glueball._formats.field import Averages
-from glueball._formats.header import Header, StatedChecksum, parse_size, parse_word
-from glueball._formats.layout import Dims, Layout, dims_of, read_exactly, to_blocks
+from glueball._formats.field import COLOURS, Averages
+from glueball._formats.header import Header, NoGaugeField, StatedChecksum, parse_word
+from glueball._formats.layout import ENCODINGS, Dims, Layout, dims_of, spell, to_blocks
+from glueball._formats.lime_fields import CHECKSUM, DATA, FORMAT, SIZES, LimeField, gauge_record
 
-FORMAT, NAME, DATA, CHECKSUM = "ildg-format", "ildg-data-lfn", "ildg-binary-data", "scidac-checksum"
-SIZES = ("lx", "ly", "lz", "lt")
-DTYPES: dict[str, np.dtype] = {"32": np.dtype(">c8"), "64": np.dtype(">c16")}
-MAX_XML_BYTES = 1 << 16
+NAME = "ildg-data-lfn"
 
 
 def recognises(start: bytes) -> bool:
@@ -27,48 +25,44 @@ def recognises(start: bytes) -> bool:
 
 
 def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
-    records = lime.list_records(file, size)
-    fields = [record for record in records if record.type == DATA]
-    if len(fields) != 1:
-        raise GlueballError(f"this LIME file has {len(fields)} {DATA} records; a configuration has one")
-    (data,) = fields
-    # Other fields in the file may have records of the same types: take the nearest, on the usual side.
-    index = records.index(data)
-    before, after = records[:index][::-1], records[index + 1 :]
-    description = next((record for record in before + after if record.type == FORMAT), None)
-    sums = next((record for record in after + before if record.type == CHECKSUM), None)
-    if description:
-        layout = _described_layout(file, description, data)
-    else:
-        layout = bare_layout(file, data, list(DTYPES.values()), dims)
-    if not sums:
-        return Header(layout)
-    words = tuple(parse_word(tag, _element(file, sums, tag)) for tag in ("suma", "sumb"))
-    return Header(layout, StatedChecksum(words, scidac_checksum))
+    field = gauge_record(file, lime.list_records(file, size))
+    stated = field.dims()
+    layout = _layout(file, field, stated or dims)
+    notes = []
+    if field.bits() not in (None, 4 * layout.dtype.itemsize) or field.rows() not in (None, layout.rows):
+        notes.append(f"holds {layout.encoding}, whatever its header says")
+    if not (stated or dims):
+        layout = inferred_layout(file, layout, field.data.length)
+        notes.append(f"states no sizes; inferred {spell(layout.dims)} from its plaquette")
+    checksum = None
+    if field.sums:
+        words = tuple(parse_word(tag, field.sums[tag]) for tag in ("suma", "sumb"))
+        checksum = StatedChecksum(words, scidac_checksum)
+    format = "ildg" if field.data.type == DATA else "scidac"
+    return Header(format, layout, checksum, sizes_stated=bool(stated), notes=tuple(notes))
 
 
-def _described_layout(file: BinaryIO, description: lime.Record, data: lime.Record) -> Layout:
-    if (field := _element(file, description, "field")) != "su3gauge":
-        raise GlueballError(f"the ILDG field is {field[:40]!r}, not su3gauge")
-    if (precision := _element(file, description, "precision")) not in DTYPES:
-        raise GlueballError(f"the ILDG precision is {precision[:40]!r}, not 32 or 64")
-    x, y, z, t = (parse_size(tag, _element(file, description, tag)) for tag in SIZES)
-    layout = Layout((x, y, z, t), data.offset, DTYPES[precision])
-    layout.require_bytes(data.length)
+def _layout(file: BinaryIO, field: LimeField, dims: Dims | None) -> Layout:
+    """The first links show how they are stored. If they are damaged, the header and the length do."""
+    length, dtype = field.data.length, np.dtype(">c8" if field.bits() == 32 else ">c16")
+    stated = Layout(dims or (1, 1, 1, 1), field.data.offset, dtype, field.rows() or COLOURS)
+    layout = stated.as_stored(file)
+    if not dims:
+        if not (layout and length and length % layout.site_bytes == 0):
+            fault = GlueballError if field.data.type == DATA else NoGaugeField
+            raise fault(f"the data record holds no SU({COLOURS}) links, in single or double precision")
+        return layout
+    if not layout:
+        trials = [stated, *(replace(stated, dtype=dtype, rows=rows) for dtype, rows in ENCODINGS)]
+        layout = next((trial for trial in trials if trial.data_bytes == length), stated)
+    if layout.data_bytes > length and field.is_partitioned():
+        raise field.partition_error()
+    layout.require_bytes(length)
     return layout
 
 
-def _element(file: BinaryIO, record: lime.Record, tag: str) -> str:
-    # Not an XML parser: real records have stray NULs and newlines, and entities must not be expanded.
-    text = read_exactly(file, record.offset, min(record.length, MAX_XML_BYTES)).decode("ascii", "replace")
-    element = re.search(rf"<(?:\w+:)?{tag}(?:\s[^<>]*)?>([^<]*)</", text)
-    if not element:
-        raise GlueballError(f"the {record.type} record has no <{tag}>")
-    return element[1].strip()
-
-
 def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:
-    dtype = DTYPES["64"]
+    dtype = np.dtype(">c16")
     sizes = dict(zip(SIZES, dims_of(links), strict=True))
     description = _xml(
         "ildgFormat", ' xmlns="http://www.lqcd.org/ildg"', field="su3gauge", precision=64, **sizes

@@ -1,9 +1,9 @@
-"""Where a file keeps its links, and the site order that NERSC, ILDG and MILC share."""
+"""Where a file keeps its links, in what order, and as what kind of numbers."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import BinaryIO
+from dataclasses import dataclass, replace
+from typing import BinaryIO, Self
 
 import numpy as np
 
@@ -11,9 +11,13 @@ from glueball._errors import GlueballError
 from glueball._formats.field import COLOURS, DIRECTIONS, last_row, unitary
 
 Dims = tuple[int, int, int, int]
+# Three rows come first: those of a cold field would also pass as pairs of rows.
+ENCODINGS = [(np.dtype(code), rows) for rows in (3, 2) for code in (">c16", ">c8", "<c16", "<c8")]
+BLANK = b"\0\t\n\r\x1a "
+MAX_PADDING = 1 << 16
 
 
-def spell(dims: Dims) -> str:
+def spell(dims: tuple[int, ...]) -> str:
     return "x".join(map(str, dims))
 
 
@@ -39,6 +43,11 @@ class Layout:
     def data_bytes(self) -> int:
         return math.prod(self.dims) * self.site_bytes
 
+    @property
+    def encoding(self) -> str:
+        order = "big" if self.dtype.str[0] == ">" else "little"
+        return f"{self.rows} rows of {4 * self.dtype.itemsize}-bit {order}-endian numbers"
+
     def require_bytes(self, found: int) -> None:
         """Hold the claimed sizes against the bytes that exist, before anything is allocated."""
         if min(self.dims) < 1:
@@ -50,9 +59,23 @@ class Layout:
                 f"{self.data_bytes} bytes of links, and there are {found}"
             )
 
+    def ends_file(self, file: BinaryIO, size: int) -> bool:
+        """Whether the links are all there, with at most padding after them."""
+        return min(self.dims) > 0 and is_padding(file, self.offset + self.data_bytes, size)
+
+    def require_rest(self, file: BinaryIO, size: int) -> None:
+        if self.ends_file(file, size):
+            return
+        found = size - self.offset
+        if min(self.dims) > 0 and found >= self.site_bytes and not self.starts_unitary(file):
+            for colours in (2, *range(4, 9)):
+                if found * self.rows * COLOURS == self.data_bytes * colours**2:
+                    raise other_group(f"{colours}x{colours} matrices, to judge by their length")
+        self.require_bytes(found)
+
     def block(self, file: BinaryIO, t: int) -> np.ndarray:
         """Time slice `t` as stored: one row of numbers for each site."""
-        return self._sites(file, t * math.prod(self.dims[:3]), math.prod(self.dims[:3]))
+        return self.sites(file, t * math.prod(self.dims[:3]), math.prod(self.dims[:3]))
 
     def blocks(self, file: BinaryIO) -> Iterator[np.ndarray]:
         return (self.block(file, t) for t in range(self.dims[3]))
@@ -60,19 +83,30 @@ class Layout:
     def time_slice(self, file: BinaryIO, t: int) -> np.ndarray:
         """Time slice `t` as links[x, y, z, mu, row, col]."""
         x, y, z, _ = self.dims
-        stored = self._matrices(self.block(file, t)).reshape(z, y, x, DIRECTIONS, COLOURS, COLOURS)
+        stored = self.matrices(self.block(file, t)).reshape(z, y, x, DIRECTIONS, COLOURS, COLOURS)
         return np.roll(stored.swapaxes(0, 2), 1, axis=3)
+
+    def time_slices(self, file: BinaryIO) -> Iterator[np.ndarray]:
+        return (self.time_slice(file, t) for t in range(self.dims[3]))
 
     def starts_unitary(self, file: BinaryIO) -> bool:
         """Whether the first site makes sense: under a wrong byte order or precision it does not."""
-        return bool(unitary(self._matrices(self._sites(file, 0, 1))).all())
+        if file.seek(0, 2) < self.offset + self.site_bytes:
+            return False
+        # A link or two may be damaged, or cut by a boundary: later checks name that.
+        return unitary(self.matrices(self.sites(file, 0, 1))).sum() > DIRECTIONS // 2
 
-    def _sites(self, file: BinaryIO, first: int, count: int) -> np.ndarray:
+    def as_stored(self, file: BinaryIO) -> Self | None:
+        """This layout with the precision, byte order and rows that make its first links SU(3) matrices."""
+        trials = (replace(self, dtype=dtype, rows=rows) for dtype, rows in ENCODINGS)
+        return next((trial for trial in trials if trial.starts_unitary(file)), None)
+
+    def sites(self, file: BinaryIO, first: int, count: int) -> np.ndarray:
         data = read_exactly(file, self.offset + first * self.site_bytes, count * self.site_bytes)
         return np.frombuffer(data, self.dtype).reshape(count, -1)
 
     @np.errstate(all="ignore")  # Damaged numbers are named later, by the unitarity check.
-    def _matrices(self, sites: np.ndarray) -> np.ndarray:
+    def matrices(self, sites: np.ndarray) -> np.ndarray:
         stored = sites.reshape(-1, self.rows, COLOURS)
         matrices = np.empty((len(stored), COLOURS, COLOURS), np.complex128)
         matrices[:, : self.rows] = stored
@@ -81,11 +115,31 @@ class Layout:
         return matrices
 
 
+class TimeFirstLayout(Layout):
+    """Links stored as [t][x][y][z][mu = t, x, y, z][row][col], as they are in memory."""
+
+    def time_slice(self, file: BinaryIO, t: int) -> np.ndarray:
+        return self.matrices(self.block(file, t)).reshape(*self.dims[:3], DIRECTIONS, COLOURS, COLOURS)
+
+
 def to_blocks(links: np.ndarray, dtype: np.dtype) -> Iterator[np.ndarray]:
     """The inverse of `Layout.time_slice`, for each time in turn."""
     for time_slice in links:
         stored = np.roll(time_slice, -1, axis=3).swapaxes(0, 2)
         yield np.ascontiguousarray(stored, dtype).reshape(-1, DIRECTIONS * COLOURS**2)
+
+
+def starts_with_links(file: BinaryIO, offset: int) -> bool:
+    return Layout((1, 1, 1, 1), offset, *ENCODINGS[0]).as_stored(file) is not None
+
+
+def other_group(group: str) -> GlueballError:
+    return GlueballError(f"the links are {group}; only SU({COLOURS}) fields can be read")
+
+
+def is_padding(file: BinaryIO, start: int, end: int) -> bool:
+    """Whether these bytes, if any, are what an editor, a transfer or a block device appends."""
+    return 0 <= end - start <= MAX_PADDING and not read_exactly(file, start, end - start).strip(BLANK)
 
 
 def read_exactly(file: BinaryIO, offset: int, count: int) -> bytes:

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -29,8 +30,11 @@ def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
     if site_order != NATURAL_ORDER:
         raise GlueballError("the MILC sites are not in natural order; have MILC save it with save_serial")
     layout = Layout((x, y, z, t), fields.size, np.dtype(f"{order}c8"))
-    layout.require_bytes(size - fields.size)
-    return Header(layout, StatedChecksum((sum29, sum31), milc_checksum))
+    double = replace(layout, dtype=np.dtype(f"{order}c16"))
+    if double.ends_file(file, size) and double.starts_unitary(file):
+        raise GlueballError("the links are in double precision, which MILC's version 5 format does not allow")
+    layout.require_rest(file, size)
+    return Header("milc", layout, StatedChecksum((sum29, sum31), milc_checksum))
 
 
 def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:

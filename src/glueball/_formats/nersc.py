@@ -10,11 +10,21 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._formats.checksums import nersc_checksum
 from glueball._formats.field import COLOURS, Averages
-from glueball._formats.header import Header, StatedAverage, StatedChecksum, parse_size, parse_word
-from glueball._formats.layout import Dims, Layout, dims_of, to_blocks
+from glueball._formats.header import (
+    Header,
+    NoGaugeField,
+    StatedAverage,
+    StatedChecksum,
+    parse_size,
+    parse_word,
+)
+from glueball._formats.layout import BLANK, Dims, Layout, dims_of, other_group, to_blocks
 
 MAX_HEADER_BYTES = 1 << 16
-ROWS = {"4D_SU3_GAUGE_3X3": COLOURS, "4D_SU3_GAUGE": COLOURS - 1}
+MAX_BLANKS = 128  # after END_HEADER
+ROWS = {"4D_SU3_GAUGE_3X3": 3, "4D_SU3_GAUGE": 2, "4D_SU3_GAUGE_2X3": 2, "4D_SU3_GAUGE_3X2": 2}
+# Grid and CPS save these under a NERSC header, beside the configurations.
+GENERATORS = ("RANLUX", "MT19937", "SITMO", "LATTICE_RNG")
 # Programs disagree on the byte order of a bare IEEE32 or IEEE64.
 DTYPES = {
     "IEEE32BIG": [">c8"],
@@ -26,6 +36,8 @@ DTYPES = {
 }
 # The writer may have measured its averages before it rounded the links to single precision.
 AVERAGE_TOLERANCE = 1e-6
+# Or it summed them in single precision, which can be allowed where a checksum vouches for the links.
+CHECKSUMMED_TOLERANCE = 1e-5
 
 Choice = TypeVar("Choice")
 
@@ -65,7 +77,11 @@ class _Entries:
             raise GlueballError(f"{key} is {text[:40]!r}, which is not a number")
         # Allow for the rounding of the last digit, but a short "0.6" has only lost its trailing zeros.
         decimals = max(len(number[1] or "") - int(number[2] or 0), 4)
-        return StatedAverage(float(text.replace("D", "E")), AVERAGE_TOLERANCE + 10.0**-decimals)
+        value = float(text.replace("D", "E"))
+        if "CHECKSUM" not in self:
+            return StatedAverage(value, AVERAGE_TOLERANCE + 10.0**-decimals)
+        # A writer that measured nothing leaves a zero.
+        return StatedAverage(value, CHECKSUMMED_TOLERANCE + 10.0**-decimals) if value else None
 
 
 def recognises(start: bytes) -> bool:
@@ -75,21 +91,51 @@ def recognises(start: bytes) -> bool:
 def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
     file.seek(0)
     start = file.read(MAX_HEADER_BYTES)
-    end = re.search(rb"\n[ \t]*END_HEADER[ \t\r]*\n", start)
+    end = re.search(rb"\n[ \t]*END_HEADER", start)
     if not end:
         raise GlueballError("truncated or damaged: the NERSC header has no END_HEADER line")
     entries = _Entries(start[: end.start()].decode("ascii", "replace"))
+    rows, dtypes = _stated_rows(entries), _stated_dtypes(entries)
     x, y, z, t = (parse_size(f"DIMENSION_{n}", entries.text(f"DIMENSION_{n}")) for n in (1, 2, 3, 4))
-    rows = entries.choice("DATATYPE", ROWS)
-    dtypes = entries.choice("FLOATING_POINT", DTYPES) if "FLOATING_POINT" in entries else DTYPES["IEEE32BIG"]
-    layouts = [Layout((x, y, z, t), end.end(), np.dtype(dtype), rows) for dtype in dtypes]
-    layouts[0].require_bytes(size - end.end())
-    # The first site picks the byte order; the checksum and the plaquette then have to confirm it.
-    layout = next((layout for layout in layouts if layout.starts_unitary(file)), layouts[0])
+    trials = [
+        Layout((x, y, z, t), offset, np.dtype(dtypes[0]), rows) for offset in _offsets(start, end.end())
+    ]
+    # The first site shows how the links are stored; the checksum and the plaquette then have to confirm it.
+    layout = next(filter(None, (trial.as_stored(file) for trial in trials)), trials[0])
+    layout.require_rest(file, size)
+    misstated = ("DATATYPE" in entries and layout.rows != rows) or (
+        "FLOATING_POINT" in entries and layout.dtype.str not in dtypes
+    )
     checksum = None
     if "CHECKSUM" in entries:
         checksum = StatedChecksum((parse_word("CHECKSUM", entries.text("CHECKSUM")),), nersc_checksum)
-    return Header(layout, checksum, entries.average("PLAQUETTE"), entries.average("LINK_TRACE"))
+    notes = (f"holds {layout.encoding}, whatever its header says",) if misstated else ()
+    plaquette, trace = entries.average("PLAQUETTE"), entries.average("LINK_TRACE")
+    return Header("nersc", layout, checksum, plaquette, trace, notes=notes)
+
+
+def _stated_rows(entries: _Entries) -> int:
+    if "DATATYPE" not in entries:
+        return COLOURS
+    datatype = entries.text("DATATYPE")
+    if datatype.startswith(GENERATORS):
+        raise NoGaugeField("the file holds the state of a random number generator, not a gauge field")
+    group = re.match(r"4D_(SU|SP|SO|U)([0-9]{1,3})_GAUGE", datatype)
+    if group and group.groups() != ("SU", str(COLOURS)):
+        raise other_group(f"in {group[1].replace('SP', 'Sp')}({group[2]})")
+    return entries.choice("DATATYPE", ROWS)
+
+
+def _stated_dtypes(entries: _Entries) -> list[str]:
+    return entries.choice("FLOATING_POINT", DTYPES) if "FLOATING_POINT" in entries else DTYPES["IEEE32BIG"]
+
+
+def _offsets(start: bytes, end: int) -> list[int]:
+    """Where the links may begin, the usual place first: a blank may also be their first byte."""
+    blanks = start[end : end + MAX_BLANKS]
+    count = len(blanks) - len(blanks.lstrip(BLANK))
+    usual = end + blanks[:count].find(b"\n") + 1
+    return [usual, *range(usual + 1, end + count + 1), *range(end, usual)]
 
 
 def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:

@@ -1,15 +1,18 @@
 """openQCD's exported files: the eight links that touch each odd site, with no magic and no checksum."""
 
+import math
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import BinaryIO
 
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats.field import COLOURS, DIRECTIONS, Averages
-from glueball._formats.header import Header, StatedAverage
-from glueball._formats.layout import Dims, Layout, dims_of, read_exactly, spell
+from glueball._formats.field import COLOURS, DIRECTIONS, Averages, checked_averages
+from glueball._formats.foreign import UNKNOWN
+from glueball._formats.header import Header, NoGaugeField, StatedAverage
+from glueball._formats.layout import Dims, Layout, TimeFirstLayout, dims_of, read_exactly, spell
 
 FIELDS = struct.Struct("<4id")  # t, x, y, z, and the plaquette normalised to the number of colours
 DTYPE = np.dtype("<c16")
@@ -49,14 +52,43 @@ def recognises(start: bytes) -> bool:
     if len(start) < FIELDS.size:
         return False
     *sizes, plaquette = FIELDS.unpack_from(start)
-    return all(size > 0 and size % 2 == 0 for size in sizes) and abs(plaquette) < COLOURS + 1e-3
+    return min(sizes) > 0 and abs(plaquette) < COLOURS + 1e-3
 
 
 def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
     t, x, y, z, plaquette = FIELDS.unpack(read_exactly(file, 0, FIELDS.size))
     layout = OddSiteLayout((x, y, z, t), FIELDS.size, DTYPE)
-    layout.require_bytes(size - FIELDS.size)
-    return Header(layout, plaquette=StatedAverage(plaquette / COLOURS, PLAQUETTE_TOLERANCE))
+    if not (layout.starts_unitary(file) or _is_plausible(layout, size)):
+        raise NoGaugeField(UNKNOWN)
+    layout.require_rest(file, size)
+    stated = StatedAverage(plaquette / COLOURS, PLAQUETTE_TOLERANCE)
+    if any(size % 2 for size in layout.dims):
+        raise GlueballError(
+            other_layout(file, layout, stated)
+            or f"openQCD's sizes are even, and these are {spell(layout.dims)}"
+        )
+    return Header("openqcd", layout, plaquette=stated)
+
+
+def _is_plausible(layout: Layout, size: int) -> bool:
+    """With no magic number, any small integers pass for a header: the length has to speak for it."""
+    even = not any(extent % 2 for extent in layout.dims)
+    found = size - layout.offset
+    whole_links = found % (DIRECTIONS * DTYPE.itemsize * math.prod(layout.dims)) == 0
+    return even and (whole_links or found < layout.site_bytes)
+
+
+def other_layout(file: BinaryIO, layout: Layout, stated: StatedAverage) -> str | None:
+    """DD-αAMG has the same header and length, so only the plaquette tells its files from openQCD's."""
+    for order in TimeFirstLayout, Layout:
+        with suppress(GlueballError):
+            found = checked_averages(order(layout.dims, layout.offset, layout.dtype).time_slices(file))
+            if abs(found.plaquette - stated.value) < 1e-6:
+                return (
+                    "the header is openQCD's, but the links are stored site by site, as DD-αAMG (DDalphaAMG) "
+                    "stores them; that layout cannot be read, so save the field as ILDG or openQCD"
+                )
+    return None
 
 
 def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:

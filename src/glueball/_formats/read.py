@@ -1,8 +1,9 @@
 """Reading a configuration: recognise the format, then verify all that the file states."""
 
+import logging
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -12,14 +13,18 @@ from typing import BinaryIO
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats import ildg, milc, nersc, openqcd
-from glueball._formats.field import COLOURS, DIRECTIONS, checked_averages
-from glueball._formats.header import Header
+from glueball._formats import hirep, ildg, milc, nersc, openqcd
+from glueball._formats.field import COLOURS, DIRECTIONS, Averages
+from glueball._formats.foreign import foreign_error
+from glueball._formats.header import Header, OtherLattice
 from glueball._formats.layout import Dims, spell
+from glueball._formats.verify import verify_bytes, verify_links
 
-# Each has recognises, read_header and encode. openQCD has no magic number, so it is tried last.
-CODECS = {"nersc": nersc, "ildg": ildg, "milc": milc, "openqcd": openqcd}
-SIGNATURE_BYTES = 64
+# Each has recognises and read_header. The last two have no magic number.
+READERS = (nersc, ildg, milc, hirep, openqcd)
+SIGNATURE_BYTES = 512
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,46 +44,76 @@ class GaugeFile(GaugeInfo):
 
 def gauge_dims(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> Dims:
     """The sizes (x, y, z, t), checked against the file's length. The links are not verified."""
-    with _opened(path, dims) as (_, _, header):
+    with _opened(path, dims) as (_, header):
         return header.layout.dims
 
 
-def gauge_info(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> GaugeInfo:
+def gauge_averages(
+    path: str | os.PathLike[str], dims: Sequence[int] | None = None
+) -> tuple[Header, Averages]:
     """Verify a file as `read_gauge` does, while holding only a few time slices in memory."""
-    with _opened(path, dims) as (file, format, header):
-        _verify_checksum(file, header)
-        return GaugeInfo(format, header.layout.dims, _verified_plaquette(_time_slices(file, header), header))
+    with _opened(path, dims) as (file, header):
+        verify_bytes(file, header)
+        averages, warning = verify_links(file, header, header.layout.time_slices(file))
+    _tell(path, header, warning)
+    return header, averages
+
+
+def gauge_info(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> GaugeInfo:
+    header, averages = gauge_averages(path, dims)
+    return GaugeInfo(header.format, header.layout.dims, averages.plaquette)
 
 
 def read_gauge(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> GaugeFile:
     """Read and verify a file. `dims` = (x, y, z, t) serves a file that states no sizes."""
-    with _opened(path, dims) as (file, format, header):
-        _verify_checksum(file, header)
+    found, header, warning = _read(path, dims)
+    _tell(path, header, warning)
+    return found
+
+
+def reread_links(path: str | os.PathLike[str], dims: Sequence[int]) -> np.ndarray:
+    """As `read_gauge`, for a file whose notes and warnings the user has already had."""
+    return _read(path, dims)[0].links
+
+
+def _read(path: str | os.PathLike[str], dims: Sequence[int] | None) -> tuple[GaugeFile, Header, str | None]:
+    with _opened(path, dims) as (file, header):
         x, y, z, t = header.layout.dims
+        # No page of it is touched before the checksum has passed, but a hopeless size fails here.
         links = np.empty((t, x, y, z, DIRECTIONS, COLOURS, COLOURS), np.complex128)
-        for time, time_slice in enumerate(_time_slices(file, header)):
+        verify_bytes(file, header)
+        for time, time_slice in enumerate(header.layout.time_slices(file)):
             links[time] = time_slice
-        return GaugeFile(format, header.layout.dims, _verified_plaquette(links, header), links)
+        averages, warning = verify_links(file, header, links)
+        return GaugeFile(header.format, header.layout.dims, averages.plaquette, links), header, warning
+
+
+def _tell(path: str | os.PathLike[str], header: Header, warning: str | None) -> None:
+    for note in header.notes:
+        logger.warning("note: %s %s", path, note)
+    if warning:
+        logger.warning("warning: %s %s", path, warning)
 
 
 @contextmanager
-def _opened(
-    path: str | os.PathLike[str], dims: Sequence[int] | None
-) -> Iterator[tuple[BinaryIO, str, Header]]:
-    """The open file, its format and its header. Whatever goes wrong inside is reported with the path."""
+def _opened(path: str | os.PathLike[str], dims: Sequence[int] | None) -> Iterator[tuple[BinaryIO, Header]]:
+    """The open file and its header. Whatever goes wrong inside is reported with the path."""
     given = None if dims is None else _checked_dims(dims)
     try:
         status = Path(path).stat()
         if not stat.S_ISREG(status.st_mode):
             raise GlueballError("not a regular file")
         with Path(path).open("rb") as file:
-            format = _recognise(file.read(SIGNATURE_BYTES))
-            header = CODECS[format].read_header(file, status.st_size, given)
+            start = file.read(SIGNATURE_BYTES)
+            reader = next((reader for reader in READERS if reader.recognises(start)), None)
+            if not reader:
+                raise foreign_error(file, start)
+            header = reader.read_header(file, status.st_size, given)
             if given and given != header.layout.dims:
-                raise GlueballError(f"the lattice is {spell(header.layout.dims)}, not {spell(given)}")
-            yield file, format, header
+                raise OtherLattice(f"the lattice is {spell(header.layout.dims)}, not {spell(given)}")
+            yield file, header
     except GlueballError as error:
-        raise GlueballError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except OSError as error:
         raise GlueballError(f"cannot read {path}: {error.strerror}") from None
     except MemoryError:
@@ -90,32 +125,3 @@ def _checked_dims(dims: Sequence[int]) -> Dims:
         raise GlueballError(f"the sizes must be four positive whole numbers (x, y, z, t), not {dims}")
     x, y, z, t = map(int, dims)
     return x, y, z, t
-
-
-def _recognise(start: bytes) -> str:
-    if not start:
-        raise GlueballError("the file is empty")
-    for format, codec in CODECS.items():
-        if codec.recognises(start):
-            return format
-    if start.startswith((b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PK\x03\x04")):
-        raise GlueballError("the file is compressed; unpack it first")
-    raise GlueballError("not a NERSC, ILDG, openQCD or MILC gauge configuration")
-
-
-def _time_slices(file: BinaryIO, header: Header) -> Iterator[np.ndarray]:
-    return (header.layout.time_slice(file, t) for t in range(header.layout.dims[3]))
-
-
-def _verify_checksum(file: BinaryIO, header: Header) -> None:
-    if header.checksum:
-        header.checksum.verify(file, header.layout)
-
-
-def _verified_plaquette(time_slices: Iterable[np.ndarray], header: Header) -> float:
-    averages = checked_averages(time_slices)
-    if header.plaquette:
-        header.plaquette.verify("plaquette", averages.plaquette)
-    if header.link_trace:
-        header.link_trace.verify("link trace", averages.link_trace)
-    return averages.plaquette

@@ -7,9 +7,10 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._files import replacing
+from glueball._formats import ildg, milc, nersc, openqcd
 from glueball._formats.field import COLOURS, DIRECTIONS, checked_averages
-from glueball._formats.read import CODECS
 
+CODECS = {"nersc": nersc, "ildg": ildg, "milc": milc, "openqcd": openqcd}
 FORMATS = tuple(CODECS)
 
 

@@ -1,0 +1,55 @@
+"""HiRep's own files: the colours, sizes and plaquette, then the links with time first. No checksum."""
+
+import math
+import struct
+from typing import BinaryIO
+
+import numpy as np
+
+from glueball._errors import GlueballError
+from glueball._formats.field import COLOURS
+from glueball._formats.foreign import UNKNOWN
+from glueball._formats.header import Header, NoGaugeField, StatedAverage
+from glueball._formats.layout import Dims, TimeFirstLayout, other_group, read_exactly
+
+FIELDS = "5id"  # colours, t, x, y, z, plaquette
+HEADER_BYTES = struct.calcsize(f">{FIELDS}")
+MAX_COLOURS = 64
+# HiRep adds up its plaquettes without compensation for rounding.
+PLAQUETTE_TOLERANCE = 1e-10
+
+
+def _byte_order(start: bytes) -> str | None:
+    if len(start) < HEADER_BYTES:
+        return None
+    colours, *sizes, _ = struct.unpack_from(f">{FIELDS}", start)
+    if 2 <= colours <= MAX_COLOURS and min(sizes) >= 0:
+        return ">"
+    # Some converters write little-endian files. An odd first word keeps them apart from openQCD's.
+    colours, *sizes, plaquette = struct.unpack_from(f"<{FIELDS}", start)
+    return "<" if colours == COLOURS and all(0 < n < 1 << 16 for n in sizes) and abs(plaquette) < 2 else None
+
+
+def recognises(start: bytes) -> bool:
+    return _byte_order(start) is not None
+
+
+def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:
+    start = read_exactly(file, 0, HEADER_BYTES)
+    order = _byte_order(start)
+    colours, t, x, y, z, plaquette = struct.unpack(f"{order}{FIELDS}", start)
+    layout = TimeFirstLayout((x, y, z, t), HEADER_BYTES, np.dtype(f"{order}c16"))
+    site_bytes = (size - HEADER_BYTES) / max(math.prod(layout.dims), 1)
+    # With no magic number, any small integers pass for a header: the links or the length must speak for it.
+    header_alone = colours == COLOURS and size < HEADER_BYTES + layout.site_bytes
+    if not (layout.starts_unitary(file) or header_alone or (site_bytes >= 8 and site_bytes % 8 == 0)):
+        raise NoGaugeField(UNKNOWN)
+    if colours != COLOURS:
+        kind = f"quaternions of SU({colours})" if site_bytes == 4 * 4 * 8 else f"SU({colours}) matrices"
+        raise other_group(f"HiRep's {kind}, or those of another group with {colours} colours")
+    if site_bytes == layout.site_bytes / 2 and not layout.starts_unitary(file):
+        raise other_group("HiRep's real matrices of SO(3), or are in single precision")
+    if site_bytes == layout.site_bytes + 16:
+        raise GlueballError("HiRep's four-fermion fields lie between the links; save the gauge field alone")
+    layout.require_rest(file, size)
+    return Header("hirep", layout, plaquette=StatedAverage(plaquette, PLAQUETTE_TOLERANCE))
