@@ -105,18 +105,12 @@ def _pattern(time_slice: np.ndarray, bad: np.ndarray, t: int) -> str | None:
     periodic = "only periodic fields can be read"
     if time_links_alone and not links.any():
         return f"the field has open boundaries in time (its time links at t = {t} are zero); {periodic}"
-    if time_links_alone and unitary(-links).all():
-        return f"the time links at t = {t} carry the sign of antiperiodic fermions; save the field without it"
+    outside = f"the links at t = {t} are not in SU({COLOURS})"
     if unitary(-links).all():
-        return "some links carry a minus sign, such as staggered phases; save the field without them"
+        signs = "the sign of antiperiodic fermions" if time_links_alone else "signs, such as staggered phases"
+        return f"{outside}: they carry {signs}, which must be taken off"
     if unitary(links / np.linalg.det(links)[:, None, None] ** (1 / COLOURS)).all():
-        return (
-            f"the links at t = {t} are not in SU({COLOURS}): they carry a phase or a factor, "
-            "such as a U(1) field, a twist or an anisotropy"
-        )
+        return f"{outside}: they carry a phase or a factor, such as a U(1) field, a twist or an anisotropy"
     if bad.all() and links.any() and (abs(links) < 10).all():
-        return (
-            f"the links at t = {t} are not in SU({COLOURS}), none of them: "
-            "they may be smeared, or need to be reunitarised"
-        )
+        return f"{outside}, none of them: they may be smeared, or need to be reunitarised"
     return None

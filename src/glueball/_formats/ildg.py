@@ -12,10 +12,10 @@ from glueball._errors import GlueballError
 from glueball._formats import lime
 from glueball._formats.bare_record import inferred_layout
 from glueball._formats.checksums import scidac_checksum
+from glueball._formats.descriptions import CHECKSUM, DATA, FORMAT, SIZES, LimeField, gauge_record
 from glueball._formats.field import COLOURS, Averages
 from glueball._formats.header import Header, NoGaugeField, StatedChecksum, parse_word
 from glueball._formats.layout import ENCODINGS, Dims, Layout, dims_of, spell, to_blocks
-from glueball._formats.lime_fields import CHECKSUM, DATA, FORMAT, SIZES, LimeField, gauge_record
 
 NAME = "ildg-data-lfn"
 
