@@ -54,7 +54,7 @@ class FolderWriter:
             self._path.mkdir(parents=True, exist_ok=True)
             if not self._is_new() and not (self._path / LOCK_NAME).exists():
                 self._refuse_foreign()
-            stack.enter_context(lock_folder(self._path))
+            self._lease = stack.enter_context(lock_folder(self._path))
             if self._is_new():
                 write_document(self._path / MANIFEST_NAME, self._manifest)
             found = survey(self._path)
@@ -70,13 +70,14 @@ class FolderWriter:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         # A disk that is still full must not hide the error that is already on its way out.
-        with self._held, contextlib.suppress(OSError) if kind else self._explained():
+        with self._held, contextlib.suppress(OSError, GlueballError) if kind else self._explained():
             self._close_file()
 
     def append(self, record: Record) -> None:
         """On return the record survives the death of this process."""
         frame = memoryview(encode_record(record))
         with self._explained():
+            self._lease.confirm()
             if self._file is None or self._lengths[self._name] >= self._file_size:
                 self._close_file()
                 self._start_file()
@@ -140,6 +141,7 @@ class FolderWriter:
             with self._file as file:
                 self._file = None
                 os.fsync(file.fileno())
+            self._lease.confirm()
             write_document(self._path / LENGTHS_NAME, self._lengths)
 
     @contextlib.contextmanager
