@@ -1,4 +1,4 @@
-"""The compiled kernel, for the best instruction set that this processor has."""
+"""The compiled kernel, for the best instruction set that this processor has and that was built."""
 
 import os
 from functools import cache
@@ -15,22 +15,50 @@ REUNITARISE = 4
 
 def instruction_sets() -> list[str]:
     """The instruction sets that run here, the fastest first."""
-    cpu = import_module("._cpu", __name__)
-    return [name for name in ("avx512", "avx2") if getattr(cpu, name)] + ["portable"]
+    return [name for name in _of_processor() if _loads(name)]
 
 
 def instruction_set() -> str:
-    available = instruction_sets()
-    name = os.environ.get("GLUEBALL_ISA", "").strip().lower() or available[0]
-    if name not in available:
-        raise GlueballError(f"GLUEBALL_ISA is {name!r}, but this processor runs only {', '.join(available)}")
-    return name
+    asked = os.environ.get("GLUEBALL_ISA", "").strip().lower()
+    if found := next((name for name in _of_processor() if asked in ("", name) and _loads(name)), None):
+        return found
+    if available := instruction_sets():
+        raise GlueballError(
+            f"GLUEBALL_ISA is {asked!r}, but this processor and this build run only {', '.join(available)}"
+        )
+    raise GlueballError(f"the compiled kernel does not load ({_load('portable')}): install glueball again")
+
+
+def missed_speed() -> str | None:
+    """Says so if a faster kernel would run here, had it been built."""
+    best = _of_processor()[0]
+    if os.environ.get("GLUEBALL_ISA", "").strip() or instruction_set() == best:
+        return None
+    return (
+        f"this processor has {best}, but that kernel does not load ({_load(best)}), "
+        f"so the slower {instruction_set()} one is used"
+    )
 
 
 def kernel() -> ModuleType:
-    return _load(instruction_set())
+    module = _load(instruction_set())
+    assert isinstance(module, ModuleType)
+    return module
+
+
+def _of_processor() -> list[str]:
+    # Loading a module for instructions that the processor lacks could end the process, so it is asked first.
+    cpu = _load("cpu")
+    return [name for name in ("avx512", "avx2") if getattr(cpu, name, False)] + ["portable"]
+
+
+def _loads(name: str) -> bool:
+    return isinstance(_load(name), ModuleType)
 
 
 @cache
-def _load(name: str) -> ModuleType:
-    return import_module(f"._{name}", __name__)
+def _load(name: str) -> ModuleType | ImportError:
+    try:
+        return import_module(f"._{name}", __name__)
+    except ImportError as error:
+        return error
