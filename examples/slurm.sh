@@ -9,7 +9,7 @@
 #SBATCH --cpus-per-task=1
 #SBATCH --mem-per-cpu=1G
 #SBATCH --time=12:00:00
-#SBATCH --signal=USR1@120
+#SBATCH --signal=B:USR1@120
 
 set -euo pipefail
 
@@ -19,6 +19,10 @@ shift 2
 
 # Load your site's MPI module here, and activate the environment that has glueball[mpi].
 
-# Keep --minutes a little below --time. Should it not be, the USR1 above stops the run cleanly.
-# If your MPI library does not work with srun, use: mpiexec -n "$SLURM_NTASKS" glueball run ...
-srun glueball run "$run_file" --out "$folder" --minutes 710 "$@"
+# Whatever starts MPI programs at your site: "srun --mpi=pmix", "srun --mpi=pmi2" or "mpiexec".
+# On one node, LAUNCHER="" uses all the job's cores without MPI.
+LAUNCHER=${LAUNCHER-srun}
+
+# The run goes on until --configs is reached, or until Slurm sends the USR1 above, shortly before the time
+# limit. That goes to this script, and exec hands it to the launcher or the run in the script's place.
+exec $LAUNCHER glueball run "$run_file" --out "$folder" --minutes inf "$@"

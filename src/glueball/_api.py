@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
     from glueball._fits.table.fit import TableFit
@@ -23,11 +25,12 @@ def run(
     configs: int | None = None,
     workers: int | None = None,
     seed: int | None = None,
+    mpi: bool | None = None,
 ) -> None:
     """Starts or continues the run in the folder `out`, as `glueball run` does.
 
     `run_file` is a path, or the file's sections as a dict. Ctrl-C and SIGTERM take their usual course once
-    the folder is closed. Under MPI, only rank 0 returns.
+    the folder is closed. `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
     """
     import signal
 
@@ -35,11 +38,11 @@ def run(
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_run_file
 
-    if serve_if_worker():
+    if serve_if_worker(mpi):
         raise SystemExit
     parameters, base = load_run_file(run_file)
     if received := drive(
-        parameters, Path(out), Limits(minutes, configs), base=base, workers=workers, seed=seed
+        parameters, Path(out), Limits(minutes, configs), base=base, workers=workers, seed=seed, mpi=mpi
     ):
         signal.raise_signal(received)
 
@@ -50,33 +53,34 @@ def plan(
     *,
     compare: bool = True,
     workers: int | None = None,
+    mpi: bool | None = None,
 ) -> Plan:
     """Forecasts the cost of that error on each energy, as `glueball plan` does.
 
-    Under MPI, only rank 0 returns.
+    `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
     """
     from glueball._execution.executor import serve_if_worker
     from glueball._runs.parsing import load_run_file
     from glueball._runs.plan import make_plan
 
-    if serve_if_worker():
+    if serve_if_worker(mpi):
         raise SystemExit
-    return make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers)
+    return make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers, mpi=mpi)
 
 
-def report(*folders: StrPath, tmin: int | None = None) -> Report:
+def report(*folders: StrPath | Iterable[StrPath], tmin: int | None = None) -> Report:
     """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
     from glueball._report.building import build_report
     from glueball._runs.opening import open_runs
 
-    return build_report(open_runs(folders), tmin)
+    return build_report(open_runs(_paths(folders)), tmin)
 
 
-def export(*folders: StrPath, to: StrPath) -> list[str]:
+def export(*folders: StrPath | Iterable[StrPath], to: StrPath) -> list[str]:
     """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders."""
     from glueball._report.export.formats import export_runs
 
-    return export_runs(folders, Path(to))
+    return export_runs(_paths(folders), Path(to))
 
 
 def fit(
@@ -90,3 +94,16 @@ def fit(
     from glueball._fits.table.fit import fit_table
 
     return fit_table(table, tmin, beta, multiplicities)
+
+
+def _paths(folders: Iterable[Any]) -> list[StrPath]:
+    """Each argument is a folder, or any collection of them."""
+    paths: list[StrPath] = []
+    for entry in folders:
+        if isinstance(entry, str | PathLike):
+            paths.append(entry)
+        elif isinstance(entry, Iterable) and not isinstance(entry, bytes):
+            paths += _paths(entry)
+        else:
+            raise GlueballError(f"a run folder is given by its path, not by {entry!r}")
+    return paths

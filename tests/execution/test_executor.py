@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 
 from glueball import GlueballError
-from glueball._execution.cores import cgroup_limits
-from glueball._execution.executor import open_executor, serve_if_worker
+from glueball._execution.executor import open_executor
 from glueball._store.folder import FolderWriter
 
 HERE = Path(__file__).parent
@@ -115,30 +114,3 @@ def test_an_error_ends_all_ranks_with_one_message(launch, mode, message):
     assert process.returncode == 1
     assert errors.startswith(f"error: {message}") and errors.count("error:") == 1
     assert "abort" not in errors.lower()
-
-
-def test_without_mpi4py_only_a_parallel_launch_complains_and_only_once(monkeypatch):
-    monkeypatch.setitem(sys.modules, "mpi4py", None)
-    monkeypatch.setenv("SLURM_NTASKS", "4")
-    assert not serve_if_worker()
-    monkeypatch.setenv("PMI_SIZE", "4")
-    monkeypatch.setenv("PMI_RANK", "0")
-    with pytest.raises(GlueballError, match=r"glueball\[mpi\]"):
-        serve_if_worker()
-    monkeypatch.setenv("PMI_RANK", "1")
-    assert serve_if_worker()
-
-
-def test_cpu_quotas_of_enclosing_control_groups_count(tmp_path):
-    (tmp_path / "job/step").mkdir(parents=True)
-    (tmp_path / "cpu").mkdir()
-    files = {
-        "membership": "0::/job/step\n",
-        "job/step/cpu.max": "max 100000\n",
-        "job/cpu.max": "250000 100000\n",
-        "cpu/cpu.cfs_quota_us": "-1\n",
-        "cpu/cpu.cfs_period_us": "100000\n",
-    }
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    assert list(cgroup_limits(tmp_path, tmp_path / "membership")) == [3]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from glueball import _api
-from glueball._display.terminal import console
+from glueball._display.terminal import warn
 
 
 def export(
@@ -15,4 +15,4 @@ def export(
 ) -> None:
     """Write samples as HDF5 or CSV, or results as pyerrors observables."""
     for damage in _api.export(*folders, to=to):
-        console(stderr=True).print(f"warning: {damage}", soft_wrap=True)
+        warn(damage)

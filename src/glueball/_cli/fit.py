@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from glueball._display.terminal import console, print_json, print_tables
+from glueball._display.terminal import print_json, print_tables, say, warn
 from glueball._errors import GlueballError
 
 
@@ -29,11 +29,11 @@ def fit(
         return
     print_tables(fit_tables(result))
     if any(series.momentum_squared is None for series in result.series.values()):
-        console().print("No mass: that needs the momentum, from columns named L and n.")
+        say("No mass: that needs the momentum, from columns named L and n.")
     if result.scale:
-        console().print(describe_scale(result.scale.beta), soft_wrap=True)
+        say(describe_scale(result.scale.beta))
     for warning in result.warnings:
-        console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
+        warn(warning)
 
 
 def _integers(text: str) -> list[int]:

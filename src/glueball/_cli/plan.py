@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from glueball._cli.ranks import MpiOption
 from glueball._display.terminal import print_json, print_tables
 
 
@@ -16,13 +17,14 @@ def plan(
     ] = 0.05,
     compare: Annotated[bool, typer.Option(help="Try the other slab thicknesses too.")] = True,
     workers: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
+    mpi: MpiOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Forecast the core-hours and memory for a target error, from a short pilot."""
     from glueball._runs.parsing import load_run_file
     from glueball._runs.plan import make_plan, plan_tables
 
-    result = make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers)
+    result = make_plan(load_run_file(run_file)[0], error, compare=compare, workers=workers, mpi=mpi)
     if as_json:
         print_json(asdict(result))
     else:

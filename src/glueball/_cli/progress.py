@@ -1,12 +1,17 @@
 """A run's progress on standard error: a live bar on a terminal, and an occasional line in a log."""
 
 import contextlib
+import math
 import time
 from collections.abc import Iterator
 
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.console import Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
 
-from glueball._display.terminal import console
+from glueball._display.terminal import console, say
 from glueball._interface.job import main_jobs
 from glueball._methods import method_of
 from glueball._runs import driver
@@ -18,27 +23,51 @@ _TERMINAL_SECONDS, _LOG_SECONDS = 1, 20
 _LARGEST_SHARE_OF_TIME = 0.01
 
 
+class _Status:
+    """The bar and the clocks have a line to themselves, so that no estimate can crowd them out."""
+
+    def __init__(self, live: bool) -> None:
+        self._live, self._started = live, time.monotonic()
+        self._fraction, self._end, self._due = 0.0, math.inf, 0.0
+        self._line = "thermalising and tuning"
+
+    def update(self, folder: RunFolder | None, fraction: float, seconds_left: float) -> None:
+        now = time.monotonic()
+        self._fraction, self._end = fraction, now + seconds_left
+        if folder is None or now < self._due:
+            return
+        self._line = _glance(folder)
+        if not self._live:
+            say(f"{min(fraction, 1):4.0%}  {self._left()}  {self._line}", stderr=True)
+        pause = (time.monotonic() - now) / _LARGEST_SHARE_OF_TIME
+        self._due = now + max(pause, _TERMINAL_SECONDS if self._live else _LOG_SECONDS)
+
+    def __rich__(self) -> Group:
+        spent = time.monotonic() - self._started
+        fraction = min(1.0, max(self._fraction, spent / max(self._end - self._started, 1e-9)))
+        top = Table.grid(padding=(0, 1), expand=True)
+        top.add_column(ratio=1)
+        top.add_column(no_wrap=True)
+        top.add_row(ProgressBar(1, fraction), Text(f"{fraction:4.0%}  {_clock(spent)} gone, {self._left()}"))
+        return Group(top, Text(self._line))
+
+    def _left(self) -> str:
+        left = max(0.0, self._end - time.monotonic())
+        return f"{_clock(left) if math.isfinite(left) else '-:--:--'} left"
+
+
 @contextlib.contextmanager
 def progress_display() -> Iterator[driver.Progress]:
     errors = console(stderr=True)
-    columns = BarColumn(16), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    bar = Progress(*columns, console=errors, transient=True, refresh_per_second=1)
-    task = bar.add_task("thermalising and tuning", total=1)
-    due = 0.0
+    status = _Status(errors.is_terminal and not errors.is_dumb_terminal)
+    live = Live(status, console=errors, transient=True, refresh_per_second=1)
+    with live if errors.is_terminal else contextlib.nullcontext():
+        yield status.update
 
-    def show(folder: RunFolder, fraction: float) -> None:
-        nonlocal due
-        if (now := time.monotonic()) < due:
-            return
-        line = _glance(folder)
-        bar.update(task, completed=fraction, description=line)
-        if not errors.is_terminal:
-            errors.print(f"{min(fraction, 1):4.0%}  {line}", soft_wrap=True)
-        pause = (time.monotonic() - now) / _LARGEST_SHARE_OF_TIME
-        due = now + max(pause, _TERMINAL_SECONDS if errors.is_terminal else _LOG_SECONDS)
 
-    with bar if errors.is_terminal else contextlib.nullcontext():
-        yield show
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{second:02d}"
 
 
 def _glance(folder: RunFolder) -> str:

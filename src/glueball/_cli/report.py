@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from glueball import _api
-from glueball._display.terminal import console, print_json, print_tables
+from glueball._display.terminal import console, print_json, print_tables, say
 from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
@@ -80,4 +80,4 @@ def _print(result: Report) -> None:
         out.print()
         out.rule("WARNINGS", characters="!", style="bold red")
     for warning in result.warnings:
-        out.print(f"warning: {warning}", style="bold red", soft_wrap=True)
+        say(f"warning: {warning}", style="bold red")

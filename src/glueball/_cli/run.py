@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from glueball._cli.ranks import MpiOption
 from glueball._cli.report import print_report
-from glueball._display.terminal import console
+from glueball._display.terminal import say, warn
 
 
 def run(
@@ -22,28 +23,33 @@ def run(
         int | None, typer.Option(help="The total of top-level configurations to end with.")
     ] = None,
     workers: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
-    seed: Annotated[int | None, typer.Option(help="[default: the folder's, or a random one]")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Of all random numbers. [default: the folder's, or a random one]")
+    ] = None,
+    mpi: MpiOption = None,
     report: Annotated[bool, typer.Option(help="Print the report at the end.")] = True,
 ) -> None:
     """Run a simulation, or continue the one in the folder."""
     from glueball._cli.progress import progress_display
+    from glueball._kernel import missed_speed
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_run_file
 
     limits = Limits(minutes, configs)
     parameters, base = load_run_file(run_file)
     out = out or Path("runs", run_file.stem)
+    if slower := missed_speed():
+        warn(slower)
     with progress_display() as progress:
-        received = drive(parameters, out, limits, base=base, workers=workers, seed=seed, progress=progress)
+        received = drive(
+            parameters, out, limits, base=base, workers=workers, seed=seed, mpi=mpi, progress=progress
+        )
     if received:
-        console(stderr=True).print(
+        say(
             f"Stopped by {received.name}. The samples so far are in {out}; run again to continue.",
-            soft_wrap=True,
+            stderr=True,
         )
         raise typer.Exit(128 + received)
     if report:
         print_report([out])
-    console(stderr=True).print(
-        f"Run again for more samples, or see them with: glueball report {shlex.quote(str(out))}",
-        soft_wrap=True,
-    )
+    say(f"Run again for more samples, or see them with: glueball report {shlex.quote(str(out))}", stderr=True)

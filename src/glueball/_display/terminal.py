@@ -2,6 +2,7 @@
 
 import io
 import json
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +20,23 @@ _NARROWEST_NAME = 12
 def console(*, stderr: bool = False) -> Console:
     # No markup: sectors and paths are the user's text, and may hold square brackets.
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def say(text: str, *, stderr: bool = False, style: str | None = None) -> None:
+    """One line in a file or a pipe. On a terminal it breaks between words, and never inside a path."""
+    out = console(stderr=stderr)
+    if out.is_terminal:
+        text = "\n".join(
+            textwrap.fill(
+                line, out.width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+            )
+            for line in text.splitlines()
+        )
+    out.print(text, style=style, soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    say(f"warning: {text}", stderr=True)
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterator
 from typing import Protocol, Self
 
 from glueball._execution.local import LocalExecutor
-from glueball._execution.mpi import MpiExecutor, launched_ranks, serve_if_worker
+from glueball._execution.memory import Node
+from glueball._execution.mpi import MpiExecutor, serve_if_worker
 from glueball._execution.pool import Result, Task
+from glueball._execution.world import world
 
 __all__ = ["Executor", "open_executor", "serve_if_worker"]
 
 
 class Executor(Protocol):
     workers: int
+    nodes: tuple[Node, ...]
 
     def __enter__(self) -> Self: ...
 
@@ -32,9 +35,9 @@ class Executor(Protocol):
         """
 
 
-def open_executor(workers: int | None = None) -> Executor:
+def open_executor(workers: int | None = None, mpi: bool | None = None) -> Executor:
     """The other ranks under mpiexec or srun, whatever `workers` says; otherwise that many processes.
 
-    None means every core that this process may use. Under MPI, call `serve_if_worker` first.
+    None means every core that this process may use. Under MPI, call `serve_if_worker(mpi)` first.
     """
-    return MpiExecutor() if launched_ranks() > 1 else LocalExecutor(workers)
+    return MpiExecutor(joined) if (joined := world(mpi)) else LocalExecutor(workers)

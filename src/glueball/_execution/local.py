@@ -14,6 +14,8 @@ from multiprocessing import Pipe
 
 from glueball._errors import GlueballError
 from glueball._execution.cores import available_cores
+from glueball._execution.launcher import this_launch
+from glueball._execution.memory import Node, machine_memory
 from glueball._execution.pool import Pool
 from glueball._execution.signals import STOP_SIGNALS
 
@@ -59,6 +61,7 @@ class LocalExecutor(Pool):
         if workers is not None and workers < 1:
             raise GlueballError(f"the number of workers must be at least 1, not {workers}")
         self.workers = workers or available_cores()
+        self.nodes = (Node(self.workers * this_launch().on_this_node, machine_memory()),)
         self._processes: dict[int, _Process] = {}
         self._selector = selectors.PollSelector()
         self._ready: list[int] = []

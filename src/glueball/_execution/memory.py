@@ -1,13 +1,29 @@
 """Refuses a run that cannot fit in memory before it starts."""
 
-import contextlib
 import os
-from pathlib import Path
+import resource
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from glueball._errors import GlueballError
-from glueball._execution.cores import cgroup_levels
+from glueball._execution import cgroups
+from glueball._execution.launcher import number
 
 _INTERPRETER_BYTES = 70 * 2**20
+_RANK_BYTES = 45 * 2**20
+
+
+@dataclass(frozen=True)
+class Node:
+    """`workers` compute in its `memory`. `ranks` is 0 without MPI, and counts the coordinator."""
+
+    workers: int
+    memory: int
+    ranks: int = 0
+    name: str = "this machine"
+
+    def needs(self, field_bytes: int) -> int:
+        return self.workers * worker_memory(field_bytes) + self.ranks * _RANK_BYTES
 
 
 def worker_memory(field_bytes: int) -> int:
@@ -17,25 +33,46 @@ def worker_memory(field_bytes: int) -> int:
 def machine_memory() -> int:
     """The physical memory, or the limit of a container or batch job if that is lower."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    nested = [level / "memory.max" for level in cgroup_levels(Path("/proc/self/cgroup"))]
-    for name in (*nested, Path("memory/memory.limit_in_bytes")):
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(limits)
+    for name in ("memory.max", "memory.limit_in_bytes"):
+        limits += [limit for limit, *_ in cgroups.limits("memory", name)]
+    # Not every site enforces Slurm's grant by a control group. 0 grants the whole node.
+    megabytes = number("SLURM_MEM_PER_NODE")
+    if megabytes is None:
+        megabytes = (number("SLURM_MEM_PER_CPU") or 0) * (number("SLURM_CPUS_ON_NODE") or 0)
+    return min([*limits, megabytes * 2**20] if megabytes else limits)
 
 
-def check_memory(field_bytes: int, workers: int) -> None:
-    each, available = worker_memory(field_bytes), machine_memory()
-    if workers * each > available:
-        advice = (
-            f"use at most {available // each} workers or ranks a node"
-            if each <= available
-            else "use a smaller lattice"
-        )
-        raise GlueballError(
-            f"this run needs about {gigabytes(workers * each)} of memory ({gigabytes(each)} a worker), "
-            f"but this machine has {gigabytes(available)}: {advice}"
-        )
+def fits_in_memory(field_bytes: int, nodes: Sequence[Node]) -> bool:
+    return _shortage(field_bytes, nodes) is None
+
+
+def check_memory(field_bytes: int, nodes: Sequence[Node] | int) -> None:
+    """A number stands for so many workers on this machine."""
+    if shortage := _shortage(
+        field_bytes, [Node(nodes, machine_memory())] if isinstance(nodes, int) else nodes
+    ):
+        raise GlueballError(shortage)
+
+
+def _shortage(field_bytes: int, nodes: Sequence[Node]) -> str | None:
+    each = worker_memory(field_bytes)
+    for kind, flag in ((resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d")):
+        if 0 <= (limit := resource.getrlimit(kind)[0]) < each:
+            return (
+                f"this run needs about {gigabytes(each)} of memory a worker, but a process may have "
+                f"{gigabytes(limit)} (ulimit {flag}): raise that limit, or use a smaller lattice"
+            )
+    for node in nodes:
+        if node.needs(field_bytes) > node.memory:
+            most = node.memory // (each + (_RANK_BYTES if node.ranks else 0))
+            fewer = f"use at most {most} {'ranks a node' if node.ranks else 'workers'}"
+            crowd = f"{node.workers} at {gigabytes(each)} a worker"
+            return (
+                f"this run needs about {gigabytes(node.needs(field_bytes))} of memory ({crowd}), "
+                f"but may have {gigabytes(node.memory)} on {node.name}: "
+                f"{fewer if most else 'use a smaller lattice'}, or ask for more memory"
+            )
+    return None
 
 
 def gigabytes(size: int) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar
 
 from glueball._errors import GlueballError
+from glueball._execution.memory import Node
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -18,6 +19,7 @@ class Pool(ABC):
     """Workers numbered from 0, each with at most one request in flight."""
 
     workers: int
+    nodes: tuple[Node, ...]
 
     @abstractmethod
     def submit(self, worker: int, request: bytes) -> None: ...

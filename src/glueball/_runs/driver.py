@@ -10,7 +10,6 @@ from pathlib import Path
 from glueball._errors import GlueballError
 from glueball._execution.executor import open_executor
 from glueball._execution.memory import check_memory
-from glueball._execution.mpi import launched_ranks, ranks_on_this_node
 from glueball._execution.signals import stop_on_signals
 from glueball._interface.job import most_memory, perform
 from glueball._interface.parameters import Parameters
@@ -23,8 +22,8 @@ from glueball._store.folder import FolderWriter, RunFolder
 
 DEFAULT_MINUTES = 5.0
 
-# Called with the folder as it stands and the fraction of this call that is done.
-Progress = Callable[[RunFolder, float], None]
+# Called with the folder as it stands (None before any work), the fraction done, and the seconds left.
+Progress = Callable[[RunFolder | None, float, float], None]
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,7 @@ def drive(
     base: Path,
     workers: int | None = None,
     seed: int | None = None,
+    mpi: bool | None = None,
     progress: Progress | None = None,
 ) -> signal.Signals | None:
     """Returns the signal that stopped the run, if one did. The ensemble's paths are relative to `base`."""
@@ -59,9 +59,8 @@ def drive(
     configs = min(limits.configs or len(fingerprints), len(fingerprints)) if files else limits.configs
     seconds = 60 * (limits.minutes or (math.inf if configs else DEFAULT_MINUTES))
 
-    executor = open_executor(workers)
-    workers_here = ranks_on_this_node() if launched_ranks() > 1 else executor.workers
-    check_memory(most_memory(jobs_of(parameters, 0)), workers_here)
+    executor = open_executor(workers, mpi)
+    check_memory(most_memory(jobs_of(parameters, 0)), executor.nodes)
     with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
         folder = writer.folder
         check_continuation(folder, parameters, seed)
@@ -75,11 +74,17 @@ def drive(
         def should_stop() -> bool:
             return stop() or time.monotonic() - started >= seconds
 
+        def show(folder: RunFolder | None) -> None:
+            if progress:
+                spent = time.monotonic() - started
+                fraction = max(schedule.fraction_done(), spent / seconds)
+                progress(folder, fraction, min(schedule.seconds_left(), seconds - spent))
+
+        show(None)
         with executor:
             for task, record in executor.run(perform, schedule.next_task, should_stop):
                 (writer.append if task.tuning else writer.append_standing)(record)
                 UnitCheckpoint(out, record.job, record.unit).discard()
-                if progress:
-                    progress(folder, max(schedule.fraction_done(), (time.monotonic() - started) / seconds))
+                show(folder)
         tidy_checkpoints(out)
     return stop.received

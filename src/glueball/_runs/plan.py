@@ -7,7 +7,7 @@ from glueball._display.table import Table
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
 from glueball._execution.executor import open_executor
-from glueball._execution.memory import check_memory, gigabytes, machine_memory, worker_memory
+from glueball._execution.memory import check_memory, fits_in_memory, gigabytes, worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Job, main_jobs, most_memory
 from glueball._interface.parameters import Parameters
@@ -41,19 +41,22 @@ class Plan:
 
 
 def make_plan(
-    parameters: Parameters, error: float, *, compare: bool = True, workers: int | None = None
+    parameters: Parameters,
+    error: float,
+    *,
+    compare: bool = True,
+    workers: int | None = None,
+    mpi: bool | None = None,
 ) -> Plan:
     if not 1e-9 <= error <= 10:
         raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
     parameters = parameters.model_copy(update={"ensemble": Ensemble()})
     jobs = jobs_of(parameters, _SEED)
-    executor = open_executor(workers)
-    check_memory(most_memory(jobs), executor.workers)
+    executor = open_executor(workers, mpi)
+    check_memory(most_memory(jobs), executor.nodes)
     main = main_jobs(jobs)
     others = [other for job in main if compare for other in method_of(job).alternatives(job)]
-    trials = main + [
-        job for job in others if executor.workers * worker_memory(job.memory()) <= machine_memory()
-    ]
+    trials = main + [job for job in others if fits_in_memory(job.memory(), executor.nodes)]
     tasks = iter([(job, error) for job in trials])
     with executor:
         done = list(executor.run(_forecast, lambda: next(tasks, None), lambda: False))

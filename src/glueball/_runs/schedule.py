@@ -1,6 +1,7 @@
 """Which task comes next. The order depends on timing; what each unit computes does not."""
 
 import math
+import time
 from dataclasses import dataclass, field
 
 from glueball._display.as_json import Json
@@ -28,6 +29,7 @@ class Schedule:
 
     def __init__(self, jobs: list[Job], folder: RunFolder, configs: int | None) -> None:
         self._folder, self._configs = folder, configs
+        self._pace_from: tuple[float, float] | None = None  # a time, and the fraction done by then
         main = main_jobs(jobs)
         self._main = [_Queue(job, 1 / len(main)) for job in main]
         self._side = [
@@ -47,6 +49,7 @@ class Schedule:
             return None
         queue = min(ready, key=lambda queue: queue.position * queue.unit_seconds / queue.share)
         queue.position += 1
+        self._pace_from = self._pace_from or (time.monotonic(), self.fraction_done())
         return Task(queue.job, queue.tuning, queue.position - 1)
 
     def fraction_done(self) -> float:
@@ -56,7 +59,16 @@ class Schedule:
         done = sum(count * queue.unit_seconds for count, queue in zip(stored, queues, strict=True))
         return done and done / sum(queue.limit * queue.unit_seconds for queue in queues)
 
+    def seconds_left(self) -> float:
+        """At the pace since the last pilot. It is infinite until there is a pace, and without an end."""
+        done = self.fraction_done()
+        if self._pace_from is None or done <= self._pace_from[1]:
+            return math.inf
+        since, before = self._pace_from
+        return (time.monotonic() - since) * (1 - done) / (done - before)
+
     def _start(self, queue: _Queue, tuning: Json) -> None:
+        self._pace_from = None
         queue.tuning, queue.unit_seconds = tuning, queue.job.unit_seconds(tuning)
         records = stored_units(self._folder, queue.job.name)
         queue.stored = records.keys() - queue.job.units_to_redo(tuning, records)

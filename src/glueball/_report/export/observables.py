@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import gzip
 import json
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from glueball._errors import GlueballError
@@ -26,10 +28,25 @@ def write_observables(runs: Sequence[StoredRun], file: BinaryIO) -> None:
     if not observables:
         raise GlueballError("there are too few samples for an error bar: run for longer, or export to .h5")
     description = {"theory": report.theory, "warnings": list(report.warnings)}
-    document = json.loads(create_json_string(observables, description, indent=0))
+    with _some_user_name():
+        document = json.loads(create_json_string(observables, description, indent=0))
     for key in ("who", "date", "host"):
         document.pop(key, None)
     file.write(gzip.compress(json.dumps(document).encode(), mtime=0))
+
+
+@contextmanager
+def _some_user_name() -> Iterator[None]:
+    """pyerrors asks for the user's name, and in a container the user may have none."""
+    before = os.environ.get("LOGNAME")
+    os.environ["LOGNAME"] = before or "nobody"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["LOGNAME"]
+        else:
+            os.environ["LOGNAME"] = before
 
 
 def _tagged(value: Obs, tag: dict[str, Any]) -> Obs:
