@@ -3,8 +3,8 @@
 
 #include "field.hpp"
 #include "geometry.hpp"
+#include "link_update.hpp"
 #include "smear.hpp"
-#include "subgroup.hpp"
 #include "unitary.hpp"
 
 namespace glueball {
@@ -26,7 +26,7 @@ Field<Real, N> relax_towards(const Geometry& geometry, Field<Real, N>& slice, co
         product<kPlain, kDagger, true>(pull, slice[out], reference[out]);
         product<kDagger, kPlain, true>(pull, slice[in], reference[in]);
       }
-      update_links<1>(&rotation, &pull, rule);
+      update_links<kPlain>(std::array{&rotation}, &pull, rule);
       assign<kPlain>(old, omega[site]);
       product<kPlain, kPlain>(omega[site], rotation, old);
       for (int axis = 1; axis < kAxes; ++axis) {

@@ -31,7 +31,7 @@ class Annealer {
       const uint8_t flags = path.sweeps[step];
       const Step move{Real((path.fractions[step + 1] - path.fractions[step]) / 2),
                       Real(1 - path.fractions[step + 1]), bool(flags & kReunitarise)};
-      with_rule(flags, Real(coupling_), random, [&](auto rule) {
+      with_rule(flags, Real(coupling_), random, [&](auto&& rule) {
         for (const Upright& upright : uprights_) log_weight.add(carry(slab, upright, move, rule));
       });
       sweeper_.sweep(slab, flags, random);
@@ -57,17 +57,16 @@ class Annealer {
   template <class Rule>
   Vec<Real> carry(Field<Real, N>& slab, const Upright& upright, Step step, Rule& rule) {
     const StarLinks& star = upright.star;
-    for (int j = forwards(1); j < kDirections; ++j) reader_.corner(corners_[j], slab, star, kDown, j);
+    for (int j = forwards(1); j < kDirections; ++j)
+      reader_.template corner<true>(corners_[j], slab, star, kDown, j);
     close_corners(slope_, star, upright.carried, [&](int link) -> const Link& { return line_.change(link); });
     Link& link = slab[star.arm[kDown].link];
     Vec<Real> sum = overlap(slope_, link);
     if (star.updates(kDown)) {
       close_corners(staple_, star, kSpatialDirections, [&](int link) -> const Link& { return slab[link]; });
       for (int i = 0; i < Link::kReals; ++i) staple_.reals()[i] += step.half * slope_.reals()[i];
-      assign<kDagger>(arm_, link);
-      update_links<1>(&arm_, &staple_, rule);
-      if (step.restore) reunitarise(arm_);
-      assign<kDagger>(link, arm_);
+      update_links<kDagger>(std::array{&link}, &staple_, rule);
+      if (step.restore) reunitarise(link);
     }
     sum += overlap(slope_, link);
     for (unsigned left = upright.carried; left; left &= left - 1) {
@@ -85,19 +84,16 @@ class Annealer {
       const int j = __builtin_ctz(left);
       links[j] = &reader_.seen(top(star.arm[j].link), star.arm[j].offset, shifted_[axis_of(j)]);
     }
-    GLUEBALL_KEEP_LOOP
-    for (int first = 0; first < N; first += RowSums<Real, N>::kRows) {
-      RowSums<Real, N> rows(first);
+    sum_products(out, [&](auto& sums) GLUEBALL_INLINE_LAMBDA {
       for (unsigned left = directions & ~kBackwardDirections; left; left &= left - 1) {
         const int j = __builtin_ctz(left);
-        rows.template take_product<kPlain, kDagger>(corners_[j], *links[j]);
+        sums.template take_product<kPlain, kDagger>(corners_[j], *links[j]);
       }
       for (unsigned left = directions & kBackwardDirections; left; left &= left - 1) {
         const int j = __builtin_ctz(left);
-        rows.template take_product<kPlain, kPlain>(corners_[j], *links[j]);
+        sums.template take_product<kPlain, kPlain>(corners_[j], *links[j]);
       }
-      rows.store(out);
-    }
+    });
   }
 
   double coupling_;
@@ -105,7 +101,7 @@ class Annealer {
   StarReader<Real, N> reader_;
   Sweeper<Real, N> sweeper_;
   std::vector<Upright> uprights_;
-  Link corners_[kDirections], slope_, staple_, arm_;
+  Link corners_[kDirections], slope_, staple_;
   Link shifted_[kAxes];  // Only a backward arm can lie in another block.
 };
 

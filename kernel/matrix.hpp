@@ -26,6 +26,11 @@ GLUEBALL_INLINE Complex<V> conj(const Complex<V>& z) {
   return {z.re, -z.im};
 }
 
+template <class V>
+GLUEBALL_INLINE Complex<V> in_register(const Complex<V>& z) {
+  return {in_register(z.re), in_register(z.im)};
+}
+
 // Written so that each line becomes one fused multiply-add.
 template <class V>
 GLUEBALL_INLINE void multiply_add(Complex<V>& sum, const Complex<V>& a, const Complex<V>& b) {
@@ -99,7 +104,7 @@ struct RowSums {
   GLUEBALL_INLINE void take_product(const Matrix<Real, N>& a, const Matrix<Real, N>& b) {
     GLUEBALL_UNROLL
     for (int k = 0; k < N; ++k) {
-      each([&](auto& z, int i, int j) __attribute__((always_inline)) {
+      each([&](auto& z, int i, int j) GLUEBALL_INLINE_LAMBDA {
         const auto left = a.template at<DaggerA>(i, k), right = b.template at<DaggerB>(k, j);
         if (Add || k > 0) {
           multiply_add(z, left, right);
@@ -107,8 +112,7 @@ struct RowSums {
           z = left * right;
         }
       });
-      // Keeps the compiler from hoisting every load to the top, which spills the sums.
-      asm volatile("" ::: "memory");
+      keep_order();
     }
   }
 };

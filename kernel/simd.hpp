@@ -10,6 +10,7 @@
 #endif
 
 #define GLUEBALL_INLINE inline __attribute__((always_inline))
+#define GLUEBALL_INLINE_LAMBDA __attribute__((always_inline))
 #define GLUEBALL_UNROLL _Pragma("GCC unroll 16")
 #define GLUEBALL_KEEP_LOOP _Pragma("GCC unroll 1")
 
@@ -52,6 +53,18 @@ GLUEBALL_INLINE V splat(double value) {
   return V{} + static_cast<ScalarOf<V>>(value);
 }
 
+// Keeps the compiler from hoisting every later load to the top, which spills the sums.
+GLUEBALL_INLINE void keep_order() { asm volatile("" ::: "memory"); }
+
+// The same value, held in a register here. That saves repeated loads, and copies between registers.
+template <class V>
+GLUEBALL_INLINE V in_register(V x) {
+#if defined(__SSE2__)
+  asm("" : "+v"(x));
+#endif
+  return x;
+}
+
 template <class Mask>
 GLUEBALL_INLINE bool any(Mask mask) {
   ScalarOf<Mask> found = 0;
@@ -61,6 +74,7 @@ GLUEBALL_INLINE bool any(Mask mask) {
 
 template <class V>
 GLUEBALL_INLINE V max(V a, V b) {
+  b = in_register(b);  // Against a constant, GCC would compare and blend.
   return a > b ? a : b;
 }
 
@@ -94,7 +108,7 @@ class Shuffle {
 #if defined(__AVX512F__)
     return (Vec<Real>)_mm512_maskz_permutexvar_epi32(0xffff, (__m512i)sources_, (__m512i)x);
 #elif defined(__AVX2__)
-    return (Vec<Real>)_mm256_permutevar8x32_epi32((__m256i)x, (__m256i)sources_);
+    return (Vec<Real>)_mm256_permutevar8x32_epi32((__m256i)in_register(x), (__m256i)sources_);
 #else
     Words out;
     for (int word = 0; word < kLanes<float>; ++word) out[word] = ((Words)x)[sources_[word]];

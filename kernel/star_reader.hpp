@@ -3,6 +3,7 @@
 
 #include "field.hpp"
 #include "star.hpp"
+#include "unitary.hpp"
 
 namespace glueball {
 
@@ -25,21 +26,40 @@ class StarReader {
     return scratch;
   }
 
+  // The same for a matrix that is to change. `put_back` must follow.
+  GLUEBALL_INLINE Link& borrow(Link& stored, int offset, Link& scratch) const {
+    return const_cast<Link&>(seen(stored, offset, scratch));
+  }
+  GLUEBALL_INLINE void put_back(Link& stored, int offset, const Link& borrowed) const {
+    if (offset != 0) shift(stored, borrowed, -offset);
+  }
+
   // The two links from the tip of arm i to the tip of arm j, round the far corner of their plaquette.
+  // If both are known to lie in SU(N), say so: that is faster.
+  template <bool Unitary = false>
   GLUEBALL_INLINE void corner(Link& out, const Field<Real, N>& field, const StarLinks& star, int i, int j) {
-    const Link& first = seen(field[star.rim[i][j].link], star.rim[i][j].offset, scratch_[0]);
-    const Link& second = seen(field[star.rim[j][i].link], star.rim[j][i].offset, scratch_[1]);
+    const Address from_i = star.rim[i][j], from_j = star.rim[j][i];
+    // Two links of one other block are multiplied there, and only the product changes lanes.
+    const int common = from_i.offset == from_j.offset ? from_i.offset : 0;
+    const Link& first = seen(field[from_i.link], from_i.offset - common, scratch_[0]);
+    const Link& second = seen(field[from_j.link], from_j.offset - common, scratch_[1]);
     if (is_backwards(j)) {
-      is_backwards(i) ? product<kDagger, kPlain>(out, first, second)
-                      : product<kDagger, kDagger>(out, first, second);
+      is_backwards(i) ? join<Unitary, kDagger, kPlain>(out, first, second)
+                      : join<Unitary, kDagger, kDagger>(out, first, second);
     } else {
-      is_backwards(i) ? product<kPlain, kPlain>(out, first, second)
-                      : product<kPlain, kDagger>(out, first, second);
+      is_backwards(i) ? join<Unitary, kPlain, kPlain>(out, first, second)
+                      : join<Unitary, kPlain, kDagger>(out, first, second);
     }
+    if (common != 0) shift(out, out, common);
   }
 
  private:
-  __attribute__((noinline)) void shift(Link& __restrict out, const Link& link, int offset) const {
+  template <bool Unitary, bool DaggerA, bool DaggerB>
+  static GLUEBALL_INLINE void join(Link& out, const Link& a, const Link& b) {
+    Unitary ? unitary_product<DaggerA, DaggerB>(out, a, b) : product<DaggerA, DaggerB>(out, a, b);
+  }
+
+  __attribute__((noinline)) void shift(Link& out, const Link& link, int offset) const {
     const Shuffle<Real> shuffle = shuffles_[offset + Blocks::kFurthestOffset];
     _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) out.reals()[i] = shuffle(link.reals()[i]);
   }

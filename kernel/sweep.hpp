@@ -1,8 +1,10 @@
 // Sweeps of the Wilson action over a periodic lattice or a slab.
 #pragma once
 
+#include "link_update.hpp"
+#include "product_sum.hpp"
+#include "route.hpp"
 #include "star_reader.hpp"
-#include "subgroup.hpp"
 #include "unitary.hpp"
 
 namespace glueball {
@@ -28,97 +30,113 @@ class Sweeper {
   using Link = Matrix<Real, N>;
 
  public:
-  Sweeper(const Blocks& blocks, Cover cover, double beta) : reader_(blocks), coupling_(beta / N) {
-    const int first_top_site = (blocks.block.slices - 2) * blocks.block.slice_sites();
+  Sweeper(const Blocks& blocks, Cover cover, double beta)
+      : reader_(blocks),
+        coupling_(beta / N),
+        slab_(cover != Cover::kPeriodic),
+        first_top_site_((blocks.block.slices - 2) * blocks.block.slice_sites()) {
     const auto stars = cover_with_stars(blocks.block, cover);
     stars_.reserve(stars.size());
-    for (Star star : stars) {
-      all_.push_back(&stars_.emplace_back(star, blocks));
-      if (star.site >= first_top_site) top_.push_back(all_.back());
-    }
+    for (Star star : stars) stars_.emplace_back(star, blocks);
+    all_ = plan_route(stars_, 0, blocks.block.links());
+    top_ = plan_route(stars_, first_top_site_, blocks.block.links());
   }
 
+  // Links must lie in SU(N), but for those on the last slice of a slab.
   void sweep(Field<Real, N>& field, uint8_t flags, Random<Real>& random) {
-    with_rule(flags, coupling_, random, [&](auto rule) { sweep_with(field, flags, rule); });
+    with_rule(flags, coupling_, random, [&](auto&& rule) {
+      for (const Stop& stop : flags& kTopOnly ? top_ : all_) {
+        update_star(field, stop, flags & kReunitarise, rule);
+      }
+    });
   }
 
  private:
-  // Smaller fields stay close enough to the core that prefetching only costs.
-  static constexpr size_t kCachedBytes = 4 << 20;
-
-  template <class Rule>
-  void sweep_with(Field<Real, N>& field, uint8_t flags, Rule rule) {
-    const auto& stars = flags & kTopOnly ? top_ : all_;
-    const bool prefetch = field.size() * sizeof(Link) > kCachedBytes;
-    for (size_t n = 0; n < stars.size(); ++n) {
-      const StarLinks* next = prefetch && n + 1 < stars.size() ? stars[n + 1] : nullptr;
-      update_star(field, *stars[n], next, flags & kReunitarise, rule);
-    }
-  }
-
-  static GLUEBALL_INLINE void prefetch_link(const Link& link) {
+  // One link at a time, between other work: the processor follows only so many misses at once.
+  GLUEBALL_INLINE void prefetch(const Field<Real, N>& field) {
+    if (prefetch_ == prefetch_end_) return;
+    const char* link = reinterpret_cast<const char*>(&field[*prefetch_++]);
     _Pragma("GCC unroll 32") for (size_t offset = 0; offset < sizeof(Link); offset += 64) {
-      __builtin_prefetch(reinterpret_cast<const char*>(&link) + offset, 0, 2);
+      __builtin_prefetch(link + offset, 0, 2);
     }
   }
 
-  // The action of arm i is -coupling Re tr(arm staple).
-  __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, const StarLinks& star,
-                                        const StarLinks* next, int i) {
-    const unsigned others = ((1u << kDirections) - 1) ^ (3u << forwards(axis_of(i)));
-    const unsigned shared = others & star.arms & ((1u << i) - 1), fresh = others ^ shared;
-    for (unsigned left = fresh; left; left &= left - 1) {
-      const int j = __builtin_ctz(left);
-      if (next) prefetch_link(field[next->rim[i][j].link]);
-      reader_.corner(corners_[i][j], field, star, i, j);
-    }
+  // corners_[i][j] leads from the tip of arm i to the tip of arm j, which lies on a later axis.
+  template <bool Backwards, bool Unitary>
+  __attribute__((noinline)) void find_corners(const Field<Real, N>& field, const StarLinks& star, int axis) {
+    const int i = Backwards ? backwards(axis) : forwards(axis);
+    const unsigned needed = star.updates(i) ? ~0u : star.arms;
     GLUEBALL_KEEP_LOOP
-    for (int first = 0; first < N; first += RowSums<Real, N>::kRows) {
-      RowSums<Real, N> rows(first);
-      for (unsigned left = fresh; left; left &= left - 1) {
-        const int j = __builtin_ctz(left);
-        rows.template take_product<kPlain, kDagger>(corners_[i][j], arms_[j]);
-      }
-      for (unsigned left = shared; left; left &= left - 1) {
-        const int j = __builtin_ctz(left);
-        if (next && first == 0) prefetch_link(field[next->rim[i][j].link]);
-        rows.template take_product<kDagger, kDagger>(corners_[j][i], arms_[j]);
-      }
-      rows.store(out);
+    for (int later = axis + 1; later < kAxes; ++later) {
+      const int out = forwards(later), in = backwards(later);
+      if (needed >> out & 1) reader_.template corner<Unitary>(corners_[i][out], field, star, i, out);
+      if (needed >> in & 1) reader_.template corner<Unitary>(corners_[i][in], field, star, i, in);
     }
+  }
+
+  // The action of arm i is -coupling Re tr(arm staple), with the arm pointing away from the star's site.
+  __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, int i) {
+    sum_products(out, [&](auto& sums) GLUEBALL_INLINE_LAMBDA {
+      prefetch(field);
+      const int own = forwards(axis_of(i));
+      const Link* corner = &corners_[0][i];
+      GLUEBALL_KEEP_LOOP
+      for (int j = 0; j < own; j += 2, corner += 2 * kDirections) {
+        sums.template take_product<kDagger, kDagger>(corner[0], *arms_[j]);
+        sums.template take_product<kDagger, kPlain>(corner[kDirections], *arms_[j + 1]);
+      }
+      corner = corners_[i] + own + 2;
+      GLUEBALL_KEEP_LOOP
+      for (int j = own + 2; j < kDirections; j += 2, corner += 2) {
+        sums.template take_product<kPlain, kDagger>(corner[0], *arms_[j]);
+        sums.template take_product<kPlain, kPlain>(corner[1], *arms_[j + 1]);
+      }
+    });
   }
 
   template <class Rule>
-  void update_star(Field<Real, N>& field, const StarLinks& star, const StarLinks* next, bool restore,
-                   Rule& rule) {
-    GLUEBALL_KEEP_LOOP
+  void update_star(Field<Real, N>& field, const Stop& stop, bool restore, Rule& rule) {
+    const StarLinks& star = *stop.star;
+    prefetch_ = stop.prefetches.data();
+    prefetch_end_ = prefetch_ + stop.prefetches.size();
     for (int i = 0; i < kDirections; ++i) {
-      const Link& link = reader_.seen(field[star.arm[i].link], star.arm[i].offset, shifted_);
-      is_backwards(i) ? assign<kDagger>(arms_[i], link) : assign<kPlain>(arms_[i], link);
+      arms_[i] = &reader_.borrow(field[star.arm[i].link], star.arm[i].offset, shifted_[axis_of(i)]);
     }
+    GLUEBALL_KEEP_LOOP
     for (int axis = 0; axis < kAxes; ++axis) {
-      const int first = star.updates(forwards(axis)) ? forwards(axis) : backwards(axis);
-      const int count = star.updates(forwards(axis)) + star.updates(backwards(axis));
-      for (int n = 0; n < count; ++n) staple(staples_[n], field, star, next, first + n);
-      if (count == 2) update_links<2>(arms_ + first, staples_, rule);
-      if (count == 1) update_links<1>(arms_ + first, staples_, rule);
-      for (int i = first; i < first + count; ++i) {
-        if (next) prefetch_link(field[next->arm[i].link]);
-        if (restore) reunitarise(arms_[i]);
-        const Link& arm = reader_.seen(arms_[i], -star.arm[i].offset, shifted_);
-        Link& link = field[star.arm[i].link];
-        is_backwards(i) ? assign<kDagger>(link, arm) : assign<kPlain>(link, arm);
+      const int out = forwards(axis), in = backwards(axis);
+      const bool touches_top = slab_ && axis == 0 && star.site >= first_top_site_;
+      touches_top ? find_corners<false, false>(field, star, axis)
+                  : find_corners<false, true>(field, star, axis);
+      if (star.updates(out)) staple(staples_[0], field, out);
+      find_corners<true, true>(field, star, axis);
+      if (star.updates(in)) staple(staples_[1], field, in);
+      if (star.updates(out) && star.updates(in)) {
+        update_links<kPlain, kDagger>(std::array{arms_[out], arms_[in]}, staples_, rule);
+      } else if (star.updates(out)) {
+        update_links<kPlain>(std::array{arms_[out]}, staples_, rule);
+      } else if (star.updates(in)) {
+        update_links<kDagger>(std::array{arms_[in]}, staples_ + 1, rule);
+      }
+      for (int i : {out, in}) {
+        if (!star.updates(i)) continue;
+        if (restore) reunitarise(*arms_[i]);
+        reader_.put_back(field[star.arm[i].link], star.arm[i].offset, *arms_[i]);
       }
     }
   }
 
   StarReader<Real, N> reader_;
   Real coupling_;
+  bool slab_;
+  int first_top_site_;
   std::vector<StarLinks> stars_;
-  std::vector<const StarLinks*> all_, top_;
-  Link arms_[kDirections];  // Turned to point away from the star's site.
+  std::vector<Stop> all_, top_;
+  const int *prefetch_, *prefetch_end_;
+  Link* arms_[kDirections];
   Link corners_[kDirections][kDirections];
-  Link staples_[2], shifted_;
+  Link staples_[2];
+  Link shifted_[kAxes];  // Only a backward arm can lie in another block.
 };
 
 // The mean of Re tr(plaquette)/N on a periodic lattice.

@@ -1,4 +1,4 @@
-// Projection back onto SU(N).
+// Products within SU(N), and the projection back onto it.
 #pragma once
 
 #include <cstring>
@@ -6,6 +6,55 @@
 #include "matrix.hpp"
 
 namespace glueball {
+
+// out = a * b for factors in SU(N). Up to N = 3, the last row costs less as the cofactors of the others.
+template <bool DaggerA, bool DaggerB, class Real, int N>
+__attribute__((noinline)) void unitary_product(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
+                                               const Matrix<Real, N>& b) {
+  if constexpr (N > 3) {
+    product<DaggerA, DaggerB>(out, a, b);
+  } else {
+    using Entry = Complex<Vec<Real>>;
+    Entry rows[N - 1][N];
+    const auto each = [&](auto visit) GLUEBALL_INLINE_LAMBDA {
+      GLUEBALL_UNROLL
+      for (int j = 0; j < N; ++j) {
+        GLUEBALL_UNROLL
+        for (int i = 0; i < N - 1; ++i) visit(rows[i][j], i, j);
+      }
+      keep_order();
+    };
+    // The real and imaginary parts of `a` take turns, since twelve sums leave AVX2 only four registers.
+    GLUEBALL_UNROLL
+    for (int k = 0; k < N; ++k) {
+      each([&](Entry& z, int i, int j) GLUEBALL_INLINE_LAMBDA {
+        const auto left = a.template at<DaggerA>(i, k).re;
+        const Entry right = b.template at<DaggerB>(k, j);
+        z = k == 0 ? Entry{left * right.re, left * right.im}
+                   : Entry{z.re + left * right.re, z.im + left * right.im};
+      });
+      each([&](Entry& z, int i, int j) GLUEBALL_INLINE_LAMBDA {
+        const auto left = a.template at<DaggerA>(i, k).im;
+        const Entry right = b.template at<DaggerB>(k, j);
+        z = {z.re - left * right.im, z.im + left * right.re};
+      });
+    }
+    each([&](const Entry& z, int i, int j) GLUEBALL_INLINE_LAMBDA { out.entry[i][j] = z; });
+    if constexpr (N == 2) {
+      out.entry[1][0] = {-rows[0][1].re, rows[0][1].im};
+      out.entry[1][1] = conj(rows[0][0]);
+    } else {
+      GLUEBALL_UNROLL
+      for (int j = 0; j < N; ++j) {
+        const Entry &p = rows[0][(j + 1) % N], &q = rows[1][(j + 2) % N];
+        const Entry &r = rows[0][(j + 2) % N], &s = rows[1][(j + 1) % N];
+        out.entry[2][j] = {p.re * q.re - p.im * q.im - r.re * s.re + r.im * s.im,
+                           r.re * s.im + r.im * s.re - p.re * q.im - p.im * q.re};
+        keep_order();
+      }
+    }
+  }
+}
 
 // The determinant of the rows from Row down, in the columns that the bits of Columns mark.
 template <int Row, unsigned Columns, int Column = 0, class Real, int N>

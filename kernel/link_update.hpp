@@ -1,0 +1,81 @@
+// Cabibbo-Marinari updates: a link is multiplied by one element of each of its SU(2) subgroups.
+#pragma once
+
+#include <array>
+
+#include "heat_bath.hpp"
+#include "subgroup.hpp"
+
+namespace glueball {
+
+// The q of subgroup (i, j) for Re tr(link staple), or with `dagger` for Re tr(link^dagger staple).
+template <class Real, int N>
+GLUEBALL_INLINE Quaternion<Vec<Real>> subgroup_part(const Matrix<Real, N>& link, bool dagger,
+                                                    const Matrix<Real, N>& staple, int i, int j) {
+  const auto entry = [&](int row, int column) GLUEBALL_INLINE_LAMBDA {
+    return dagger ? conj(in_register(link.entry[column][row])) : in_register(link.entry[row][column]);
+  };
+  Complex<Vec<Real>> ii, ij, ji, jj;
+  GLUEBALL_UNROLL
+  for (int k = 0; k < N; ++k) {
+    const auto upper = entry(i, k), lower = entry(j, k);
+    const auto left = in_register(staple.entry[k][i]), right = in_register(staple.entry[k][j]);
+    if (k == 0) {
+      ii = upper * left, ji = lower * left, ij = upper * right, jj = lower * right;
+    } else {
+      multiply_add(ii, upper, left), multiply_add(ji, lower, left);
+      multiply_add(ij, upper, right), multiply_add(jj, lower, right);
+    }
+    keep_order();
+  }
+  return {{ii.re + jj.re, ii.im - jj.im}, {ij.re - ji.re, ij.im + ji.im}};
+}
+
+// Multiplies the link, or its dagger, by r from the left.
+template <class Real, int N>
+GLUEBALL_INLINE void rotate(Matrix<Real, N>& link, bool dagger, const Quaternion<Vec<Real>>& r, int i, int j,
+                            bool real_diagonal) {
+  using Entry = Complex<Vec<Real>>;
+  const Entry a = dagger ? conj(r.a) : r.a, b = dagger ? conj(r.b) : r.b;
+  GLUEBALL_UNROLL
+  for (int k = 0; k < N; ++k) {
+    Entry &upper = dagger ? link.entry[k][i] : link.entry[i][k],
+          &lower = dagger ? link.entry[k][j] : link.entry[j][k];
+    Entry new_upper{a.re * upper.re, a.re * upper.im}, new_lower{a.re * lower.re, a.re * lower.im};
+    if (!real_diagonal) {
+      new_upper = {new_upper.re - a.im * upper.im, new_upper.im + a.im * upper.re};
+      new_lower = {new_lower.re + a.im * lower.im, new_lower.im - a.im * lower.re};
+    }
+    multiply_add(new_upper, b, lower);
+    multiply_add(new_lower, {-b.re, b.im}, upper);
+    upper = new_upper, lower = new_lower;
+    keep_order();
+  }
+}
+
+// Updates, in place, links that share no plaquette. `Dagger` says for each whether its staple multiplies
+// its dagger. One link alone is a chain of dependent instructions; a second one fills the gaps.
+template <bool... Dagger, class Real, int N, size_t Count, class Rule>
+__attribute__((noinline)) void update_links(std::array<Matrix<Real, N>*, Count> links,
+                                            const Matrix<Real, N>* staples, Rule& rule) {
+  constexpr int count = Count;
+  constexpr bool dagger[count] = {Dagger...};
+  if constexpr (std::is_same_v<Rule, HeatBath<Real>>) rule.template prepare<count * N*(N - 1) / 2>();
+  GLUEBALL_UNROLL
+  for (int i = 0; i < N; ++i) {
+    GLUEBALL_UNROLL
+    for (int j = i + 1; j < N; ++j) {
+      // Three reflections of the two diagonal generators would leave one direction unmoved, as a slow mode.
+      const bool half_turn = std::is_same_v<Rule, Overrelaxation> && j > i + 1;
+      Quaternion<Vec<Real>> r[count];
+      GLUEBALL_UNROLL
+      for (int n = 0; n < count; ++n) r[n] = subgroup_part(*links[n], dagger[n], staples[n], i, j);
+      GLUEBALL_UNROLL
+      for (int n = 0; n < count; ++n) r[n] = half_turn ? HalfTurn{}(r[n]) : rule(r[n]);
+      GLUEBALL_UNROLL
+      for (int n = 0; n < count; ++n) rotate(*links[n], dagger[n], r[n], i, j, half_turn);
+    }
+  }
+}
+
+}  // namespace glueball
