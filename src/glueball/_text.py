@@ -28,21 +28,31 @@ _LOOKALIKES = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 _LINE_END = re.compile("\r*\n|[\r\f\v\u2028\u2029]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with "\\n" line ends, plain spaces and ASCII minus signs."""
+    """The file's text, with "\\n" line ends, and with ASCII in place of what only looks like it."""
+    return plain_characters(read_verbatim(path))
+
+
+def plain_characters(text: str) -> str:
+    return text.translate(_LOOKALIKES)
+
+
+def read_verbatim(path: Path) -> str:
     data = _read_bytes(path)
     for signature, kind in _BINARY_FORMATS.items():
         if data.startswith(signature):
             raise GlueballError(f"{path} is {kind}; save it as plain text (CSV for a table)")
-    text = _decode(data, path).rstrip("\x1a\0\r\n") + "\n"
+    text = _TERMINAL_COLOUR.sub("", _decode(data, path)).rstrip("\x1a\0\r\n") + "\n"
     if _CONTROL.search(text):
         raise GlueballError(f"{path} is not a text file: it holds binary data")
-    return _LINE_END.sub("\n", text).translate(_LOOKALIKES)
+    return _LINE_END.sub("\n", text).removeprefix("\ufeff")
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -34,11 +34,19 @@ def load(tmp_path, content):
         CLEAN.replace("beta = 5.5", "beta = 0.55D+1"),
         CLEAN.replace('"A1++"', "“A1++”"),
         CLEAN.replace('["A1++"]', '"A1++"').replace("[2]", "2").replace("T = 4", "T = [4]"),
+        f"```toml\n{CLEAN}```\n",
+        CLEAN.replace("L = 4", "Ｌ ＝ ４"),
         CLEAN.replace(" = ", "\u00a0=\u00a0"),
     ],
 )
 def test_a_file_as_people_save_it(tmp_path, content):
     assert load(tmp_path, content) == load(tmp_path, CLEAN)
+
+
+def test_a_path_keeps_its_dashes_if_the_folder_has_them(tmp_path):
+    text = CLEAN + '[ensemble]\nfiles = ["run – 1/*", "run – 2"]\n'
+    (tmp_path / "run – 1" / "lat.1").mkdir(parents=True)
+    assert load(tmp_path, text).ensemble.files == ["run – 1/*", "run - 2"]
 
 
 @pytest.mark.parametrize(

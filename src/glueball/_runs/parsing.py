@@ -1,6 +1,8 @@
 """Reads run files as people write them, and says in one line what is wrong with one."""
 
 import difflib
+import glob
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -15,7 +17,7 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._runs.runfile import RunFile
 from glueball._symmetry.group import INDICES
-from glueball._text import read_text
+from glueball._text import plain_characters, read_verbatim
 
 _SECTIONS: dict[str, list[str]] = {
     name: list(model.model_fields)
@@ -24,6 +26,7 @@ _SECTIONS: dict[str, list[str]] = {
     if isinstance(model, type) and issubclass(model, Section)
 }
 _SYNONYMS = {"thermalization": "thermalisation"}
+_CODE_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
 _CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
@@ -32,9 +35,9 @@ def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[Para
     if isinstance(source, Mapping):
         return run_file_from(source), Path()
     path = Path(source)
-    text = read_text(path)
+    text = _CODE_FENCE.sub("", read_verbatim(path))
     try:
-        return run_file_from(_parse(text)), path.parent
+        return _with_true_paths(run_file_from(_parse(plain_characters(text))), text, path.parent), path.parent
     except GlueballError as error:
         raise GlueballError(f"{path}: {error}") from None
 
@@ -53,6 +56,25 @@ def run_file_from(document: Mapping[str, Any]) -> Parameters:
         return RunFile.model_validate(sections)
     except ValidationError as error:
         raise GlueballError(_explain(error)) from None
+
+
+def _with_true_paths(parameters: Parameters, text: str, base: Path) -> Parameters:
+    """A dash or a wide space in a folder's name is meant as it stands, if such a folder exists."""
+    quoted = re.findall(r"""["“]([^"“”\n]*)["”]|'([^'\n]*)'""", text)
+    written = {plain_characters(a or b): a or b for a, b in quoted}
+
+    def true_path(pattern: str) -> str:
+        verbatim = written.get(pattern, pattern)
+        if verbatim == pattern:
+            return pattern
+        path = os.path.expanduser(verbatim)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+        found = any(glob.glob(name, root_dir=base) for name in (path, glob.escape(path)))  # noqa: PTH207
+        return verbatim if found else pattern
+
+    files = [true_path(pattern) for pattern in parameters.ensemble.files]
+    if files == parameters.ensemble.files:
+        return parameters
+    return parameters.model_copy(update={"ensemble": parameters.ensemble.model_copy(update={"files": files})})
 
 
 def _parse(text: str) -> dict[str, Any]:

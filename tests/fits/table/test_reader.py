@@ -34,6 +34,9 @@ SAVED = {
     "savetxt with a title": "# ratio against T\n# " + SPACED,
     "code fence": "```csv\n" + CLEAN + "```",
     "row switched off": CLEAN + "#8,8,1,6.6e-5,1.2e-5",
+    "units": CLEAN.replace("error\n", "error\n[a],[a],-,-,-\n"),
+    "full width": CLEAN.replace("4.7", "４．７"),
+    "terminal colours": CLEAN.replace("4.7e-4", "\x1b[1;32m4.7e-4\x1b[0m"),
     "fortran": CLEAN.replace("e-", "D-0"),
     "markdown": "|"
     + CLEAN.replace(",", "|").replace("\n", "|\n|").replace("error|\n", "error|\n|---|---|\n"),
@@ -56,6 +59,22 @@ def save(tmp_path_factory):
 @pytest.mark.parametrize("style", SAVED)
 def test_a_table_as_people_save_it(save, style):
     assert read_table(save(SAVED[style])) == ROWS
+
+
+def test_a_column_of_counts_is_no_momentum(save, caplog):
+    rows = ["4,8,50,1.0e-2,1e-3", "6,8,100,1.0e-3,1e-4", "8,8,50,1.0e-4,1e-5", "10,8,100,1.0e-5,1e-6"]
+    fit = fit_table(save("\n".join(["T,L,N,ratio,error", *rows])))
+    assert (len(fit.series), fit.dispersion) == (1, None)
+    energy = fit.main.decay.energy
+    assert (energy.value, energy.dvalue) == pytest.approx((1.151, 0.022), abs=5e-4)
+    assert "column N holds 50, 100" in caplog.text
+
+
+def test_a_capital_n_that_can_be_a_momentum_is_one(save, caplog):
+    rows = read_table(save("L,T,N,ratio\n8,4,1,2(1)\n8,4,2,2(1)\n8,6,0,1(1)"))
+    assert ([row.n for row in rows], caplog.text) == ([1, 2, 0], "")
+    assert read_table(save("L,T,N,ratio\n8,4,3,2(1)"))[0].n == 3
+    assert "colours" in caplog.text
 
 
 def test_volume_and_momentum_are_optional(save):
@@ -82,6 +101,11 @@ def test_volume_and_momentum_are_optional(save):
         (CLEAN.replace("8,6", ",6"), "line 3: column L: the cell is empty"),
         (CLEAN.replace("8,6", "8,5"), "line 3: T = 5 repeats line 2"),
         ('T,ratio,note\n5,2(1),"open\n6,1(1),x', "line 2: a quotation mark"),
+        ("L,T,n,ratio\n8,4,50,2(1)\n8,6,50,1(1)", "column n holds 50: .* name it configs"),
+        ("T,n,ratio\n4,50,2(1)\n6,100,1(1)", "column n holds 50, 100"),
+        ("L,T,N,ratio\n24,4,10,2(1)\n24,6,8,1(1)", "column N holds 8, 10, which may be the momentum"),
+        ("L,T,N,ratio\n24,4,20,2(1)\n24,6,20,1(1)", "column N holds 20, which may be the momentum"),
+        ("Ns,T,ratio\n50,4,2(1)\n100,6,1(1)", "column Ns holds 50, 100, which may be the spatial size"),
         ("beta,T,ratio\n5.7,5,2(1)\n6.0,6,1(1)", "line 3: beta differs"),
     ],
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from glueball._errors import GlueballError
 from glueball._fits.table.cells import Record, split_table
+from glueball._fits.table.counts import without_counts
 from glueball._fits.table.numbers import Number, parse_number
 from glueball._text import read_text
 
@@ -46,9 +47,11 @@ def _parse(text: str) -> list[Row]:
         empty = not text.strip()
         raise GlueballError("the file is empty" if empty else "no header line names the columns T and ratio")
     header, records = table
+    if records and not any(re.search(r"\d", cell) for cell in records[0][1]):
+        del records[0]  # A row of units.
     if not records:
         raise GlueballError(f"no rows below the header on line {header[0]}")
-    positions = _positions(header)
+    positions = without_counts(_positions(header), header[1], records)
     rows = []
     line_of: dict[tuple[int | None, int | None, int], int] = {}
     for line, cells in records:
