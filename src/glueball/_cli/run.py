@@ -40,9 +40,18 @@ def run(
     out = out or Path("runs", run_file.stem)
     if slower := missed_speed():
         warn(slower)
+    measured: list[int] = []
     with progress_display() as progress:
         received = drive(
-            parameters, out, limits, base=base, workers=workers, seed=seed, mpi=mpi, progress=progress
+            parameters,
+            out,
+            limits,
+            base=base,
+            workers=workers,
+            seed=seed,
+            mpi=mpi,
+            progress=progress,
+            used_up=measured.append,
         )
     if received:
         say(
@@ -52,4 +61,7 @@ def run(
         raise typer.Exit(128 + received)
     if report:
         print_report([out])
-    say(f"Run again for more samples, or see them with: glueball report {shlex.quote(str(out))}", stderr=True)
+    advice = "Run again for more samples, or see them"
+    if measured:
+        advice = f"The ensemble is used up: all {measured[0]} files are measured. See the samples"
+    say(f"{advice} with: glueball report {shlex.quote(str(out))}", stderr=True)

@@ -13,7 +13,8 @@ from glueball._execution.memory import check_memory
 from glueball._execution.signals import stop_on_signals
 from glueball._interface.job import most_memory, perform
 from glueball._interface.parameters import Parameters
-from glueball._runs.manifest import check_continuation, new_manifest, record_ensemble
+from glueball._runs.ensemble import record_ensemble
+from glueball._runs.manifest import check_continuation, new_manifest
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
@@ -48,15 +49,18 @@ def drive(
     seed: int | None = None,
     mpi: bool | None = None,
     progress: Progress | None = None,
+    used_up: Callable[[int], None] | None = None,
 ) -> signal.Signals | None:
-    """Returns the signal that stopped the run, if one did. The ensemble's paths are relative to `base`."""
+    """Returns the signal that stopped the run, if one did. The ensemble's paths are relative to `base`.
+
+    `used_up` is called with the number of the ensemble's files if all of them have been measured.
+    """
     started = time.monotonic()
     if seed is not None and not 0 <= seed < 2**63:
         raise GlueballError(f"the seed must lie between 0 and 2^63, not {seed}")
     lattice, patterns = parameters.lattice, parameters.ensemble.files
     files = EnsembleFiles.find(patterns, base, lattice.L, lattice.T[0]) if patterns else None
-    fingerprints = files.fingerprints() if files else []
-    configs = min(limits.configs or len(fingerprints), len(fingerprints)) if files else limits.configs
+    configs = min(limits.configs or len(files.paths), len(files.paths)) if files else limits.configs
     seconds = 60 * (limits.minutes or (math.inf if configs else DEFAULT_MINUTES))
 
     executor = open_executor(workers, mpi)
@@ -64,7 +68,7 @@ def drive(
     with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
         folder = writer.folder
         check_continuation(folder, parameters, seed)
-        record_ensemble(writer, files, fingerprints)
+        record_ensemble(writer, files)
         jobs = jobs_of(parameters, folder.manifest["seed"], out.resolve(), files)
         for job in jobs:
             for record in job.opening_records(folder, configs):
@@ -87,4 +91,11 @@ def drive(
                 UnitCheckpoint(out, record.job, record.unit).discard()
                 show(folder)
         tidy_checkpoints(out)
+        if (
+            used_up
+            and files
+            and configs == len(files.paths)
+            and not Schedule(jobs, folder, configs).next_task()
+        ):
+            used_up(len(files.paths))
     return stop.received

@@ -7,10 +7,7 @@ from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._runs.parsing import run_file_from
-from glueball._sampling.sources import EnsembleFiles
-from glueball._store.folder import FolderWriter, Record, RunFolder
-
-_ENSEMBLE = "ensemble"
+from glueball._store.folder import RunFolder
 
 
 def new_manifest(parameters: Parameters, seed: int | None) -> dict[str, Any]:
@@ -41,25 +38,6 @@ def check_continuation(folder: RunFolder, parameters: Parameters, seed: int | No
                 f"{folder.path} was started with {key} {_shown(shown_before)}, "
                 f"but the run file has it {_shown(shown_after)}: {advice}"
             )
-
-
-def stored_fingerprints(folder: RunFolder) -> list[int]:
-    record = folder.records.get(_ENSEMBLE)
-    return record[0].info["fingerprints"] if record else []
-
-
-def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None, fingerprints: list[int]) -> None:
-    """An ensemble may grow between calls, and its files may move, but what was there must stay."""
-    stored = stored_fingerprints(writer.folder)
-    if fingerprints[: len(stored)] != stored:
-        raise GlueballError(
-            f"[ensemble] files no longer begin with the {len(stored)} configurations "
-            f"that {writer.folder.path} was started with"
-        )
-    if files and fingerprints != stored:
-        # A bad file must be found while it can still be taken out of the list.
-        files.verify(len(stored))
-        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": fingerprints}))
 
 
 def _physics(parameters: Parameters) -> dict[str, tuple[Any, Any]]:

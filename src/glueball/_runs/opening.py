@@ -6,8 +6,10 @@ from os import PathLike
 
 from glueball._errors import GlueballError
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
+from glueball._interface.overlap import share_configurations
 from glueball._interface.stored import StoredRun
-from glueball._runs.manifest import stored_fingerprints, stored_parameters
+from glueball._runs.ensemble import stored_fingerprints
+from glueball._runs.manifest import stored_parameters
 from glueball._runs.runfile import methods_of
 from glueball._store.reader import RunFolder, read_folder
 
@@ -35,7 +37,7 @@ def _conflict(first: StoredRun, second: StoredRun) -> str | None:
     overlapping = [method for method in common if _measured(method, first) & _measured(method, second)]
     if overlapping and first.seed == second.seed:
         return f"hold the same samples (seed {first.seed}); replicas need different seeds"
-    if overlapping and first.fingerprints & second.fingerprints:
+    if overlapping and share_configurations(first, second):
         return SAME_CONFIGURATIONS
     conflicts = (method.replica_conflict(first, second, method in overlapping) for method in common)
     return next(filter(None, conflicts), None)

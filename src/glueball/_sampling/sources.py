@@ -1,8 +1,5 @@
 """Where top-level configurations come from: Markov chains of our own, or the user's files."""
 
-import glob
-import re
-import zlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -12,7 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats import gauge_dims, gauge_info, read_gauge, write_gauge
+from glueball._formats import write_gauge
+from glueball._formats.read import reread_links
+from glueball._sampling.listing import list_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.protocol import Fields, Theory
@@ -65,42 +64,13 @@ class EnsembleFiles:
 
     @classmethod
     def find(cls, patterns: list[str], base: Path, L: int, T: int) -> "EnsembleFiles":
-        """Each pattern's matches go in the order of the numbers in their names, as the chain made them."""
-        paths: list[str] = []
-        for pattern in patterns:
-            plain = base / Path(pattern).expanduser()
-            if plain.is_dir():
-                matches = [path for path in plain.iterdir() if not path.name.startswith(".")]
-            else:
-                names = glob.glob(str(Path(pattern).expanduser()), root_dir=base)  # noqa: PTH207
-                matches = [plain] if plain.exists() else [base / name for name in names]
-            if not matches:
-                raise GlueballError(f"[ensemble] files: nothing matches {plain}")
-            paths += sorted((str(path.resolve()) for path in matches), key=_natural_order)
-        for path in paths:
-            gauge_dims(path, (L, L, L, T))
-        return cls(tuple(paths), (L, L, L, T))
-
-    def fingerprints(self) -> list[int]:
-        """Checksums of each file's last bytes, which hold links in every format."""
-        seen: dict[int, str] = {}
-        for path in self.paths:
-            with Path(path).open("rb") as file:
-                file.seek(max(0, file.seek(0, 2) - 2**14))
-                tail = file.read()
-            fingerprint = zlib.crc32(tail) << 20 | zlib.adler32(tail) % 2**20
-            if fingerprint in seen:
-                raise GlueballError(f"[ensemble] files: {seen[fingerprint]} and {path} are the same field")
-            seen[fingerprint] = path
-        return list(seen)
-
-    def verify(self, first: int) -> None:
-        for path in self.paths[first:]:
-            gauge_info(path, self.dims)
+        dims = (L, L, L, T)
+        paths = (path for pattern in patterns for path in list_configurations(pattern, base, dims))
+        return cls(tuple(map(str, paths)), dims)
 
     def read(self, first: int, count: int, dtype: np.dtype) -> Fields:
         paths = self.paths[first : first + count]
-        return np.array([read_gauge(path, self.dims).links.astype(dtype) for path in paths])
+        return np.array([reread_links(path, self.dims).astype(dtype) for path in paths])
 
 
 def save_configurations(fields: Fields, directory: Path, first: int, format: str) -> None:
@@ -110,7 +80,3 @@ def save_configurations(fields: Fields, directory: Path, first: int, format: str
         raise GlueballError(f"cannot create {directory}: {error.strerror}") from None
     for number, links in enumerate(fields, first):
         write_gauge(directory / f"{number:06d}.{format}", links, format)
-
-
-def _natural_order(path: str) -> list[str | int]:
-    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]+)", path))]

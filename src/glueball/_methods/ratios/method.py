@@ -7,6 +7,7 @@ import numpy as np
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Job
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
+from glueball._interface.overlap import share_configurations
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
 from glueball._interface.stored import StoredRun
@@ -33,7 +34,7 @@ class RatioMethod(Method):
     def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
         """Runs of different sectors still share the vacuum's."""
         a, b = ({sector.terms for sector in ratio_sectors(run)} for run in (first, second))
-        return SAME_CONFIGURATIONS if a & b and first.fingerprints & second.fingerprints else None
+        return SAME_CONFIGURATIONS if a & b and share_configurations(first, second) else None
 
     def glance(self, run: StoredRun) -> str | None:
         """The first sector at the longest T that has samples, with a naive error."""

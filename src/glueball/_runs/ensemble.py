@@ -1,0 +1,91 @@
+"""What a run folder notes about the user's gauge files, so that no field changes or counts twice."""
+
+import logging
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from glueball._errors import GlueballError
+from glueball._formats.field import PLANES
+from glueball._formats.read import gauge_averages
+from glueball._sampling.listing import name_kind
+from glueball._sampling.sources import EnsembleFiles
+from glueball._store.folder import FolderWriter, Record, RunFolder
+
+_ENSEMBLE = "ensemble"
+_TAIL_BYTES = 2**14
+# A field is known by its six mean plaquettes and the six at its origin. These outlast a change of format,
+# precision or gauge, and reunitarising. Two fields of an ensemble differ by about 0.1 in the latter.
+_TOLERANCES = np.repeat([1e-5, 1e-4], len(PLANES))
+
+logger = logging.getLogger(__name__)
+
+
+def stored_fingerprints(folder: RunFolder) -> list[int]:
+    return _stored(folder, "fingerprints")
+
+
+def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:
+    """An ensemble may grow between calls, and its files may move or change format, but its fields stay."""
+    if not files:
+        return
+    old_prints, old_plaquettes = (_stored(writer.folder, key) for key in ("fingerprints", "plaquettes"))
+    changed = GlueballError(
+        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
+        f"that {writer.folder.path} was started with"
+    )
+    if len(files.paths) < len(old_prints):
+        raise changed
+    prints, plaquettes = [_fingerprint(path) for path in files.paths], []
+    for n, path in enumerate(files.paths):
+        untouched = n < len(old_prints) and prints[n] == old_prints[n]
+        if untouched and old_plaquettes:
+            plaquettes.append(old_plaquettes[n])
+            continue
+        # This verifies the file: a bad one must be found while it can still be taken out of the list.
+        averages = gauge_averages(path, files.dims)[1]
+        plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
+        # Folders of format 1 know their files by the bytes alone.
+        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
+        if n < len(old_prints) and not same:
+            raise changed
+    if (prints, plaquettes) != (old_prints, old_plaquettes):
+        _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
+        info = {"fingerprints": prints, "plaquettes": plaquettes}
+        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, info))
+
+
+def _agree(first: list[float], second: list[float]) -> bool:
+    return bool((abs(np.subtract(first, second)) <= _TOLERANCES).all())
+
+
+def _stored(folder: RunFolder, key: str) -> list:
+    record = folder.records.get(_ENSEMBLE)
+    return record[0].info.get(key, []) if record else []
+
+
+def _fingerprint(path: str) -> int:
+    """A checksum of the last bytes, which hold links in every format. It spares reading a known file."""
+    try:
+        with Path(path).open("rb") as file:
+            file.seek(max(0, file.seek(0, 2) - _TAIL_BYTES))
+            tail = file.read()
+    except OSError as error:
+        raise GlueballError(f"cannot read {path}: {error.strerror}") from None
+    return zlib.crc32(tail) << 20 | zlib.adler32(tail) % 2**20
+
+
+def _refuse_copies(paths: list[Path], plaquettes: list[list[float]], accepted: int) -> None:
+    """Equal neighbours in one series of names are a rejected trajectory. Any other repeat is a copy."""
+    from scipy.spatial import KDTree
+
+    pairs = KDTree(plaquettes / _TOLERANCES).query_pairs(1, p=np.inf)
+    for first, second in sorted(pairs):
+        a, b = paths[first], paths[second]
+        unbroken = second == first + 1 or (first, second - 1) in pairs
+        if unbroken and a.name != b.name and name_kind(a) == name_kind(b):
+            continue
+        if second >= accepted:
+            raise GlueballError(f"[ensemble] files: {a} and {b} are the same field; leave one out")
+        logger.warning("warning: %s and %s are the same field, and this folder counts it twice", a, b)
