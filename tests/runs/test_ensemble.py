@@ -126,9 +126,11 @@ def test_a_gap_in_the_chain_is_no_side_file(made, tmp_path, name, content, cause
 
 @pytest.mark.parametrize("pattern", ["configs", "configs/*", "."])
 def test_the_folder_that_save_wrote_is_an_ensemble(made, tmp_path, pattern):
-    shutil.copytree(made, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(
+        made, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*[1-9]?.ildg", "*[1-9]??.ildg")
+    )
     longer = tmp_path / "configs" / "ratios-T4"
-    convert(made / "configs" / "ratios-T2", longer, change=lambda links: np.concatenate([links, links]))
+    convert(tmp_path / "configs" / "ratios-T2", longer, change=lambda links: np.concatenate([links, links]))
     assert listed(tmp_path, pattern) == sorted(path.name for path in longer.iterdir())
     assert glueball.read_gauge(EnsembleFiles.find([pattern], tmp_path, 2, 4).paths[0]).dims == (2, 2, 2, 4)
 

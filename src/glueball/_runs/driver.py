@@ -91,11 +91,7 @@ def drive(
                 UnitCheckpoint(out, record.job, record.unit).discard()
                 show(folder)
         tidy_checkpoints(out)
-        if (
-            used_up
-            and files
-            and configs == len(files.paths)
-            and not Schedule(jobs, folder, configs).next_task()
-        ):
-            used_up(len(files.paths))
+        whole_ensemble = files and configs == len(files.paths)
+        if used_up and configs and whole_ensemble and not Schedule(jobs, folder, configs).next_task():
+            used_up(configs)
     return stop.received
