@@ -59,10 +59,10 @@ def test_each_launcher_is_known_by_its_environment(environment, variables, launc
     [
         ([], True, True, 1),  # typed at the prompt
         ([], True, False, 1),  # $(glueball ...) at the prompt
-        (["-c", "read line"], True, True, 1),  # a shell that another program opened
-        (["-c", "read line"], True, False, 4),  # srun --pty SCRIPT
-        (["-c", "read line"], False, True, 4),  # an srun typed at the prompt
-        (["-c", "read line", "/spool/job00003/slurm_script"], False, False, 1),  # an sbatch typed there
+        (["-c", "echo; read line"], True, True, 1),  # a shell that another program opened
+        (["-c", "echo; read line"], True, False, 4),  # srun --pty SCRIPT
+        (["-c", "echo; read line"], False, True, 4),  # an srun typed at the prompt
+        (["-c", "echo; read line", "/spool/job00003/slurm_script"], False, False, 1),  # an sbatch typed there
     ],
 )
 def test_the_task_tells_a_prompt_from_a_launch(environment, arguments, terminal, own_group, size):
@@ -70,10 +70,22 @@ def test_the_task_tells_a_prompt_from_a_launch(environment, arguments, terminal,
         ends = os.openpty()[::-1] if terminal else os.pipe()
         for end in ends:
             stack.callback(os.close, end)
-        task = subprocess.Popen(["sh", *arguments], stdin=ends[0], process_group=0 if own_group else None)
+        streams = {"stdin": ends[0], "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        task = subprocess.Popen(["sh", *arguments], process_group=0 if own_group else None, **streams)
         stack.enter_context(task)
         stack.callback(task.kill)
+        os.write(ends[1], b"" if arguments else b"echo\n")
+        task.stdout.readline()
         environment(f"{SHELL} {PMI2} SLURM_TASK_PID={task.pid}")
+        assert this_launch().size == size
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize(("title", "size"), [("slurmstepd: [3.batch]", 1), ("slurmstepd: [3.0]", 4)])
+def test_a_batch_script_is_known_by_its_parent_after_an_exec(environment, title, size):
+    command = [title, "-c", "sh -c 'echo $$; read line'; true"]
+    with subprocess.Popen(command, executable="sh", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        environment(f"{SHELL} SLURM_TASK_PID={int(parent.stdout.readline())}")
         assert this_launch().size == size
 
 

@@ -1,5 +1,6 @@
 """Whether mpiexec or srun started this process as one of several, found without loading MPI."""
 
+import contextlib
 import os
 import re
 import sys
@@ -67,12 +68,24 @@ def _step_is_only_inherited() -> bool:
     if not task:
         return has_terminal
     try:
-        words = Path(f"/proc/{task}/cmdline").read_text(errors="replace").split("\0")[:-1]
+        words = _command_line(task)
         has_terminal &= str(Path(f"/proc/{task}/fd/0").readlink()).startswith("/dev/pts/")
         under_job_control = os.getpgid(task) != os.getpgrp()
     except OSError:
         return has_terminal
-    if any(word.endswith("/slurm_script") for word in words):
-        return True
     runs_no_script = all(word.startswith("-") for word in words[1:])
-    return has_terminal and (under_job_control or runs_no_script or hasattr(sys, "ps1"))
+    at_prompt = has_terminal and (under_job_control or runs_no_script or hasattr(sys, "ps1"))
+    return at_prompt or _is_batch_script(task)
+
+
+def _is_batch_script(task: int) -> bool:
+    """Its parent's title says so even after an exec, but some sites hide the processes of root."""
+    titles = []
+    with contextlib.suppress(OSError):
+        titles += _command_line(task)
+        titles += _command_line(int(Path(f"/proc/{task}/stat").read_bytes().rpartition(b")")[2].split()[1]))
+    return any(re.search(r"/slurm_script$|^slurmstepd: \[\d+\.batch", title) for title in titles)
+
+
+def _command_line(pid: int) -> list[str]:
+    return Path(f"/proc/{pid}/cmdline").read_text(errors="replace").rstrip("\0").split("\0")
