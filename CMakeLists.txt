@@ -4,6 +4,20 @@ project(glueball LANGUAGES CXX)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles([[
+  typedef float Reals __attribute__((vector_size(16)));
+  typedef int Words __attribute__((vector_size(16)));
+  int main() {
+    const Reals x = __builtin_convertvector(Words{}, Reals);
+    return (x > 0 ? x : -x)[0];
+  }]] GLUEBALL_HAS_VECTORS)
+if(NOT GLUEBALL_HAS_VECTORS)
+  # The leading space keeps CMake from wrapping the line.
+  message(FATAL_ERROR " glueball needs GCC 9 or Clang 10, or newer, and ${CMAKE_CXX_COMPILER} is "
+                      "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}: set CXX to such a compiler")
+endif()
+
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 

@@ -14,11 +14,11 @@ template <Part Which, class Real, int N>
 struct PartSums {
   using V = Vec<Real>;
 
-  static constexpr int rows_that_fit(int rows = N) {
+  static constexpr int rows_that_fit(int rows) {
     return rows == 1 || (N % rows == 0 && rows * N + N + 1 <= kVectorRegisters) ? rows
                                                                                 : rows_that_fit(rows - 1);
   }
-  static constexpr int kRows = rows_that_fit();
+  static constexpr int kRows = rows_that_fit(N);
 
   int first;
   V sum[kRows][N];
