@@ -33,7 +33,7 @@ def main() -> None:
             results.append([(row.ratio.value, row.ratio.dvalue) for row in build_report([run]).ratios])
         tuning = stored_ratios(tuned)[4].tuning
         plan = tuning.families[0].plan
-        used = f"guide {bool(tuning.guide)}, mirror {bool(plan.parting_sweeps)}, branches {plan.branches}"
+        used = f"guide {bool(plan.model)}, mirror {bool(plan.parting_sweeps)}"
         print(f"{name}: {len(SEEDS)} seeds of {configs} configurations; {used}")
         for sector, (values, errors) in zip(
             ratio_sectors(run), np.transpose(results, (1, 2, 0)), strict=True

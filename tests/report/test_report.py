@@ -25,7 +25,7 @@ from glueball._display.terminal import print_tables
 from glueball._errors import GlueballError
 from glueball._files import replacing
 from glueball._fits.scale import lattice_scale
-from glueball._methods.ratios.analysis.ratios import gather_replicas
+from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.output.histories import sample_plots
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._methods.variational.samples import stored_chains

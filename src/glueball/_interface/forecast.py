@@ -16,3 +16,4 @@ class Forecast:
     seconds_per_config: float
     memory_bytes: int
     sampled: bool  # whether the variance was measured, and not modelled
+    tiling: tuple[int, ...] = ()  # the top-level slabs, from the bottom up

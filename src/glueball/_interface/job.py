@@ -12,7 +12,7 @@ import numpy as np
 from glueball._display.as_json import Json
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._sampling.sources import Chooser, Configurations, EnsembleFiles, chain_ends, save_configurations
+from glueball._sampling.sources import EnsembleFiles, chain_ends, save_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import Thermalisation, tune_thermalisation
 from glueball._store.checkpoint import UnitCheckpoint
@@ -104,13 +104,11 @@ class Job(ABC):
         rng = (self.stream / "pilot").generator()
         return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation)
 
-    def configurations(
-        self, sweeps: int, first: int, count: int, chooser: Chooser | None = None
-    ) -> Configurations:
+    def configurations(self, sweeps: int, first: int, count: int) -> Fields:
+        """The user's files, or the ends of Markov chains of that many sweeps."""
         if self.files:
-            fields = self.files.read(first, count, self.theory.dtype)
-            return Configurations(fields, fields)
-        return chain_ends(self.theory, self.T, sweeps, chooser, self.stream / "chains", first, count)
+            return self.files.read(first, count, self.theory.dtype)
+        return chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count)
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""

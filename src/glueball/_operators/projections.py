@@ -48,6 +48,11 @@ def orientations(channel: Channel, group: SymmetryGroup) -> list[int]:
     return list(first.values())
 
 
+def component_waves(channel: Channel, group: SymmetryGroup) -> NDArray[np.int64]:
+    """The momentum and flux of each component of an operator in all its orientations, as rows of six."""
+    return np.hstack(_turned(channel))[orientations(channel, group)].repeat(channel.dimension, axis=0)
+
+
 def _turned(channel: Channel) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     matrices = orthogonal_matrices(POINT_GROUP)
     charges = 1 - 2 * POINT_GROUP[:, CONJUGATION, None]

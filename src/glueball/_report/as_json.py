@@ -10,7 +10,7 @@ def report_json(report: Report) -> Json:
     document: Json = {}
     for method in METHODS:
         for key, entries in method.reporter().json(report).items():
-            document.setdefault(key, []).extend(entries)
+            document.setdefault(key, []).extend({"beta": report.beta} | entry for entry in entries)
     return document | {
         "tmin": report.tmin,
         "scale": report.scale and scale_json(report.scale),

@@ -35,6 +35,7 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
         notes=tuple(_notes(lattice, any(map(_names_flux, runs)))),
         warnings=tuple(dict.fromkeys(warnings)),
         core_seconds=sum(run.folder.core_seconds for run in runs),
+        beta=beta,
         _further=results,
         _study=study,
     )

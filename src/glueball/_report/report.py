@@ -44,6 +44,7 @@ class Report:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     core_seconds: float
+    beta: float | None = None  # None for the scalar field
     # The results of any method that has no field above, which read as attributes too.
     _further: dict[str, Any] = field(default_factory=dict, repr=False)
     _study: Study = field(default_factory=Study, repr=False, compare=False)

@@ -86,7 +86,7 @@ def plan_tables(plan: Plan) -> list[Table]:
             [
                 [
                     str(row.T),
-                    ",".join(map(str, row.slabs)) or "-",
+                    ("+" if row.slabs == row.tiling else ",").join(map(str, row.slabs)) or "-",
                     row.sector,
                     f"{row.configs:,}" if row.configs else "no signal",
                     f"{row.core_hours:.2g}" if row.core_hours else "-",

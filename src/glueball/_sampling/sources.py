@@ -1,10 +1,8 @@
 """Where top-level configurations come from: Markov chains of our own, or the user's files."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -20,41 +18,15 @@ from glueball._theories.protocol import Fields, Theory
 LANES = 16
 
 
-@dataclass(frozen=True)
-class Configurations:
-    """`plain` follow the ordinary distribution. `chosen` may follow another, which `weights` undo."""
-
-    plain: Fields
-    chosen: Fields
-    weights: dict[str, np.ndarray] = field(default_factory=dict)
-
-
-class Chooser(Hashable, Protocol):
-    def choose(self, theory: Theory, start: Fields, rng: np.random.Generator) -> Configurations:
-        """Continues each chain from `start`, and picks one of its configurations."""
-
-
-def chain_ends(
-    theory: Theory, T: int, sweeps: int, chooser: Chooser | None, stream: Stream, first: int, count: int
-) -> Configurations:
+def chain_ends(theory: Theory, T: int, sweeps: int, stream: Stream, first: int, count: int) -> Fields:
     """Configurations `first` onwards. `count` divides LANES or is a multiple of it, and divides `first`."""
     number, offset = divmod(first, max(count, LANES))
-    block, rows = (
-        _block(theory, T, max(count, LANES), sweeps, chooser, stream / number),
-        range(offset, offset + count),
-    )
-    return Configurations(
-        block.plain[rows], block.chosen[rows], {name: a[rows] for name, a in block.weights.items()}
-    )
+    return _block(theory, T, max(count, LANES), sweeps, stream / number)[offset : offset + count].copy()
 
 
 @lru_cache(maxsize=2)
-def _block(
-    theory: Theory, T: int, chains: int, sweeps: int, chooser: Chooser | None, stream: Stream
-) -> Configurations:
-    rng = stream.generator()
-    fields = thermalised(theory, T, chains, sweeps, rng)
-    return chooser.choose(theory, fields, rng) if chooser else Configurations(fields, fields)
+def _block(theory: Theory, T: int, chains: int, sweeps: int, stream: Stream) -> Fields:
+    return thermalised(theory, T, chains, sweeps, stream.generator())
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,11 @@ class Sector:
         return [channel for channel, _ in self.terms]
 
     @property
+    def lone_channel(self) -> Channel | None:
+        """None for a union or a complement."""
+        return self.channels[0] if len(self.terms) == 1 else None
+
+    @property
     def holds_vacuum(self) -> bool:
         return sum(weight for channel, weight in self.terms if channel.is_vacuum) != 0
 

@@ -1,6 +1,6 @@
 """What the samplers need from a theory."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -39,6 +39,9 @@ class Theory(Hashable, Protocol):
     @property
     def light_channels(self) -> list[Channel]:
         """Where the lightest states are, which dominate a thin slab."""
+
+    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
+        """About the T below which the vacuum no longer dominates, from the energies of `light_channels`."""
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from glueball._methods.correlators.plan import Probe, plan_correlators
 from glueball._methods.correlators.products import Products, placements, vacuum_insertion
-from glueball._methods.correlators.sampling import measure_sources, turn
+from glueball._methods.correlators.sampling import measure_sources
+from glueball._methods.ratios.sampling.family import turn
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector

@@ -71,10 +71,10 @@ def test_the_guide_is_exact_and_lowers_the_variance(simulate):
     guided, plain = (
         simulate({"lattice": lattice, "ratios": ratios | {"guide": g}}, 512) for g in (True, False)
     )
-    assert (
-        stored_ratios(guided)[4].tuning.guide
-        and stored_ratios(guided)[4].tuning.families[0].plan.parting_sweeps
-    )
+    tuning = stored_ratios(guided)[4].tuning
+    assert tuning.orbit_states and tuning.families[0].plan.parting_sweeps
     assert_exact(guided, 0.07)
-    spreads = [stored_ratios(run)[4].ratio(ratio_sectors(run)[0]).var() for run in (guided, plain)]
-    assert spreads[0] < 0.8 * spreads[1]
+    spreads = [
+        stored_ratios(run)[4].expansion(ratio_sectors(run)[0]).remainder.var() for run in (guided, plain)
+    ]
+    assert spreads[0] < 0.2 * spreads[1]

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from glueball._methods.ratios.forecast import relative_variance
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
-from glueball._methods.ratios.variance import channel_variance
+from glueball._methods.ratios.sampling.family import families
 from glueball._runs.parsing import run_file_from
 from glueball._runs.plan import make_plan
+from glueball._sampling.light_states import LightState
 from glueball._theories.scalar.exact import exact_ratio
 
 LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
@@ -21,10 +23,20 @@ def test_the_forecast_number_of_configurations_gives_the_error(simulate):
     assert 0.5 < plan.configs / needed < 2
 
 
-@pytest.mark.parametrize("slabs", [[4], [2], [2, 4]])
-def test_the_variance_model(simulate, slabs):
-    run = simulate({"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": slabs}}, 1024)
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"slabs": [4]},
+        {"slabs": [2], "subtract": False},
+        {"slabs": [2, 4], "subtract": False},
+        {"slabs": [2], "walks": 6},
+        {"slabs": [2, 4], "walks": 6},
+    ],
+)
+def test_the_variance_model(simulate, choices):
+    run = simulate({"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", **choices}}, 1024)
     samples, sector, theory = stored_ratios(run)[4], ratio_sectors(run)[0], run.parameters.theory
-    ratio, plan = exact_ratio(theory, 4, sector), samples.tuning.families[0].plan
-    model = channel_variance(samples.tuning, plan, sector.channels[0], theory.group, ratio, 1)
+    (family,) = families(theory.group, sector.channels, turned=True)
+    state = LightState(sector.channels[0], np.arccosh(1 + theory.mass**2 / 2), (1.0,), 0.0)
+    model = relative_variance(samples.tuning, family, state, sector) * exact_ratio(theory, 4, sector) ** 2
     assert 0.5 < model / np.var(samples.ratio(sector)) < 2

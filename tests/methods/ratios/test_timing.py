@@ -32,7 +32,7 @@ def test_the_pieces_of_slow_published_walks_add_up_to_the_noise_of_their_weights
     timer, rng = PublishedTimer(job), np.random.default_rng(3)
     for _ in range(200):
         timer.measure()
-    slabs = cut_slabs(job.configurations(20, 0, 1600).plain, 2, periodic=True)[:, 0]
+    slabs = cut_slabs(job.configurations(20, 0, 1600), 2, periodic=True)[:, 0]
     walks = timer.estimator.draw((1600, 1), 2, rng)
     logs = [timer.estimator.log_weights(slabs, walks, Stream(seed)) for seed in range(4)]
     noise = timer.estimator.plan.baseline**2 * np.var(logs, axis=0, ddof=1).mean()

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from glueball._methods.correlators.plan import CorrelatorPlan
-from glueball._operators.orbit import POINT_GROUP
+from glueball._methods.ratios.sampling.family import turn
 from glueball._sampling.pairs import Pairs, sub_measurements
 from glueball._symmetry.channel import Channel
-from glueball._symmetry.group import INDICES, Elements, SymmetryGroup
 from glueball._theories.protocol import Fields, Theory
 
 _SWEEPS_BETWEEN_STATES = 5
@@ -49,19 +48,6 @@ def measure_sources(
         products, _ = pairs.moments(sources.reshape(*sources.shape[:4], -1))
         arrays[plan.array_name("plain")] = np.einsum("ctaa->cta", products)
     return {name: a.astype(np.complex64 if np.iscomplexobj(a) else np.float32) for name, a in arrays.items()}
-
-
-def turn(group: SymmetryGroup, channel: Channel, image: Channel) -> Elements:
-    """A g such that O(U^g) is an operator of `image`, for every operator O of `channel`."""
-    generators = np.eye(len(INDICES), dtype=np.int64)[list(channel.indices)] % group.orders
-    wanted = image.matrices(group, generators)
-    return next(
-        g
-        for g in POINT_GROUP
-        if np.allclose(
-            channel.matrices(group, group.compose(group.compose(g, generators), group.inverse(g))), wanted
-        )
-    )
 
 
 def _measure(plan: CorrelatorPlan, turned: list[Fields]) -> dict[str, np.ndarray]:

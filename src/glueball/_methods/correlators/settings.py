@@ -26,6 +26,8 @@ class Correlators(Section):
     def plans(self, parameters: Parameters, T: int) -> list[CorrelatorPlan]:
         """Shorter lattices leave out what does not fit on them. The longest must hold everything."""
         ratios = parameters.required(Ratios)
+        if ratios.tiling:
+            raise GlueballError("[correlators] needs equal slabs: give [ratios] slabs in place of tiling")
         slabs = T // (ratios.slabs or [T])[-1]
         insertions = ["A1++"] if self.insertions is None else self.insertions
         needed, kind = (3, "three") if self.insertions else (2, "two")

@@ -7,25 +7,28 @@ from pathlib import Path
 
 import numpy as np
 
-from glueball._display.as_json import Json
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Task, perform
 from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.pilot import cold_extent
 from glueball._methods.ratios.samples import RatioSamples, ratio_samples
+from glueball._methods.ratios.sampling.family import Family
+from glueball._methods.ratios.sampling.multilevel import tiles
+from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._methods.ratios.units import RatioTuning
-from glueball._methods.ratios.variance import channel_variance, vacuum_variance
 from glueball._sampling.light_states import LightState, find_light_states
 from glueball._sampling.sources import LANES
+from glueball._sampling.thermalise import thermalised
+from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
-from glueball._theories.protocol import Fields, Leg, cut_slabs
+from glueball._theories.protocol import Fields, Leg
 
-_SAMPLING_SECONDS = 6
+_SAMPLING_SECONDS, _TIMING_SECONDS = 6, 1
 _SAMPLED_CONFIGS = 64
-_FEWEST_CONFIGS = 20
 _WELL_MEASURED = 8
 _EFFORT = 3
 
@@ -34,23 +37,33 @@ def ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
     pilot = perform(Task(job))
     stored = pilot.info["tuning"]
     tuning = RatioTuning.from_json(stored)
-    fields = job.configurations(tuning.thermalisation.sweeps, 0, LANES).plain
+    rng = (job.stream / "plan").generator()
+    fields = thermalised(job.theory, cold_extent(job.T), LANES, tuning.thermalisation.pilot_sweeps, rng)
     sectors = job.parameters.sectors(job.settings)
     channels = list(
         {channel: None for sector in sectors for channel in sector.channels if not channel.is_vacuum}
     )
-    states = find_light_states(job.theory, fields, channels, (job.stream / "plan").generator(), _EFFORT)
+    states = find_light_states(job.theory, fields, channels, rng, _EFFORT)
 
-    samples, seconds = _sample(job, pilot) or (None, _config_seconds(job, stored, tuning, fields))
+    samples, seconds = _sample(job, pilot) or (None, _config_seconds(job, tuning, fields))
 
-    forecasts = []
+    forecasts, levels = [], tuning.levels
     for sector in sectors:
         configs = _configs_needed(job, tuning, sector, states, samples, error)
         hours = configs and configs * seconds / 3600
         memory = worker_memory(job.memory())
         forecasts.append(
             Forecast(
-                "ratio", job.T, job.thicknesses, sector.name, configs, hours, seconds, memory, bool(samples)
+                "ratio",
+                job.T,
+                levels.tiling or levels.thicknesses,
+                sector.name,
+                configs,
+                hours,
+                seconds,
+                memory,
+                bool(samples),
+                levels.outermost,
             )
         )
     return forecasts
@@ -73,17 +86,17 @@ def _sample(job: RatioJob, pilot: Record) -> tuple[RatioSamples, float] | None:
     return (samples, seconds / len(samples.configs)) if samples else None
 
 
-def _config_seconds(job: RatioJob, stored: Json, tuning: RatioTuning, fields: Fields) -> float:
+def _config_seconds(job: RatioJob, tuning: RatioTuning, fields: Fields) -> float:
     """The nominal cost, corrected by timing a short leg."""
-    slabs = cut_slabs(fields, job.thicknesses[0], periodic=True)[:, 0].copy()
-    sweep = len(slabs) * job.theory.sweep_seconds(job.thicknesses[0])
-    leg = Leg(max(24, round(0.5 / sweep)))
+    thickness = tuning.levels.annealed[0]
+    slabs = tiles(fields, [thickness], thickness)
+    sweep = len(slabs) * job.theory.sweep_seconds(thickness)
+    leg = Leg(max(24, round(_TIMING_SECONDS / sweep)))
     started = time.process_time()
     job.theory.anneal(slabs, slabs[:, -1:].copy(), leg, (job.stream / "timing").generator())
     slowness = (time.process_time() - started) / (leg.sweeps * sweep)
-    preparation = tuning.thermalisation.sweeps + (tuning.guide.sweeps if tuning.guide else 0)
-    legs = job.unit_seconds(stored) * len(tuning.parts) / tuning.configs_per_group
-    return slowness * (legs + preparation * job.theory.sweep_seconds(job.T))
+    preparation = tuning.thermalisation.sweeps * job.theory.sweep_seconds(job.T)
+    return slowness * (tuning.group_seconds(job.theory) / tuning.configs_per_group + preparation)
 
 
 def _configs_needed(
@@ -96,20 +109,34 @@ def _configs_needed(
 ) -> int | None:
     """The target is the error of the energy, or of the ratio itself in a sector that holds the vacuum."""
     signal = variance = 0.0
-    for family, tuned in zip(job.families, tuning.families, strict=True):
-        for channel in set(family.channels) & set(sector.channels):
-            if channel.is_vacuum:
-                variance += vacuum_variance(tuning, tuned.plan)
-            elif channel in states:
-                vacuum = samples.channel_ratio(channel.vacuum).mean() if samples else tuned.plan.baseline
-                ratio = channel.dimension * vacuum * math.exp(-states[channel].energy * job.T)
-                orientations = len(family.orientations(channel))
-                variance += channel_variance(tuning, tuned.plan, channel, family.group, ratio, orientations)
-                signal += ratio
+    for channel in sector.channels:
+        tuned = next(family for family in tuning.families if str(channel) in family.channels)
+        if channel.is_vacuum:
+            variance += _vacuum_variance(tuning, tuned.plan)
+        elif channel in states:
+            vacuum = samples.channel_ratio(channel.vacuum).mean() if samples else tuned.plan.baseline
+            ratio = channel.dimension * vacuum * math.exp(-states[channel].energy * job.T)
+            variance += ratio**2 * relative_variance(tuning, job.family_of(tuned), states[channel], sector)
+            signal += ratio
     if samples:
         values = samples.ratio(sector)
         variance = values.var(ddof=1)
         if values.mean() > _WELL_MEASURED * np.sqrt(variance / len(values)):
             signal = values.mean()
     tolerance = error if sector.holds_vacuum else error * job.T * signal
-    return max(_FEWEST_CONFIGS, math.ceil(variance / tolerance**2)) if tolerance**2 > 0 else None
+    return max(ENOUGH_SAMPLES, math.ceil(variance / tolerance**2)) if tolerance**2 > 0 else None
+
+
+def relative_variance(tuning: RatioTuning, family: Family, state: LightState, sector: Sector) -> float:
+    """The model's, for one configuration, and for a channel of the sector whose lightest state that is."""
+    plan = tuning.subtraction
+    if not (plan and sector.lone_channel and (source := plan.source(state.channel))):
+        return tuning.product_variance(family, state, subtracted=False)
+    known = plan.known_variance(source, family.group, tuning.levels, tuning.configs_per_group)
+    return known + tuning.product_variance(family, state, subtracted=True)
+
+
+def _vacuum_variance(tuning: RatioTuning, plan: WalkPlan) -> float:
+    one_leg = len(plan.legs) == 1
+    variance = plan.variance if one_leg else plan.baseline**2 * math.expm1(plan.zeta / plan.legs[0].sweeps)
+    return variance / plan.walks / math.prod(tuning.levels.shape)

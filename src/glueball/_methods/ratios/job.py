@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from dataclasses import replace
 from functools import cached_property
 from typing import Protocol, runtime_checkable
 
@@ -12,23 +11,32 @@ from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._methods.ratios.samples import limit_name, ratio_samples, stored_limit
+from glueball._methods.ratios.pilot import cold_extent, fixed_levels, tune_ratios
+from glueball._methods.ratios.samples import (
+    CHOICE_WEIGHT,
+    limit_name,
+    orbit_name,
+    ratio_samples,
+    rest_name,
+    stored_limit,
+)
 from glueball._methods.ratios.sampling.family import Family, families
-from glueball._methods.ratios.sampling.multilevel import descend
+from glueball._methods.ratios.sampling.multilevel import Levels, descend, tiles
+from glueball._methods.ratios.sampling.orbit import orbit_weights
 from glueball._methods.ratios.sampling.slab import SlabEstimator
-from glueball._methods.ratios.sampling.tuning import tune_guide, tune_levels, tune_walks
+from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
+from glueball._methods.ratios.subtraction.measure import long_moments, source_terms
 from glueball._methods.ratios.units import (
     BATCH_BYTES,
+    FamilyTuning,
     RatioTuning,
     by_group,
     is_mismatched,
-    lay_out,
-    walk_seconds,
 )
-from glueball._sampling.light_states import find_light_states
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import thermalised
 from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
@@ -51,10 +59,6 @@ class RatioJob(Job):
     def settings(self) -> Ratios:
         return self.parameters.required(Ratios)
 
-    @property
-    def thicknesses(self) -> tuple[int, ...]:
-        return tuple(self.settings.slabs) or (self.T,)
-
     @cached_property
     def families(self) -> list[Family]:
         channels = [
@@ -62,81 +66,36 @@ class RatioJob(Job):
         ]
         return families(self.theory.group, channels, turned=not self.settings.choices().published)
 
+    def family_of(self, tuned: FamilyTuning) -> Family:
+        return next(family for family in self.families if str(family.channels[0]) == tuned.channels[0])
+
     def pilot(self) -> Json:
-        thermalisation, fields = self.thermalise()
-        levels = tune_levels(self.T, self.thicknesses, thermalisation.pilot_sweeps)
-        levels = replace(
-            levels,
-            samples=tuple(self.settings.inner_samples or levels.samples),
-            sweeps=self.settings.inner_sweeps or levels.sweeps,
-        )
-        states = {}
-        channels = [channel for family in self.families for channel in family.channels[1:]]
-        if channels and self.thicknesses[0] < self.T:
-            channels = list(dict.fromkeys(channels + self.theory.light_channels))
-            states = find_light_states(self.theory, fields, channels, (self.stream / "states").generator())
-        choices = self.settings.choices()
-        plans = [
-            tune_walks(
-                self.theory,
-                family,
-                fields,
-                levels,
-                thermalisation.sweeps,
-                states,
-                choices,
-                self.stream / "pilot" / number,
-            )
-            for number, family in enumerate(self.families)
-        ]
-        guide = tune_guide(self.theory, levels, states, self.families, plans) if self._may_guide else None
-        return lay_out(
-            self.theory, thermalisation, levels, guide, self.families, plans, single=bool(self.files)
-        ).to_json()
+        return tune_ratios(self, self.families, for_passenger=bool(self._passenger)).to_json()
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         tuned = RatioTuning.from_json(tuning)
-        group, part = divmod(index, len(tuned.parts))
-        number, rows = tuned.parts[part]
-        stream, first_config = self.stream / "groups" / group, group * tuned.configs_per_group
-        configs = self.configurations(
-            tuned.thermalisation.sweeps, first_config, tuned.configs_per_group, tuned.guide
-        )
-        slabs = descend(self.theory, configs.chosen, tuned.levels, (stream / "levels").generator())
+        group, part = divmod(index, tuned.units_per_group)
+        first, count = group * tuned.configs_per_group, tuned.configs_per_group
+        stream = self.stream / "groups" / group
+        if part >= len(tuned.parts):
+            return self._long_lattices(tuned, stream / "long" / part), {"first_config": first}
 
-        family = self.families[number]
-        rules = self.settings.choices().rules_for(family)
-        estimator = SlabEstimator(self.theory, family, tuned.families[number].plan, rules)
-        origin = zlib.crc32(slabs.data)
-        checkpoint = UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None
-        outcome = estimator.run(slabs, rows, stream / "draws" / number, stream / "walks" / part, checkpoint)
-
-        _, starts, counts = np.unique(outcome.slab, return_index=True, return_counts=True)
-        arrays = {"walks": counts.astype(np.int32), "log_weights": outcome.log_weights.astype(np.float32)}
-        for channel, estimates in outcome.estimates.items():
-            sums = np.add.reduceat(estimates, starts)
-            arrays[f"sum {channel}"] = sums.astype(np.complex64)
-            if estimator.plan.parting_sweeps:
-                squares = (np.abs(estimates) ** 2).sum(axis=(-2, -1))
-                arrays[f"squares {channel}"] = np.add.reduceat(squares, starts).astype(np.float32)
+        fields = self.configurations(tuned.thermalisation.sweeps, first, count)
+        arrays, info = self._anneal(tuned, fields, index, stream)
         if part == 0:
-            arrays |= self.inspect(configs.plain, first_config) | configs.weights
+            arrays |= self.inspect(fields, first) | self._orbit_weights(tuned, fields)
+            if tuning.get("guide"):  # a folder of format 1, whose readers expect weights
+                arrays[CHOICE_WEIGHT] = np.ones(count)
             if passenger := self._passenger:
-                thickness = self.thicknesses[-1]
+                thickness = tuned.levels.thicknesses[-1]
                 arrays |= passenger.measure(
-                    self.parameters, configs.chosen, thickness, family, stream / "sources"
+                    self.parameters, fields, thickness, self.families[0], stream / "sources"
                 )
-        first_slab = group * tuned.slabs_per_group + int(outcome.slab[0])
-        return arrays, {
-            "family": number,
-            "first_config": first_config,
-            "first_slab": first_slab,
-            "origin": origin,
-        }
+        return arrays, info | {"first_config": first}
 
     def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
         """Mismatched groups, and unfinished ones from a machine or version that may not match this one."""
-        parts, here = len(RatioTuning.from_json(tuning).parts), provenance().items()
+        parts, here = RatioTuning.from_json(tuning).units_per_group, provenance().items()
         return {
             record.unit
             for group in by_group(records.values())
@@ -155,25 +114,79 @@ class RatioJob(Job):
 
     def units_for(self, tuning: Json, configs: int) -> int:
         tuned = RatioTuning.from_json(tuning)
-        return math.ceil(configs / tuned.configs_per_group) * len(tuned.parts)
+        return math.ceil(configs / tuned.configs_per_group) * tuned.units_per_group
 
     def unit_seconds(self, tuning: Json) -> float:
         tuned = RatioTuning.from_json(tuning)
-        per_slab = sum(
-            family.plan.walks * walk_seconds(self.theory, tuned.levels, family.plan)
-            for family in tuned.families
-        )
-        return per_slab * tuned.slabs_per_group / len(tuned.parts)
+        return tuned.group_seconds(self.theory) / tuned.units_per_group
 
     def memory(self) -> int:
-        inner = math.prod(self.settings.inner_samples or tune_levels(self.T, self.thicknesses, 0).samples)
-        lattices = (5 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
-        return lattices + 14 * LANES * self.theory.field_bytes(self.thicknesses[0] + 1) + 9 * BATCH_BYTES
+        levels = fixed_levels(self.settings, self.T, 0) or Levels(self.T, (self.T,))
+        inner, thickest = math.prod(self.settings.inner_samples or levels.samples), levels.annealed[0]
+        lattices = (3 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
+        annealing = lattices + 8 * LANES * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
+        long_lattices = 4 * LANES * self.theory.field_bytes(cold_extent(self.T) + thickest)
+        return annealing + long_lattices * (len(even_tilings(self.T)) > 1)
 
-    @property
-    def _may_guide(self) -> bool:
-        """Files leave no choice of configurations, and a passenger takes no weights."""
-        return self.settings.choices().guided and not (self.files or self._passenger)
+    def _anneal(self, tuned: RatioTuning, fields: Fields, index: int, stream: Stream) -> tuple[Arrays, Json]:
+        group, part = divmod(index, tuned.units_per_group)
+        number, rows = tuned.parts[part]
+        own, levels = tuned.families[number], tuned.levels
+        if levels.tiling:
+            slabs, origin = tiles(fields, levels.tiling, own.thickness), zlib.crc32(fields.data)
+        else:
+            slabs = descend(self.theory, fields, levels, (stream / "levels").generator())
+            origin = zlib.crc32(slabs.data)
+        family = self.family_of(own)
+        estimator = SlabEstimator(self.theory, family, own.plan, self.settings.choices().rules_for(family))
+        checkpoint = UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None
+        outcome = estimator.run(slabs, rows, stream / "draws" / number, stream / "walks" / part, checkpoint)
+
+        touched, starts, counts = np.unique(outcome.slab, return_index=True, return_counts=True)
+        estimates = {str(channel): values for channel, values in outcome.estimates.items()}
+        for source in tuned.subtraction.sources if tuned.subtraction else ():
+            if source.channel in family.channels:
+                terms = source_terms(self.theory, source, family, slabs[touched]).repeat(counts, axis=0)
+                rest = outcome.estimates[source.channel] - terms * outcome.estimates[family.channels[0]]
+                estimates[rest_name(source.channel)] = rest
+
+        arrays = {"walks": counts.astype(np.int32), "log_weights": outcome.log_weights.astype(np.float32)}
+        for name, values in estimates.items():
+            arrays[f"sum {name}"] = np.add.reduceat(values, starts).astype(np.complex64)
+            if own.plan.parting_sweeps:
+                squares = (np.abs(values) ** 2).sum(axis=(-2, -1))
+                arrays[f"squares {name}"] = np.add.reduceat(squares, starts).astype(np.float32)
+        first_slab = group * tuned.slabs_per_group(own) + int(touched[0])
+        return arrays, {"family": number, "first_slab": first_slab, "origin": origin}
+
+    def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
+        states, tiling = tuned.orbit_states, tuned.levels.outermost
+        return {
+            orbit_name(family.channels[0]): orbit_weights(self.theory, states, family.indices, fields, tiling)
+            for family in (self.families if states else ())
+        }
+
+    def _long_lattices(self, tuned: RatioTuning, stream: Stream) -> Arrays:
+        """Every configuration of the group gets chains of its own, so that the samples stay independent."""
+        plan, configs, rng = tuned.subtraction, tuned.configs_per_group, stream.generator()
+        assert plan
+        blocks: dict[str, list[np.ndarray]] = {}
+        for lattice in plan.lattices:
+            chains = max(configs, LANES)
+            at_once = LANES * max(1, BATCH_BYTES // (LANES * self.theory.field_bytes(lattice.T)))
+            for first in range(0, chains, at_once):
+                fields = thermalised(
+                    self.theory, lattice.T, min(at_once, chains - first), tuned.thermalisation.sweeps, rng
+                )
+                for name, values in long_moments(self.theory, plan.sources, lattice, fields, rng).items():
+                    blocks.setdefault(name, []).append(values)
+        return {
+            name: np.concatenate(values)
+            .reshape(configs, -1, *values[0].shape[1:])
+            .mean(axis=1)
+            .astype(np.float32)
+            for name, values in blocks.items()
+        }
 
     @property
     def _passenger(self) -> Passenger | None:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Job
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
@@ -13,9 +16,14 @@ from glueball._interface.reporter import Reporter
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.forecast import ratio_forecasts
 from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.pilot import fixed_levels
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
+from glueball._sampling.light_states import light_operators
 from glueball._statistics.notation import with_error
+from glueball._symmetry.sector import Sector
+from glueball._theories.protocol import Theory
 
 
 class RatioMethod(Method):
@@ -24,7 +32,9 @@ class RatioMethod(Method):
     def check(self, parameters: Parameters) -> None:
         settings = parameters.required(Ratios)
         settings.check(parameters.theory.group, parameters.lattice.T)
-        parameters.sectors(settings)
+        sectors = parameters.sectors(settings)
+        if settings.subtract:
+            _check_operators(parameters.theory, [s for s in sectors if not s.holds_vacuum] or sectors)
 
     def reporter(self) -> Reporter:
         from glueball._methods.ratios.output.reporter import RatioReporter
@@ -58,16 +68,34 @@ class RatioMethod(Method):
         return ratio_forecasts(job, error)
 
     def alternatives(self, job: Job) -> list[Job]:
-        """Every other thickness of slab, with no other method beside it."""
+        """Every other number of slabs, with no other method beside it."""
         assert isinstance(job, RatioJob)
         alone = {name: None for name, _ in job.parameters if name not in Parameters.model_fields}
+        own = fixed_levels(job.settings, job.T, 0)
         others: list[Job] = []
-        for thickness in range(2, job.T + 1):
-            if job.T % thickness == 0 and (thickness,) != job.thicknesses:
-                ratios = job.settings.model_copy(update={"slabs": [thickness], "inner_samples": None})
+        for tiling in reversed(even_tilings(job.T)):
+            if not own or len(own.thicknesses) > 1 or own.outermost != tiling:
+                changes = {"slabs": [], "tiling": [list(tiling)], "inner_samples": None}
+                ratios = job.settings.model_copy(update=changes)
                 parameters = job.parameters.model_copy(update=alone | {self.name: ratios})
                 others.append(RatioJob(parameters, job.T, job.seed))
         return others
+
+
+def _check_operators(theory: Theory, sectors: Sequence[Sector]) -> None:
+    for sector in sectors:
+        if sector.holds_vacuum:
+            reason = "it holds the vacuum"
+        elif not (channel := sector.lone_channel):
+            reason = "it is a union or a complement"
+        elif not light_operators(theory, [channel]).labels[channel]:
+            reason = "no short loop or product of fields has its quantum numbers on this lattice"
+        else:
+            continue
+        raise GlueballError(
+            f"[ratios] subtract = true, but the sector {sector.name!r} has no operator to subtract: "
+            f"{reason}. Leave the key out to subtract wherever that is possible"
+        )
 
 
 METHOD = RatioMethod()

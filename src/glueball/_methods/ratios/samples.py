@@ -1,6 +1,7 @@
 """The stored units of the paper's method, put together into one sample for each top-level configuration."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.typing import NDArray
 
 from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun, remembered
-from glueball._methods.ratios.sampling.guide import GUIDE_WEIGHT, correction_name
 from glueball._methods.ratios.sampling.multilevel import (
     SlabRatios,
     ascend,
@@ -17,11 +17,30 @@ from glueball._methods.ratios.sampling.multilevel import (
     sector_ratio,
 )
 from glueball._methods.ratios.settings import Ratios
+from glueball._methods.ratios.subtraction.expansion import Expansion, expand, remainder_of
+from glueball._methods.ratios.subtraction.measure import moments_name
+from glueball._methods.ratios.subtraction.verdict import judge
 from glueball._methods.ratios.units import RatioTuning, by_group, is_mismatched
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
+
+# Format 1 chose its configurations, and stored a weight and corrections for that.
+CHOICE_WEIGHT = "guide weight"
+
+
+def _correction_name(channel: Channel | None) -> str:
+    return f"guide {channel or 'vacuum'}"
+
+
+def orbit_name(vacuum: Channel | str) -> str:
+    return f"orbit weight {vacuum}"
+
+
+def rest_name(channel: Channel) -> str:
+    """Of what subtraction leaves of a slab's estimate."""
+    return f"rest {channel}"
 
 
 def limit_name(job: str) -> str:
@@ -41,87 +60,127 @@ class RatioSamples:
     configs: NDArray[np.int64]
     measured: dict[str, np.ndarray]  # on the configurations themselves
     slabs: dict[str, SlabRatios]  # by channel
-    products: dict[str, NDArray[np.float64]]  # by channel, before the guide
+    products: dict[str, NDArray[np.float64]]  # by channel, before any weight
     log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
+    expansions: dict[Channel, Expansion]  # of the subtracted channels
 
     def projected_once(self, channel: Channel) -> NDArray[np.float64]:
         """Samples of Z^(channel)/Z, with the projector in one slab at a time."""
         samples = sector_ratio(self.slabs[str(channel)].once).mean(axis=1) * self.measured.get(
-            GUIDE_WEIGHT, 1
+            CHOICE_WEIGHT, 1
         )
-        return samples + (self.measured.get(correction_name(None), 0) if channel.is_vacuum else 0)
+        return samples + (self.measured.get(_correction_name(None), 0) if channel.is_vacuum else 0)
 
     def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
         """The same with the projector in every slab."""
-        samples = self.products[str(channel)]
-        return samples * self.measured.get(GUIDE_WEIGHT, 1) + self.measured.get(correction_name(channel), 0)
+        weights = self.measured.get(CHOICE_WEIGHT, self.measured.get(orbit_name(channel.vacuum), 1))
+        return self.products[str(channel)] * weights + self.measured.get(_correction_name(channel), 0)
 
     def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
         """Further projectors add only noise where the vacuum is not projected out."""
         return self.projected_once(channel) if channel.is_vacuum else self.projected_everywhere(channel)
 
-    def ratio(self, sector: Sector) -> NDArray[np.float64]:
-        """Samples of Z^(sector)/Z."""
+    def plain(self, sector: Sector) -> NDArray[np.float64]:
+        """Samples of Z^(sector)/Z, with no approximation."""
         return np.sum([weight * self.channel_ratio(channel) for channel, weight in sector.terms], axis=0)
+
+    def expansion(self, sector: Sector) -> Expansion | None:
+        return self.expansions.get(sector.lone_channel) if sector.lone_channel else None
+
+    def subtracted(self, sector: Sector) -> NDArray[np.float64]:
+        """The same with subtraction, where this run has it."""
+        if expansion := self.expansion(sector):
+            return expansion.known * self.channel_ratio(sector.vacuum) + expansion.remainder
+        return self.plain(sector)
+
+    def ratio(self, sector: Sector) -> NDArray[np.float64]:
+        """The better of the two, as this folder alone judges it."""
+        verdict = judge([self], sector)
+        return self.subtracted(sector) if verdict and not verdict.objection else self.plain(sector)
 
 
 def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
     """None until a configuration is complete. Those beyond the total that was asked for are left out."""
-    groups = by_group(stored_units(folder, job).values())
-    records = [record for group in groups if not is_mismatched(group) for record in group]
-    stored = stored_tuning(folder, job)
-    if not (stored and records):
+    if not (stored := stored_tuning(folder, job)):
         return None
     tuning = RatioTuning.from_json(stored)
-    count = records[-1].info["first_config"] + tuning.configs_per_group
-    complete = np.ones(count, dtype=bool)
-    if limit := stored_limit(folder, job):
-        complete[limit:] = False
-
-    own = [[record for record in records if record.info["family"] == n] for n in range(len(tuning.families))]
-    if not all(own):
+    groups = [group for group in by_group(stored_units(folder, job).values()) if not is_mismatched(group)]
+    whole = [group for group in groups if len(group) == tuning.units_per_group]
+    configs = np.add.outer(
+        [g[0].info["first_config"] for g in whole], range(tuning.configs_per_group)
+    ).ravel()
+    count = int(np.sum(configs < (stored_limit(folder, job) or np.inf)))
+    if not count:
         return None
-    shape = (count, *tuning.levels.shape)
-    for family, units in zip(tuning.families, own, strict=True):
-        complete &= (_totals(units, "walks", shape) == family.plan.walks).reshape(count, -1).all(axis=1)
-    if not complete.any():
-        return None
-    configs = np.flatnonzero(complete)
 
-    slabs, products = {}, {}
-    for family, units in zip(tuning.families, own, strict=True):
-        walks = family.plan.walks
-        for channel in family.channels:
-            slabs[channel] = ascend(_totals(units, f"sum {channel}", shape)[configs] / walks)
-            if family.plan.parting_sweeps:
-                squares = _totals(units, f"squares {channel}", shape)[configs] / walks
-                products[channel] = mirrored_ratio(slabs[channel].everywhere, squares, walks)
-            else:
-                products[channel] = sector_ratio(chain(slabs[channel].everywhere.swapaxes(0, 1)))
-    log_weights = [np.concatenate([unit.arrays["log_weights"] for unit in units]) for units in own]
-    return RatioSamples(tuning, configs, _measured(records, count, configs), slabs, products, log_weights)
-
-
-def _totals(records: list[Record], name: str, shape: tuple[int, ...]) -> np.ndarray:
-    """Adds up, for each of the thinnest slabs, what the units hold of it."""
-    example = records[0].arrays[name]
-    totals = np.zeros((math.prod(shape), *example.shape[1:]), np.result_type(example, float))
-    for record in records:
-        first, part = record.info["first_slab"], record.arrays[name]
-        totals[first : first + len(part)] += part
-    return totals.reshape(*shape, *example.shape[1:])
+    measured = _measured(whole, count)
+    sums = _means(tuning, whole, "sum ", count)
+    squares = _means(tuning, whole, "squares ", count)
+    slabs, products, expansions = {}, {}, {}
+    walks = {channel: family.plan.walks for family in tuning.families for channel in family.channels}
+    for name in walks:
+        slabs[name] = ascend(sums[name])
+        if name in squares:
+            products[name] = mirrored_ratio(sums[name], squares[name], walks[name])
+        else:
+            products[name] = sector_ratio(chain(slabs[name].everywhere.swapaxes(0, 1)))
+    plan = tuning.subtraction
+    for source in plan.sources if plan else ():
+        name, rest = str(source.channel), rest_name(source.channel)
+        if rest in squares:
+            remainder = mirrored_ratio(sums[rest], squares[rest], walks[name])
+        else:
+            remainder = remainder_of(sums[name] - sums[rest], sums[rest])
+        remainder *= measured.get(orbit_name(source.channel.vacuum), 1)
+        moments = {d: measured[moments_name(source.channel, d)].astype(float) for d in tuning.levels.annealed}
+        assert plan
+        expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)
+    records = [record for group in groups for record in group]
+    log_weights = [np.concatenate(_arrays(records, n, "log_weights")) for n in range(len(tuning.families))]
+    return RatioSamples(tuning, configs[:count], measured, slabs, products, log_weights, expansions)
 
 
-def _measured(records: list[Record], count: int, configs: NDArray[np.int64]) -> dict[str, np.ndarray]:
-    measured: dict[str, np.ndarray] = {}
-    for record in records:
-        first = record.info["first_config"]
-        for name, values in record.arrays.items():
+def _arrays(records: Iterable[Record], family: int, name: str) -> list[np.ndarray]:
+    return [record.arrays[name] for record in records if record.info.get("family") == family]
+
+
+def _means(tuning: RatioTuning, groups: list[list[Record]], prefix: str, count: int) -> dict[str, np.ndarray]:
+    """Over each slab's walks, indexed [configuration, *levels.shape, ...], by the name after the prefix."""
+    levels, size = tuning.levels, tuning.configs_per_group
+    means: dict[str, np.ndarray] = {}
+    for number, family in enumerate(tuning.families):
+        places, per_group = levels.places(family.thickness), tuning.slabs_per_group(family)
+        units = [
+            (n, unit) for n, group in enumerate(groups) for unit in group if unit.info.get("family") == number
+        ]
+        for name, example in units[0][1].arrays.items():
+            if not name.startswith(prefix):
+                continue
+            totals = np.zeros((len(groups), per_group, *example.shape[1:]), np.result_type(example, float))
+            for n, unit in units:
+                first, part = unit.info["first_slab"] % per_group, unit.arrays[name]
+                totals[n, first : first + len(part)] += part
+            empty = np.zeros((len(groups) * size, math.prod(levels.shape), *example.shape[1:]), totals.dtype)
+            by_slab = totals.reshape(len(empty), len(places), *example.shape[1:]) / family.plan.walks
+            means.setdefault(name.removeprefix(prefix), empty)[:, places] = by_slab
+    return {name: mean[:count].reshape(count, *levels.shape, *mean.shape[2:]) for name, mean in means.items()}
+
+
+def _measured(groups: list[list[Record]], count: int) -> dict[str, np.ndarray]:
+    """What has one row for each configuration, averaged over the units of a group that hold it."""
+    found: dict[str, dict[int, list[np.ndarray]]] = {}
+    for number, group in enumerate(groups):
+        for name, values in (item for record in group for item in record.arrays.items()):
             if name not in ("walks", "log_weights") and not name.startswith(("sum ", "squares ")):
-                if name not in measured:
-                    measured[name] = np.zeros((count, *values.shape[1:]), values.dtype)
-                measured[name][first : first + len(values)] = values
-    return {name: values[configs] for name, values in measured.items()}
+                found.setdefault(name, {}).setdefault(number, []).append(values)
+    measured = {}
+    for name, by_number in found.items():
+        # A continued folder of format 1 has corrections for its older groups alone.
+        absent = [np.zeros_like(next(iter(by_number.values()))[0])]
+        measured[name] = np.concatenate(
+            [np.mean(by_number.get(n, absent), axis=0) for n in range(len(groups))]
+        )[:count]
+    return measured
 
 
 @remembered

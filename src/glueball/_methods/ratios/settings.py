@@ -2,9 +2,9 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from glueball._errors import GlueballError
 from glueball._interface.sections import Count, Folded, Listed, Positive, Section, Sectors
@@ -14,9 +14,20 @@ from glueball._symmetry.group import INDICES, SymmetryGroup
 _MOST_WALKS = 100_000
 
 
+def _nested(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    return value if value and all(isinstance(part, list | tuple) for part in value) else [value]
+
+
+_Nested = BeforeValidator(_nested)
+
+
 class Ratios(Section):
     sectors: Sectors
     slabs: Annotated[list[Count], Listed] = []
+    tiling: Annotated[list[list[Count]], _Nested] | None = None  # one for each T
+    subtract: bool | None = None
     estimator: Annotated[Literal["annealing", "telescopic"], Folded] = "annealing"
     differences: bool | None = None
     guide: bool = True
@@ -41,7 +52,11 @@ class Ratios(Section):
             rules=self.indices,
         )
 
+    def tiling_for(self, T: int) -> tuple[int, ...] | None:
+        return next((tuple(tiling) for tiling in self.tiling or () if sum(tiling) == T), None)
+
     def check(self, group: SymmetryGroup, times: list[int]) -> None:
+        self._check_tiling(times)
         for thin, thick in pairwise(self.slabs):
             if thick % thin or thick == thin:
                 raise GlueballError(
@@ -66,4 +81,21 @@ class Ratios(Section):
             if isinstance(rule, list) and len(rule) != order:
                 raise GlueballError(
                     f"[ratios.indices] {name} takes {order} values, but has {len(rule)} weights"
+                )
+
+    def _check_tiling(self, times: list[int]) -> None:
+        if self.tiling is None:
+            return
+        if self.slabs:
+            raise GlueballError("[ratios] tiling takes the place of slabs: give one of the two")
+        sums = list(map(sum, self.tiling))
+        for tiling, total in zip(self.tiling, sums, strict=True):
+            if total not in times:
+                extents = " or ".join(map(str, times))
+                raise GlueballError(f"[ratios] the tiling {tiling} sums to {total}, not to T = {extents}")
+        for T in times:
+            if sums.count(T) != 1:
+                raise GlueballError(
+                    f"[ratios] needs one tiling for each T, such as [[3, 2], [3, 3, 2]], but has "
+                    f"{sums.count(T)} that sum to T = {T}"
                 )

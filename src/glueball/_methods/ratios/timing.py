@@ -13,12 +13,13 @@ from glueball._interface.job import most_memory
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Ensemble
 from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
-from glueball._theories.protocol import Fields, Leg, cut_slabs
+from glueball._theories.protocol import Fields, Leg
 
 QUICK_START = {
     "lattice": {"beta": 5.5, "L": 4, "T": 4},
@@ -58,7 +59,7 @@ class SlabTimer:
 
     def __init__(self, job: RatioJob) -> None:
         tuning = RatioTuning.from_json(job.pilot())
-        plan = tuning.families[0].plan
+        plan, self.thickness = tuning.families[0].plan, tuning.families[0].thickness
         self.channel = job.parameters.sectors(job.settings)[0].channels[0]
         self._job, self._thermalisation = job, tuning.thermalisation.sweeps
         # Unguided walks cancel each other's noise, so one estimate takes the whole set.
@@ -70,8 +71,8 @@ class SlabTimer:
     def measure(self) -> None:
         """One more round, on fresh slabs."""
         first = len(self.variances)
-        fields = self._job.configurations(self._thermalisation, first, LANES // _REPEATS).plain
-        slabs = cut_slabs(fields, self._job.thicknesses[0], periodic=True)[:, 0].repeat(_REPEATS, axis=0)
+        fields = self._job.configurations(self._thermalisation, first, LANES // _REPEATS)
+        slabs = tiles(fields, [self.thickness], self.thickness).repeat(_REPEATS, axis=0)
         started = time.process_time()
         self.variances += self._variances(slabs, self._job.stream / "bench" / first).tolist()
         self.seconds += time.process_time() - started
@@ -128,8 +129,10 @@ class SlabComparison:
             raise GlueballError("the run file has no [ratios] section, so it has no slab to time")
         if settings.choices().published:
             raise GlueballError('leave out estimator = "telescopic": the published estimator is timed anyway')
-        own = settings.model_copy(update={"sectors": settings.sectors[:1]})
-        published = Ratios(sectors=own.sectors, slabs=own.slabs, estimator="telescopic")
+        # Two pilots could choose different slabs, so where the run file gives none the whole lattice is one.
+        slabs = settings.slabs or ([] if settings.tiling else parameters.lattice.T[:1])
+        own = settings.model_copy(update={"sectors": settings.sectors[:1], "slabs": slabs})
+        published = Ratios(sectors=own.sectors, slabs=slabs, tiling=own.tiling, estimator="telescopic")
         self._jobs = [
             RatioJob(
                 parameters.model_copy(update={"ratios": ratios, "ensemble": Ensemble()}),
@@ -157,7 +160,7 @@ class SlabComparison:
         orientations = len(job.families[0].orientations(channel))
         return SlabCosts(
             job.parameters.lattice.L,
-            job.thicknesses[0],
+            timers[0].thickness,
             str(channel),
             orientations,
             default,

@@ -1,11 +1,12 @@
 """How the paper's method is cut into work units.
 
 Top-level configurations go in groups. A unit makes a run of consecutive walks of one family on one group,
-so it may cover many configurations of a small lattice, or a sliver of one slab of a large one.
+so it may cover many configurations of a small lattice, or a sliver of one slab of a large one. With
+subtraction, each group also has units that measure correlators on long lattices of their own.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -14,9 +15,11 @@ from pydantic import TypeAdapter
 
 from glueball._display.as_json import Json
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.guide import Guide
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.slab import WalkPlan
+from glueball._methods.ratios.sampling.variance import product_variance
+from glueball._methods.ratios.subtraction.plan import SubtractionPlan
+from glueball._sampling.light_states import LightState
 from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import Thermalisation
 from glueball._store.records import Record
@@ -24,43 +27,95 @@ from glueball._theories.protocol import Theory
 
 _NOMINAL_UNIT_SECONDS, _LONGEST_UNIT_SECONDS = 1.0, 60.0
 _MOST_CONFIGS_PER_GROUP = 256
+_IDLE_SHARE = 0.03
 BATCH_BYTES = 16 * 2**20
 
 
 @dataclass(frozen=True)
 class FamilyTuning:
+    """The walks of one family on the slabs of one thickness."""
+
     channels: tuple[str, ...]
     plan: WalkPlan
     walks_per_unit: int
+    thickness: int
 
 
 @dataclass(frozen=True)
 class RatioTuning:
     thermalisation: Thermalisation
     levels: Levels
-    guide: Guide | None
     configs_per_group: int
     families: tuple[FamilyTuning, ...]
+    orbit_states: tuple[LightState, ...] = ()  # of the model behind the weights over the orbit
+    subtraction: SubtractionPlan | None = None
 
     @classmethod
     def from_json(cls, tuning: Json) -> "RatioTuning":
-        return _ADAPTER.validate_python(tuning)
+        families = [_upgraded(family, tuning["levels"]) for family in tuning["families"]]
+        return _ADAPTER.validate_python(tuning | {"families": families})
 
     def to_json(self) -> Json:
         return _ADAPTER.dump_python(self, mode="json")
 
-    @property
-    def slabs_per_group(self) -> int:
-        return self.configs_per_group * math.prod(self.levels.shape)
+    def slabs_per_group(self, family: FamilyTuning) -> int:
+        return self.configs_per_group * len(self.levels.places(family.thickness))
 
     @cached_property
     def parts(self) -> list[tuple[int, slice]]:
-        """The units of one group, each as a family's number and a run of its walks."""
+        """The annealing units of one group, each as a place in `families` and a run of its walks."""
         return [
             (number, slice(first, first + family.walks_per_unit))
             for number, family in enumerate(self.families)
-            for first in range(0, self.slabs_per_group * family.plan.walks, family.walks_per_unit)
+            for first in range(0, self.slabs_per_group(family) * family.plan.walks, family.walks_per_unit)
         ]
+
+    @property
+    def units_per_group(self) -> int:
+        """Those on the long lattices come last."""
+        return len(self.parts) + (self.subtraction.units if self.subtraction else 0)
+
+    def annealing_seconds(self, theory: Theory) -> float:
+        """The nominal cost of a group's walks."""
+        return sum(
+            self.slabs_per_group(family)
+            * family.plan.walks
+            * family.plan.sweeps
+            * theory.sweep_seconds(family.thickness)
+            for family in self.families
+        )
+
+    def group_seconds(self, theory: Theory) -> float:
+        seconds = self.annealing_seconds(theory)
+        if plan := self.subtraction:
+            seconds += plan.units * plan.unit_seconds(
+                theory, self.thermalisation.sweeps, self.configs_per_group
+            )
+        return seconds
+
+    def product_variance(self, family: Family, state: LightState, *, subtracted: bool) -> float:
+        """The model's, of one configuration's product of slabs over its squared mean."""
+        own = [tuned for tuned in self.families if str(state.channel) in tuned.channels]
+        noises = {
+            tuned.thickness: tuned.plan.variance
+            / tuned.plan.walks
+            / tuned.plan.baseline ** (2 * tuned.thickness / self.levels.T)
+            * math.exp(2 * state.energy * tuned.thickness)
+            for tuned in own
+        }
+        mirrored = bool(own[0].plan.parting_sweeps)
+        variance = product_variance(
+            self.levels, noises, state.channel, family.group, subtracted=subtracted, mirrored=mirrored
+        )
+        return variance / len(family.orientations(state.channel))
+
+
+def _upgraded(family: Json, levels: Json) -> Json:
+    """Format 1 had slabs of one thickness, and made the second leg several times where we make it longer."""
+    plan = family["plan"]
+    first, *second = plan["legs"]
+    legs = [first, *(leg | {"steps": leg["steps"] * plan.get("branches", 1)} for leg in second)]
+    return {"thickness": levels["thicknesses"][0]} | family | {"plan": plan | {"legs": legs}}
 
 
 _ADAPTER = TypeAdapter(RatioTuning)
@@ -73,50 +128,45 @@ def by_group(records: Iterable[Record]) -> list[list[Record]]:
 
 def is_mismatched(group: list[Record]) -> bool:
     """Each unit makes its group's fields anew. Rounding on another machine grows into other fields."""
-    return len({record.info["origin"] for record in group}) > 1
-
-
-def walk_seconds(theory: Theory, levels: Levels, plan: WalkPlan) -> float:
-    return plan.sweeps * theory.sweep_seconds(levels.thicknesses[0])
+    return len({record.info["origin"] for record in group if "origin" in record.info}) > 1
 
 
 def lay_out(
     theory: Theory,
     thermalisation: Thermalisation,
     levels: Levels,
-    guide: Guide | None,
-    families: list[Family],
-    plans: list[WalkPlan],
+    plans: Mapping[tuple[Family, int], WalkPlan],
     *,
     single: bool,
 ) -> RatioTuning:
-    """Sizes the units and the groups. With `single`, a group is one configuration."""
+    """Sizes the units and the groups. Plans go by family and thickness; `single` groups hold one field."""
     # A unit may have to make its configurations first, so it is long against that.
-    preparation = (
-        LANES * (thermalisation.sweeps + (guide.sweeps if guide else 0)) * theory.sweep_seconds(levels.T)
-    )
+    preparation = LANES * thermalisation.sweeps * theory.sweep_seconds(levels.T)
     seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
-    most = BATCH_BYTES / theory.field_bytes(levels.thicknesses[0] + 1)
-    tuned = tuple(
-        FamilyTuning(
-            tuple(map(str, family.channels)),
-            plan,
-            LANES * max(1, int(min(seconds / walk_seconds(theory, levels, plan), most) / LANES)),
+    tuned = []
+    for (family, thickness), plan in plans.items():
+        walks = min(
+            seconds / plan.sweeps / theory.sweep_seconds(thickness),
+            BATCH_BYTES / theory.field_bytes(thickness + 1),
         )
-        for family, plan in zip(families, plans, strict=True)
-    )
+        tuned.append(
+            FamilyTuning(
+                tuple(map(str, family.channels)), plan, LANES * max(1, int(walks / LANES)), thickness
+            )
+        )
     return RatioTuning(
-        thermalisation, levels, guide, 1 if single else _configs_per_group(levels, tuned), tuned
+        thermalisation, levels, 1 if single else _configs_per_group(levels, tuned), tuple(tuned)
     )
 
 
-def _configs_per_group(levels: Levels, tuned: tuple[FamilyTuning, ...]) -> int:
+def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning]) -> int:
     """The smallest power of 2 that gives every family a full unit, and fills its lanes."""
-    configs, slabs = 1, math.prod(levels.shape)
+    configs = 1
 
     def too_few(family: FamilyTuning) -> bool:
-        walks = configs * slabs * family.plan.walks
-        return walks <= family.walks_per_unit / 2 or walks % LANES > 0
+        walks = configs * len(levels.places(family.thickness)) * family.plan.walks
+        # The last unit of a long row of them may leave some lanes empty.
+        return walks <= family.walks_per_unit / 2 or -walks % LANES > _IDLE_SHARE * walks
 
     while configs < _MOST_CONFIGS_PER_GROUP and any(map(too_few, tuned)):
         configs *= 2

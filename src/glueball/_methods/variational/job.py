@@ -39,7 +39,7 @@ class VariationalJob(Job):
         return {"thermalisation": asdict(thermalisation), "sweeps": sweeps, "measurements": measurements}
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
-        fields = self.configurations(tuning["thermalisation"]["sweeps"], index * LANES, LANES).plain
+        fields = self.configurations(tuning["thermalisation"]["sweeps"], index * LANES, LANES)
         monitors = self.inspect(fields, index * LANES)
         correlators = sample_correlators(
             self.theory,

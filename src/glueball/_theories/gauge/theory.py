@@ -1,6 +1,6 @@
 """SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ _ALIGNED_SWEEPS_PER_HEAT_BATH = 36
 _SWEEPS_PER_REUNITARISATION = 60
 _MOST_STEPS_PER_FAR_UPDATE = 4
 _ALIGNMENT_ALPHA = 0.5
+_CRITICAL_TEMPERATURE_OVER_ROOT_TENSION, _SCALAR_MASS_OVER_CRITICAL_TEMPERATURE = 0.64, 5.3
 _NOMINAL_SECONDS_PER_LINK = 40e-9
 
 
@@ -43,6 +44,14 @@ class YangMills:
     def light_channels(self) -> list[Channel]:
         glueballs = [Channel(ZERO, ZERO, "A1", 1, 1), Channel((1, 0, 0), ZERO, C=1)]
         return [*glueballs, Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0)), Channel((1, 0, 0), (0, 1, 0))]
+
+    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
+        """The deconfining transition, from the string tension or else from the scalar glueball's mass."""
+        scalar, _, loop, *_ = (energies.get(channel) for channel in self.light_channels)
+        if loop:
+            tension = (loop + np.pi / (3 * self.L)) / self.L
+            return 1 / (_CRITICAL_TEMPERATURE_OVER_ROOT_TENSION * tension**0.5)
+        return _SCALAR_MASS_OVER_CRITICAL_TEMPERATURE / scalar if scalar else np.inf
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)

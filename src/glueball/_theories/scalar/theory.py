@@ -3,7 +3,7 @@
 S = ½ Σ [(∂ₜφ)² + stiffness (∇φ)² + mass² φ²], and charge conjugation is φ → -φ.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +46,9 @@ class ScalarField:
         phases = points.T @ momenta
         laplacian = (2 - 2 * np.cos(momenta)).sum(axis=0)
         return 2 + self.mass**2 + self.stiffness * laplacian, (np.cos(phases) + np.sin(phases)) / self.L**1.5
+
+    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
+        return 0.0
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         return rng.standard_normal((len(disordered), T, *(self.L,) * 3)) * disordered.reshape(-1, 1, 1, 1, 1)

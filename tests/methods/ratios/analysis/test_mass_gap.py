@@ -11,7 +11,8 @@ from pyerrors import Obs
 
 from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
-from glueball._methods.ratios.analysis.ratios import Replicas, analyse_ratio
+from glueball._methods.ratios.analysis.ratios import analyse_ratio
+from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
 from glueball._methods.variational.levels import Level
@@ -35,8 +36,11 @@ class Samples:
     def __init__(self, values):
         self.values = values
 
-    def ratio(self, sector):
+    def plain(self, sector):
         return self.values
+
+    def expansion(self, sector):
+        return None
 
     def channel_ratio(self, vacuum):
         return np.ones(COUNT)

@@ -39,13 +39,17 @@ def test_a_product_that_disagrees_with_one_projected_slab(simulate):
     assert "heavy tails at L = 2, T = 24" in warnings_of(run)
 
 
-def test_one_configuration_that_carries_a_short_run(simulate):
+@pytest.mark.parametrize("subtract", [False, True])
+def test_one_configuration_that_carries_a_short_run(simulate, subtract):
     """The vacuum's product need not show it, and 40 samples have no tail to fit."""
-    run = deepcopy(simulate({"lattice": SCALAR, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2}}, 40))
+    ratios = {"sectors": "p=0,0,0 C=-", "slabs": 2, "subtract": subtract}
+    run = deepcopy(simulate({"lattice": SCALAR, "ratios": ratios}, 40))
     assert warnings_of(run) == ""
     (samples,) = stored_ratios(run).values()
     products = samples.products["p=0,0,0 C=-"]
     products[7] = 10 * np.abs(products).sum()
+    for expansion in samples.expansions.values():
+        expansion.remainder[7] = products[7]
     assert "of the product for p=0,0,0 C=-; run for longer" in warnings_of(run)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from glueball._interface.checks import ensemble_warnings
 from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.samples import stored_ratios
+from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import by_group, is_mismatched
@@ -36,6 +36,7 @@ def run_warnings(run: StoredRun) -> Iterator[str]:
         yield from ensemble_warnings(run, "ratios", T, samples.configs, samples.measured)
         for family in samples.tuning.families:
             yield from _leg_warnings(run, T, family.plan)
+        yield from _unsubtracted(run, T, samples)
 
 
 def _leg_warnings(run: StoredRun, T: int, plan: WalkPlan) -> Iterator[str]:
@@ -45,4 +46,15 @@ def _leg_warnings(run: StoredRun, T: int, plan: WalkPlan) -> Iterator[str]:
                 f"heavy-tailed weights at L = {run.L}, T = {T}: with {leg.sweeps} sweeps a leg, their "
                 f"logarithm has a variance near {plan.zeta / leg.sweeps:.1f}; "
                 f"set [ratios] {key} to {int(2 * plan.zeta)} or more"
+            )
+
+
+def _unsubtracted(run: StoredRun, T: int, samples: RatioSamples) -> Iterator[str]:
+    settings = run.parameters.required(Ratios)
+    for sector in run.parameters.sectors(settings):
+        asked = settings.subtract and len(samples.tuning.levels.innermost) > 1 and not sector.holds_vacuum
+        if asked and not samples.expansion(sector):
+            yield (
+                f"nothing is subtracted in {sector.name} at L = {run.L}, T = {T}: the pilot saw no signal in "
+                "its operators, so the plain estimate is given"
             )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from glueball._methods.ratios.analysis.ratios import Replicas
+from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._statistics.tails import HEAVY_PARETO_INDEX, pareto_index
@@ -42,7 +42,7 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
                 return
     else:
         remedy = "raise [ratios] steps"
-    index, error = pareto_index(replicas.history(lambda samples: samples.ratio(sector)))
+    index, error = pareto_index(replicas.history(replicas.best))
     if index - 2 * error > HEAVY_PARETO_INDEX:
         yield f"heavy tails in {sector.name} at {lattice}: its Pareto index is {index:.2f}; {remedy}"
 
@@ -63,7 +63,8 @@ def _vacuum_symptom(replicas: Replicas) -> str | None:
 
 
 def _lone_carrier(replicas: Replicas, channel: Channel) -> str | None:
-    products = np.abs(replicas.history(lambda samples: samples.projected_everywhere(channel)))
+    lone = channel == replicas.sector.lone_channel and not channel.is_vacuum
+    products = np.abs(replicas.history(replicas.best if lone else lambda s: s.projected_everywhere(channel)))
     if products.max() <= (_LARGEST_SHARE + 5 / len(products)) * products.sum():
         return None
     return f"one configuration carries {products.max() / products.sum():.0%} of the product for {channel}"

@@ -8,6 +8,7 @@ from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.comparison import Comparison
 from glueball._methods.ratios.analysis.mass_gap import MassGap
 from glueball._methods.ratios.analysis.ratios import Ratio
+from glueball._methods.ratios.analysis.subtraction import Subtraction
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements, orthogonal_bound
 
 
@@ -15,7 +16,8 @@ def ratios_json(report: Results) -> dict[str, list[Json]]:
     return {
         "ratios": [_ratio(ratio) for ratio in report.ratios],
         "energies": [
-            energy_json(ratio, "ratio", report.scale_for(ratio)) | {"multiplicity": ratio.multiplicity}
+            energy_json(ratio, "ratio", report.scale_for(ratio))
+            | {"multiplicity": ratio.multiplicity, "subtracted": ratio.is_subtracted}
             for ratio in report.ratios
             if ratio.energy is not None
         ],
@@ -47,6 +49,20 @@ def _ratio(ratio: Ratio) -> Json:
         "configs": ratio.configs,
         "vacuum": ratio.vacuum,
         "over_vacuum": obs_json(ratio.over_vacuum),
+        "plain": obs_json(ratio.plain),
+        "remainder": obs_json(ratio.remainder),
+        "subtraction": ratio.subtraction and _subtraction(ratio.subtraction),
+    }
+
+
+def _subtraction(subtraction: Subtraction) -> Json:
+    return {
+        "used": subtraction.used,
+        "ratio": obs_json(subtraction.ratio),
+        "neglected": subtraction.neglected,
+        "energy_above": obs_json(subtraction.energy_above),
+        "energy_below": obs_json(subtraction.energy_below),
+        "others_above": subtraction.others_above,
     }
 
 

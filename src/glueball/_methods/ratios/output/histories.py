@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, whole_numbers
 from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.analysis.ratios import Replicas, gather_replicas
+from glueball._methods.ratios.analysis.replicas import Replicas, gather_replicas
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 
 _MOST_BLOCKS = 150
@@ -29,7 +29,7 @@ def sample_plots(runs: Sequence[StoredRun]) -> Iterator[Plot]:
 
 
 def _history(replicas: Replicas, axes: Axes) -> None:
-    values = replicas.history(lambda samples: samples.ratio(replicas.sector))
+    values = replicas.history(replicas.best)
     size = math.ceil(len(values) / _MOST_BLOCKS)
     starts = np.arange(0, len(values), size)
     ends = np.append(starts[1:], len(values))

@@ -17,11 +17,13 @@ from glueball._interface.stored import StoredRun, Study
 from glueball._methods.ratios.analysis.checks import run_warnings
 from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
-from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio, gather_replicas
+from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio
+from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
+from glueball._methods.ratios.analysis.subtraction import subtraction_warnings
 from glueball._methods.ratios.analysis.tails import tail_warnings
 from glueball._methods.ratios.output.as_json import ratios_json
-from glueball._methods.ratios.output.tables import multiplicity_notes, ratio_tables
+from glueball._methods.ratios.output.tables import multiplicity_notes, ratio_tables, subtraction_notes
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.variational.levels import analyse_levels
 from glueball._symmetry.sector import Sector
@@ -52,6 +54,7 @@ class RatioReporter(Reporter):
             yield from run_warnings(run)
         for replicas in gather_replicas(study.runs):
             yield from tail_warnings(replicas)
+            yield from subtraction_warnings(replicas)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return ratio_tables(report)
@@ -69,7 +72,7 @@ class RatioReporter(Reporter):
             yield Energy(best.sector, "ratio", best.L, best.T, best.energy, best.mass, gev, best.energy_bound)
 
     def remarks(self, report: Results) -> Iterable[str]:
-        return multiplicity_notes(report)
+        return [*multiplicity_notes(report), *subtraction_notes(report)]
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.ratios.output.histories import sample_plots
@@ -79,7 +82,13 @@ class RatioReporter(Reporter):
 
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for ratio in report.ratios:
-            for name in ("ratio", "over_vacuum", "energy", "mass"):
+            for name in (
+                "ratio",
+                "over_vacuum",
+                "energy",
+                "mass",
+                *(("plain", "remainder") if ratio.subtraction else ()),
+            ):
                 yield getattr(ratio, name), {"quantity": name, "method": "ratio", **place_json(ratio)}
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
@@ -95,5 +104,8 @@ class RatioReporter(Reporter):
             yield f"ratios/T{T}/config", samples.configs
             for sector in ratio_sectors(run):
                 yield f"ratios/T{T}/sectors/{sector.name}", samples.ratio(sector)
+                if expansion := samples.expansion(sector):
+                    yield f"ratios/T{T}/plain/{sector.name}", samples.plain(sector)
+                    yield f"ratios/T{T}/remainder/{sector.name}", expansion.remainder
             for name, values in sorted(samples.measured.items()):
                 yield f"ratios/T{T}/{name}", values

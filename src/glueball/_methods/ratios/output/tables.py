@@ -1,6 +1,6 @@
 """The results of the ratios as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from glueball._display.table import Table
 from glueball._fits.tables import dispersion_table, energy_cell, series_tables
@@ -46,6 +46,47 @@ def _lattice_tables(report: Results) -> Iterator[Table]:
             [_ratio_row(ratio) for ratio in ratios],
             notes,
         )
+        yield from _subtraction_tables(ratios, f"L = {L}, T = {T}")
+
+
+def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table]:
+    if not (pairs := [(ratio, ratio.subtraction) for ratio in ratios if ratio.subtraction]):
+        return
+    yield Table(
+        f"Subtraction in Z(sector)/Z, {lattice}",
+        ["sector", "subtracted", "plain", "remainder", "neglected", "used"],
+        [
+            [
+                ratio.sector,
+                show(part.ratio),
+                show(ratio.plain),
+                show(part.remainder),
+                f"< {part.neglected:.1e}",
+                "yes" if part.used else "no",
+            ]
+            for ratio, part in pairs
+        ],
+        ["The plain estimate is exact. The subtracted one neglects a term of at most about that size."],
+    )
+    yield Table(
+        f"Bounds that assume no multiplicity, {lattice}",
+        ["sector", "lowest E above", "and below", "other levels"],
+        [
+            [
+                ratio.sector,
+                show(part.energy_above),
+                show(part.energy_below),
+                energy_cell(None, part.others_above),
+            ]
+            for ratio, part in pairs
+        ],
+    )
+
+
+def subtraction_notes(report: Results) -> Iterator[str]:
+    shares = [r.subtraction.neglected / r.ratio.dvalue for r in report.ratios if r.is_subtracted]
+    if shares:
+        yield f"Subtracted ratios are approximate: they neglect up to {max(shares):.2f} of their error."
 
 
 def _ratio_row(ratio: Ratio) -> list[str]:

@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from glueball._operators.orbit import POINT_GROUP
 from glueball._symmetry.channel import Channel
-from glueball._symmetry.group import SymmetryGroup
+from glueball._symmetry.group import INDICES, Elements, SymmetryGroup
 
 
 @dataclass(frozen=True)
@@ -33,3 +36,16 @@ def families(group: SymmetryGroup, channels: Iterable[Channel], *, turned: bool)
     for channel in channels:
         members.setdefault(channel.vacuum, {channel.vacuum: None})[channel] = None
     return [Family(group, tuple(family), turned) for family in members.values()]
+
+
+def turn(group: SymmetryGroup, channel: Channel, image: Channel) -> Elements:
+    """A g such that O(U^g) is an operator of `image`, for every operator O of `channel`."""
+    generators = np.eye(len(INDICES), dtype=np.int64)[list(channel.indices)] % group.orders
+    wanted = image.matrices(group, generators)
+    return next(
+        g
+        for g in POINT_GROUP
+        if np.allclose(
+            channel.matrices(group, group.compose(group.compose(g, generators), group.inverse(g))), wanted
+        )
+    )

@@ -1,7 +1,7 @@
 """A model of a slab's transfer matrix from the light states: ln T[V, U] ≈ Σ e^(-E d) φ(U) φ(V)*."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ Amplitudes = dict[Channel, NDArray[np.complex128]]
 MEASUREMENT_IN_SWEEPS = 20
 # The model is an expansion in e^(-E d). It fails where the variance of its exponent passes this.
 _WIDEST_EXPONENT = 0.35
-_TRUSTED_EXPONENTS = (-1.5, 4.0)
+TRUSTED_EXPONENTS = (-1.5, 4.0)
 
 
 def measure_amplitudes(theory: Theory, states: Sequence[LightState], fields: Fields) -> Amplitudes:
@@ -33,30 +33,35 @@ def is_complex(channel: Channel, group: SymmetryGroup) -> bool:
     return bool(np.any(2 * p % group.L) or np.any(2 * e % group.centre))
 
 
+def light_weight(states: Iterable[LightState], group: SymmetryGroup, T: int) -> float:
+    """The sum of e^(-E T) over the states and their images. At T = 2d it is the exponent's variance."""
+    return sum(
+        (1 + is_complex(state.channel, group))
+        * state.channel.dimension
+        * len(state.channel.orientations(group))
+        * math.exp(-state.energy * T)
+        for state in states
+    )
+
+
 @dataclass(frozen=True)
 class SlabModel:
     states: tuple[LightState, ...]
     thickness: int
 
     def holds(self, group: SymmetryGroup) -> bool:
-        variance = sum(
-            (1 + is_complex(state.channel, group))
-            * state.channel.dimension
-            * len(state.channel.orientations(group))
-            * math.exp(-2 * state.energy * self.thickness)
-            for state in self.states
-        )
-        return 0 < variance < _WIDEST_EXPONENT
+        return 0 < light_weight(self.states, group, 2 * self.thickness) < _WIDEST_EXPONENT
 
-    def exponent(
-        self, group: SymmetryGroup, bottom: Amplitudes, top: Amplitudes, *, vacuum_only: bool = False
-    ) -> NDArray[np.float64]:
-        """Indexed [replica, t]. With `vacuum_only`, of the transfer matrix projected on the vacuum sector."""
+    def terms(self, group: SymmetryGroup, bottom: Amplitudes, top: Amplitudes) -> NDArray[np.complex128]:
+        """Indexed [replica, t, component of a state]. The exponent is the real part of their sum."""
         terms = [
-            (state.channel.is_vacuum or not vacuum_only)
-            * (1 + is_complex(state.channel, group))
+            (1 + is_complex(state.channel, group))
             * math.exp(-state.energy * self.thickness)
-            * (bottom[state.channel] * top[state.channel].conj()).real.sum(axis=-1)
+            * (bottom[state.channel] * top[state.channel].conj())
             for state in self.states
         ]
-        return np.clip(np.sum(terms, axis=0), *_TRUSTED_EXPONENTS)
+        return np.concatenate(terms, axis=-1)
+
+    def exponent(self, group: SymmetryGroup, bottom: Amplitudes, top: Amplitudes) -> NDArray[np.float64]:
+        """Indexed [replica, t]."""
+        return np.clip(self.terms(group, bottom, top).real.sum(axis=-1), *TRUSTED_EXPONENTS)

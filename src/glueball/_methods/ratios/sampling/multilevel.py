@@ -1,5 +1,7 @@
 """The multi-level recursion: down from a lattice to its thinnest slabs, and up again with their estimates."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,12 +16,35 @@ Matrices = NDArray[np.complex128]
 
 @dataclass(frozen=True)
 class Levels:
-    """Thicknesses go innermost first. Every slab but the thinnest is sampled, to give thinner slabs' ends."""
+    """Thicknesses go innermost first. Every slab but the thinnest is sampled, to give thinner slabs' ends.
+
+    Unequal slabs have one level. They are listed in `tiling`, and `thicknesses` holds the thinnest of them.
+    """
 
     T: int
     thicknesses: tuple[int, ...]
     samples: tuple[int, ...] = ()  # of the inside of a slab, for thicknesses[1:]
     sweeps: int = 0  # that make one such sample
+    tiling: tuple[int, ...] = ()
+
+    @property
+    def outermost(self) -> tuple[int, ...]:
+        """The thickness of each top-level slab, from the bottom up."""
+        return self.tiling or self.thicknesses[-1:] * (self.T // self.thicknesses[-1])
+
+    @property
+    def innermost(self) -> tuple[int, ...]:
+        """The same for the slabs that are annealed, once round the lattice."""
+        return self.tiling or self.thicknesses[:1] * (self.T // self.thicknesses[0])
+
+    @property
+    def annealed(self) -> list[int]:
+        """Their distinct thicknesses, the thickest first."""
+        return sorted(set(self.innermost), reverse=True)
+
+    def places(self, thickness: int) -> NDArray[np.intp]:
+        """Which of a configuration's annealed slabs have that thickness, counted through `shape`."""
+        return np.flatnonzero(np.resize(self.innermost, math.prod(self.shape)) == thickness)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -27,7 +52,7 @@ class Levels:
         shape: tuple[int, ...] = ()
         for (thin, thick), samples in zip(pairwise(self.thicknesses), self.samples, strict=True):
             shape = (samples, thick // thin, *shape)
-        return self.T // self.thicknesses[-1], *shape
+        return len(self.outermost), *shape
 
 
 class SlabRatios(NamedTuple):
@@ -40,8 +65,18 @@ class SlabRatios(NamedTuple):
     once: Matrices
 
 
+def boundary_times(thicknesses: Sequence[int]) -> NDArray[np.int64]:
+    return np.cumsum([0, *thicknesses[:-1]])
+
+
+def tiles(fields: Fields, tiling: Sequence[int], thickness: int) -> Fields:
+    """The slabs of one thickness in periodic lattices, in the order of [configuration, slab]."""
+    bottoms = boundary_times(tiling)[np.equal(tiling, thickness)]
+    return _merge(np.take(fields, bottoms[:, None] + np.arange(thickness + 1), axis=1, mode="wrap"))
+
+
 def descend(theory: Theory, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:
-    """The thinnest slabs of periodic lattices, in the order of [configuration, *levels.shape]."""
+    """The thinnest of equal slabs in periodic lattices, in the order of [configuration, *levels.shape]."""
     slabs = _merge(cut_slabs(fields, levels.thicknesses[-1], periodic=True))
     for thickness, samples in zip(levels.thicknesses[-2::-1], levels.samples[::-1], strict=True):
         # Every copy starts in equilibrium with its boundaries, so every sample is, however few the sweeps.

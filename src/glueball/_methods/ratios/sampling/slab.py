@@ -1,6 +1,5 @@
 """The estimator of a slab's projected ratio, the matrix M = mean over g of Γ(g) f(g)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from glueball._methods.ratios.sampling.draws import IndexRules, draw_elements
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.guide import Lottery
+from glueball._methods.ratios.sampling.lottery import Lottery
 from glueball._methods.ratios.sampling.model import SlabModel, measure_amplitudes
 from glueball._methods.ratios.sampling.moves import contrast, draw_moves
 from glueball._methods.ratios.sampling.walk import Checkpoint, walk
@@ -33,16 +32,10 @@ class WalkPlan:
     model: SlabModel | None = None  # to guide the walks
     candidates: int = 1  # for each guided walk
     parting_sweeps: int = 0  # if not 0, they make the walks on one slab independent of each other
-    branches: int = 1  # if more, the second leg is made about this often, and more so after a heavy first one
 
     @property
     def sweeps(self) -> int:
-        return self.parting_sweeps + annealing_sweeps(self.legs, self.branches)
-
-
-def annealing_sweeps(legs: Sequence[Leg], branches: int) -> int:
-    first, *second = (leg.sweeps for leg in legs)
-    return first + branches * sum(second)
+        return self.parting_sweeps + sum(leg.sweeps for leg in self.legs)
 
 
 @dataclass(frozen=True)
@@ -98,7 +91,7 @@ class SlabEstimator:
             lottery.winning([candidate.elements for candidate in candidates]),
             lottery.winning([candidate.density for candidate in candidates]),
         )
-        logs = self.log_weights(starts, walks, legs, checkpoint, lottery.weighted(np.ones(len(starts))))
+        logs = self.log_weights(starts, walks, legs, checkpoint)
         estimates = {
             channel: lottery.weighted(self.estimates(channel, walks, logs))
             + lottery.correction(
@@ -134,19 +127,10 @@ class SlabEstimator:
         )
 
     def log_weights(
-        self,
-        slabs: Fields,
-        walks: Walks,
-        stream: Stream,
-        checkpoint: Checkpoint | None = None,
-        importance: NDArray[np.float64] | float = 1.0,
+        self, slabs: Fields, walks: Walks, stream: Stream, checkpoint: Checkpoint | None = None
     ) -> NDArray[np.float64]:
-        plan = self.plan
-        route = list(zip(walks.elements.swapaxes(0, 1), plan.legs, strict=True))
-        branches = plan.branches * importance * walks.density / plan.baseline if plan.branches > 1 else None
-        return walk(
-            self.theory, slabs, route, stream, align=plan.align, branches=branches, checkpoint=checkpoint
-        )
+        route = list(zip(walks.elements.swapaxes(0, 1), self.plan.legs, strict=True))
+        return walk(self.theory, slabs, route, stream, align=self.plan.align, checkpoint=checkpoint)
 
     def estimates(
         self, channel: Channel, walks: Walks, log_weights: NDArray[np.float64]

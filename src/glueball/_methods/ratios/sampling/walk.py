@@ -12,7 +12,6 @@ from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Leg, Theory
 
 _NOMINAL_SECONDS_PER_STRETCH = 30
-_MOST_BRANCHES = 8
 
 
 class Checkpoint(Protocol):
@@ -28,16 +27,12 @@ def walk(
     stream: Stream,
     *,
     align: bool,
-    branches: NDArray[np.float64] | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> NDArray[np.float64]:
     """The logarithm of each leg's weight, indexed [slab, leg]. The slabs must start in equilibrium.
 
     The product of the weights up to a leg is unbiased for f at that leg's end. Long legs go in stretches,
     and a checkpoint between them changes nothing in the result.
-
-    With `branches`, the second leg is made that many times for each unit of the first one's weight, and at
-    least once. Its weight is their mean, which does not depend on their number but for its noise.
     """
     seconds_per_sweep = len(slabs) * theory.sweep_seconds(slabs.shape[1] - 1)
     stretches = [
@@ -56,27 +51,13 @@ def walk(
         top = state["slabs"][:, -1:]
         if done == 0:
             state["end"] = theory.nearest_image(elements, top) if align else theory.act(elements, top)
-            if number == 1 and branches is not None:
-                state = _branched(state, branches)
-                top = state["slabs"][:, -1:]
         target = state["end"] - (1 - steps / (leg.steps - done)) * (state["end"] - top)
         part, rng = Leg(steps, leg.samples), (stream / stretch).generator()
         state["log_weights"][:, number] += theory.anneal(state["slabs"], target, part, rng, aligned=align)
         state["next"] = np.array(stretch + 1)
         if checkpoint and len(stretches) > len(route):
             checkpoint.save(state)
-    return _merged(state["log_weights"], state["copies"]) if "copies" in state else state["log_weights"]
-
-
-def _branched(state: dict[str, np.ndarray], branches: NDArray[np.float64]) -> dict[str, np.ndarray]:
-    wanted = branches * np.exp(state["log_weights"][:, 0])
-    copies = np.rint(wanted.clip(1, _MOST_BRANCHES)).astype(int)
-    repeated = {name: state[name].repeat(copies, axis=0) for name in ("slabs", "end", "log_weights")}
-    return state | repeated | {"copies": copies}
-
-
-def _merged(log_weights: NDArray[np.float64], copies: NDArray[np.int64]) -> NDArray[np.float64]:
-    return np.logaddexp.reduceat(log_weights, copies.cumsum() - copies) - np.log(copies)[:, None]
+    return state["log_weights"]
 
 
 def _split(steps: int, parts: float) -> list[tuple[int, int]]:

@@ -1,0 +1,133 @@
+"""Which operators are subtracted, and how their correlators are measured on long lattices."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS, is_complex
+from glueball._methods.ratios.sampling.multilevel import Levels
+from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS, LightState
+from glueball._sampling.sources import LANES
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.group import SymmetryGroup
+from glueball._theories.protocol import Theory
+
+# The long lattice's own length enters a correlator as about e to the minus this.
+_WRAP_EXPONENT = 8
+_LONGEST_EXTENT = 128
+_MOST_SUB_AVERAGES = 48
+_LONGEST_UNIT_SECONDS = 60.0
+SWEEPS_BETWEEN_STATES = 5
+
+
+@dataclass(frozen=True)
+class Source:
+    """The operator φ of `state` is subtracted, with λ = e^(-energy·d) in a slab of thickness d."""
+
+    state: LightState
+    scalar: LightState | None  # the lightest state of its vacuum sector
+
+    @property
+    def channel(self) -> Channel:
+        return self.state.channel
+
+    def strength(self, thickness: int) -> float:
+        return math.exp(-self.state.energy * thickness)
+
+
+@dataclass(frozen=True)
+class LongLattice:
+    """It gives the correlators at a separation of `thickness`, from sub-averages in slabs as thick."""
+
+    thickness: int
+    T: int
+    sub_averages: int
+    measurements: int = 1  # on each chain
+
+    @property
+    def depths(self) -> list[int]:
+        """The slices in the middle of a slab, which its boundaries hold least."""
+        return sorted({self.thickness // 2, (self.thickness + 1) // 2 % self.thickness})
+
+    def measurement_seconds(self, theory: Theory) -> float:
+        state = SWEEPS_BETWEEN_STATES + MEASUREMENT_IN_SWEEPS * len(self.depths) / self.thickness
+        return (SWEEPS_BETWEEN_LOOKS + self.sub_averages * state) * theory.sweep_seconds(self.T)
+
+    def variance(self, source: Source, group: SymmetryGroup) -> float:
+        """Of one measurement of the source's correlator, over its square."""
+        channel = source.channel
+        noise = 1 / self.sub_averages + _held_share(source.state.energy, self.thickness)
+        parts = (1 + is_complex(channel, group)) * channel.dimension * len(channel.orientations(group))
+        return min(1, noise) ** 2 / source.strength(self.thickness) ** 2 / parts / (self.T // self.thickness)
+
+
+@dataclass(frozen=True)
+class SubtractionPlan:
+    """Each group of configurations has `units` work units on the long lattices."""
+
+    sources: tuple[Source, ...]
+    lattices: tuple[LongLattice, ...]
+    units: int = 1
+
+    def source(self, channel: Channel) -> Source | None:
+        return next((source for source in self.sources if source.channel == channel), None)
+
+    def unit_seconds(self, theory: Theory, thermalisation: int, configs: int) -> float:
+        return max(configs, LANES) * sum(
+            thermalisation * theory.sweep_seconds(lattice.T)
+            + lattice.measurements * lattice.measurement_seconds(theory)
+            for lattice in self.lattices
+        )
+
+    def known_variance(self, source: Source, group: SymmetryGroup, levels: Levels, configs: int) -> float:
+        """Of one configuration's known part, over its square, in groups of that many configurations."""
+        chains = self.units * max(configs, LANES) / configs
+        return sum(
+            levels.innermost.count(lattice.thickness) ** 2
+            * lattice.variance(source, group)
+            / lattice.measurements
+            / chains
+            for lattice in self.lattices
+        )
+
+
+def plan_subtraction(
+    theory: Theory,
+    sources: Sequence[Source],
+    lightest: float,
+    levels: Levels,
+    remainders: Sequence[float],
+    annealing_seconds: float,
+    configs: int,
+) -> SubtractionPlan:
+    """Shares the time between annealing and the long lattices so that variance × time is least.
+
+    `remainders` are the sources' relative variances for one configuration, which takes `annealing_seconds`.
+    """
+    heaviest = max(source.state.energy for source in sources)
+    chains, lattices = max(configs, LANES), []
+    for d in levels.annealed:
+        T = d * math.ceil(min(2 * d + _WRAP_EXPONENT / lightest, _LONGEST_EXTENT) / d)
+        lattice = LongLattice(
+            d, max(T, 3 * d), int(np.clip(1 / _held_share(heaviest, d), 1, _MOST_SUB_AVERAGES))
+        )
+        need = levels.innermost.count(d) ** 2 * max(
+            lattice.variance(source, theory.group) / remainder
+            for source, remainder in zip(sources, remainders, strict=True)
+        )
+        affordable = annealing_seconds / lattice.measurement_seconds(theory)
+        measurements = min(math.sqrt(need * affordable), affordable) * configs / chains
+        lattices.append(replace(lattice, measurements=math.ceil(measurements)))
+    seconds = chains * sum(lattice.measurements * lattice.measurement_seconds(theory) for lattice in lattices)
+    units = min(math.ceil(seconds / _LONGEST_UNIT_SECONDS), max(lattice.measurements for lattice in lattices))
+    shortened = [
+        replace(lattice, measurements=math.ceil(lattice.measurements / units)) for lattice in lattices
+    ]
+    return SubtractionPlan(tuple(sources), tuple(shortened), units)
+
+
+def _held_share(energy: float, thickness: int) -> float:
+    """The part of an operator's variance, in the middle of a slab, that the boundaries fix."""
+    return math.exp(-2 * energy * (thickness // 2)) + math.exp(-2 * energy * ((thickness + 1) // 2))
