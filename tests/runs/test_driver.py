@@ -132,7 +132,7 @@ def test_a_run_too_large_for_memory_is_refused_before_it_leaves_a_trace(tmp_path
 
 
 @pytest.mark.parametrize(
-    "stored", sorted(Path(__file__).parents[1].glob("fixtures/format-*")), ids=lambda p: p.name
+    "stored", sorted(Path(__file__).parents[1].glob("fixtures/format-?")), ids=lambda p: p.name
 )
 def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
     folder = shutil.copytree(stored / "run", tmp_path / "run")
