@@ -1,5 +1,6 @@
 // The kernel. It is compiled once for each instruction set, each time into a module of its own.
 #include "bind_field.hpp"
+#include "bind_force.hpp"
 #include "bind_operators.hpp"
 #include "bind_updates.hpp"
 
@@ -13,5 +14,7 @@ GLUEBALL_MODULE(GLUEBALL_MODULE_NAME, module) {
   bind_updates<double>(module);
   bind_operators<float>(module);
   bind_operators<double>(module);
+  bind_force<float>(module);
+  bind_force<double>(module);
   bind_field(module);
 }

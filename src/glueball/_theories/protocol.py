@@ -68,6 +68,21 @@ class Theory(Hashable, Protocol):
         the way leads to a `nearest_image`; it only picks the updates that have the least noise.
         """
 
+    def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
+        """Updates the interiors in place, and averages what couples to the bottom and to the top.
+
+        The result has two time slices, and `act` transforms each as it does a boundary.
+        """
+
+    def force(self, boundaries: Fields, pulls: Fields) -> NDArray[np.floating]:
+        """The derivative of -S by each degree of freedom, as [replica, t, degree].
+
+        It leaves out the terms of S that hold a boundary alone. One replica of boundaries may serve all.
+        """
+
+    def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
+        """Forces on one replica of boundaries, less a part whose mean a symmetry makes zero."""
+
     def operators(
         self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
     ) -> Operators:

@@ -12,12 +12,14 @@ from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import Elements, SymmetryGroup
+from glueball._theories.gauge.force import trace_gradient, without_divergence
 from glueball._theories.gauge.operators import gauge_operators
 from glueball._theories.gauge.symmetry import transform_links
 from glueball._theories.protocol import Fields, Leg
 
 _SWEEPS_PER_HEAT_BATH = 5
 _ALIGNED_SWEEPS_PER_HEAT_BATH = 36
+_FORCE_SWEEPS_PER_HEAT_BATH = 32
 _SWEEPS_PER_REUNITARISATION = 60
 _MOST_STEPS_PER_FAR_UPDATE = 4
 _ALIGNMENT_ALPHA = 0.5
@@ -105,6 +107,18 @@ class YangMills:
         sweeps = flags.reshape(leg.steps, leg.samples)
         kernel().anneal(slabs, targets, self.beta, fractions, sweeps, *into_lanes(slabs, rng), log_weights)
         return log_weights
+
+    def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
+        flags = _sweep_flags(sweeps, _FORCE_SWEEPS_PER_HEAT_BATH)
+        staples = np.zeros_like(slabs[:, :2], order="C")
+        kernel().sum_staples(slabs, self.beta, flags, *into_lanes(slabs, rng), staples)
+        return staples / sweeps
+
+    def force(self, boundaries: Fields, pulls: Fields) -> NDArray[np.floating]:
+        return self.beta / self.colours * trace_gradient(boundaries, pulls)
+
+    def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
+        return without_divergence(boundaries[0], forces)
 
     def operators(
         self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False

@@ -87,6 +87,21 @@ class ScalarField:
         slabs[:, -1:] = targets
         return log_weights
 
+    def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
+        amplitudes = self._to_modes(slabs)
+        total = np.zeros_like(amplitudes[:2])
+        for _ in range(sweeps):
+            self._sweep(amplitudes, rng, slab=True)
+            total += amplitudes[[1, -2]]
+        slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
+        return self._to_sites(total / sweeps)
+
+    def force(self, boundaries: Fields, pulls: Fields) -> NDArray[np.floating]:
+        return pulls.reshape(*pulls.shape[:2], -1)
+
+    def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
+        return forces
+
     def operators(
         self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
     ) -> Operators:

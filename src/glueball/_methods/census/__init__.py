@@ -1,0 +1,1 @@
+"""The census: counts states, approximately, by the force on a boundary (docs/census.md)."""

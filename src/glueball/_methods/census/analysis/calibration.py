@@ -1,0 +1,55 @@
+"""The constant c, from sectors whose lowest level is known to be a single multiplet."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyerrors import Obs
+
+from glueball._statistics.linear import analysed
+from glueball._symmetry.channel import Channel, shortest
+from glueball._symmetry.group import SymmetryGroup
+
+# Flux loops are too much alike to show how far c differs between unlike states (docs/census.md).
+LEAST_GAUGE_SCATTER = 0.15
+
+
+@dataclass(frozen=True)
+class Calibrator:
+    """`c` is None without a standard energy."""
+
+    sector: str
+    force_squared: Obs
+    standard_energy: Obs | None
+    c: Obs | None
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`scatter` is relative."""
+
+    c: Obs
+    scatter: float
+
+
+def calibrate(constants: Sequence[Obs], weights: Sequence[float], least_scatter: float) -> Calibration | None:
+    """The weighted mean, or None unless it is two errors above zero."""
+    if not constants:
+        return None
+    shares = np.array(weights) / sum(weights)
+    c = analysed(sum(share * constant for share, constant in zip(shares, constants, strict=True)))
+    if c.value <= 2 * c.dvalue:
+        return None
+    deviations = np.array([constant.value for constant in constants]) - c.value
+    # What the statistical errors account for is already in the error of c.
+    expected = shares * (1 - shares) @ np.array([constant.dvalue for constant in constants]) ** 2
+    excess = max(0.0, shares @ deviations**2 - expected) / max(1 - shares @ shares, 1e-12)
+    return Calibration(c, max(least_scatter, math.sqrt(excess) / c.value))
+
+
+def same_states(first: Channel, second: Channel, group: SymmetryGroup) -> bool:
+    """Whether a symmetry turns one channel into the other."""
+    p = first.p and shortest((-k for k in first.p), group.L)
+    e = first.e and shortest((-k for k in first.e), group.centre)
+    return not {first, replace(first, p=p, e=e)}.isdisjoint(second.orientations(group))

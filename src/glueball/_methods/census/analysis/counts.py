@@ -1,0 +1,140 @@
+"""From squared forces to counts of states, and to energies."""
+
+from dataclasses import dataclass
+
+from pyerrors import Obs
+from scipy.optimize import brentq
+
+from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._interface.stored import Study, remembered
+from glueball._methods.census.analysis.calibration import (
+    LEAST_GAUGE_SCATTER,
+    Calibration,
+    Calibrator,
+    calibrate,
+    same_states,
+)
+from glueball._methods.census.analysis.channels import Measured, measure_channel
+from glueball._methods.census.model import state_weight, weight_slope
+from glueball._methods.census.samples import Survey, gather_surveys, ring_squares
+from glueball._statistics.linear import analysed
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.sector import Sector
+
+_SIGNIFICANCE = 2
+_ENERGY_RANGE = 1e-6, 50.0
+
+
+@dataclass(frozen=True)
+class Count:
+    """What the census says of one sector. `states` and `energy` are approximate.
+
+    Each has a systematic error from the scatter of c, which the `Obs` leaves out. `energy` holds if the
+    sector has `multiplicity` states of one energy and no others. What could not be determined is None.
+    """
+
+    beta: float | None
+    L: int
+    T: int
+    slab: int
+    sector: str
+    flux: bool
+    rings: int
+    force_squared: Obs
+    explained: Obs | None
+    standard_energy: Obs | None
+    c: Obs | None
+    scatter: float | None
+    states: Obs | None
+    states_systematic: float | None
+    multiplicity: int
+    energy: Obs | None
+    energy_systematic: float | None
+    mass: Obs | None
+    calibrators: tuple[Calibrator, ...]
+
+
+@remembered
+def analyse_counts(study: Study) -> list[tuple[Survey, list[Count]]]:
+    return [(survey, _counts(survey)) for survey in gather_surveys(study.runs)]
+
+
+def _counts(survey: Survey) -> list[Count]:
+    measured: dict[Channel, Measured] = {}
+    for channel in {c: None for sector in survey.sectors + survey.calibrators for c in sector.channels}:
+        if not (found := measure_channel(survey, channel)):
+            return []
+        measured[channel] = found
+    calibrators = tuple(_calibrator(s, measured[s.channels[0]], survey.slab) for s in survey.calibrators)
+    return [_count(survey, sector, measured, calibrators) for sector in survey.sectors]
+
+
+def _calibrator(sector: Sector, measured: Measured, slab: int) -> Calibrator:
+    squared, energy = analysed(measured.squared), measured.energy
+    c = None if energy is None else squared / (sector.channels[0].dimension * state_weight(energy, slab))
+    return Calibrator(sector.name, squared, energy, None if c is None else analysed(c))
+
+
+def _calibration(survey: Survey, sector: Sector, calibrators: tuple[Calibrator, ...]) -> Calibration | None:
+    """A sector that calibrated itself would count 1 whatever it held, so it is left out."""
+    group = survey.runs[0].parameters.theory.group
+    constants = [
+        calibrator.c
+        for calibrator, own in zip(calibrators, survey.calibrators, strict=True)
+        if calibrator.c is not None
+        and not any(same_states(channel, own.channels[0], group) for channel in sector.channels)
+    ]
+    weights = [constant.dvalue**-2 for constant in constants]
+    return calibrate(constants, weights, LEAST_GAUGE_SCATTER if group.centre > 1 else 0.0)
+
+
+def _count(
+    survey: Survey, sector: Sector, measured: dict[Channel, Measured], calibrators: tuple[Calibrator, ...]
+) -> Count:
+    parts, slab = [measured[channel] for channel in sector.channels], survey.slab
+    squared = analysed(sum(weight * measured[channel].squared for channel, weight in sector.terms))
+    seen = squared.value > _SIGNIFICANCE * squared.dvalue
+    # The operators of a complement's channels would aim at the very states that it leaves out.
+    aimed = all(weight == 1 for _, weight in sector.terms)
+    known = [part.known for part in parts if aimed and part.known is not None]
+    energies = [part.energy for part in parts if aimed and part.energy is not None]
+    standard = min(energies, key=lambda energy: energy.value, default=None)
+    multiplicity = min(sector.multiplicities, default=1)
+
+    states = energy = mass = states_systematic = energy_systematic = None
+    if calibration := _calibration(survey, sector, calibrators):
+        if standard is not None:
+            states = analysed(squared / (calibration.c * state_weight(standard, slab)))
+            states_systematic = abs(states.value) * calibration.scatter
+        if seen:
+            energy = _energy(squared / (multiplicity * calibration.c), slab)
+            energy_systematic = calibration.scatter / weight_slope(energy.value, slab)
+            if (p_squared := sector_momentum_squared(sector, survey.L)) is not None:
+                mass = mass_from_energy(energy, p_squared)
+    return Count(
+        beta=survey.runs[0].parameters.lattice.beta,
+        L=survey.L,
+        T=survey.T,
+        slab=slab,
+        sector=sector.name,
+        flux=sector.has_flux,
+        rings=sum(len(ring_squares(run, sector)) for run in survey.runs),
+        force_squared=squared,
+        explained=analysed(sum(known) / squared) if known and seen else None,
+        standard_energy=standard,
+        c=calibration.c if calibration else None,
+        scatter=calibration.scatter if calibration else None,
+        states=states,
+        states_systematic=states_systematic,
+        multiplicity=multiplicity,
+        energy=energy,
+        energy_systematic=energy_systematic,
+        mass=mass,
+        calibrators=calibrators,
+    )
+
+
+def _energy(weight: Obs, slab: int) -> Obs:
+    lowest, highest = _ENERGY_RANGE
+    energy = brentq(lambda E: state_weight(E, slab) - weight.value, lowest, highest / slab)
+    return analysed(energy - (weight / weight.value - 1) / weight_slope(energy, slab))

@@ -1,0 +1,121 @@
+"""The census on one lattice. A unit runs a few long chains, and makes rings of slices from their ends."""
+
+import math
+import zlib
+from dataclasses import asdict
+from functools import cached_property, partial
+
+import numpy as np
+
+from glueball._display.as_json import Json
+from glueball._interface.job import Arrays, Job
+from glueball._methods.census import tuning as tune
+from glueball._methods.census.sampling.forces import Slab
+from glueball._methods.census.sampling.images import Images
+from glueball._methods.census.sampling.ring import BOUNDARIES, boundary_operators, force_products
+from glueball._methods.census.sampling.stages import Stages
+from glueball._methods.census.settings import Census
+from glueball._methods.census.tuning import BASIS, CensusTuning
+from glueball._methods.variational.sampling import sample_correlators
+from glueball._sampling.light_states import find_light_states
+from glueball._sampling.sources import LANES
+from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import thermalised
+from glueball._store.checkpoint import UnitCheckpoint
+from glueball._store.documents import checksum
+from glueball._symmetry.channel import Channel
+from glueball._symmetry.group import Elements
+from glueball._theories.protocol import Fields
+
+
+class CensusJob(Job):
+    method = "census"
+
+    @property
+    def settings(self) -> Census:
+        return self.parameters.required(Census)
+
+    @cached_property
+    def images(self) -> Images:
+        return Images(self.theory.group, self.settings.channels(self.parameters), self.settings.images)
+
+    @property
+    def chains(self) -> int:
+        return tune.chains_per_unit(self.theory, self.T)
+
+    @property
+    def rings(self) -> int:
+        return self.chains // BOUNDARIES
+
+    @cached_property
+    def degrees(self) -> int:
+        """Of one boundary."""
+        cold = self.theory.start(np.zeros(1, dtype=bool), 2, self.stream.generator())
+        return self.theory.force(cold, cold).shape[-1]
+
+    def pilot(self) -> Json:
+        return self.look(always=False)[0].to_json()
+
+    def look(self, *, always: bool) -> tuple[CensusTuning, dict[Channel, float]]:
+        """The tuning, and rough energies where it needs them or they are `always` wanted."""
+        settings, (thermalisation, fields) = self.settings, self.thermalise()
+        energies = {}
+        if always or not (settings.slab and settings.sweeps):
+            rng = (self.stream / "states").generator()
+            states = find_light_states(self.theory, fields, self.images.channels, rng)
+            energies = {channel: state.energy for channel, state in states.items()}
+        slab = settings.slab or tune.choose_slab(energies, self.T)
+        settling = settings.settling or tune.choose_settling(slab, thermalisation.pilot_sweeps)
+        wanted = [energies[c] for s in self.parameters.sectors(settings) for c in s.channels if c in energies]
+        sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.degrees, self.images.total)
+        slices = self.images.total * (settling + sweeps) * slab
+        measurements = settings.measurements or tune.choose_measurements(slices, self.T)
+        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements), energies
+
+    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
+        tuned, stream = CensusTuning(**tuning), self.stream / "units" / index
+        origin = zlib.crc32(checksum(tuning).encode())
+        stages = Stages(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
+        arrays = dict(stages.run("chains", partial(self.run_chains, tuned, index, stream / "chains")))
+        boundaries = np.split(arrays.pop("boundaries"), self.rings)
+        rings = [self._ring(tuned, own, stream / n, stages, f"ring {n}") for n, own in enumerate(boundaries)]
+        arrays |= {name: np.array([ring[name] for ring in rings]) for name in rings[0]}
+        return arrays, {"chains": self.chains, "rings": self.rings}
+
+    def units_for(self, tuning: Json, configs: int) -> int:
+        """A configuration is a ring, which is one sample."""
+        return math.ceil(configs / self.rings)
+
+    def unit_seconds(self, tuning: Json) -> float:
+        tuned, seconds = CensusTuning(**tuning), self.theory.sweep_seconds
+        each = tune.SWEEPS_BETWEEN_MEASUREMENTS + tune.MEASUREMENT_IN_SWEEPS
+        chain = (tuned.thermalisation["sweeps"] + tuned.measurements * each) * seconds(self.T)
+        slab = self.images.total * (tuned.settling + tuned.sweeps) * seconds(tuned.slab)
+        return self.chains * chain + self.rings * BOUNDARIES * slab
+
+    def memory(self) -> int:
+        forces = 4 * 2 * self.images.total * self.degrees * (2 * BOUNDARIES * self.rings + 2)
+        return 6 * LANES * self.theory.field_bytes(self.T) + forces
+
+    def run_chains(self, tuned: CensusTuning, index: int, stream: Stream) -> Arrays:
+        rng, channels = stream.generator(), self.images.channels
+        fields = thermalised(self.theory, self.T, self.chains, tuned.thermalisation["sweeps"], rng)
+        arrays = self.inspect(fields, index * self.chains)
+        between = tune.SWEEPS_BETWEEN_MEASUREMENTS
+        arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuned.measurements, between, rng)
+        return arrays | {"boundaries": fields[: self.rings * BOUNDARIES, :1].copy()}
+
+    def _ring(
+        self, tuned: CensusTuning, boundaries: Fields, stream: Stream, stages: Stages, name: str
+    ) -> Arrays:
+        slab = Slab(self.theory, tuned.slab, tuned.settling, tuned.sweeps)
+        g = self.images.draw((stream / "images").generator())
+        batches = list(enumerate(np.split(g, range(slab.batch, len(g), slab.batch))))
+
+        def batch(n: int, number: int, elements: Elements) -> np.ndarray:
+            ends, rng = boundaries[[n, (n + 1) % BOUNDARIES]], (stream / n / number).generator()
+            return stages.run(f"{name} {n} {number}", lambda: {"F": slab.forces(ends, elements, rng)})["F"]
+
+        forces = [np.concatenate([batch(n, *pair) for pair in batches]) for n in range(BOUNDARIES)]
+        operators = boundary_operators(self.theory, BASIS, self.images, g, boundaries)
+        return force_products(self.images, g, forces) | operators

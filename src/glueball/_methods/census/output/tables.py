@@ -1,0 +1,59 @@
+"""The census as tables."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from pyerrors import Obs
+
+from glueball._display.table import Table
+from glueball._methods.census.analysis.counts import Count
+from glueball._statistics.notation import show
+
+APPROXIMATE = "The census is approximate. Its systematic error, from the scatter of c, is in [brackets]."
+
+
+def surveys(counts: Sequence[Count]) -> Iterator[list[Count]]:
+    """The counts that came from one set of sweeps."""
+    return (list(group) for _, group in groupby(counts, lambda count: id(count.calibrators)))
+
+
+def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
+    for group in surveys(counts):
+        first = group[0]
+        place = f"L = {first.L}, slab = {first.slab}"
+        yield Table(
+            f"Census (approximate), {place}, from {first.rings} rings",
+            ["sector", "states", "explained", "energy", "standard", "J"],
+            list(map(_row, group)),
+            [
+                APPROXIMATE,
+                "states counts at the standard energy, and heavier states add a part of one each.",
+                "explained is the part of the squared force J that the best operator accounts for.",
+                "energy holds if the sector has a single multiplet.",
+            ],
+        )
+        scatters = sorted({f"{count.scatter:.0%}" for count in group if count.scatter is not None})
+        yield Table(
+            f"Calibration of the census, {place}",
+            ["sector", "c", "standard", "J"],
+            [
+                [r.sector, show(r.c), show(r.standard_energy), show(r.force_squared)]
+                for r in first.calibrators
+            ],
+            [f"The scatter of c is taken as {' or '.join(scatters)}."] if scatters else [],
+        )
+
+
+def with_systematic(quantity: Obs | None, systematic: float | None) -> str:
+    return show(quantity) + ("" if systematic is None else f"[{systematic:.2g}]")
+
+
+def _row(count: Count) -> list[str]:
+    return [
+        count.sector,
+        with_systematic(count.states, count.states_systematic),
+        show(count.explained),
+        with_systematic(count.energy, count.energy_systematic),
+        show(count.standard_energy),
+        show(count.force_squared),
+    ]

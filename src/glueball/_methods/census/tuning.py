@@ -1,0 +1,75 @@
+"""What the pilot decides: the slab, and how a unit's time is spent."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+from glueball._display.as_json import Json
+from glueball._methods.census.model import SMALLEST_DECAY, state_weight
+from glueball._methods.census.sampling.ring import BOUNDARIES
+from glueball._methods.census.settings import THINNEST_SLAB
+from glueball._operators.basis import OperatorBasis
+from glueball._sampling.sources import LANES
+from glueball._symmetry.channel import Channel
+from glueball._theories.protocol import Theory
+
+# The stored operators refer to this basis, so it is part of the format.
+BASIS = OperatorBasis()
+SWEEPS_BETWEEN_MEASUREMENTS = 5
+MEASUREMENT_IN_SWEEPS = 16
+
+_FEWEST_CHAINS = 4
+_SMALL_FIELD_BYTES = 2**18
+# One ring's noise in J/c, times its sweeps a slab, over the root of a boundary's degrees of freedom.
+_NOISE = 0.2
+_WANTED_NOISE = 0.3
+_FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
+_FEWEST_MEASUREMENTS = 24
+_STANDARD_SHARE = 0.28
+
+
+@dataclass(frozen=True)
+class CensusTuning:
+    thermalisation: Json
+    slab: int
+    settling: int
+    sweeps: int
+    measurements: int  # of each chain
+
+    def to_json(self) -> Json:
+        return asdict(self)
+
+
+def chains_per_unit(theory: Theory, T: int) -> int:
+    """A large lattice fills a vector with its blocks, and few long chains waste least on thermalising."""
+    return LANES if theory.field_bytes(T) <= _SMALL_FIELD_BYTES else _FEWEST_CHAINS
+
+
+def choose_slab(energies: Mapping[Channel, float], T: int) -> int:
+    """The thinnest that is thick enough for the lightest state, as far as it fits."""
+    lightest = min(energies.values(), default=math.inf)
+    return min(max(THINNEST_SLAB, math.ceil(SMALLEST_DECAY / lightest)), T // 2)
+
+
+def choose_settling(slab: int, pilot_sweeps: int) -> int:
+    """The action diffuses across a slab, and on a fine lattice it is as slow as in the pilot."""
+    return max(8 * slab**2, pilot_sweeps // 6)
+
+
+def ring_noise(degrees: int, slab_sweeps: float, energy: float, slab: int) -> float:
+    """A model of the relative noise in one ring's J, for a lone state."""
+    return _NOISE * math.sqrt(degrees) / (slab_sweeps * state_weight(energy, slab))
+
+
+def choose_sweeps(energies: Sequence[float], slab: int, degrees: int, images: int) -> int:
+    """Enough for the heaviest state within reach. The noise falls as 1/sweeps, so few long rings are best."""
+    needs = [ring_noise(degrees, images, energy, slab) / _WANTED_NOISE for energy in energies]
+    within_reach = [need for need in needs if need <= _MOST_SWEEPS]
+    return max(_FEWEST_SWEEPS, math.ceil(max(within_reach, default=_MOST_SWEEPS)))
+
+
+def choose_measurements(slab_slices: float, T: int) -> int:
+    """`slab_slices` counts the time slices that all the sweeps of one slab update."""
+    standard_slices = BOUNDARIES * slab_slices * _STANDARD_SHARE / (1 - _STANDARD_SHARE)
+    each = _FEWEST_CHAINS * T * (SWEEPS_BETWEEN_MEASUREMENTS + MEASUREMENT_IN_SWEEPS)
+    return max(_FEWEST_MEASUREMENTS, round(standard_slices / each))

@@ -1,0 +1,49 @@
+"""Derivatives by the spatial links of a boundary. A link is varied as exp(iω·T) U, with tr TᵃTᵇ = δ/2."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._theories.gauge.symmetry import dagger
+from glueball._theories.protocol import Fields
+
+# Spread over the spectrum of the covariant Laplacian, which lies between 0 and 12.
+_RELAXATION_ROOTS = (3, 10, 5, 7)
+
+
+def generators(colours: int) -> NDArray[np.complex128]:
+    """Half the generalised Gell-Mann matrices."""
+    unit = np.eye(colours, dtype=complex)
+    found = []
+    for j in range(1, colours):
+        for i in range(j):
+            upper = np.outer(unit[i], unit[j])
+            found += [upper + upper.T, 1j * (upper.T - upper)]
+        found.append(np.diag(unit[:j].sum(axis=0) - j * unit[j]) * np.sqrt(2 / (j * (j + 1))))
+    return np.array(found) / 2
+
+
+def trace_gradient(links: Fields, staples: Fields) -> NDArray[np.floating]:
+    """That of Σ Re tr(link staple†), as [replica, t, degree]. A degree is [x, y, z, axis, generator]."""
+    colours = links.shape[-1]
+    plaquettes = links[..., 1:, :, :] @ dagger(staples[..., 1:, :, :])
+    transposed = generators(colours).conj().reshape(-1, colours**2).astype(staples.dtype)
+    return -(plaquettes.reshape(-1, colours**2) @ transposed.T).imag.reshape(*staples.shape[:2], -1)
+
+
+def without_divergence(links: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Takes most of the covariant divergence off forces [replica, t, degree] on the links [t, x, y, z, ...].
+
+    The gradient of a gauge-invariant function has none (Gauss's law), so this changes only the noise.
+    """
+    basis = generators(links.shape[-1])
+    spatial = np.moveaxis(links[..., 1:, :, :], -3, 0)[..., None, :, :]
+    adjoint = 2 * np.einsum("aij,...bji->...ab", basis, spatial @ basis @ dagger(spatial)).real
+    adjoint = adjoint.astype(forces.dtype)
+    # Indexed [axis, t, x, y, z, generator, replica], so that a link carries all replicas in one product.
+    field = np.moveaxis(forces.reshape(-1, *links.shape[:4], 3, len(basis)), (0, -2), (-1, 0)).copy()
+    for root in _RELAXATION_ROOTS:
+        arriving = adjoint.swapaxes(-1, -2) @ field
+        potential = sum(field[k] - np.roll(arriving[k], 1, axis=1 + k) for k in range(3)) / root
+        for k in range(3):
+            field[k] -= potential - adjoint[k] @ np.roll(potential, -1, axis=1 + k)
+    return np.moveaxis(field, (-1, 0), (0, -2)).reshape(forces.shape)
