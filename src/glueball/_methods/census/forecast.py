@@ -10,7 +10,7 @@ from glueball._methods.census.job import CensusJob
 from glueball._methods.census.model import weight_slope
 from glueball._methods.census.sampling.forces import Slab
 from glueball._methods.census.sampling.ring import BOUNDARIES
-from glueball._methods.census.tuning import CensusTuning, ring_noise
+from glueball._methods.census.tuning import CensusTuning, free_slices, ring_noise
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
 _TRIAL_SWEEPS, _TRIAL_MEASUREMENTS = 100, 8
@@ -56,6 +56,6 @@ def _ring_seconds(job: CensusJob, tuned: CensusTuning) -> float:
     slab.forces(ends, g, rng)
     sweep = (time.process_time() - clock[-1]) / (len(g) * _TRIAL_SWEEPS)
     measurement = (clock[2] - clock[1]) / (1 + _TRIAL_MEASUREMENTS)
-    thermalising = job.chains * tuned.thermalisation["sweeps"] * sweep * job.T / tuned.slab
+    thermalising = job.chains * tuned.thermalisation["sweeps"] * sweep * job.T / free_slices(tuned.slab)
     forces = BOUNDARIES * job.images.total * (tuned.settling + tuned.sweeps) * sweep
     return forces + (thermalising + tuned.measurements * measurement) / job.rings

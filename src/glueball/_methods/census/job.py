@@ -68,8 +68,8 @@ class CensusJob(Job):
         settling = settings.settling or tune.choose_settling(slab, thermalisation.pilot_sweeps)
         wanted = [energies[c] for s in self.parameters.sectors(settings) for c in s.channels if c in energies]
         sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.degrees, self.images.total)
-        slices = self.images.total * (settling + sweeps) * slab
-        measurements = settings.measurements or tune.choose_measurements(slices, self.T)
+        slab_sweeps = self.images.total * (settling + sweeps)
+        measurements = settings.measurements or tune.choose_measurements(slab, slab_sweeps, self.T)
         return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements), energies
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:

@@ -16,7 +16,7 @@ from glueball._theories.protocol import Theory
 # The stored operators refer to this basis, so it is part of the format.
 BASIS = OperatorBasis()
 SWEEPS_BETWEEN_MEASUREMENTS = 5
-MEASUREMENT_IN_SWEEPS = 16
+MEASUREMENT_IN_SWEEPS = 18
 
 _FEWEST_CHAINS = 4
 _SMALL_FIELD_BYTES = 2**18
@@ -68,8 +68,12 @@ def choose_sweeps(energies: Sequence[float], slab: int, degrees: int, images: in
     return max(_FEWEST_SWEEPS, math.ceil(max(within_reach, default=_MOST_SWEEPS)))
 
 
-def choose_measurements(slab_slices: float, T: int) -> int:
-    """`slab_slices` counts the time slices that all the sweeps of one slab update."""
-    standard_slices = BOUNDARIES * slab_slices * _STANDARD_SHARE / (1 - _STANDARD_SHARE)
+def free_slices(slab: int) -> float:
+    """How many whole time slices have as many links as a sweep of the slab updates."""
+    return slab - 3 / 4
+
+
+def choose_measurements(slab: int, slab_sweeps: int, T: int) -> int:
+    standard_slices = BOUNDARIES * slab_sweeps * free_slices(slab) * _STANDARD_SHARE / (1 - _STANDARD_SHARE)
     each = _FEWEST_CHAINS * T * (SWEEPS_BETWEEN_MEASUREMENTS + MEASUREMENT_IN_SWEEPS)
     return max(_FEWEST_MEASUREMENTS, round(standard_slices / each))

@@ -26,3 +26,19 @@ def exact_ratio(theory: ScalarField, T: int, sector: Sector) -> float:
         characters = np.einsum("gii->g", channel.matrices(theory.group, g))
         total += weight * channel.dimension * np.mean(characters * twisted_ratios(theory, T, g)).real
     return float(total)
+
+
+def particles_in(theory: ScalarField, sector: Sector) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The energies of the one-particle levels, and how many states of each lie in the sector."""
+    curvature, waves = theory.modes
+    states = waves.T.reshape(1, -1, *(theory.L,) * 3)
+    shares = np.zeros(len(curvature))
+    for channel, weight in sector.terms:
+        g = theory.group.subgroup(channel.indices)
+        characters = np.einsum("gii->g", channel.matrices(theory.group, g)).real
+        moved = theory.act(g, np.broadcast_to(states, (len(g), *states.shape[1:])))
+        shares += (
+            weight * channel.dimension * np.einsum("g,gmxyz,mxyz->m", characters, moved, states[0]) / len(g)
+        )
+    levels, members = np.unique(curvature.round(10), return_inverse=True)
+    return np.arccosh(levels / 2), np.bincount(members, shares).astype(float).round(10)

@@ -33,17 +33,18 @@ class Calibration:
     scatter: float
 
 
-def calibrate(constants: Sequence[Obs], weights: Sequence[float], least_scatter: float) -> Calibration | None:
+def calibrate(constants: Sequence[Obs], least_scatter: float) -> Calibration | None:
     """The weighted mean, or None unless it is two errors above zero."""
     if not constants:
         return None
-    shares = np.array(weights) / sum(weights)
+    variances = np.array([constant.dvalue for constant in constants]) ** 2
+    shares = 1 / variances / (1 / variances).sum()
     c = analysed(sum(share * constant for share, constant in zip(shares, constants, strict=True)))
     if c.value <= 2 * c.dvalue:
         return None
     deviations = np.array([constant.value for constant in constants]) - c.value
     # What the statistical errors account for is already in the error of c.
-    expected = shares * (1 - shares) @ np.array([constant.dvalue for constant in constants]) ** 2
+    expected = shares * (1 - shares) @ variances
     excess = max(0.0, shares @ deviations**2 - expected) / max(1 - shares @ shares, 1e-12)
     return Calibration(c, max(least_scatter, math.sqrt(excess) / c.value))
 

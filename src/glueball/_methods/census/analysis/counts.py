@@ -84,8 +84,7 @@ def _calibration(survey: Survey, sector: Sector, calibrators: tuple[Calibrator, 
         if calibrator.c is not None
         and not any(same_states(channel, own.channels[0], group) for channel in sector.channels)
     ]
-    weights = [constant.dvalue**-2 for constant in constants]
-    return calibrate(constants, weights, LEAST_GAUGE_SCATTER if group.centre > 1 else 0.0)
+    return calibrate(constants, LEAST_GAUGE_SCATTER if group.centre > 1 else 0.0)
 
 
 def _count(

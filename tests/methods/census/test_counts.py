@@ -1,0 +1,117 @@
+"""The census of the free scalar field, whose forces and multiplicities are known exactly."""
+
+import csv
+import gzip
+import json
+
+import numpy as np
+import pytest
+
+from glueball._methods.census.model import state_weight
+from glueball._report.as_json import report_json
+from glueball._report.building import build_report
+from glueball._report.export.observables import write_observables
+from glueball._report.export.samples import stored_arrays, write_csv
+from glueball._report.page import report_page
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.scalar.exact import particles_in
+
+LATTICE = {"theory": "scalar", "mass": 0.6, "stiffness": 0.2, "L": 3, "T": 12, "thermalisation": 20}
+MULTIPLETS = {"p=0,0,0": 1, "p=1,0,0 C=-": 1, "p=1,1,0 C=- | p=0,1,1 C=-": 2, "T2-- p=any": 3}
+TWO_LEVELS, EMPTY, COMPLEMENT = "E+- p=any", "p=1,0,0 C=+", "p=0,0,0 except p=0,0,0 C=+"
+CENSUS = {"slab": 2, "images": 256, "sweeps": 20, "settling": 6, "measurements": 160}
+
+
+@pytest.fixture(scope="module")
+def run(simulate):
+    sectors = [*MULTIPLETS, TWO_LEVELS, EMPTY, COMPLEMENT]
+    return simulate({"lattice": LATTICE, "census": CENSUS | {"sectors": sectors}}, 20)
+
+
+@pytest.fixture(scope="module")
+def report(run):
+    return build_report([run])
+
+
+@pytest.fixture(scope="module")
+def counts(report):
+    return {count.sector: count for count in report.census}
+
+
+def agrees(measured, exact, precision):
+    return abs(measured.value - exact) < 3.5 * measured.dvalue and measured.dvalue < precision
+
+
+def levels(run, name):
+    theory = run.parameters.theory
+    energies, states = particles_in(theory, parse_sector(name, theory.group))
+    return energies[states > 0], states[states > 0]
+
+
+@pytest.mark.parametrize("name", MULTIPLETS)
+def test_it_finds_the_multiplicities_1_2_and_3(run, counts, name):
+    (energy,), (states,) = levels(run, name)
+    count = counts[name]
+    assert states == count.multiplicity == MULTIPLETS[name]
+    assert agrees(count.states, states, 0.09 * states)
+    assert agrees(count.force_squared, 2 * states * state_weight(energy, 2), 0.08 * count.force_squared.value)
+    assert agrees(count.energy, energy, 0.03)
+    assert agrees(count.explained, 1, 0.06)
+    assert agrees(count.c, 2, 0.1)
+
+
+def test_it_counts_the_states_that_the_operator_misses(run, counts):
+    energies, states = levels(run, TWO_LEVELS)
+    parts = states * state_weight(energies, 2) / state_weight(energies[0], 2)
+    assert parts.sum() > 3
+    assert agrees(counts[TWO_LEVELS].states, parts.sum(), 0.2)
+    assert agrees(counts[TWO_LEVELS].explained, parts[0] / parts.sum(), 0.06)
+
+
+def test_free_particles_in_pairs_pull_on_nothing(counts):
+    assert agrees(counts[EMPTY].force_squared, 0, 0.02 * counts["p=1,0,0 C=-"].force_squared.value)
+
+
+def test_a_complement_has_the_force_of_what_is_left(run, counts):
+    assert agrees(counts[COMPLEMENT].energy, levels(run, COMPLEMENT)[0][0], 0.02)
+
+
+def test_a_sector_does_not_calibrate_itself(counts):
+    at_rest, moving = counts["p=1,0,0 C=-"].calibrators
+    assert counts["p=1,0,0 C=-"].c.value == pytest.approx(at_rest.c.value)
+    assert (
+        min(at_rest.c.value, moving.c.value)
+        < counts["T2-- p=any"].c.value
+        < max(at_rest.c.value, moving.c.value)
+    )
+
+
+def test_the_operator_takes_out_the_scatter_of_the_boundaries(run, counts):
+    squares = dict(stored_arrays(run))["census/T12/p=0,0,0 C=- force squared"].mean(axis=(1, 2))
+    assert counts[EMPTY].calibrators[0].force_squared.dvalue < 0.2 * squares.std() / np.sqrt(len(squares))
+
+
+def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
+    assert report.warnings == ()
+    entry = json.loads(json.dumps(report_json(report), allow_nan=False))["census"][0]
+    assert (entry["beta"], entry["L"], entry["slab"], entry["sector"]) == (None, 3, 2, "p=0,0,0")
+    assert all(
+        set(entry[key]) == {"value", "error"} for key in ("force_squared", "states", "explained", "energy")
+    )
+    assert entry["approximate"]
+    assert entry["states_systematic"] == pytest.approx(entry["scatter"] * entry["states"]["value"])
+    for text in (str(report), report_page(report, [])):
+        assert "Census (approximate)" in text and f"[{entry['states_systematic']:.2g}]" in text
+    assert "approximate" in str(report.energies)
+    assert "approximate" in report.plot("census").axes[0].get_title("left")
+
+    with (tmp_path / "out").open("wb") as file:
+        write_observables([run], file)
+    tags = [obs["tag"][0] for obs in json.loads(gzip.decompress((tmp_path / "out").read_bytes()))["obsdata"]]
+    assert {tag["quantity"] for tag in tags if tag.get("approximate")} == {"states", "energy"}
+    with (tmp_path / "out").open("wb") as file:
+        write_csv([run], file)
+    rows = csv.DictReader((tmp_path / "out").read_text().splitlines())
+    values = [float(row["value"]) for row in rows if row["sector"] == "T2-- p=any"]
+    assert len(values) == 20
+    assert np.mean(values) == pytest.approx(report.census[3].force_squared.value, rel=0.3)
