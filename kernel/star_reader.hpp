@@ -38,11 +38,8 @@ class StarReader {
   // If both are known to lie in SU(N), say so: that is faster.
   template <bool Unitary = false>
   GLUEBALL_INLINE void corner(Link& out, const Field<Real, N>& field, const StarLinks& star, int i, int j) {
-    const Address from_i = star.rim[i][j], from_j = star.rim[j][i];
-    // Two links of one other block are multiplied there, and only the product changes lanes.
-    const int common = from_i.offset == from_j.offset ? from_i.offset : 0;
-    const Link& first = seen(field[from_i.link], from_i.offset - common, scratch_[0]);
-    const Link& second = seen(field[from_j.link], from_j.offset - common, scratch_[1]);
+    const Link& first = seen(field[star.rim[i][j].link], star.rim[i][j].offset, scratch_[0]);
+    const Link& second = seen(field[star.rim[j][i].link], star.rim[j][i].offset, scratch_[1]);
     if (is_backwards(j)) {
       is_backwards(i) ? join<Unitary, kDagger, kPlain>(out, first, second)
                       : join<Unitary, kDagger, kDagger>(out, first, second);
@@ -50,7 +47,6 @@ class StarReader {
       is_backwards(i) ? join<Unitary, kPlain, kPlain>(out, first, second)
                       : join<Unitary, kPlain, kDagger>(out, first, second);
     }
-    if (common != 0) shift(out, out, common);
   }
 
  private:
@@ -59,7 +55,7 @@ class StarReader {
     Unitary ? unitary_product<DaggerA, DaggerB>(out, a, b) : product<DaggerA, DaggerB>(out, a, b);
   }
 
-  __attribute__((noinline)) void shift(Link& out, const Link& link, int offset) const {
+  __attribute__((noinline)) void shift(Link& __restrict out, const Link& link, int offset) const {
     const Shuffle<Real> shuffle = shuffles_[offset + Blocks::kFurthestOffset];
     _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) out.reals()[i] = shuffle(link.reals()[i]);
   }
