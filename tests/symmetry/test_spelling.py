@@ -8,7 +8,7 @@ from glueball import GlueballError
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector
-from glueball._symmetry.spelling import parse_sector
+from glueball._symmetry.spelling import parse_sector, spelled_out
 
 GROUP = SymmetryGroup(4, 3)
 
@@ -139,3 +139,40 @@ def test_any_text_is_a_sector_or_our_own_error(text):
 )
 def test_the_multiplicities_that_a_sector_allows(text, allowed):
     assert parse_sector(text, GROUP).multiplicities == allowed
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (["0++"], "A1++"),
+        (["$0^{-+}$", "1 + −"], "A1-+ T1+-"),
+        (["2++"], "E++ T2++"),
+        (["J^{PC} = 3⁺⁺"], "A2++ T1++ T2++"),
+        (["4--"], "A1-- E-- T1-- T2--"),
+        (["2++", "3++", "a_2^{++}"], "E++ T2++ T1++ a_2^{++}"),
+        (["0++|2++", "C=-"], "0++|2++ C=-"),
+    ],
+)
+def test_a_spin_in_a_list_stands_for_each_of_its_irreps_once(written, meant):
+    assert spelled_out(written) == meant.split()
+
+
+def test_all_is_every_state_at_rest_once():
+    names = spelled_out(["0++", " All", "T2--"])
+    assert len(names) == len({terms(name).popitem() for name in names}) == 20
+    with pytest.raises(GlueballError, match="holds no state"):
+        terms(f"p=0,0,0 except {'|'.join(names)}")
+    with pytest.raises(GlueballError, match="stands alone"):
+        terms("all except A1++")
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("0++ | 2++", "A1++ | E++ | T2++"),
+        ("p=0,0,0 except 0++", "p=0,0,0 except A1++"),
+        ("2-+ p=any", "E-+ p=any | T2-+ p=any"),
+    ],
+)
+def test_a_spin_within_a_sector_is_the_union_of_its_irreps(written, meant):
+    assert terms(written) == terms(meant)

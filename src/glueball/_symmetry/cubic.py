@@ -41,3 +41,10 @@ IRREPS: dict[str, NDArray[np.float64]] = {
     "T1": ROTATIONS.astype(float),
     "T2": _SIGNS * ROTATIONS,
 }
+
+
+def irreps_of_spin(spin: int) -> list[str]:
+    """Those that the 2J + 1 states of a spin J fall into on the lattice."""
+    angles = np.arccos((np.trace(ROTATIONS, axis1=1, axis2=2) - 1) / 2)
+    character = np.cos(np.outer(angles, np.arange(-spin, spin + 1))).sum(axis=1)
+    return [name for name, irrep in IRREPS.items() if round(np.mean(character * np.einsum("gii->g", irrep)))]

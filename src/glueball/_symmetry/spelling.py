@@ -5,26 +5,46 @@ import unicodedata
 from typing import Any
 
 from glueball._errors import GlueballError
+from glueball._symmetry import cubic
 from glueball._symmetry.channel import ZERO, Channel, Vector, shortest
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector, combine
 
-_HELP = "write an irrep such as A1++ or T2--, or quantum numbers such as p=1,0,0 e=0,0,0 P=- C=+"
+_HELP = "write an irrep such as A1++, a spin such as 2++, or quantum numbers such as p=1,0,0 e=0,0,0 P=- C=+"
 _INTEGER = r"[+-]?\s*[0-9]{1,6}(?![0-9.])"
 _VECTOR = rf"[(\[]?\s*({_INTEGER})\s*[,;\s]\s*({_INTEGER})\s*[,;\s]\s*({_INTEGER})\s*[)\]]?"
+_SPIN = r"(?:J\s*(?:PC)?\s*=\s*)?(?P<spin>[0-9]{1,2})\s*(?P<spin_P>[+-])\s*(?P<spin_C>[+-])"
 _WORD = re.compile(
     rf"""(?P<vector_name>[pe])\s*=\s*(?:(?P<any>any)|(?P<vector>{_VECTOR})(?!\s*[,;]?\s*[+-]?[0-9]))
        | (?P<sign_name>[pc])\s*=\s*(?P<sign>[+-]\s*1|[+-]|1|even|odd)(?![0-9.]|\s*[,;]?\s*[+-]?[0-9]|[+-])
-       | (?P<irrep>[at]\s*[12]|e)(?![a-z0-9]|\s*=)\s*(?:(?P<P>[+-])\s*(?P<C>[+-]))?""",
+       | (?P<irrep>[at]\s*[12]|e)(?![a-z0-9]|\s*=)\s*(?:(?P<P>[+-])\s*(?P<C>[+-]))?
+       | {_SPIN}""",
     re.IGNORECASE | re.VERBOSE,
 )
 
 
+def spelled_out(names: list[str]) -> list[str]:
+    """In a list of sectors, "all" and a spin stand for their irreps, whose energies differ on a lattice."""
+    sectors: list[str] = []
+    for name in names:
+        plain = _plain(name)
+        if plain.lower() == "all":
+            irreps = [irrep + signs for signs in ("++", "-+", "+-", "--") for irrep in cubic.IRREPS]
+        elif spin := re.fullmatch(_SPIN, plain, re.IGNORECASE):
+            irreps = [
+                irrep + spin["spin_P"] + spin["spin_C"] for irrep in cubic.irreps_of_spin(int(spin["spin"]))
+            ]
+        else:
+            sectors.append(name)
+            continue
+        listed = {_plain(other).replace(" ", "").upper() for other in (*names, *sectors)}
+        sectors += [irrep for irrep in irreps if irrep not in listed]
+    return sectors
+
+
 def parse_sector(text: str, group: SymmetryGroup) -> Sector:
     """`A | B except C | D` is the union of A and B without C and D; `not C` is all of flux 0 without C."""
-    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–∪", "--|"))
-    plain = " ".join(re.sub(r"\\(?:mathrm|rm|text)|[_^{}$]", "", plain).split())
-    plain = re.sub(r"(?i)^not\b", "e=0,0,0 except", plain)
+    plain = re.sub(r"(?i)^not\b", "e=0,0,0 except", _plain(text))
     try:
         included, *excluded = re.split(r"(?i)\bexcept\b", plain)
         return combine(
@@ -34,15 +54,25 @@ def parse_sector(text: str, group: SymmetryGroup) -> Sector:
         raise GlueballError(f"sector {text!r}: {error}") from None
 
 
+def _plain(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–∪", "--|"))
+    return " ".join(re.sub(r"\\(?:mathrm|rm|text)|[_^{}$]", "", plain).split())
+
+
 def _union(text: str, group: SymmetryGroup) -> list[Channel]:
-    return [_channel(part, group) for part in re.split(r"(?i)\||\bor\b", text)]
+    return [channel for part in re.split(r"(?i)\||\bor\b", text) for channel in _channels(part, group)]
 
 
-def _channel(text: str, group: SymmetryGroup) -> Channel:
+def _channels(text: str, group: SymmetryGroup) -> list[Channel]:
+    """One, unless a spin has several irreps."""
     numbers: dict[str, Any] = {}
     rest = text.strip(" ,;")
     if not rest:
         raise GlueballError(f"a part is empty; {_HELP}")
+    if re.match(r"(?i)all\b", rest):
+        raise GlueballError(
+            '"all" stands alone, for the 20 irreps; as one sector, the states at rest are p=0,0,0'
+        )
     while rest:
         word = _WORD.match(rest)
         if not word:
@@ -51,10 +81,11 @@ def _channel(text: str, group: SymmetryGroup) -> Channel:
             if numbers.setdefault(name, value) != value:
                 raise GlueballError(f"it gives two values for {name}; join sectors with |")
         rest = rest[word.end() :].lstrip(" ,;")
-    channel = Channel(**{"e": ZERO, "p": ZERO if "irrep" in numbers else None, **numbers})
-    if reason := channel.conflict(group):
+    irreps = numbers.pop("irrep", [None])
+    channels = [Channel(**{"e": ZERO, "p": irrep and ZERO, "irrep": irrep, **numbers}) for irrep in irreps]
+    if reason := channels[0].conflict(group):
         raise GlueballError(reason)
-    return channel
+    return channels
 
 
 def _quantum_numbers(word: re.Match[str], group: SymmetryGroup) -> dict[str, Any]:
@@ -68,8 +99,11 @@ def _quantum_numbers(word: re.Match[str], group: SymmetryGroup) -> dict[str, Any
                 f"{word[0]!r} is ambiguous; write P=+ or P=- for parity, p=1,0,0 for a momentum"
             )
         return {word["sign_name"].upper(): -1 if word["sign"].lower().startswith(("-", "odd")) else 1}
+    if word["spin"]:
+        signs = {name: int(word[f"spin_{name}"] + "1") for name in "PC"}
+        return {"irrep": cubic.irreps_of_spin(int(word["spin"]))} | signs
     irrep = word["irrep"].upper().replace(" ", "")
-    return {"irrep": irrep} | {name: int(word[name] + "1") for name in "PC" if word[name]}
+    return {"irrep": [irrep]} | {name: int(word[name] + "1") for name in "PC" if word[name]}
 
 
 def _vector(name: str, text: str, period: int) -> Vector:
