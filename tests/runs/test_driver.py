@@ -65,7 +65,6 @@ def test_the_folder_says_how_it_was_made(finished):
         ("lattice", {"mass": 1.1}, r"\[lattice\] mass = 1.0"),
         ("ratios", {"slabs": [1]}, r"\[ratios\] slabs unset"),
         ("ratios", {"sectors": ["A1++"]}, r"\[ratios\] sectors"),
-        ("variational", {"sectors": ["A1++"]}, r"\[variational\] sectors unset"),
     ],
 )
 def test_changed_physics_is_refused_by_name(folder, stored_bits, section, change, key):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from glueball._errors import GlueballError
+from glueball._symmetry.spelling import spelled_out
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Theory
 from glueball._theories.scalar.theory import ScalarField
@@ -29,7 +30,7 @@ Distinct = AfterValidator(_distinct)
 Count = Annotated[int, Field(ge=1, le=10**8), Numeric]
 Extent = Annotated[int, Field(ge=2, le=4096), Numeric]
 Positive = Annotated[float, Field(gt=0, le=1e4, allow_inf_nan=False), Numeric]
-Sectors = Annotated[list[str], Field(min_length=1), Listed, Distinct]
+Sectors = Annotated[list[str], Field(min_length=1), Listed, Distinct, AfterValidator(spelled_out)]
 SmearingLevels = Annotated[list[Annotated[int, Field(ge=0, le=1000), Numeric]], Listed]
 
 
@@ -38,6 +39,10 @@ class Section(BaseModel):
 
     # Keys that do not shape the samples, and so may change when a run is continued.
     free_keys: ClassVar[tuple[str, ...]] = ()
+
+    def for_times(self, times: list[int]) -> Self:
+        """Without what it says about other time extents, and in their order."""
+        return self
 
 
 class Lattice(Section):
@@ -59,6 +64,9 @@ class Lattice(Section):
             if getattr(self, key) is not None:
                 raise GlueballError(f'[lattice] {key} does not go with theory = "{self.theory}"')
         return self
+
+    def for_times(self, times: list[int]) -> Self:
+        return self.model_copy(update={"T": times})
 
     def build(self) -> Theory:
         if self.mass is not None:

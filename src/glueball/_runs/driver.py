@@ -13,8 +13,9 @@ from glueball._execution.memory import check_memory
 from glueball._execution.signals import stop_on_signals
 from glueball._interface.job import most_memory, perform
 from glueball._interface.parameters import Parameters
+from glueball._runs.continuation import continue_run
 from glueball._runs.ensemble import record_ensemble
-from glueball._runs.manifest import check_continuation, new_manifest
+from glueball._runs.manifest import new_manifest
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
@@ -67,7 +68,7 @@ def drive(
     check_memory(most_memory(jobs_of(parameters, 0)), executor.nodes)
     with stop_on_signals() as stop, FolderWriter(out, new_manifest(parameters, seed)) as writer:
         folder = writer.folder
-        check_continuation(folder, parameters, seed)
+        parameters = continue_run(writer, parameters, seed)
         record_ensemble(writer, files)
         jobs = jobs_of(parameters, folder.manifest["seed"], out.resolve(), files)
         for job in jobs:

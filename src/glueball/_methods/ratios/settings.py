@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
@@ -54,6 +54,9 @@ class Ratios(Section):
 
     def tiling_for(self, T: int) -> tuple[int, ...] | None:
         return next((tuple(tiling) for tiling in self.tiling or () if sum(tiling) == T), None)
+
+    def for_times(self, times: list[int]) -> Self:
+        return self.model_copy(update={"tiling": self.tiling and [self.tiling_for(T) for T in times]})
 
     def check(self, group: SymmetryGroup, times: list[int]) -> None:
         self._check_tiling(times)
