@@ -126,7 +126,7 @@ class RatioJob(Job):
         lattices = (3 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
         annealing = lattices + 8 * LANES * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
         long_lattices = 4 * LANES * self.theory.field_bytes(cold_extent(self.T) + thickest)
-        return annealing + long_lattices * (len(even_tilings(self.T)) > 1)
+        return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
 
     def _anneal(self, tuned: RatioTuning, fields: Fields, index: int, stream: Stream) -> tuple[Arrays, Json]:
         group, part = divmod(index, tuned.units_per_group)

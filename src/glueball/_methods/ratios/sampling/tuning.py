@@ -39,7 +39,7 @@ _WALKING_OVER_THERMALISING = 8
 _MOST_WALKS_PER_SITE = 0.8
 _CANDIDATES = 12
 # A subtracted run is tuned for this error on the energy, from the fewest samples that give an error bar.
-_SUBTRACTED_PRECISION = 0.025
+_SUBTRACTED_PRECISION = 0.03
 _NOISE_STEPS = np.geomspace(1, 0.1, 25)
 _CHOOSING_SHARE = 0.25
 _FEWEST_INNER_SAMPLES = 4
