@@ -31,9 +31,9 @@ def main() -> None:
         ratio, gap = report.ratios[0], samples.plain(sector) - samples.subtracted(sector)
         print(
             f"{tiling}: plain {show(ratio.plain)}, subtracted {show(ratio.subtraction.ratio)}, their gap "
-            f"{with_error(gap.mean(), gap.std(ddof=1) / np.sqrt(len(gap)))}, remainder {show(ratio.remainder)}, "
-            f"neglected {ratio.subtraction.neglected:.1e}, used {ratio.subtraction.used}, "
-            f"{run.folder.core_seconds:.0f} core-seconds",
+            f"{with_error(gap.mean(), gap.std(ddof=1) / np.sqrt(len(gap)))}, "
+            f"remainder {show(ratio.remainder)}, neglected {ratio.subtraction.neglected:.1e}, "
+            f"used {ratio.subtraction.used}, {run.folder.core_seconds:.0f} core-seconds",
             *report.warnings,
             sep="\n  ",
             flush=True,
