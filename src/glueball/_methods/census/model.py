@@ -12,10 +12,10 @@ SMALLEST_DECAY = 2.8
 
 
 def state_weight(energy: Number, thickness: int) -> Number:
-    """w(E) = sinh E e^(-2Ed) / (1 - e^(-2Ed))², of a float or an `Obs`."""
+    """s(E) = sinh E e^(-2Ed) / (1 - e^(-2Ed))², of a float or an `Obs`."""
     return np.sinh(energy) / (4 * np.sinh(energy * thickness) ** 2)  # type: ignore[call-overload,operator]
 
 
 def weight_slope(energy: float, thickness: int) -> float:
-    """-d ln w / dE, which is positive."""
+    """-d ln s / dE, which is positive."""
     return 2 * thickness / math.tanh(energy * thickness) - 1 / math.tanh(energy)
