@@ -1,0 +1,52 @@
+"""The Python in the manual runs as it stands, and gives what the text says."""
+
+import contextlib
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+import glueball
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = (ROOT / "docs" / "python.md").read_text()
+
+
+def run_page(name, folder):
+    """The variables that the page's blocks leave, run in order."""
+    text, variables = (ROOT / "docs" / name).read_text(), {}
+    for block in re.finditer(r"```python\n(.*?)```", text, re.DOTALL):
+        in_place = "\n" * text.count("\n", 0, block.start(1)) + block[1]
+        with contextlib.chdir(folder):
+            exec(compile(in_place, ROOT / "docs" / name, "exec"), variables)
+    return variables
+
+
+def agrees(measured, expected, within):
+    return abs(measured.value - expected) < 4 * measured.dvalue < within
+
+
+def test_the_tutorial_finds_one_state_by_both_methods(tmp_path):
+    page = run_page("tutorial.md", tmp_path)
+    assert agrees(page["creutz"], 0.38, within=0.05)
+    assert agrees(page["energy"], 1.1, within=0.1)
+    assert agrees(page["multiplicity"], 1, within=1)
+    assert (tmp_path / "tutorial.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_examples_of_the_reference_run(tmp_path):
+    page = run_page("python.md", tmp_path)
+    assert agrees(page["decay"].energy, math.acosh(1.5), within=0.5)
+    assert agrees(page["report"].energies[0].energy, math.acosh(1.5), within=0.5)
+    assert page["table"].main.decay.energy.value == pytest.approx(1.15, abs=0.01)
+    assert page["again"].plaquette() == pytest.approx(page["file"].plaquette)
+
+
+def test_the_reference_shows_the_example_as_it_is():
+    assert (ROOT / "examples" / "from_python.py").read_text().partition('"""\n\n')[2] in REFERENCE
+
+
+def test_the_reference_has_every_public_name():
+    members = [name for name in vars(glueball.GaugeField) if not name.startswith("_")]
+    assert [name for name in [*glueball.__all__, *members] if not re.search(f"`{name}[`(]", REFERENCE)] == []
