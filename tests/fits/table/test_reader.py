@@ -61,13 +61,19 @@ def test_a_table_as_people_save_it(save, style):
     assert read_table(save(SAVED[style])) == ROWS
 
 
-def test_a_column_of_counts_is_no_momentum(save, caplog):
+@pytest.mark.parametrize("name", ["N", "n"])
+def test_a_column_of_counts_is_no_momentum(save, caplog, name):
     rows = ["4,8,50,1.0e-2,1e-3", "6,8,100,1.0e-3,1e-4", "8,8,50,1.0e-4,1e-5", "10,8,100,1.0e-5,1e-6"]
-    fit = fit_table(save("\n".join(["T,L,N,ratio,error", *rows])))
+    fit = fit_table(save("\n".join([f"T,L,{name},ratio,error", *rows])))
     assert (len(fit.series), fit.dispersion) == (1, None)
     energy = fit.main.decay.energy
     assert (energy.value, energy.dvalue) == pytest.approx((1.151, 0.022), abs=5e-4)
-    assert "column N holds 50, 100" in caplog.text
+    assert f"column {name} holds 50, 100" in caplog.text
+
+
+def test_one_coupling_may_be_written_in_several_ways(save):
+    rows = read_table(save("beta;sector;T;ratio\n5.7;p=1,0,0;4;2(1)\n5,70;p = 1, 0, 0;6;1(1)"))
+    assert [row.T for row in rows] == [4, 6]
 
 
 def test_a_capital_n_that_can_be_a_momentum_is_one(save, caplog):
@@ -101,12 +107,12 @@ def test_volume_and_momentum_are_optional(save):
         (CLEAN.replace("8,6", ",6"), "line 3: column L: the cell is empty"),
         (CLEAN.replace("8,6", "8,5"), "line 3: T = 5 repeats line 2"),
         ('T,ratio,note\n5,2(1),"open\n6,1(1),x', "line 2: a quotation mark"),
-        ("L,T,n,ratio\n8,4,50,2(1)\n8,6,50,1(1)", "column n holds 50: .* name it configs"),
+        ("L,T,n,ratio\n8,4,1,2(1)\n8,6,50,1(1)", "column n holds 1, 50: .* name it configs"),
         ("T,n,ratio\n4,50,2(1)\n6,100,1(1)", "column n holds 50, 100"),
         ("L,T,N,ratio\n24,4,10,2(1)\n24,6,8,1(1)", "column N holds 8, 10, which may be the momentum"),
         ("L,T,N,ratio\n24,4,20,2(1)\n24,6,20,1(1)", "column N holds 20, which may be the momentum"),
         ("Ns,T,ratio\n50,4,2(1)\n100,6,1(1)", "column Ns holds 50, 100, which may be the spatial size"),
-        ("beta,T,ratio\n5.7,5,2(1)\n6.0,6,1(1)", "line 3: beta differs"),
+        ("beta,T,ratio\n5.7,5,2(1)\n6.0,6,1(1)", "line 3: beta differs .* '6.0' against '5.7'"),
     ],
 )
 def test_refusals_name_the_line_and_the_cause(save, text, cause):

@@ -30,7 +30,11 @@ def without_counts(positions: dict[str, int], names: list[str], records: list[Re
     limits = sizes or [_LARGEST_MOMENTUM + 1] * len(momenta)
     too_large = any(abs(n) >= limit for n, limit in zip(momenta, limits, strict=True))
     scattered = min(momenta) > 1 and _follows_time(momenta, list(zip(limits, times, strict=True)))
-    if name != "N":
+    # Even a column that is not called N holds counts if all of it lies far beyond L.
+    far_beyond = sizes and all(
+        n >= max(2 * L, _LARGEST_MOMENTUM + 1) for n, L in zip(momenta, sizes, strict=True)
+    )
+    if name != "N" and not far_beyond:
         if too_large and (sizes or scattered):
             fault = "a momentum lies between -L and L" if sizes else "give L too if they are momenta"
             raise GlueballError(
@@ -38,7 +42,9 @@ def without_counts(positions: dict[str, int], names: list[str], records: list[Re
             )
         return positions
     if too_large and min(momenta) > 1:
-        logger.warning("note: column N holds %s, which are no momenta, so it is ignored", _listed(momenta))
+        logger.warning(
+            "note: column %s holds %s, which are no momenta, so it is ignored", name, _listed(momenta)
+        )
         return {column: position for column, position in positions.items() if column != "n"}
     if too_large or scattered or any(2 * abs(n) > limit for n, limit in zip(momenta, limits, strict=True)):
         raise _doubt(name, "n", "momentum", momenta)

@@ -57,8 +57,7 @@ def _parse(text: str) -> list[Row]:
     for line, cells in records:
         try:
             for column in sorted({"beta", "sector"} & positions.keys()):
-                if cells[positions[column]] != records[0][1][positions[column]]:
-                    raise GlueballError(f"{column} differs from the first row's; fit one {column} at a time")
+                _check_same(column, cells[positions[column]], records[0][1][positions[column]])
             row = _row({column: cells[position] for column, position in positions.items()})
             if (first := line_of.setdefault((row.L, row.n, row.T), line)) != line:
                 raise GlueballError(f"T = {row.T} repeats line {first}; average the rows or remove one")
@@ -66,6 +65,20 @@ def _parse(text: str) -> list[Row]:
             raise GlueballError(f"line {line}: {error}") from None
         rows.append(row)
     return rows
+
+
+def _check_same(column: str, cell: str, first: str) -> None:
+    def meaning(text: str) -> Number | str:
+        try:
+            return parse_number(text)
+        except GlueballError:
+            return "".join(text.split())
+
+    if meaning(cell) != meaning(first):
+        raise GlueballError(
+            f"{column} differs from the first row's, {cell[:40]!r} against {first[:40]!r}; "
+            f"fit one {column} at a time"
+        )
 
 
 def _column(name: str) -> str | None:
