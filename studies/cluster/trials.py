@@ -19,10 +19,24 @@ from pathlib import Path
 import glueball
 
 SCRIPT = Path(__file__).resolve().parents[2] / "examples" / "slurm.sh"
-RUN_FILE = '[lattice]\nbeta = 5.0\nL = 2\nT = 4\n[ratios]\nsectors = ["p=0,0,0 e=1,0,0"]\nslabs = [2]\n'
+# The counts are given and the slab is whole, which leaves the pilot little to do. It is no physics.
+RUN_FILE = """
+[lattice]
+beta = 5.0
+L = 2
+T = 4
+thermalisation = 20
+[ratios]
+sectors = ["p=0,0,0 e=1,0,0"]
+slabs = [4]
+walks = 32
+steps = 16
+differences = false
+"""
 CONFIGS = 40
 OPTIONS = f"--configs {CONFIGS} --seed 1 --no-report"
 RUN = f"glueball run run.toml {OPTIONS} --out"
+WITH_IDLE_FLOCK = "import fcntl; fcntl.flock = lambda *_: None; from glueball._cli.main import main; main()"
 
 
 def shell(command: str, typed: str = "") -> str:
@@ -40,8 +54,8 @@ def launchers() -> dict[str, str]:
     return {"srun": f"srun --mpi={interface()}", "mpiexec": "mpiexec", "alone": ""}
 
 
-def submit(folder: str, launcher: str, options: str, wait: str = "--wait") -> str:
-    job = f"--parsable --job-name={folder} --ntasks={3 if launcher else 1} --output={folder}.log {wait}"
+def submit(folder: str, launcher: str, options: str) -> str:
+    job = f"--parsable --job-name={folder} --ntasks={3 if launcher else 1} --output={folder}.log"
     return shell(f"LAUNCHER='{launcher}' sbatch {job} {SCRIPT} run.toml {folder} {options}").strip()
 
 
@@ -73,10 +87,22 @@ def wait_for(condition: Callable[[], object]) -> None:
         time.sleep(1)
 
 
+def log_of(name: str) -> str:
+    """Once all jobs have ended. The pauses of `sbatch --wait` grow to half a minute."""
+    wait_for(lambda: not shell("squeue --noheader"))
+    return Path(f"{name}.log").read_text()
+
+
 def batch_jobs() -> None:
     for name, launcher in launchers().items():
         submit(name, launcher, OPTIONS)
-        expect_one_run(name, Path(f"{name}.log").read_text())
+        expect_one_run(name, log_of(name))
+
+
+def without_slurm() -> None:
+    expect_one_run("plain", shell(f"mpiexec -n 3 {RUN} plain"))
+    if interface() == "pmi2":
+        expect_one_run("port", shell(f"mpiexec -pmi-port -n 3 {RUN} port"))
 
 
 def steps() -> None:
@@ -106,23 +132,23 @@ def prompt() -> None:
     expect_one_run("nested", at_prompt("none", f"{nested} {RUN} nested"))
     expect_one_run("under", at_prompt("none", f"SLURM_OVERLAP=1 mpiexec -n 3 {RUN} under"))
     expect_one_run("task", at_prompt(interface(), "", task=f"{RUN} task"))
-    job = f"LAUNCHER= sbatch --wait -n 1 -o queued.log {SCRIPT} run.toml queued {OPTIONS}"
+    job = f"LAUNCHER= sbatch -n 1 -o queued.log {SCRIPT} run.toml queued {OPTIONS}"
     at_prompt(interface(), job)
-    expect_one_run("queued", Path("queued.log").read_text())
+    expect_one_run("queued", log_of("queued"))
 
 
 def memory() -> None:
     Path("large.toml").write_text(RUN_FILE.replace("L = 2", "L = 16"))
     command = f"srun --mpi={interface()} glueball run large.toml"
-    shell(f"sbatch --wait -n 3 --mem=100M -o large.log --wrap '{command}'")
-    printed = Path("large.log").read_text()
+    shell(f"sbatch -n 3 --mem=100M -o large.log --wrap '{command}'")
+    printed = log_of("large")
     assert printed.count("(2 at") == 1 and "may have 0.10 GB" in printed, printed
 
 
 def time_limit() -> None:
     """The limit is cut once the jobs are under way. Slurm looks at it every 30 s."""
     limited = {f"limited-{name}": launcher for name, launcher in launchers().items()}
-    jobs = [submit(folder, launcher, "--seed 1", wait="") for folder, launcher in limited.items()]
+    jobs = [submit(folder, launcher, "--seed 1") for folder, launcher in limited.items()]
     wait_for(lambda: all(map(configs_in, limited)))
     shell(f"scontrol update JobId={','.join(jobs)} TimeLimit=2")
     wait_for(lambda: not shell("squeue --noheader"))
@@ -131,19 +157,23 @@ def time_limit() -> None:
         printed = Path(f"{folder}.log").read_text()
         assert "Stopped by SIGUSR1" in printed and not Path(folder, ".lock").read_text(), printed
         submit(folder, launcher, f"--configs {configs} --no-report")
-        expect_one_run(folder, Path(f"{folder}.log").read_text(), configs)
+        expect_one_run(folder, log_of(folder), configs)
 
 
-def cancelled() -> None:
+def contested_and_cancelled() -> None:
     """Slurm ends a job with the same signals when it reaches its time limit unwarned."""
-    job = submit("cancelled", launchers()["srun"], "--seed 1", wait="")
+    job = submit("cancelled", launchers()["srun"], "--seed 1")
     wait_for(lambda: configs_in("cancelled"))
+    rival = shell(f"python -c '{WITH_IDLE_FLOCK}' run run.toml {OPTIONS} --out cancelled; echo status $?")
     shell(f"scancel {job}")
-    wait_for(lambda: not shell("squeue --noheader"))
-    assert "Stopped by SIGTERM" in (printed := Path("cancelled.log").read_text()), printed
+    assert "error: another run (process" in rival and rival.endswith("status 1\n"), rival
+    assert "Stopped by SIGTERM" in (printed := log_of("cancelled")), printed
     configs = configs_in("cancelled") + CONFIGS
     submit("cancelled", "", f"--configs {configs} --no-report")
-    expect_one_run("cancelled", Path("cancelled.log").read_text(), configs)
+    expect_one_run("cancelled", log_of("cancelled"), configs)
+
+
+TRIALS = (batch_jobs, without_slurm, steps, farm, prompt, memory, time_limit, contested_and_cancelled)
 
 
 if __name__ == "__main__":
@@ -156,7 +186,7 @@ if __name__ == "__main__":
         os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
         os.environ.update(PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe")
         print(shell("srun --version"), *shell("mpiexec --version").split()[:5], sep=" ")
-        for trial in (batch_jobs, steps, farm, prompt, memory, time_limit, cancelled):
+        for trial in TRIALS:
             if trial.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 trial()
                 print(f"{trial.__name__}: passed", flush=True)
