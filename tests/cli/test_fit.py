@@ -71,7 +71,8 @@ def test_one_time_extent_still_gives_the_dispersion(run):
 @pytest.mark.parametrize(("ratio", "state"), [("1(2)", "compatible with zero"), ("-9(2)", "negative")])
 def test_a_ratio_without_signal_is_named(run, ratio, state):
     fit = run(L8 + f"8 16 1 {ratio}e-8", "--json")
-    assert (fit["energy"], fit["mass_T"]) == (run(L8, "--json")["energy"], 12)
+    assert (fit["fitted_T"][-1], fit["direct"], fit["mass_T"]) == (16, True, 12)
+    assert fit["energy"]["value"] == pytest.approx(run(L8, "--json")["energy"]["value"], abs=0.04)
     assert f"T = 16 is {state}" in fit["warnings"][0]
     assert fit["effective_energies"][-1]["energy"] is None
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from glueball._fits.scale import describe_scale, lattice_scale
@@ -7,10 +8,11 @@ def test_the_papers_spacing():
     assert lattice_scale(5.7).spacing_fm == pytest.approx(0.17, abs=0.002)
 
 
-def test_the_two_formulae_join():
-    below, above = lattice_scale(6.57), lattice_scale(6.5701)
-    assert (below.source, above.source) == ("Guagnelli-Sommer-Wittig", "Necco-Sommer")
-    assert above.a_over_r0 == pytest.approx(below.a_over_r0, rel=0.025)
+def test_the_spacing_falls_smoothly_through_both_formulae():
+    scales = [lattice_scale(beta) for beta in np.linspace(5.7, 6.92, 1221)]
+    assert {scale.source for scale in scales} == {"Guagnelli-Sommer-Wittig", "Necco-Sommer"}
+    steps = np.diff(np.log([scale.a_over_r0 for scale in scales]))
+    assert steps.max() < 0 and np.abs(np.diff(steps)).max() < 1e-4
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def test_only_masses_without_flux_are_given_in_gev(folders):
 
 def test_the_tables_fit_80_columns(folders):
     text = cli("report", *folders)
-    assert max(len(line) for line in text.splitlines() if not line.startswith("warning")) <= 80
+    assert [line for line in text.splitlines() if len(line) > 80 and not line.startswith("warning")] == []
     for expected in (AT_REST, "384 configurations", "use all T", "side by side", "E^2", "core-seconds"):
         assert expected in text
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from glueball._display.as_json import Json, obs_json
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit, DispersionLine
-from glueball._fits.scale import R0_FM, Scale, in_gev
+from glueball._fits.integers import IntegerTest
+from glueball._fits.scale import R0_FM, Scale, in_gev, systematic_in_gev
 from glueball._fits.series import Point, Series
 from glueball._fits.table.fit import TableFit
 from glueball._statistics.linear import Quality
@@ -19,18 +21,34 @@ if TYPE_CHECKING:
 def decay_json(fit: DecayFit | None) -> Json:
     if fit is None:
         missing = ("energy", "log_multiplicity", "multiplicity", "chi2_dof", "dof", "p_value")
-        return dict.fromkeys(missing) | {"fitted_T": [], "fixed_multiplicity": []}
+        systematics = ("systematic", "log_multiplicity_systematic", "multiplicity_systematic")
+        lists: Json = {"fitted_T": [], "fixed_multiplicity": [], "integers": []}
+        return dict.fromkeys((*missing, *systematics, "direct")) | lists
     return {
         "energy": obs_json(fit.energy),
         "log_multiplicity": obs_json(fit.log_multiplicity),
         "multiplicity": obs_json(fit.multiplicity),
-        **_quality_json(fit),
+        "systematic": fit.systematic,
+        "log_multiplicity_systematic": fit.log_multiplicity_systematic,
+        "multiplicity_systematic": fit.multiplicity_systematic,
+        "integers": integers_json(fit.integers),
+        "direct": fit.direct,
+        **quality_json(fit),
         "fitted_T": list(fit.times),
         "fixed_multiplicity": [
-            {"multiplicity": fixed.multiplicity, "energy": obs_json(fixed.energy), **_quality_json(fixed)}
+            {
+                "multiplicity": fixed.multiplicity,
+                "energy": obs_json(fixed.energy),
+                "systematic": fixed.systematic,
+                **quality_json(fixed),
+            }
             for fixed in fit.fixed
         ],
     }
+
+
+def integers_json(tests: Iterable[IntegerTest]) -> list[Json]:
+    return [vars(test) | {"p_value": test.p_value} for test in tests]
 
 
 def dispersion_json(fit: DispersionFit, scale: Scale | None = None) -> Json:
@@ -60,9 +78,14 @@ def series_json(series: Series, scale: Scale | None = None) -> Json:
         **decay_json(series.decay),
         "assumed_multiplicity": series.multiplicity,
         "effective_energies": [_point_json(point, scale) for point in series.points],
-        "constant_fit": constant and {"energy": obs_json(constant.constant), **_quality_json(constant)},
+        "constant_fit": constant
+        and {
+            "energy": obs_json(constant.constant),
+            "systematic": series.constant_systematic,
+            **quality_json(constant),
+        },
         "mass_T": best and best.T,
-        **mass_json(best.mass if best else None, scale),
+        **mass_json(best.mass if best else None, scale, best.mass_systematic if best else None),
     }
 
 
@@ -78,20 +101,27 @@ def table_json(fit: TableFit) -> Json:
     }
 
 
-def _quality_json(fit: Quality) -> Json:
+def quality_json(fit: Quality) -> Json:
     return {"chi2_dof": fit.chi2_dof, "dof": fit.dof, "p_value": fit.p_value}
 
 
-def mass_json(mass: Obs | None, scale: Scale | None) -> Json:
-    return {"mass": obs_json(mass), "mass_gev": obs_json(in_gev(mass, scale))}
+def mass_json(mass: Obs | None, scale: Scale | None, systematic: float | None) -> Json:
+    return {
+        "mass": obs_json(mass),
+        "mass_gev": obs_json(in_gev(mass, scale)),
+        "mass_systematic": systematic,
+        "mass_gev_systematic": systematic_in_gev(systematic, scale),
+    }
 
 
 def _line_json(line: DispersionLine, scale: Scale | None) -> Json:
     return {
-        **mass_json(line.mass, scale),
+        **mass_json(line.mass, scale, line.mass_systematic),
+        "mass_squared_systematic": line.mass_squared_systematic,
+        "slope_systematic": line.slope_systematic,
         "mass_squared": obs_json(line.mass_squared),
         "slope": {"value": 1.0, "error": 0.0} if line.slope is None else obs_json(line.slope),
-        **_quality_json(line),
+        **quality_json(line),
     }
 
 
@@ -101,6 +131,7 @@ def _point_json(point: Point, scale: Scale | None) -> Json:
         "ratio": obs_json(point.ratio),
         "energy": obs_json(point.energy),
         "energy_bound": point.energy_bound,
-        **mass_json(point.mass, scale),
+        "systematic": point.systematic,
+        **mass_json(point.mass, scale, point.mass_systematic),
         "fitted": point.fitted,
     }

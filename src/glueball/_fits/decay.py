@@ -1,21 +1,24 @@
-"""Energy and multiplicity from the decay of a ratio of partition functions: ln ratio = A − B·T."""
+"""Energy and multiplicity from the decay of a ratio of partition functions: ratio = exp(A − B·T)."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._statistics.linear import Quality, analysed, fit_constant, fit_line
+from glueball._fits.integers import IntegerTest
+from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, shift, strong_points
+from glueball._statistics.curve import fit_positive_curve
+from glueball._statistics.linear import LineFit, Quality, analysed, fit_constant, fit_line
 
 if TYPE_CHECKING:
     from pyerrors import Obs
 
-RESOLVED_SIGMAS = 2
 POOR_P_VALUE = 0.01
 DECISIVE_CHI2_GAIN = 4
 _LARGEST_INTERCEPT = 300  # beyond it the variance of e^A overflows
@@ -27,16 +30,39 @@ class FixedMultiplicityFit(Quality):
 
     multiplicity: int
     energy: Obs
+    systematic: float | None = None
 
 
 @dataclass(frozen=True)
 class DecayFit(Quality):
+    """The systematic errors are the shifts when the window starts one T later, or else one earlier."""
+
     energy: Obs
     log_multiplicity: Obs
     multiplicity: Obs
     fixed: tuple[FixedMultiplicityFit, ...]
     times: tuple[int, ...]
-    unresolved_times: tuple[int, ...]  # left out of the fit: their ratios have no usable logarithm
+    unresolved_times: tuple[int, ...]  # their ratios have no usable logarithm
+    direct: bool = False  # whether the ratios themselves were fitted, and not their logarithms
+    systematic: float | None = None
+    log_multiplicity_systematic: float | None = None
+
+    @property
+    def multiplicity_systematic(self) -> float | None:
+        relative = self.log_multiplicity_systematic
+        return None if relative is None else float(relative * self.multiplicity.value)
+
+    @property
+    def integers(self) -> tuple[IntegerTest, ...]:
+        """One for each of `fixed`: its distance in A, or the root of its rise in χ² if that is less."""
+        A, tests = self.log_multiplicity, []
+        dilution = A.dvalue / math.hypot(A.dvalue, self.log_multiplicity_systematic or 0)
+        for fit in self.fixed:
+            distance = float(abs(A.value - math.log(fit.multiplicity)) / A.dvalue)
+            if self.direct:
+                distance = min(distance, math.sqrt(max(0, fit.chi2 - self.chi2)))
+            tests.append(IntegerTest(fit.multiplicity, float(distance * dilution), distance))
+        return tuple(tests)
 
     @property
     def preferred(self) -> FixedMultiplicityFit | None:
@@ -45,17 +71,23 @@ class DecayFit(Quality):
 
     @property
     def singled_out(self) -> int | None:
-        """The allowed integer that fits well and clearly better than every other, if there is one."""
+        """The allowed integer that fits well and is clearly nearer than every other, if there is one."""
         best = self.preferred
         if best is None or (best.p_value or 0) < POOR_P_VALUE:
             return None
-        rivals = (fit.chi2 for fit in self.fixed if fit is not best)
-        return best.multiplicity if all(chi2 - best.chi2 > DECISIVE_CHI2_GAIN for chi2 in rivals) else None
+        squares = {test.multiplicity: test.distance**2 for test in self.integers}
+        own = squares.pop(best.multiplicity)
+        return best.multiplicity if all(x - own > DECISIVE_CHI2_GAIN for x in squares.values()) else None
 
-
-def is_resolved(ratio: Obs) -> bool:
-    """Whether the ratio lies far enough above zero for its logarithm to have an error."""
-    return bool(ratio.value > RESOLVED_SIGMAS * analysed(ratio).dvalue)
+    def against(self, other: DecayFit) -> DecayFit:
+        """With the systematic errors that the same fit in another window implies."""
+        pairs = zip(self.fixed, other.fixed, strict=True)
+        return replace(
+            self,
+            systematic=shift(self.energy, other.energy),
+            log_multiplicity_systematic=shift(self.log_multiplicity, other.log_multiplicity),
+            fixed=tuple(replace(a, systematic=shift(a.energy, b.energy)) for a, b in pairs),
+        )
 
 
 def effective_energy(ratio: Obs, T: int, multiplicity: int = 1) -> Obs:
@@ -76,17 +108,13 @@ def energy_bound(ratio: Obs, T: int, multiplicity: int = 1) -> float:
 def fit_decay(
     times: Sequence[int], ratios: Sequence[Obs], allowed_multiplicities: Sequence[int] = (1, 2, 3)
 ) -> DecayFit:
-    """Fit the resolved ratios, with the multiplicity free and then fixed to each allowed integer."""
+    """Fit all the ratios, with the multiplicity free and then fixed to each allowed integer."""
     check_multiplicities(allowed_multiplicities)
-    points = [(T, ratio) for T, ratio in zip(times, ratios, strict=True) if is_resolved(ratio)]
+    if len(set(times)) < 2:
+        raise GlueballError(f"ratios at two or more T are needed, not {len(set(times))}")
     unresolved = tuple(T for T, ratio in zip(times, ratios, strict=True) if not is_resolved(ratio))
-    fitted = tuple(T for T, _ in points)
-    if len(set(fitted)) < 2:
-        reason = f"ratios at two or more T are needed, not {len(set(fitted))}"
-        if unresolved:
-            reason += f" (not {RESOLVED_SIGMAS} errors above zero: T = {', '.join(map(str, unresolved))})"
-        raise GlueballError(reason)
-    line = fit_line(fitted, [np.log(ratio) for _, ratio in points])
+    direct = has_weak_point(times, ratios, min(allowed_multiplicities, default=1))
+    line = _fit_directly(times, ratios) if direct else fit_line(times, [np.log(ratio) for ratio in ratios])
     if abs(line.intercept.value) > _LARGEST_INTERCEPT:
         raise GlueballError(f"the ratios are no single decay: ln(multiplicity) = {line.intercept.value:.3g}")
     return DecayFit(
@@ -95,10 +123,29 @@ def fit_decay(
         energy=analysed(-line.slope),
         log_multiplicity=line.intercept,
         multiplicity=analysed(np.exp(line.intercept)),
-        fixed=tuple(_fit_fixed(points, multiplicity) for multiplicity in allowed_multiplicities),
-        times=fitted,
+        fixed=tuple(fit_fixed(times, ratios, n, direct=direct) for n in allowed_multiplicities),
+        times=tuple(times),
         unresolved_times=unresolved,
+        direct=direct,
     )
+
+
+def has_weak_point(times: Sequence[int], ratios: Sequence[Obs], multiplicity: int) -> bool:
+    """Then the logarithms would favour upward fluctuations, and the ratios themselves must be fitted."""
+    return len(strong_points(times, ratios, multiplicity, RESOLVED_SIGMAS)) < len(times)
+
+
+def fit_fixed(
+    times: Sequence[int], ratios: Sequence[Obs], multiplicity: int, *, direct: bool
+) -> FixedMultiplicityFit:
+    points, A = list(zip(times, ratios, strict=True)), math.log(multiplicity)
+    if not direct:
+        fit = fit_constant([effective_energy(ratio, T, multiplicity) for T, ratio in points])
+        return FixedMultiplicityFit(fit.chi2, fit.dof, multiplicity, fit.constant)
+    slopes = -np.array(times, dtype=float)[:, None]
+    starts = [[(A - math.log(ratio.value)) / T] for T, ratio in points if ratio.value > 0]
+    curve = fit_positive_curve(lambda B: (A + slopes @ B, slopes), starts, ratios)
+    return FixedMultiplicityFit(curve.chi2, curve.dof, multiplicity, *curve.parameters)
 
 
 def check_multiplicities(multiplicities: Sequence[int]) -> None:
@@ -107,6 +154,20 @@ def check_multiplicities(multiplicities: Sequence[int]) -> None:
             raise GlueballError(f"a multiplicity is a whole number from 1 to a million, not {multiplicity}")
 
 
-def _fit_fixed(points: Sequence[tuple[int, Obs]], multiplicity: int) -> FixedMultiplicityFit:
-    fit = fit_constant([effective_energy(ratio, T, multiplicity) for T, ratio in points])
-    return FixedMultiplicityFit(fit.chi2, fit.dof, multiplicity, fit.constant)
+def _fit_directly(times: Sequence[int], ratios: Sequence[Obs]) -> LineFit:
+    points = sorted(zip(times, ratios, strict=True), key=lambda point: point[0])
+    logs = [(T, math.log(ratio.value)) for T, ratio in points if ratio.value > 0]
+    starts = [
+        ((a * U - b * T) / (U - T), (b - a) / (U - T)) for (T, a), (U, b) in combinations(logs, 2) if U > T
+    ]
+    design = np.column_stack([np.ones(len(times)), times])
+    fit = fit_positive_curve(lambda line: (design @ line, design), starts, ratios) if starts else None
+    # An infinite energy fits the shortest T alone. The data must exclude that, or they give only a bound.
+    rest = sum((ratio.value / ratio.dvalue) ** 2 for _, ratio in points[1:])
+    if fit is None or rest - fit.chi2 <= RESOLVED_SIGMAS**2:
+        weak = ", ".join(str(T) for T, ratio in points if not is_resolved(ratio))
+        raise GlueballError(
+            "a signal at two or more T is needed"
+            + (f" (not {RESOLVED_SIGMAS} errors above zero: T = {weak})" if weak else "")
+        )
+    return LineFit(fit.chi2, fit.dof, *fit.parameters)

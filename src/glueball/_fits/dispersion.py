@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from glueball._errors import GlueballError
+from glueball._fits.window import shift
+from glueball._statistics.curve import Real, fit_positive_curve
 from glueball._statistics.linear import Quality, analysed, fit_constant, fit_line
 from glueball._symmetry.sector import Sector
 
@@ -20,16 +24,46 @@ if TYPE_CHECKING:
 class DispersionLine(Quality):
     mass_squared: Obs
     slope: Obs | None  # None where c is fixed to 1
+    # The shifts when every energy is raised by its systematic error.
+    mass_squared_systematic: float | None = None
+    slope_systematic: float | None = None
 
     @property
     def mass(self) -> Obs | None:
         return _root(self.mass_squared)
 
+    @property
+    def mass_systematic(self) -> float | None:
+        mass, systematic = self.mass, self.mass_squared_systematic
+        return None if mass is None or systematic is None else float(systematic / (2 * mass.value))
+
+    def against(self, other: DispersionLine | None) -> DispersionLine:
+        return replace(
+            self,
+            mass_squared_systematic=shift(self.mass_squared, other and other.mass_squared),
+            slope_systematic=None if self.slope is None else shift(self.slope, other and other.slope),
+        )
+
+
+class MovingState(NamedTuple):
+    """One momentum's ratio at one T, over its multiplicity. `energy` is None where that is not resolved."""
+
+    momentum_squared: float
+    T: int
+    weight: Obs
+    energy: Obs | None
+    systematic: float | None
+
+    def raised(self) -> MovingState:
+        step = self.systematic or 0.0
+        energy = None if self.energy is None else self.energy + step
+        return self._replace(weight=self.weight * math.exp(-step * self.T), energy=energy)
+
 
 @dataclass(frozen=True)
 class DispersionFit:
     momenta_squared: tuple[float, ...]
-    energies: tuple[Obs, ...]
+    energies: tuple[Obs | None, ...]  # None for a weak point, which is fitted all the same
     fixed: DispersionLine
     free: DispersionLine | None  # needs two different p²
 
@@ -54,6 +88,49 @@ def fit_dispersion(momenta_squared: Sequence[float], energies: Sequence[Obs]) ->
         line = fit_line(momenta_squared, squares)
         free = DispersionLine(line.chi2, line.dof, line.intercept, line.slope)
     return DispersionFit(tuple(momenta_squared), tuple(map(analysed, energies)), fixed, free)
+
+
+def fit_moving_states(states: Sequence[MovingState]) -> DispersionFit | None:
+    """The same, with weak points and systematic errors. None without two points, one of them resolved."""
+    states = [state for state in states if state.energy is None or state.energy.value > 0]
+    if len(states) < 2 or all(state.energy is None for state in states):
+        return None
+    with suppress(GlueballError):
+        fit = _fit_states(states)
+        if all(state.systematic is None for state in states):
+            return fit
+        other = _fit_states([state.raised() for state in states])
+        return replace(
+            fit, fixed=fit.fixed.against(other.fixed), free=fit.free and fit.free.against(other.free)
+        )
+    return None
+
+
+def _fit_states(states: Sequence[MovingState]) -> DispersionFit:
+    resolved = [state for state in states if state.energy is not None]
+    fit = fit_dispersion([state.momentum_squared for state in resolved], [state.energy for state in resolved])
+    if len(resolved) == len(states):
+        return fit
+    return DispersionFit(
+        tuple(state.momentum_squared for state in states),
+        tuple(state.energy for state in states),
+        _fit_weights(states, fit.fixed),
+        fit.free and _fit_weights(states, fit.free),
+    )
+
+
+def _fit_weights(states: Sequence[MovingState], start: DispersionLine) -> DispersionLine:
+    """Leaving the weak momenta out would keep only those that fluctuated upwards."""
+    p2, T = np.array([(state.momentum_squared, state.T) for state in states]).T
+    guess = [quantity.value for quantity in (start.mass_squared, start.slope) if quantity is not None]
+
+    def model(line: Real) -> tuple[Real, Real]:
+        energies = np.sqrt(np.maximum(line[0] + p2 * (line[1] if len(line) > 1 else 1), 1e-12))
+        return -T * energies, (-T / (2 * energies) * np.array([np.ones_like(p2), p2])[: len(line)]).T
+
+    fit = fit_positive_curve(model, [guess], [state.weight for state in states])
+    mass_squared, *slope = fit.parameters
+    return DispersionLine(fit.chi2, fit.dof, mass_squared, slope[0] if slope else None)
 
 
 def _root(square: Obs) -> Obs | None:

@@ -23,9 +23,9 @@ class _Formula(NamedTuple):
     coefficients: tuple[float, ...]  # of ln(a/r0), in rising powers of β − 6
 
 
-# The first that holds is used.
+# The first that holds is used. It was fitted up to 6.57, but ends where the two cross, so that a never jumps.
 _FORMULAE = (
-    _Formula("Guagnelli-Sommer-Wittig", 3, 5.7, 6.57, (-1.6805, -1.7139, 0.8155, -0.6667)),
+    _Formula("Guagnelli-Sommer-Wittig", 3, 5.7, 6.367, (-1.6805, -1.7139, 0.8155, -0.6667)),
     _Formula("Necco-Sommer", 3, 5.7, 6.92, (-1.6804, -1.7331, 0.7849, -0.4428)),
 )
 
@@ -42,11 +42,20 @@ class Scale:
 
     def to_gev(self, energy: Obs) -> Obs:
         """An energy in lattice units, in GeV. The error is the energy's own: the scale adds none."""
-        return analysed(energy * (HBAR_C_GEV_FM / self.spacing_fm))
+        return analysed(energy * self.gev)
+
+    @property
+    def gev(self) -> float:
+        """1/a in GeV."""
+        return HBAR_C_GEV_FM / self.spacing_fm
 
 
 def in_gev(mass: Obs | None, scale: Scale | None) -> Obs | None:
     return None if mass is None or scale is None else scale.to_gev(mass)
+
+
+def systematic_in_gev(systematic: float | None, scale: Scale | None) -> float | None:
+    return None if systematic is None or scale is None else systematic * scale.gev
 
 
 def lattice_scale(beta: float, colours: int = 3) -> Scale | None:

@@ -2,27 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeVar
 
 from glueball._errors import GlueballError
 from glueball._fits.decay import (
     DECISIVE_CHI2_GAIN,
     POOR_P_VALUE,
-    RESOLVED_SIGMAS,
     DecayFit,
     effective_energy,
     energy_bound,
     fit_decay,
-    is_resolved,
+    fit_fixed,
+    has_weak_point,
 )
 from glueball._fits.dispersion import mass_from_energy
-from glueball._statistics.linear import ConstantFit, analysed, fit_constant
-from glueball._statistics.notation import show
+from glueball._fits.window import (
+    QUOTED_SIGMAS,
+    RESOLVED_SIGMAS,
+    is_resolved,
+    mass_systematic,
+    shift,
+    strong_points,
+    window_systematic,
+)
+from glueball._statistics.linear import ConstantFit, analysed
+from glueball._statistics.notation import rounded_down, show
 
 if TYPE_CHECKING:
     from pyerrors import Obs
+
+Fit = TypeVar("Fit")
+Window = tuple[list[int], list["Obs"]]
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,11 @@ class Point:
     energy_bound: float | None  # in place of the energy, where the ratio is not resolved
     mass: Obs | None
     fitted: bool
+    systematic: float | None = None  # of the energy, from heavier states
+
+    @property
+    def mass_systematic(self) -> float | None:
+        return mass_systematic(self.energy, self.mass, self.systematic)
 
 
 @dataclass(frozen=True)
@@ -43,11 +61,14 @@ class Series:
     decay: DecayFit | None
     constant: ConstantFit | None
     warnings: tuple[str, ...]
+    constant_systematic: float | None = None
 
     @property
     def best(self) -> Point | None:
-        """The fitted point with the longest T, where excited states matter least."""
-        return max((point for point in self.points if point.fitted), key=lambda p: p.T, default=None)
+        """The fitted point with the longest T, where excited states matter least, unless it is weak."""
+        fitted = [point for point in self.points if point.fitted]
+        strong = strong_points(*_window(fitted), self.multiplicity, QUOTED_SIGMAS)
+        return fitted[strong[-1]] if strong else None
 
 
 def fit_series(
@@ -59,39 +80,68 @@ def fit_series(
 ) -> Series:
     """Effective energies at the smallest allowed multiplicity, and the fits of those with T ≥ tmin."""
     assumed = min(multiplicities, default=1)
-    start = tmin or 0
     points = [
-        _point(T, analysed(ratio), assumed, momentum_squared, start)
+        _point(T, analysed(ratio), assumed, momentum_squared, tmin or 0)
         for T, ratio in sorted(zip(times, ratios, strict=True), key=lambda pair: pair[0])
     ]
-    in_range = [point for point in points if start <= point.T]
-    warnings = [warning for point in in_range if (warning := _point_warning(point, momentum_squared))]
+    energies = {point.T: point.energy for point in points if point.energy is not None}
+    points = [
+        replace(p, systematic=window_systematic(energies, p.T)) if p.T in energies else p for p in points
+    ]
+    fitted = [point for point in points if point.fitted]
+    warnings = [warning for point in fitted if (warning := _point_warning(point, momentum_squared))]
     try:
-        decay = fit_decay([p.T for p in in_range], [p.ratio for p in in_range], multiplicities)
+        decay = fit_decay(*_window(fitted), multiplicities)
+        if other := _in_another_window(points, lambda window: fit_decay(*window, multiplicities)):
+            decay = decay.against(other)
         warnings += _decay_warnings(decay, assumed)
     except GlueballError as error:
         decay = None
         warnings.append(f"no decay fit: {error}")
-    energies = [point.energy for point in points if point.fitted]
-    constant = fit_constant(energies) if decay else None
-    return Series(tuple(points), assumed, momentum_squared, decay, constant, tuple(warnings))
+    constant = systematic = None
+    with suppress(GlueballError):
+        if len(fitted) > 1:
+            constant = _fit_constant(_window(fitted), assumed)
+            moved = _in_another_window(points, lambda window: _fit_constant(window, assumed))
+            systematic = shift(constant.constant, moved and moved.constant)
+    return Series(tuple(points), assumed, momentum_squared, decay, constant, tuple(warnings), systematic)
+
+
+def _window(points: Sequence[Point]) -> Window:
+    return [point.T for point in points], [point.ratio for point in points]
+
+
+def _in_another_window(points: Sequence[Point], fit: Callable[[Window], Fit]) -> Fit | None:
+    """One that starts a T later, or failing that a T earlier."""
+    first = [point.fitted for point in points].index(True)
+    for start in (first + 1, first - 1) if first else (1,):
+        with suppress(GlueballError):
+            return fit(_window(points[start:]))
+    return None
+
+
+def _fit_constant(window: Window, multiplicity: int) -> ConstantFit:
+    fit = fit_fixed(*window, multiplicity, direct=has_weak_point(*window, multiplicity))
+    if fit.energy.dvalue * min(window[0]) * RESOLVED_SIGMAS >= 1:
+        raise GlueballError("the ratios are compatible with zero")
+    return ConstantFit(fit.chi2, fit.dof, fit.energy)
 
 
 def _point(T: int, ratio: Obs, multiplicity: int, momentum_squared: float | None, tmin: int) -> Point:
     if not is_resolved(ratio):
-        return Point(T, ratio, None, energy_bound(ratio, T, multiplicity), None, fitted=False)
+        return Point(T, ratio, None, energy_bound(ratio, T, multiplicity), None, fitted=tmin <= T)
     energy = effective_energy(ratio, T, multiplicity)
     mass = None if momentum_squared is None else mass_from_energy(energy, momentum_squared)
     return Point(T, ratio, energy, None, mass, fitted=tmin <= T)
 
 
 def _point_warning(point: Point, momentum_squared: float | None) -> str | None:
-    if point.energy is None:
+    if point.energy_bound is not None:
         negative = point.ratio.value < -RESOLVED_SIGMAS * point.ratio.dvalue
         state = "negative, which no true ratio is" if negative else "compatible with zero"
         return (
-            f"the ratio {show(point.ratio)} at T = {point.T} is {state}: it is left out of the fits, "
-            f"and gives only E > {point.energy_bound:.3f}"
+            f"the ratio {show(point.ratio)} at T = {point.T} is {state}: it stays in the fits, "
+            f"but alone gives only E > {rounded_down(point.energy_bound)}"
         )
     if momentum_squared is not None and point.mass is None:
         return f"the energy {show(point.energy)} at T = {point.T} is not above |p|, so it gives no mass"
@@ -104,10 +154,10 @@ def _decay_warnings(decay: DecayFit, assumed: int) -> list[str]:
         warnings.append("the ratios do not fall with T, so B is not an energy")
     if decay.p_value is not None and decay.p_value < POOR_P_VALUE:
         warnings.append(f"one exponential fits poorly (chi2/dof = {decay.chi2_dof:.3g}): start at a larger T")
-    used = next((fit for fit in decay.fixed if fit.multiplicity == assumed), None)
-    if used and decay.preferred and used.chi2 - decay.preferred.chi2 > DECISIVE_CHI2_GAIN:
+    squares = {test.multiplicity: test.statistical_distance**2 for test in decay.integers}
+    if (best := decay.preferred) and squares[assumed] - squares[best.multiplicity] > DECISIVE_CHI2_GAIN:
         warnings.append(
             f"the effective energies and masses assume multiplicity {assumed}, "
-            f"but the data prefer {decay.preferred.multiplicity}"
+            f"but the data prefer {best.multiplicity}"
         )
     return warnings

@@ -1,8 +1,9 @@
 """The JSON entries that all methods write alike."""
 
+from collections.abc import Iterator
 from typing import Protocol
 
-from pyerrors import Obs
+from pyerrors import Obs, cov_Obs
 
 from glueball._display.as_json import Json, obs_json
 from glueball._fits.as_json import mass_json
@@ -27,6 +28,12 @@ class Measured(Protocol):
     @property
     def mass(self) -> Obs | None: ...
 
+    @property
+    def systematic(self) -> float | None: ...
+
+    @property
+    def mass_systematic(self) -> float | None: ...
+
 
 def place_json(result: Measured) -> Json:
     return {"L": result.L, "T": result.T, "sector": result.sector}
@@ -34,4 +41,15 @@ def place_json(result: Measured) -> Json:
 
 def energy_json(result: Measured, method: str, scale: Scale | None) -> Json:
     energy = obs_json(result.energy) or {}
-    return {**place_json(result), "method": method, **energy, **mass_json(result.mass, scale)}
+    mass = mass_json(result.mass, scale, result.mass_systematic)
+    return {**place_json(result), "method": method, **energy, "systematic": result.systematic, **mass}
+
+
+def systematic_observables(result: Measured, tag: Json) -> Iterator[tuple[Obs, Json]]:
+    """Each is zero, with the systematic error as its error: add it to the energy or the mass."""
+    if result.systematic:
+        # pyerrors correlates by name, and keeps the bar for replicas.
+        source = cov_Obs(0.0, 1.0, " ".join(["window", *map(str, tag.values())]).replace("|", "or"))
+        for name, size in (("energy", result.systematic), ("mass", result.mass_systematic)):
+            if size:
+                yield size * source, {"quantity": f"{name}_systematic", **tag}

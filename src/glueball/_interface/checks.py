@@ -1,4 +1,4 @@
-"""Warnings about the configurations that a job measured on: poor thermalisation, or a wrong beta."""
+"""Warnings that all methods share: poor thermalisation, a wrong beta, and folders that disagree."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,9 @@ from scipy import stats
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, job_name, stored_tuning
 from glueball._interface.stored import StoredRun
-from glueball._statistics.linear import analysed
+from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.notation import with_error
+from glueball._statistics.pooling import disagree
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 _FALSE_ALARM_RATE = 1e-4
@@ -43,6 +44,15 @@ def ensemble_warnings(
                 f"and {values[~hot].mean():.4g} after cold ones; {advice}"
             )
             return
+
+
+def agreement_warnings(subject: str, agreement: Quality | None) -> Iterator[str]:
+    if agreement and disagree(agreement):
+        yield (
+            f"the folders disagree on {subject}: chi2/dof = {agreement.chi2_dof:.3g} between "
+            f"{agreement.dof + 1} of them, and the error is widened by its root; report each folder alone, "
+            "and look for poor thermalisation or heavy tails"
+        )
 
 
 def _plaquette_warnings(run: StoredRun, pilot: Json, plaquettes: np.ndarray) -> Iterator[str]:

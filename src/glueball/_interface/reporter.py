@@ -12,6 +12,7 @@ import numpy as np
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import Scale
+from glueball._fits.window import mass_systematic
 from glueball._interface.stored import StoredRun, Study
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ class Energy:
     """The lowest energy of a sector by one method, in lattice units.
 
     Where the data give only a bound, `energy` is None, and the true one is above `lower_bound` or below
-    `upper_bound`. With no signal at all, the three are None. An approximate method gives its `systematic`
-    error too, which the errors of the `Obs` leave out.
+    `upper_bound`. With no signal at all, the three are None. The errors of the `Obs` leave out the
+    `systematic` error, from the fit window and from any approximation. It is None where the data cannot tell.
     """
 
     sector: str
@@ -53,6 +54,16 @@ class Energy:
     lower_bound: float | None = None
     upper_bound: Obs | None = None
     systematic: float | None = None
+
+    @property
+    def mass_systematic(self) -> float | None:
+        return mass_systematic(self.energy, self.mass, self.systematic)
+
+    @property
+    def mass_gev_systematic(self) -> float | None:
+        if self.mass is None or self.mass_gev is None or self.mass_systematic is None:
+            return None
+        return float(self.mass_systematic * self.mass_gev.value / self.mass.value)
 
 
 class Sample(NamedTuple):

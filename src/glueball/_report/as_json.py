@@ -1,7 +1,8 @@
 """A report as strict JSON. What could not be determined is null."""
 
-from glueball._display.as_json import Json
+from glueball._display.as_json import Json, obs_json
 from glueball._fits.as_json import scale_json
+from glueball._interface.reporter import Energy
 from glueball._methods import METHODS
 from glueball._report.report import Report
 
@@ -12,9 +13,25 @@ def report_json(report: Report) -> Json:
         for key, entries in method.reporter().json(report).items():
             document.setdefault(key, []).extend({"beta": report.beta} | entry for entry in entries)
     return document | {
+        "summary": [_summary_row(row) for row in report.energies],
         "tmin": report.tmin,
         "scale": report.scale and scale_json(report.scale),
         "notes": list(report.notes),
         "core_seconds": report.core_seconds,
         "warnings": list(report.warnings),
     }
+
+
+def _summary_row(row: Energy) -> Json:
+    plain = (
+        "L",
+        "T",
+        "sector",
+        "method",
+        "lower_bound",
+        "systematic",
+        "mass_systematic",
+        "mass_gev_systematic",
+    )
+    measured = ("energy", "mass", "mass_gev", "upper_bound")
+    return {key: getattr(row, key) for key in plain} | {key: obs_json(getattr(row, key)) for key in measured}

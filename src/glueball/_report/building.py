@@ -1,7 +1,7 @@
 """Asks every method what a set of run folders says."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from pyerrors import Obs
@@ -11,6 +11,7 @@ from glueball._fits.scale import describe_scale, lattice_scale
 from glueball._interface.sections import Lattice
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
+from glueball._report.boxes import lattice_warnings
 from glueball._report.report import Report
 from glueball._runs.runfile import lattices_of
 
@@ -27,7 +28,7 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
     declared = {field.name: results.pop(field.name) for field in fields(Report) if field.name in results}
     lattice = runs[0].parameters.lattice
     beta = lattice.beta
-    return Report(
+    report = Report(
         **declared,
         tmin=tmin,
         theory=f"free scalar field of mass {lattice.mass:g}" if beta is None else f"SU(3) at beta = {beta:g}",
@@ -39,6 +40,9 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
         _further=results,
         _study=study,
     )
+    if beta is None:
+        return report
+    return replace(report, warnings=(*report.warnings, *lattice_warnings(study, beta, report.energies)))
 
 
 def _declare_independent(runs: Sequence[StoredRun]) -> None:

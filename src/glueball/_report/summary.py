@@ -1,14 +1,18 @@
 """The lowest energy of each sector by each method, and the tables behind it."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from glueball._display.html import tables_html
 from glueball._display.table import Table, warning_tables
 from glueball._display.terminal import plain_text
-from glueball._fits.tables import energy_cell, mass_headings
+from glueball._fits.tables import SYSTEMATIC, energy_cell, mass_headings
 from glueball._interface.reporter import Energy, Results
 from glueball._methods import METHODS
-from glueball._statistics.notation import show
+from glueball._statistics.notation import show, with_systematic
+
+_TOO_EARLY = "There are too few samples for an error bar: repeat the run command to add more."
 
 
 class Energies(tuple[Energy, ...]):
@@ -30,23 +34,33 @@ def summarise(report: Results) -> Energies:
 
 
 def detail_tables(report: Results) -> list[Table]:
-    return [table for method in METHODS for table in method.reporter().tables(report)]
+    """Where titles would be the same, as for folders with other settings, the later ones are numbered."""
+    seen: Counter[str] = Counter()
+    tables = []
+    for table in (table for method in METHODS for table in method.reporter().tables(report)):
+        seen[table.title] += 1
+        tables.append(replace(table, title=f"{table.title} ({n})") if (n := seen[table.title]) > 1 else table)
+    return tables
 
 
 def summary_table(report: Results) -> Table:
+    energies = _energies(report)
     rows = [
         [
-            *(row.sector, row.method, str(row.L), str(row.T), _energy_cell(row), show(row.mass)),
-            *([show(row.mass_gev)] if report.scale else []),
+            *(row.sector, row.method, str(row.L), str(row.T), _energy_cell(row)),
+            with_systematic(row.mass, row.mass_systematic),
+            *([with_systematic(row.mass_gev, row.mass_gev_systematic)] if report.scale else []),
         ]
-        for row in _energies(report)
+        for row in energies
     ]
     remarks = [remark for method in METHODS for remark in method.reporter().remarks(report)]
+    if any(row.systematic is not None for row in energies):
+        remarks.insert(0, SYSTEMATIC)
     return Table(
         f"Energies in lattice units: {report.theory}",
         ["sector", "method", "L", "T", "energy", *mass_headings(report.scale)],
         rows,
-        [*remarks, *report.notes] if rows else ["There is no energy to report."],
+        [*remarks, *report.notes] if rows else ["There is no energy to report.", *(remarks or [_TOO_EARLY])],
     )
 
 
@@ -59,6 +73,4 @@ def _energy_cell(row: Energy) -> str:
         return f"< {show(row.upper_bound)}"
     if row.energy is None and row.lower_bound is None:
         return "no signal"
-    return energy_cell(row.energy, row.lower_bound) + (
-        "" if row.systematic is None else f"[{row.systematic:.2g}]"
-    )
+    return energy_cell(row.energy, row.lower_bound, row.systematic)

@@ -57,15 +57,15 @@ def analysed(quantity: Obs) -> Obs:
 def fit_constant(data: Sequence[Obs]) -> ConstantFit:
     if len(data) == 0:
         raise GlueballError("a constant fit needs at least one point")
-    values, weights = _values_and_weights(data)
-    constant = _combine(weights / weights.sum(), data)
+    values, weights = values_and_weights(data)
+    constant = combine(weights / weights.sum(), data)
     return ConstantFit(float(weights @ (values - constant.value) ** 2), len(data) - 1, constant)
 
 
 def fit_line(abscissae: Sequence[float], data: Sequence[Obs]) -> LineFit:
     if len(set(abscissae)) < 2:
         raise GlueballError("a straight line needs at least two distinct points")
-    values, weights = _values_and_weights(data)
+    values, weights = values_and_weights(data)
     # Measured from the heaviest point, the offsets stay accurate however unequal the weights are.
     origin = abscissae[int(weights.argmax())]
     x = np.asarray(abscissae, dtype=float) - origin
@@ -76,19 +76,19 @@ def fit_line(abscissae: Sequence[float], data: Sequence[Obs]) -> LineFit:
     return LineFit(
         chi2=float(weights @ residuals**2),
         dof=len(data) - 2,
-        intercept=_combine(mean - (origin + mean @ x) * gradient, data),
-        slope=_combine(gradient, data),
+        intercept=combine(mean - (origin + mean @ x) * gradient, data),
+        slope=combine(gradient, data),
     )
 
 
-def _values_and_weights(data: Sequence[Obs]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def values_and_weights(data: Sequence[Obs]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     errors = np.array([analysed(point).dvalue for point in data], dtype=float)
     if not np.all(errors > 0):
         raise GlueballError("a point without an error cannot be weighted in a fit")
     return np.array([point.value for point in data], dtype=float), errors**-2
 
 
-def _combine(coefficients: NDArray[np.float64], data: Sequence[Obs]) -> Obs:
+def combine(coefficients: NDArray[np.float64], data: Sequence[Obs]) -> Obs:
     from pyerrors import derived_observable
 
     return analysed(derived_observable(lambda x, **_: coefficients @ x, list(data), man_grad=coefficients))

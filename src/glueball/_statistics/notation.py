@@ -34,3 +34,20 @@ def with_error(value: float, error: float) -> str:
 def show(quantity: Obs | None) -> str:
     """An analysed `Obs` in that notation, and a dash for a missing one."""
     return "-" if quantity is None else with_error(float(quantity.value), float(quantity.dvalue))
+
+
+def with_systematic(quantity: Obs | None, systematic: float | None) -> str:
+    """As in 1.277(25)[0.013]. The systematic error is rounded at the last place of the value, or sooner."""
+    text = show(quantity)
+    if quantity is None or systematic is None:
+        return text
+    digits = text.partition("(")[0].partition(".")[2]
+    if "e" in text or not digits:
+        return f"{text}[{systematic:.2g}]"
+    places = len(digits) if systematic <= 0 else min(len(digits), 1 - math.floor(math.log10(systematic)))
+    return f"{text}[{systematic:.{max(places, 0)}f}]"
+
+
+def rounded_down(lower_bound: float) -> str:
+    """Rounding up would claim more than is known."""
+    return f"{math.floor(lower_bound * 1000) / 1000:.3f}"

@@ -4,15 +4,29 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import genpareto
 
 _SHORTEST_TAIL = 20
 # Above 1/2 there is no variance.
 HEAVY_PARETO_INDEX = 0.6
+_LARGEST_SHARE_OF_MEAN, _LARGEST_SHARE_OF_VARIANCE = 1 / 3, 0.6
+
+
+def lone_share(samples: NDArray[np.float64]) -> str | None:
+    """How much of the mean one sample carries, in words, if it carries much of that and most of the error."""
+    squares = (samples - samples.mean()) ** 2
+    largest, total = abs(samples[squares.argmax()]), abs(samples.sum())
+    if (
+        squares.max() <= _LARGEST_SHARE_OF_VARIANCE * squares.sum()
+        or largest <= _LARGEST_SHARE_OF_MEAN * total
+    ):
+        return None
+    return f"{largest / total:.0%}" if largest < total else "all"
 
 
 def pareto_index(samples: NDArray[np.float64]) -> tuple[float, float]:
     """The shape of a generalised Pareto fit to the largest deviations, and its error; 0 for a short tail."""
+    from scipy.stats import genpareto
+
     length = min(len(samples) // 5, math.ceil(3 * math.sqrt(len(samples))))
     threshold, *tail = np.sort(np.abs(samples - np.median(samples)))[-length - 1 :]
     if length < _SHORTEST_TAIL or tail[length // 2] == threshold:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -13,8 +13,9 @@ from glueball._display.html import tables_html
 from glueball._display.table import Table, warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
+from glueball._fits.box import box_warnings, flux_loop_energy, flux_pair_warning
 from glueball._fits.decay import check_multiplicities
-from glueball._fits.dispersion import DispersionFit, fit_dispersion, momentum_squared
+from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, momentum_squared
 from glueball._fits.scale import Scale, describe_scale, lattice_scale
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.reader import Row, read_table
@@ -77,7 +78,7 @@ def fit_table(
         groups.setdefault(SeriesKey(row.L, row.n), []).append(row)
     series = {key: _fit_rows(key, group, multiplicities, tmin) for key, group in groups.items()}
     dispersion = _fit_across(list(series.values()))
-    if dispersion is None and not any(one.decay for one in series.values()):
+    if dispersion is None and not any(one.decay or one.constant for one in series.values()):
         where = "" if tmin is None else f"from T = {tmin} on, "
         raise GlueballError(f"{path}: {where}{next(iter(series.values())).warnings[-1]}")
 
@@ -89,6 +90,8 @@ def fit_table(
     scale = None if beta is None else lattice_scale(beta)
     if beta is not None and scale is None:
         warnings.append(describe_scale(beta))
+    if beta is not None:
+        warnings += _box_warnings(beta, series)
     return TableFit(series, dispersion, scale, tuple(warnings))
 
 
@@ -107,12 +110,23 @@ def _observable(row: Row) -> Obs:
 
 
 def _fit_across(all_series: list[Series]) -> DispersionFit | None:
-    points = [
-        (series.momentum_squared, series.best.energy)
-        for series in all_series
-        if series.momentum_squared is not None and series.best and series.best.energy is not None
-        if series.best.energy.value > 0
-    ]
-    if len(points) < 2:
-        return None
-    return fit_dispersion([p2 for p2, _ in points], [energy for _, energy in points])
+    states = []
+    for series in all_series:
+        point = series.best or next((point for point in series.points if point.fitted), None)
+        if point and series.momentum_squared is not None:
+            weight = point.ratio / series.multiplicity
+            states.append(
+                MovingState(series.momentum_squared, point.T, weight, point.energy, point.systematic)
+            )
+    return fit_moving_states(states)
+
+
+def _box_warnings(beta: float, all_series: dict[SeriesKey, Series]) -> Iterator[str]:
+    times = [point.T for series in all_series.values() for point in series.points if point.fitted]
+    yield from box_warnings(beta, [key.L for key in all_series if key.L], times)
+    for key, series in all_series.items():
+        if key.L and (loop := flux_loop_energy(beta, key.L)) and (best := series.best):
+            mass = best.energy if best.mass is None else best.mass
+            assert mass is not None
+            if warning := flux_pair_warning(f"the state at {key}", mass.value, loop, measured=False):
+                yield warning

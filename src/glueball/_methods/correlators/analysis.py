@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from pyerrors import Obs
 
-from glueball._fits.decay import is_resolved
+from glueball._fits.window import is_resolved
 from glueball._interface.stored import StoredRun
 from glueball._methods.correlators.matrix_elements import ThreePoint, TwoPoint, three_point, two_points
 from glueball._methods.correlators.plan import CorrelatorPlan, Insertion
 from glueball._methods.correlators.products import Products, vacuum_insertion
 from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.ratios.analysis.replicas import configuration_work
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
-from glueball._statistics.linear import analysed
-from glueball._statistics.samples import FEWEST_SAMPLES, observable
+from glueball._statistics.linear import Quality, analysed
+from glueball._statistics.pooling import Pool
+from glueball._statistics.samples import FEWEST_SAMPLES
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,16 @@ class Correlator:
     configs: int
     two_point: tuple[TwoPoint, ...]  # indexed by the separation
     three_point: tuple[ThreePoint, ...]
+    agreement: Quality | None = None  # the χ² between folders, of the first projected value
 
 
 def analyse_correlators(runs: Sequence[StoredRun]) -> list[Correlator]:
     """Folders are replicas of each other where they have the same operators and top-level slabs."""
     gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, RatioSamples]]] = {}
+    work = {}
     for run in runs:
         for T, samples in stored_ratios(run).items():
+            work[run.replica_name("ratios", T)] = configuration_work(run, samples)
             for plan in correlator_plans(run.parameters, T) if len(samples.configs) >= FEWEST_SAMPLES else ():
                 operators = (
                     plan.channel,
@@ -47,15 +52,22 @@ def analyse_correlators(runs: Sequence[StoredRun]) -> list[Correlator]:
     return [
         correlator
         for (L, T, slab, _), (plan, replicas) in gathered.items()
-        for correlator in _Analysis(L, T, slab, plan, replicas).correlators()
+        for correlator in _Analysis(L, T, slab, plan, replicas, work).correlators()
     ]
 
 
 class _Analysis:
     def __init__(
-        self, L: int, T: int, slab: int, plan: CorrelatorPlan, replicas: Mapping[str, RatioSamples]
+        self,
+        L: int,
+        T: int,
+        slab: int,
+        plan: CorrelatorPlan,
+        replicas: Mapping[str, RatioSamples],
+        work: Mapping[str, float],
     ) -> None:
         self.L, self.T, self.slab, self.plan, self.replicas = L, T, slab, plan, replicas
+        self.work = work
         self.vacuum_slabs = np.concatenate(
             [s.slabs[str(plan.channel.vacuum)].once for s in replicas.values()]
         )
@@ -73,7 +85,10 @@ class _Analysis:
                 [None if values is None else self._over_vacuum(values[:, a]) for values in projected],
             )
             three = tuple(row[a] for row in inserted)
-            yield Correlator(self.L, self.T, self.plan.name, str(label), self.slab, len(plain), two, three)
+            first = next((values[:, a] for values in projected if values is not None), plain[:, 0, a])
+            pool = self._pool(first)
+            place = self.L, self.T, self.plan.name, str(label), self.slab
+            yield Correlator(*place, len(plain), two, three, pool.agreement(pool.evened(first)))
 
     def _three_points(self, insertion: Insertion) -> Iterator[list[ThreePoint]]:
         """For each separation, with J half-way, one for each source operator."""
@@ -95,8 +110,13 @@ class _Analysis:
     def _measured(self, kind: str | Insertion) -> np.ndarray:
         return np.concatenate([s.measured[self.plan.array_name(kind)] for s in self.replicas.values()])
 
+    def _pool(self, history: np.ndarray) -> Pool:
+        ends = np.cumsum([len(samples.configs) for samples in self.replicas.values()])
+        return Pool.by_work(dict(zip(self.replicas, np.split(history, ends[:-1]), strict=True)), self.work)
+
     def _observable(self, history: np.ndarray) -> Obs:
-        return analysed(observable(history, {name: len(s.configs) for name, s in self.replicas.items()}))
+        pool = self._pool(history)
+        return pool.observable(pool.evened(history))
 
     def _over_vacuum(self, history: np.ndarray) -> Obs | None:
         return analysed(self._observable(history) / self.vacuum) if is_resolved(self.vacuum) else None

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 from pyerrors import Obs
 
-from glueball._fits.decay import is_resolved
+from glueball._fits.window import is_resolved
 from glueball._statistics.linear import analysed
 
 NORMALISATION = (

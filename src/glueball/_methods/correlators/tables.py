@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from glueball._display.table import Table
+from glueball._fits.tables import agreement_notes
 from glueball._methods.correlators.analysis import Correlator
 from glueball._methods.correlators.matrix_elements import NORMALISATION
 from glueball._statistics.notation import show
@@ -16,10 +17,8 @@ _NOTES = [
 
 def correlator_tables(correlators: Sequence[Correlator]) -> Iterator[Table]:
     for correlator in correlators:
-        where = f"{correlator.sector}, L = {correlator.L}, T = {correlator.T}"
-        source = (
-            f"O is {correlator.operator}; slabs of {correlator.slab}; {correlator.configs} configurations."
-        )
+        where = f"{correlator.sector}, L = {correlator.L}, T = {correlator.T}, O = {correlator.operator}"
+        source = f"Slabs of {correlator.slab}; {correlator.configs} configurations."
         yield Table(
             f"Two-point function, {where}",
             ["t", "plain", "projected", "energy", "|<0|O|G>|"],
@@ -27,7 +26,7 @@ def correlator_tables(correlators: Sequence[Correlator]) -> Iterator[Table]:
                 [str(row.t), *map(show, (row.plain, row.projected, row.energy, row.amplitude))]
                 for row in correlator.two_point
             ],
-            [source],
+            [source, *agreement_notes([correlator.agreement])],
         )
         if rows := correlator.three_point:
             operators = dict.fromkeys(f"J {row.insertion} is {row.operator}." for row in rows)

@@ -1,6 +1,7 @@
 """The levels of the standard method as JSON objects. What could not be determined is null."""
 
 from glueball._display.as_json import Json, obs_json
+from glueball._fits.as_json import quality_json
 from glueball._interface.as_json import energy_json, place_json
 from glueball._interface.reporter import Results
 from glueball._methods.variational.levels import Level
@@ -40,5 +41,8 @@ def _level(level: Level) -> Json:
         "floor": level.floor,
         "t": level.t,
         "plateau": level.plateau,
+        "systematic": level.systematic,
+        "samples": level.samples,
+        "folders": level.agreement and quality_json(level.agreement),
         "effective_energies": [obs_json(energy) for energy in level.effective],
     }

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pyerrors import Obs
 
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._fits.window import mass_systematic
 from glueball._interface.stored import Study, remembered
 from glueball._methods.variational.samples import Chains, gather_chains
 from glueball._methods.variational.states import variational_spectrum
+from glueball._statistics.linear import Quality
 from glueball._symmetry.sector import Sector
 
 
@@ -18,6 +20,9 @@ class Level:
     `effective[t]` is the effective energy between t and t + 1, and `energy` the one at `t`. With a signal
     only between 0 and 1 there is just `upper_bound`. With none at all, `floor` is what that first effective
     energy exceeds, which does not bound the true one.
+
+    `systematic` is how far heavier states may have raised the energy. `samples` counts the Markov chains or
+    files, and `agreement` is the χ² between folders.
     """
 
     L: int
@@ -32,6 +37,13 @@ class Level:
     upper_bound: Obs | None
     floor: float | None
     mass: Obs | None
+    systematic: float | None = None
+    samples: int = 0
+    agreement: Quality | None = None
+
+    @property
+    def mass_systematic(self) -> float | None:
+        return mass_systematic(self.energy, self.mass, self.systematic)
 
 
 @remembered
@@ -60,6 +72,9 @@ def _levels(chains: Chains) -> list[Level]:
                 bound,
                 state.floor,
                 mass,
+                state.systematics[state.t],
+                chains.count,
+                state.agreement,
             )
         )
     return levels

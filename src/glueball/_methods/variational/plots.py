@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, points, whole_numbers
 from glueball._methods.variational.levels import Level
-from glueball._statistics.notation import show
+from glueball._statistics.notation import with_systematic
 
 
 def level_plots(levels: Sequence[Level]) -> Iterator[Plot]:
@@ -23,7 +23,9 @@ def _effective_mass(levels: Sequence[Level], axes: Axes) -> None:
     axes.margins(0.1)
     for level in levels:
         color = f"C{level.state}"
-        label = f"state {level.state}" + ("" if level.energy is None else f": {show(level.energy)}")
+        label = f"state {level.state}" + (
+            "" if level.energy is None else f": {with_systematic(level.energy, level.systematic)}"
+        )
         points(axes, range(len(level.effective)), level.effective, color=color, label=label)
         if level.energy is not None:
             band(axes, level.energy, color)

@@ -1,13 +1,39 @@
 """From each chain's correlation matrices to its correlators of the best operators."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._methods.variational.samples import MEASUREMENTS
+from glueball._methods.variational.sampling import array_names
 from glueball._statistics.gevp import Real, best_operators
+from glueball._statistics.pooling import Pool
+from glueball._statistics.samples import FEWEST_SAMPLES
+from glueball._symmetry.channel import Channel
+
+Replicas = Mapping[str, Mapping[str, NDArray[Any]]]
 
 _FOLDS = 8
+
+
+def pooled_matrices(replicas: Replicas, channel: Channel) -> tuple[Real, Pool] | None:
+    """C_ab(t) as [chain, t, a, b], evened for the folders' weights. None with too few chains for an error."""
+    correlator, mean = array_names(channel)
+    own = {name: arrays for name, arrays in replicas.items() if correlator in arrays}
+    lengths = [len(arrays[correlator]) for arrays in own.values()]
+    if sum(lengths) < FEWEST_SAMPLES:
+        return None
+    matrices = connected_matrices(
+        np.concatenate([arrays[correlator] for arrays in own.values()]),
+        np.concatenate([arrays[mean] for arrays in own.values()]) if channel.is_vacuum else None,
+    )
+    traces = np.split(np.einsum("caa->c", matrices[:, 1]), np.cumsum(lengths)[:-1])
+    work = {name: float(np.mean(arrays.get(MEASUREMENTS, 1))) for name, arrays in own.items()}
+    pool = Pool.by_work(dict(zip(own, traces, strict=True)), work)
+    return pool.evened(matrices), pool
 
 
 def connected_matrices(triangles: NDArray[np.float32], means: Real | None) -> Real:

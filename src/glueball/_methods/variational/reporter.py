@@ -11,14 +11,15 @@ from pyerrors import Obs
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
-from glueball._interface.as_json import place_json
-from glueball._interface.checks import ensemble_warnings
+from glueball._interface.as_json import place_json, systematic_observables
+from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.variational.as_json import levels_json
 from glueball._methods.variational.levels import analyse_levels
 from glueball._methods.variational.projection import projected_correlators
 from glueball._methods.variational.samples import count_chains, gather_chains, stored_chains
+from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.states import chain_matrices
 from glueball._methods.variational.tables import level_tables
@@ -42,6 +43,9 @@ class VariationalReporter(Reporter):
             if chains:
                 T = settings.extent(run.parameters)
                 yield from ensemble_warnings(run, "variational", T, np.arange(chains), stored_chains(run))
+        for _, level in analyse_levels(study):
+            subject = f"state {level.state} of {level.sector} by the standard method at L = {level.L}"
+            yield from agreement_warnings(subject, level.agreement)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return level_tables(report)
@@ -54,7 +58,22 @@ class VariationalReporter(Reporter):
             if level.state == 0:
                 place = level.sector, "variational", level.L, level.T
                 gev = in_gev(level.mass, report.scale_for(level))
-                yield Energy(*place, level.energy, level.mass, gev, upper_bound=level.upper_bound)
+                yield Energy(
+                    *place,
+                    level.energy,
+                    level.mass,
+                    gev,
+                    upper_bound=level.upper_bound,
+                    systematic=level.systematic,
+                )
+
+    def remarks(self, report: Results) -> Iterator[str]:
+        for chains in gather_chains(report._study.runs):
+            if not any(array_names(chains.sector.channels[0])[0] in own for own in chains.replicas.values()):
+                yield (
+                    f"The standard method has no operator for {chains.sector.name} at L = {chains.L}, and so "
+                    "no energy: name it in [ratios], which needs none."
+                )
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.variational.plots import level_plots
@@ -66,6 +85,7 @@ class VariationalReporter(Reporter):
             place = {"method": "variational", **place_json(level), "state": level.state}
             for name in ("energy", "mass"):
                 yield getattr(level, name), {"quantity": name, **place}
+            yield from systematic_observables(level, place)
             for t, energy in enumerate(level.effective):
                 yield energy, {"quantity": "effective_energy", **place, "t": t}
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._interface.job import Arrays, job_name, stored_units
+from glueball._interface.job import Arrays, job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun, remembered
 from glueball._methods.variational.settings import Variational
 from glueball._operators.basis import OperatorBasis
 from glueball._symmetry.sector import Sector
+
+# Beside a folder's stored arrays: how many measurements went into each of its chains.
+MEASUREMENTS = "measurements"
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,10 @@ class Chains:
     sector: Sector
     basis: OperatorBasis
     replicas: dict[str, Arrays]
+
+    @property
+    def count(self) -> int:
+        return sum(len(arrays[MEASUREMENTS]) for arrays in self.replicas.values())
 
 
 @remembered
@@ -44,9 +51,14 @@ def gather_chains(runs: Iterable[StoredRun]) -> list[Chains]:
     for run in filter(stored_chains, runs):
         settings = run.parameters.required(Variational)
         T = settings.extent(run.parameters)
+        tuning = stored_tuning(run.folder, job_name("variational", T))
+        assert tuning is not None
+        work = {
+            MEASUREMENTS: np.full(count_chains(run), tuning["measurements"] * (settings.sub_averages or 1))
+        }
         for sector in run.parameters.sectors(settings):
             chains = gathered.setdefault(
                 (run.L, T, sector.terms), Chains(run.L, T, sector, settings.basis(), {})
             )
-            chains.replicas[run.replica_name("variational", T)] = stored_chains(run)
+            chains.replicas[run.replica_name("variational", T)] = stored_chains(run) | work
     return list(gathered.values())

@@ -1,42 +1,38 @@
 """Effective energies by the standard method, and the rule that quotes one of them for each state."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, zip_longest
 
-import numpy as np
-from numpy.typing import NDArray
 from pyerrors import Obs
 from scipy.optimize import brentq
 
-from glueball._methods.variational.projection import connected_matrices, projected_correlators
-from glueball._methods.variational.sampling import array_names
+from glueball._methods.variational.projection import Replicas, pooled_matrices, projected_correlators
+from glueball._methods.variational.window import SIGNIFICANCE, quoted_time, remaining_share, window_error
 from glueball._statistics.gevp import Real
-from glueball._statistics.linear import analysed
-from glueball._statistics.samples import FEWEST_SAMPLES, observable
+from glueball._statistics.linear import Quality
+from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
-
-Replicas = Mapping[str, Mapping[str, NDArray[Any]]]
-
-_SIGNIFICANCE = 2
-_LARGEST_ERROR = 1 / 3
-_WANTED_PRECISION = 0.025
 
 
 @dataclass(frozen=True)
 class State:
     """`effective[t]` is the energy between t and t + 1, while there is a signal; `t` picks the quoted one.
 
-    `plateau` says that it agrees with the one before. A state with no signal even between 0 and 1 has no
-    energy; `floor` then says what that effective energy exceeds, which does not bound the true one.
+    `agrees` says that it is within two errors of the one before, and `plateau` that this test was also
+    precise. `systematics[t]` is how far heavier states may have raised `effective[t]`. A state with no signal
+    even between 0 and 1 has no energy; `floor` then says what that effective energy exceeds, which does not
+    bound the true one. `agreement` is the χ² between folders, the worst up to the quoted t.
     """
 
     effective: tuple[Obs, ...]
     t: int = 0
+    agrees: bool = False
     plateau: bool = False
     floor: float | None = None
+    systematics: tuple[float | None, ...] = (None,)
+    agreement: Quality | None = None
 
     @property
     def energy(self) -> Obs | None:
@@ -59,41 +55,36 @@ def variational_spectrum(
 
 def chain_matrices(replicas: Replicas, channel: Channel) -> tuple[Real, dict[str, int]] | None:
     """C_ab(t) as [chain, t, a, b] and the replicas' lengths, or None with too few chains for an error."""
-    correlator, mean = array_names(channel)
-    lengths = {name: len(arrays[correlator]) for name, arrays in replicas.items() if correlator in arrays}
-    if sum(lengths.values()) < FEWEST_SAMPLES:
-        return None
-    matrices = connected_matrices(
-        np.concatenate([replicas[name][correlator] for name in lengths]),
-        np.concatenate([replicas[name][mean] for name in lengths]) if channel.is_vacuum else None,
-    )
-    if min(lengths.values()) < FEWEST_SAMPLES:
-        # pyerrors takes no replica this short.
-        lengths = {next(iter(lengths)): len(matrices)}
-    return matrices, lengths
+    measured = pooled_matrices(replicas, channel)
+    return measured and (measured[0], measured[1].replicas)
 
 
 def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[State, ...]:
-    if not (measured := chain_matrices(replicas, channel)):
+    if not (measured := pooled_matrices(replicas, channel)):
         return ()
-    matrices, lengths = measured
+    matrices, pool = measured
+    # One state more than is asked for tells how fast the heavier ones die out.
+    correlators = projected_correlators(matrices, states + 1)
     found: list[State] = []
-    for samples in projected_correlators(matrices, states):
-        found.append(_state(samples, lengths, T))
+    for samples, above in zip_longest(correlators[:states], correlators[1:]):
+        found.append(_state(samples, pool, T, remaining_share(samples, above)))
         # Above a state that is lost in the noise, any signal would be an accident.
         if not found[-1].effective:
             break
     return tuple(found)
 
 
-def _state(samples: Real, lengths: dict[str, int], T: int) -> State:
+def _state(samples: Real, pool: Pool, T: int, remaining: float) -> State:
     """Samples are indexed [t, chain]."""
     effective: list[Obs] = []
     forecasts: list[float] = []
+    agreements = []
     for t, (earlier, later) in enumerate(pairwise(samples)):
         value = later.mean() / earlier.mean()
-        ratio = analysed(observable(value + (later - value * earlier) / earlier.mean(), lengths))
-        if not (_SIGNIFICANCE * ratio.dvalue < value < 1):
+        history = value + (later - value * earlier) / earlier.mean()
+        ratio = pool.observable(history)
+        agreements.append(pool.agreement(history))
+        if not (SIGNIFICANCE * ratio.dvalue < value < 1):
             break
         energy = brentq(lambda E, t=t, value=value: _decay(E, t, T) - value, 0, 1 - math.log(value))
         effective.append(_linearised(energy, ratio, t, T))
@@ -101,22 +92,17 @@ def _state(samples: Real, lengths: dict[str, int], T: int) -> State:
         expected = effective[max(t - 1, 0)].value
         forecasts.append(ratio.dvalue / -_slope(expected, t, T))
     if not effective:
-        largest = max(ratio.value, 0) + _SIGNIFICANCE * ratio.dvalue
-        return State((), floor=-math.log(largest) if 0 < largest < 1 else None)
-    return _quoted(effective, forecasts)
-
-
-def _quoted(effective: list[Obs], forecasts: list[float]) -> State:
-    """Moves on in t while the energy still falls, and the next one is forecast to be precise enough."""
-    chosen, plateau = 0, False
-    for t in range(1, len(effective)):
-        tolerated = _LARGEST_ERROR if t == 1 else _WANTED_PRECISION * effective[t - 1].value
-        if plateau or forecasts[t] > tolerated:
-            break
-        fall = effective[t - 1] - effective[t]
-        fall.gamma_method()
-        chosen, plateau = t, bool(abs(fall.value) < _SIGNIFICANCE * fall.dvalue)
-    return State(tuple(effective), chosen, plateau)
+        largest = max(ratio.value, 0) + SIGNIFICANCE * ratio.dvalue
+        return State((), floor=-math.log(largest) if 0 < largest < 1 else None, agreement=agreements[0])
+    t, agrees, plateau = quoted_time(effective, forecasts)
+    return State(
+        tuple(effective),
+        t,
+        agrees,
+        plateau,
+        systematics=tuple(window_error(effective, forecasts, n, remaining) for n in range(t + 1)),
+        agreement=max(filter(None, agreements[: t + 1]), key=lambda quality: quality.chi2, default=None),
+    )
 
 
 def _decay(energy: float, t: int, T: int) -> float:

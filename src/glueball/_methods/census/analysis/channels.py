@@ -7,7 +7,8 @@ from pyerrors import Obs
 
 from glueball._methods.census.samples import Survey
 from glueball._methods.census.sampling.ring import ring_names
-from glueball._methods.variational.states import Replicas, State, chain_matrices, variational_spectrum
+from glueball._methods.variational.projection import Replicas
+from glueball._methods.variational.states import State, chain_matrices, variational_spectrum
 from glueball._statistics.gevp import best_operators
 from glueball._statistics.samples import FEWEST_SAMPLES, observable
 from glueball._symmetry.channel import Channel
@@ -67,7 +68,7 @@ def _standard_energy(state: State) -> Obs | None:
     """Where the plateau begins. A later point that only confirms it would triple a count's error."""
     if state.upper_bound:
         return None
-    return state.effective[max(1, state.t - state.plateau)]
+    return state.effective[max(1, state.t - state.agrees)]
 
 
 def _regressed(covariance: Obs, variance: Obs, freedom: int) -> Obs:

@@ -43,7 +43,7 @@ class CensusReporter(Reporter):
             yield Energy(*place, count.energy, count.mass, gev, systematic=count.energy_systematic)
 
     def remarks(self, report: Results) -> Iterable[str]:
-        return [f"{APPROXIMATE} Its masses leave that error out."] if report.census else []
+        return [APPROXIMATE] if report.census else []
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.census.output.plots import census_plots

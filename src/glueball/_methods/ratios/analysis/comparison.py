@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyerrors import Obs
 
+from glueball._fits.integers import IntegerTest, integer_tests
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.variational.levels import Level
 from glueball._statistics.linear import analysed
@@ -14,11 +15,16 @@ from glueball._symmetry.sector import Sector
 
 @dataclass(frozen=True)
 class Comparison:
-    """`multiplicity` is over_vacuum × exp(E·T), for the standard method's E; None if that is only a bound."""
+    """`multiplicity` is over_vacuum × exp(E·T), for the standard method's E; None if that is only a bound.
+
+    `systematic` is from that of E, and `integers` tests each multiplicity that the sector allows.
+    """
 
     ratio: Ratio
     level: Level
     multiplicity: Obs | None
+    systematic: float | None = None
+    integers: tuple[IntegerTest, ...] = ()
 
 
 def compare_methods(
@@ -31,11 +37,22 @@ def compare_methods(
         if level.state == 0 and level.effective
     }
     return [
-        Comparison(ratio, level, _multiplicity(ratio, level))
+        _compare(sector, ratio, level)
         for sector, ratio in ratios
         if ratio.over_vacuum is not None and (level := ground.get((ratio.L, sector.terms)))
     ]
 
 
-def _multiplicity(ratio: Ratio, level: Level) -> Obs | None:
-    return None if level.energy is None else analysed(ratio.over_vacuum * np.exp(level.energy * ratio.T))
+def _compare(sector: Sector, ratio: Ratio, level: Level) -> Comparison:
+    if level.energy is None:
+        return Comparison(ratio, level, None)
+    found = analysed(ratio.over_vacuum * np.exp(level.energy * ratio.T))
+    relative = None if level.systematic is None else level.systematic * ratio.T
+    # An irrep allows one number of states. Twice that would be a second multiplet at the same energy.
+    allowed = (
+        sector.multiplicities if len(sector.multiplicities) > 1 else [ratio.multiplicity * n for n in (1, 2)]
+    )
+    tests = integer_tests(float(found.value), float(found.dvalue), relative, allowed)
+    return Comparison(
+        ratio, level, found, None if relative is None else float(abs(found.value) * relative), tests
+    )

@@ -1,5 +1,6 @@
 """The two steps to the mass gap: a mass from a momentum sector, then the sector orthogonal to the vacuum."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -8,9 +9,10 @@ from typing import Literal
 import numpy as np
 from pyerrors import Obs
 
-from glueball._fits.decay import RESOLVED_SIGMAS, effective_energy, is_resolved
+from glueball._fits.decay import effective_energy
 from glueball._fits.dispersion import mass_from_energy, momentum_squared
 from glueball._fits.series import Series
+from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import SectorFit, by_volume, longest_resolved
 from glueball._statistics.linear import analysed
@@ -39,6 +41,8 @@ class MassGap:
     mass: Obs | None
     expected: Obs | None
     verdict: Verdict
+    mass_systematic: float | None = None
+    expected_systematic: float | None = None
 
 
 def find_mass_gaps(ratios: Sequence[tuple[Sector, Ratio]], fits: Sequence[SectorFit]) -> list[MassGap]:
@@ -83,21 +87,28 @@ def _compare(
 ) -> MassGap:
     multiplicity = measured or 1
     known = (moving, orthogonal, restricted, multiplicity, measured is not None)
-    mass = None
+    mass = systematic = None
     if moving.energy is not None:
-        mass = mass_from_energy(effective_energy(moving.over_vacuum, moving.T, multiplicity), p_squared)
+        energy = effective_energy(moving.over_vacuum, moving.T, multiplicity)
+        mass = mass_from_energy(energy, p_squared)
+        systematic = mass_systematic(energy, mass, moving.systematic)
     # It is M² that is measured: its root looks twice as well resolved as it is.
     if mass is None or not is_resolved(mass * mass):
         return MassGap(*known, None, None, "no mass")
     expected = analysed(multiplicity * np.exp(-mass * orthogonal.T))
     found = orthogonal.over_vacuum
     assert found is not None
-    margin = RESOLVED_SIGMAS * analysed(expected - found).dvalue
+    relative = (systematic or 0) * orthogonal.T
+    margin = RESOLVED_SIGMAS * math.hypot(analysed(expected - found).dvalue, relative * expected.value)
     verdict: Verdict = "undecided"
     if multiplicity > 1:
         verdict = "multiplet"
     elif max(found.value, 0) + margin < expected.value:
         verdict = "heavier"
     elif found.value - margin > expected.value:
-        verdict = "excess"
-    return MassGap(*known, mass, expected, verdict)
+        # The error of `expected` grows with it, so the excess must hold in the logarithm too.
+        excess = analysed(np.log(found / expected))
+        if excess.value > RESOLVED_SIGMAS * math.hypot(excess.dvalue, relative):
+            verdict = "excess"
+    doubt = None if systematic is None else float(relative * expected.value)
+    return MassGap(*known, mass, expected, verdict, systematic, doubt)

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 from pyerrors import Obs
 
-from glueball._fits.decay import effective_energy, energy_bound, is_resolved
+from glueball._fits.decay import effective_energy, energy_bound
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._fits.window import is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._methods.ratios.analysis.subtraction import Subtraction, analyse_subtraction
-from glueball._statistics.linear import analysed
+from glueball._statistics.linear import Quality, analysed
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Ratio:
     the box, and `mass` is no glueball's.
 
     `ratio` is the best estimate: that of the `subtraction` where it is used, and otherwise the `plain` one.
+    `systematic` is how far heavier states may have lowered the energy; it needs an energy at another T.
+    `agreement` is the χ² between folders.
     """
 
     L: int
@@ -37,6 +40,12 @@ class Ratio:
     mass: Obs | None = None
     plain: Obs | None = None
     subtraction: Subtraction | None = None
+    systematic: float | None = None
+    agreement: Quality | None = None
+
+    @property
+    def mass_systematic(self) -> float | None:
+        return mass_systematic(self.energy, self.mass, self.systematic)
 
     @property
     def is_subtracted(self) -> bool:
@@ -62,6 +71,7 @@ def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
         sector.has_flux,
         plain=replicas.observable(lambda samples: samples.plain(sector)),
         subtraction=analyse_subtraction(replicas),
+        agreement=replicas.agreement(replicas.best),
     )
     if sector.holds_vacuum or not is_resolved(vacuum):
         return result

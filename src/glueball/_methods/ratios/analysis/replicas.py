@@ -1,7 +1,7 @@
 """The samples of one sector on one lattice, from all the folders that hold it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,12 @@ from pyerrors import Obs
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.samples import RatioSamples, ratio_sectors, stored_ratios
 from glueball._methods.ratios.subtraction.verdict import Verdict, judge
-from glueball._statistics.linear import analysed
+from glueball._statistics.linear import Quality
+from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._symmetry.sector import Sector
+
+Quantity = Callable[[RatioSamples], NDArray[np.float64]]
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Replicas:
     T: int
     sector: Sector
     samples: dict[str, RatioSamples]
+    work: dict[str, float] = field(default_factory=dict)  # the nominal cost of one configuration
 
     @property
     def configs(self) -> int:
@@ -31,18 +35,36 @@ class Replicas:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        return judge(list(self.samples.values()), self.sector)
+        return judge(
+            list(self.samples.values()), self.sector, [self.work.get(name, 1) for name in self.samples]
+        )
 
     def best(self, samples: RatioSamples) -> NDArray[np.float64]:
         """One replica's samples of Z^(sector)/Z: subtracted, unless all replicas together object."""
         usable = self.verdict and not self.verdict.objection
         return samples.subtracted(self.sector) if usable else samples.plain(self.sector)
 
-    def history(self, quantity: Callable[[RatioSamples], NDArray[np.float64]]) -> NDArray[np.float64]:
+    def pool(self, quantity: Quantity) -> Pool:
+        values = {name: quantity(samples) for name, samples in self.samples.items()}
+        return Pool.by_work(values, {name: self.work.get(name, 1) for name in values})
+
+    def history(self, quantity: Quantity) -> NDArray[np.float64]:
         return np.concatenate([quantity(samples) for samples in self.samples.values()])
 
-    def observable(self, quantity: Callable[[RatioSamples], NDArray[np.float64]]) -> Obs:
-        return analysed(Obs([quantity(samples) for samples in self.samples.values()], list(self.samples)))
+    def evened(self, quantity: Quantity) -> NDArray[np.float64]:
+        """The history, with each sample's deviation scaled by its weight."""
+        return self.pool(quantity).evened(self.history(quantity))
+
+    def observable(self, quantity: Quantity) -> Obs:
+        return self.pool(quantity).observable(self.evened(quantity))
+
+    def agreement(self, quantity: Quantity) -> Quality | None:
+        return self.pool(quantity).agreement(self.evened(quantity))
+
+
+def configuration_work(run: StoredRun, samples: RatioSamples) -> float:
+    """From the counts of sweeps, so that it is the same on any machine."""
+    return samples.tuning.group_seconds(run.parameters.theory) / samples.tuning.configs_per_group
 
 
 def gather_replicas(runs: Sequence[StoredRun]) -> list[Replicas]:
@@ -55,4 +77,5 @@ def gather_replicas(runs: Sequence[StoredRun]) -> list[Replicas]:
                 first = spelled.setdefault((run.L, frozenset(sector.terms)), sector)
                 replicas = gathered.setdefault((run.L, T, first.terms), Replicas(run.L, T, first, {}))
                 replicas.samples.setdefault(run.replica_name("ratios", T), samples)
+                replicas.work.setdefault(run.replica_name("ratios", T), configuration_work(run, samples))
     return list(gathered.values())

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from glueball._fits.decay import RESOLVED_SIGMAS
-from glueball._fits.dispersion import DispersionFit, fit_dispersion, sector_momentum_squared
+from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, sector_momentum_squared
 from glueball._fits.series import Series, fit_series
+from glueball._fits.window import QUOTED_SIGMAS, RESOLVED_SIGMAS, strong_points, window_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._symmetry.sector import Sector
 
@@ -42,11 +42,25 @@ def by_volume(ratios: Sequence[tuple[Sector, Ratio]]) -> dict[tuple[int, Sector]
     return {key: sorted(group, key=lambda ratio: ratio.T) for key, group in groups.items()}
 
 
+def with_systematics(ratios: Sequence[tuple[Sector, Ratio]]) -> list[tuple[Sector, Ratio]]:
+    """Each energy with the systematic error that the sector's other time extents imply."""
+    groups = by_volume(ratios)
+
+    def systematic(sector: Sector, ratio: Ratio) -> float | None:
+        energies = {other.T: other.energy for other in groups[ratio.L, sector] if other.energy is not None}
+        return window_systematic(energies, ratio.T)
+
+    return [(s, r if r.energy is None else replace(r, systematic=systematic(s, r))) for s, r in ratios]
+
+
 def longest_resolved(ratios: Sequence[Ratio]) -> Ratio:
-    """The energy at the longest T, where heavier states matter least, or a later bound that rules it out."""
-    best = max(ratios, key=lambda ratio: (ratio.energy is not None, ratio.T))
-    if best.energy is None:
-        return best
+    """The energy at the longest T that is not weak, or a later bound that rules it out."""
+    times, values = [ratio.T for ratio in ratios], [ratio.over_vacuum for ratio in ratios]
+    strong = strong_points(times, values, ratios[0].multiplicity, QUOTED_SIGMAS)
+    if not strong:
+        return max(ratios, key=lambda ratio: ratio.T)
+    best = ratios[strong[-1]]
+    assert best.energy is not None
     ceiling = best.energy.value + RESOLVED_SIGMAS * best.energy.dvalue
     higher = [ratio for ratio in ratios if ratio.T > best.T and (ratio.energy_bound or -math.inf) > ceiling]
     return max(higher, key=lambda ratio: ratio.T, default=best)
@@ -64,19 +78,23 @@ def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> lis
 
 
 def fit_dispersions(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> list[Dispersion]:
-    families: dict[tuple, list[tuple[float, Ratio]]] = {}
+    families: dict[tuple, list[tuple[Ratio, MovingState]]] = {}
     for (L, sector), group in by_volume(ratios).items():
-        best, p_squared = longest_resolved(group), sector_momentum_squared(sector, L)
-        if p_squared is None or best.energy is None or best.energy.value <= 0 or (tmin or 0) > best.T:
+        fitted, p_squared = [r for r in group if (tmin or 0) <= r.T], sector_momentum_squared(sector, L)
+        if p_squared is None or not fitted:
             continue
+        # With no signal at any T, the shortest says most.
+        best = longest_resolved(fitted) if any(r.energy is not None for r in fitted) else fitted[0]
+        if best.over_vacuum is None or (best.energy is not None and best.energy.value <= 0):
+            continue
+        state = MovingState(
+            p_squared, best.T, best.over_vacuum / best.multiplicity, best.energy, best.systematic
+        )
         apart_from_p = frozenset((replace(channel, p=None), weight) for channel, weight in sector.terms)
         # A flux tube's energy grows with its length, so volumes cannot be joined there.
-        families.setdefault((apart_from_p, L if sector.has_flux else None), []).append((p_squared, best))
+        families.setdefault((apart_from_p, L if sector.has_flux else None), []).append((best, state))
     return [
-        Dispersion(
-            tuple(ratio for _, ratio in points),
-            fit_dispersion([p_squared for p_squared, _ in points], [ratio.energy for _, ratio in points]),
-        )
+        Dispersion(tuple(ratio for ratio, _ in points), fit)
         for points in families.values()
-        if len(points) > 1
+        if (fit := fit_moving_states([state for _, state in points]))
     ]

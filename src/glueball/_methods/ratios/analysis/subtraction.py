@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pyerrors import Obs
 
-from glueball._fits.decay import effective_energy, energy_bound, is_resolved
+from glueball._fits.decay import effective_energy, energy_bound
+from glueball._fits.window import is_resolved
 from glueball._methods.ratios.analysis.replicas import Replicas
-from glueball._statistics.linear import analysed
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,7 @@ def analyse_subtraction(replicas: Replicas) -> Subtraction | None:
     own = replace(replicas, samples={name: replicas.samples[name] for name in expansions})
 
     def part(name: str) -> Obs:
-        return analysed(
-            Obs([getattr(expansion, name) for expansion in expansions.values()], list(expansions))
-        )
+        return own.observable(lambda samples: getattr(samples.expansion(sector), name))
 
     ratio = own.observable(lambda samples: samples.subtracted(sector))
     vacuum = own.observable(lambda samples: samples.channel_ratio(sector.vacuum))

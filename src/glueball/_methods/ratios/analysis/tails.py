@@ -6,19 +6,16 @@ run that has met none of them looks precise. No one test sees that reliably, so 
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
-from glueball._statistics.tails import HEAVY_PARETO_INDEX, pareto_index
+from glueball._statistics.tails import HEAVY_PARETO_INDEX, lone_share, pareto_index
 from glueball._symmetry.channel import Channel
 
 _SIGMAS = 3.5
 # A vacuum ratio is so precise that skewness alone can fail the test by a gap that harms nothing.
 _HARMLESS_VACUUM_GAP = 0.15
 _SMALLEST_VACUUM_SHARE = 0.3
-_LARGEST_SHARE = 0.25
 
 
 def tail_warnings(replicas: Replicas) -> Iterator[str]:
@@ -42,7 +39,7 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
                 return
     else:
         remedy = "raise [ratios] steps"
-    index, error = pareto_index(replicas.history(replicas.best))
+    index, error = pareto_index(replicas.evened(replicas.best))
     if index - 2 * error > HEAVY_PARETO_INDEX:
         yield f"heavy tails in {sector.name} at {lattice}: its Pareto index is {index:.2f}; {remedy}"
 
@@ -64,10 +61,8 @@ def _vacuum_symptom(replicas: Replicas) -> str | None:
 
 def _lone_carrier(replicas: Replicas, channel: Channel) -> str | None:
     lone = channel == replicas.sector.lone_channel and not channel.is_vacuum
-    products = np.abs(replicas.history(replicas.best if lone else lambda s: s.projected_everywhere(channel)))
-    if products.max() <= (_LARGEST_SHARE + 5 / len(products)) * products.sum():
-        return None
-    return f"one configuration carries {products.max() / products.sum():.0%} of the product for {channel}"
+    share = lone_share(replicas.evened(replicas.best if lone else lambda s: s.projected_everywhere(channel)))
+    return share and f"one configuration carries {share} of the product for {channel}"
 
 
 def _disagreement(replicas: Replicas, channel: Channel, harmless: float) -> str | None:

@@ -1,10 +1,9 @@
 """What the mass-gap procedure establishes and what it only bounds, in sentences."""
 
-import math
-
-from glueball._fits.decay import RESOLVED_SIGMAS, energy_bound
+from glueball._fits.decay import energy_bound
+from glueball._fits.window import RESOLVED_SIGMAS
 from glueball._methods.ratios.analysis.mass_gap import MassGap
-from glueball._statistics.notation import show
+from glueball._statistics.notation import rounded_down, show, with_systematic
 
 
 def mass_gap_statements(gap: MassGap) -> list[str]:
@@ -19,16 +18,18 @@ def orthogonal_bound(gap: MassGap) -> float:
 def _first_step(gap: MassGap) -> str:
     moving = gap.moving
     where = f'"{moving.sector}" at T = {moving.T}'
-    if moving.energy is None:
-        return f"{where} is compatible with zero: only E > {_floor(moving.energy_bound)}, and no mass."
+    if moving.energy_bound is not None:
+        return f"{where} is compatible with zero: only E > {rounded_down(moving.energy_bound)}, and no mass."
     if gap.mass is None:
-        return f"{where} gives E = {show(moving.energy)}, not clearly above |p|: M is unresolved."
+        energy = with_systematic(moving.energy, moving.systematic)
+        return f"{where} gives E = {energy}, not clearly above |p|: M is unresolved."
     origin = (
         "which the decay in T singles out" if gap.multiplicity_measured else "which is assumed, not measured"
     )
     return (
-        f"{where} gives M = {show(gap.mass)} for the lightest C=+ state, with multiplicity "
-        f"{gap.multiplicity}, {origin}. Heavier states make M come out too low unless T is long enough."
+        f"{where} gives M = {with_systematic(gap.mass, gap.mass_systematic)} for the lightest C=+ state, "
+        f"with multiplicity {gap.multiplicity}, {origin}. "
+        "Heavier states make M come out too low unless T is long enough."
     )
 
 
@@ -36,12 +37,12 @@ def _second_step(gap: MassGap) -> str:
     ratio, bound = gap.orthogonal, orthogonal_bound(gap)
     found = f'"{ratio.sector}" at T = {ratio.T} has the ratio {show(ratio.over_vacuum)} to the vacuum'
     if gap.expected is not None:
-        found += f", to which the state of mass M would add {show(gap.expected)}"
+        expected = with_systematic(gap.expected, gap.expected_systematic)
+        found += f", to which the state of mass M would add {expected}"
     if bound <= 0:
         return f"{found}. That bounds no mass."
-    return (
-        f"{found}. That only bounds its states: at {RESOLVED_SIGMAS} errors, each is above {_floor(bound)}."
-    )
+    least = rounded_down(bound)
+    return f"{found}. That only bounds its states: at {RESOLVED_SIGMAS} errors, each is above {least}."
 
 
 def _conclusion(gap: MassGap) -> str:
@@ -80,8 +81,3 @@ def _identification(gap: MassGap) -> str:
     return (
         start + "every state at rest outside A1++ is heavier than M, so M is the A1++ mass and the mass gap."
     )
-
-
-def _floor(bound: float | None) -> str:
-    assert bound is not None
-    return f"{math.floor(bound * 1000) / 1000:.3f}"

@@ -1,7 +1,7 @@
 """The results of the ratios as JSON objects. What could not be determined is null."""
 
 from glueball._display.as_json import Json, obs_json
-from glueball._fits.as_json import dispersion_json, mass_json, series_json
+from glueball._fits.as_json import dispersion_json, integers_json, mass_json, quality_json, series_json
 from glueball._fits.scale import Scale
 from glueball._interface.as_json import energy_json, place_json
 from glueball._interface.reporter import Results
@@ -49,6 +49,7 @@ def _ratio(ratio: Ratio) -> Json:
         "configs": ratio.configs,
         "vacuum": ratio.vacuum,
         "over_vacuum": obs_json(ratio.over_vacuum),
+        "folders": ratio.agreement and quality_json(ratio.agreement),
         "plain": obs_json(ratio.plain),
         "remainder": obs_json(ratio.remainder),
         "subtraction": ratio.subtraction and _subtraction(ratio.subtraction),
@@ -72,6 +73,10 @@ def _comparison(comparison: Comparison) -> Json:
         "ratio_energy": obs_json(comparison.ratio.energy),
         "variational_energy": obs_json(comparison.level.energy),
         "multiplicity": obs_json(comparison.multiplicity),
+        "ratio_energy_systematic": comparison.ratio.systematic,
+        "variational_energy_systematic": comparison.level.systematic,
+        "multiplicity_systematic": comparison.systematic,
+        "integers": integers_json(comparison.integers),
     }
 
 
@@ -80,11 +85,12 @@ def _mass_gap(gap: MassGap, scale: Scale | None) -> Json:
         **place_json(gap.orthogonal),
         "restricted": gap.restricted,
         "momentum_sector": place_json(gap.moving),
-        **mass_json(gap.mass, scale),
+        **mass_json(gap.mass, scale, gap.mass_systematic),
         "multiplicity": gap.multiplicity,
         "multiplicity_measured": gap.multiplicity_measured,
         "over_vacuum": obs_json(gap.orthogonal.over_vacuum),
         "expected": obs_json(gap.expected),
+        "expected_systematic": gap.expected_systematic,
         "states_above": orthogonal_bound(gap),
         "verdict": gap.verdict,
         "statements": mass_gap_statements(gap),

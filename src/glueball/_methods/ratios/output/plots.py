@@ -58,8 +58,8 @@ def _dispersion(dispersion: Dispersion, axes: Axes) -> None:
     fit = dispersion.fit
     axes.set(xlabel="p²", ylabel="E²")
     for L in sorted({ratio.L for ratio in dispersion.ratios}):
-        chosen = [n for n, ratio in enumerate(dispersion.ratios) if ratio.L == L]
-        squares = [analysed(fit.energies[n] ** 2) for n in chosen]
+        chosen = [n for n, ratio in enumerate(dispersion.ratios) if ratio.L == L and ratio.energy is not None]
+        squares = [analysed(energy**2) for n in chosen if (energy := fit.energies[n]) is not None]
         points(axes, [fit.momenta_squared[n] for n in chosen], squares, label=f"L = {L}")
     x = np.array([0, 1.1 * max(fit.momenta_squared) or 1])
     axes.plot(x, fit.fixed.mass_squared.value + x, "k--", lw=1, label="M² + p²")

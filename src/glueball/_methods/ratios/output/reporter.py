@@ -11,7 +11,8 @@ from pyerrors import Obs
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
-from glueball._interface.as_json import place_json
+from glueball._interface.as_json import place_json, systematic_observables
+from glueball._interface.checks import agreement_warnings
 from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.ratios.analysis.checks import run_warnings
@@ -19,11 +20,17 @@ from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
 from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio
 from glueball._methods.ratios.analysis.replicas import gather_replicas
-from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
+from glueball._methods.ratios.analysis.spectrum import (
+    fit_dispersions,
+    fit_sectors,
+    longest_resolved,
+    with_systematics,
+)
 from glueball._methods.ratios.analysis.subtraction import subtraction_warnings
 from glueball._methods.ratios.analysis.tails import tail_warnings
 from glueball._methods.ratios.output.as_json import ratios_json
-from glueball._methods.ratios.output.tables import multiplicity_notes, ratio_tables, subtraction_notes
+from glueball._methods.ratios.output.remarks import ratio_remarks
+from glueball._methods.ratios.output.tables import ratio_tables
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.variational.levels import analyse_levels
 from glueball._symmetry.sector import Sector
@@ -40,6 +47,7 @@ class RatioReporter(Reporter):
             (replicas.sector, analyse_ratio(replicas, names[Sector.of(replicas.sector.vacuum).terms]))
             for replicas in gathered
         ]
+        ratios = with_systematics(ratios)
         fits = fit_sectors(ratios, study.tmin)
         return {
             "ratios": tuple(ratio for _, ratio in ratios),
@@ -53,6 +61,8 @@ class RatioReporter(Reporter):
         for run in study.runs:
             yield from run_warnings(run)
         for replicas in gather_replicas(study.runs):
+            subject = f"{replicas.sector.name} at L = {replicas.L}, T = {replicas.T}"
+            yield from agreement_warnings(subject, replicas.agreement(replicas.best))
             yield from tail_warnings(replicas)
             yield from subtraction_warnings(replicas)
 
@@ -69,10 +79,11 @@ class RatioReporter(Reporter):
                 groups.setdefault((ratio.L, ratio.sector), []).append(ratio)
         for best in map(longest_resolved, groups.values()):
             gev = in_gev(best.mass, report.scale_for(best))
-            yield Energy(best.sector, "ratio", best.L, best.T, best.energy, best.mass, gev, best.energy_bound)
+            place = best.sector, "ratio", best.L, best.T
+            yield Energy(*place, best.energy, best.mass, gev, best.energy_bound, systematic=best.systematic)
 
     def remarks(self, report: Results) -> Iterable[str]:
-        return [*multiplicity_notes(report), *subtraction_notes(report)]
+        return ratio_remarks(report, list(self.energies(report)))
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.ratios.output.histories import sample_plots
@@ -90,6 +101,7 @@ class RatioReporter(Reporter):
                 *(("plain", "remainder") if ratio.subtraction else ()),
             ):
                 yield getattr(ratio, name), {"quantity": name, "method": "ratio", **place_json(ratio)}
+            yield from systematic_observables(ratio, {"method": "ratio", **place_json(ratio)})
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
         for T, samples in sorted(stored_ratios(run).items()):

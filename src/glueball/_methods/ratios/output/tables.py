@@ -3,12 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 from glueball._display.table import Table
-from glueball._fits.tables import dispersion_table, energy_cell, series_tables
+from glueball._fits.tables import (
+    agreement_notes,
+    count_range,
+    dispersion_table,
+    energy_cell,
+    integer_table,
+    series_tables,
+)
 from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
 from glueball._methods.variational.tables import level_cell
-from glueball._statistics.notation import show
+from glueball._statistics.notation import show, with_systematic
 
 
 def ratio_tables(report: Results) -> Iterator[Table]:
@@ -16,33 +23,23 @@ def ratio_tables(report: Results) -> Iterator[Table]:
     yield from _fit_tables(report)
     yield from _comparison_tables(report)
     for gap in report.mass_gaps:
-        yield Table(f"Mass gap, L = {gap.moving.L}", notes=mass_gap_statements(gap))
-
-
-def multiplicity_notes(report: Results) -> Iterator[str]:
-    for fit in report.fits:
-        decay, assumed = fit.series.decay, fit.series.multiplicity
-        if decay and decay.preferred and decay.singled_out not in (None, assumed):
-            yield (
-                f"{fit.sector} at L = {fit.L} assumes multiplicity {assumed} here, but its decay in T "
-                f"prefers {decay.singled_out}, with E = {show(decay.preferred.energy)}. "
-                "Heavier states at short T can mimic that."
-            )
+        yield Table(
+            f"Mass gap, L = {gap.moving.L}, against {gap.orthogonal.sector}", notes=mass_gap_statements(gap)
+        )
 
 
 def _lattice_tables(report: Results) -> Iterator[Table]:
     for L, T in sorted({(ratio.L, ratio.T) for ratio in report.ratios}):
         ratios = [ratio for ratio in report.ratios if (ratio.L, ratio.T) == (L, T)]
-        counts = sorted({ratio.configs for ratio in ratios})
-        configs = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
-        notes = []
+        configs = count_range(ratio.configs for ratio in ratios)
+        notes = agreement_notes(ratio.agreement for ratio in ratios)
         if any(ratio.over_vacuum is not None for ratio in ratios):
-            notes.append("energy = -ln(over vacuum / states) / T, for that assumed number of states.")
+            notes.append("energy = -ln(over vacuum / w) / T, for the assumed multiplicity w.")
         if any(ratio.energy_bound is not None for ratio in ratios):
             notes.append("> marks a lower bound, from a ratio that is compatible with zero.")
         yield Table(
             f"Ratios of partition functions, L = {L}, T = {T}, {configs} configurations",
-            ["sector", "Z(sector)/Z", "over vacuum", "states", "energy", "mass"],
+            ["sector", "Z(sector)/Z", "over vacuum", "w", "energy", "mass"],
             [_ratio_row(ratio) for ratio in ratios],
             notes,
         )
@@ -83,12 +80,6 @@ def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table
     )
 
 
-def subtraction_notes(report: Results) -> Iterator[str]:
-    shares = [r.subtraction.neglected / r.ratio.dvalue for r in report.ratios if r.is_subtracted]
-    if shares:
-        yield f"Subtracted ratios are approximate: they neglect up to {max(shares):.2f} of their error."
-
-
 def _ratio_row(ratio: Ratio) -> list[str]:
     states = "-" if ratio.over_vacuum is None else str(ratio.multiplicity)
     return [
@@ -96,8 +87,8 @@ def _ratio_row(ratio: Ratio) -> list[str]:
         show(ratio.ratio),
         show(ratio.over_vacuum),
         states,
-        energy_cell(ratio.energy, ratio.energy_bound),
-        show(ratio.mass),
+        energy_cell(ratio.energy, ratio.energy_bound, ratio.systematic),
+        with_systematic(ratio.mass, ratio.mass_systematic),
     ]
 
 
@@ -110,9 +101,9 @@ def _fit_tables(report: Results) -> Iterator[Table]:
         yield from series_tables(fit.series, report.scale_for(fit), f"{fit.sector}, L = {fit.L}", notes)
     for dispersion in report.dispersions:
         points = "; ".join(f"{ratio.sector} at L = {ratio.L}, T = {ratio.T}" for ratio in dispersion.ratios)
-        yield dispersion_table(
-            dispersion.fit, report.scale_for(dispersion.ratios[0]), notes=[f"From {points}."]
-        )
+        first = dispersion.ratios[0]
+        label = f"{first.sector}, L = {first.L}, and others"
+        yield dispersion_table(dispersion.fit, report.scale_for(first), label, [f"From {points}."])
 
 
 def _comparison_tables(report: Results) -> Iterator[Table]:
@@ -121,9 +112,9 @@ def _comparison_tables(report: Results) -> Iterator[Table]:
             pair.ratio.sector,
             str(pair.ratio.L),
             str(pair.ratio.T),
-            energy_cell(pair.ratio.energy, pair.ratio.energy_bound),
+            energy_cell(pair.ratio.energy, pair.ratio.energy_bound, pair.ratio.systematic),
             level_cell(pair.level),
-            show(pair.multiplicity),
+            with_systematic(pair.multiplicity, pair.systematic),
         ]
         for pair in report.comparisons
     ]
@@ -133,4 +124,9 @@ def _comparison_tables(report: Results) -> Iterator[Table]:
             ["sector", "L", "T", "E ratio", "E variational", "multiplicity"],
             rows,
             ["multiplicity = over vacuum x exp(E variational x T); heavier states add to it."],
+        )
+    if tested := [pair for pair in report.comparisons if pair.integers]:
+        yield integer_table(
+            "Multiplicities from the two methods",
+            [(pair.ratio.sector, pair.ratio.L, pair.ratio.T, pair.integers) for pair in tested],
         )

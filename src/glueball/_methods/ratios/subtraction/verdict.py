@@ -1,7 +1,7 @@
 """Whether a subtracted ratio may stand in for the plain one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +10,7 @@ import numpy as np
 from glueball._methods.ratios.subtraction.expansion import Expansion, Samples
 from glueball._methods.ratios.units import RatioTuning
 from glueball._statistics.notation import with_error
+from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
@@ -38,27 +39,36 @@ class Verdict:
     objection: str | None
 
 
-def judge(replicas: Sequence[Sampled], sector: Sector) -> Verdict | None:
-    """None where no replica has the subtraction, or there are too few samples to tell."""
-    own = [(samples, expansion) for samples in replicas if (expansion := samples.expansion(sector))]
-    if not own:
+def judge(replicas: Sequence[Sampled], sector: Sector, work: Sequence[float] | None = None) -> Verdict | None:
+    """None where no replica has the subtraction, or there are too few samples to tell.
+
+    `work` is what one configuration of each replica cost.
+    """
+    costs = list(zip(replicas, work or [1.0] * len(replicas), strict=True))
+    own = [(samples, cost, expansion) for samples, cost in costs if (expansion := samples.expansion(sector))]
+    if sum(len(expansion.known) for _, _, expansion in own) < 2:
         return None
-    subtracted = np.concatenate([samples.subtracted(sector) for samples, _ in own])
-    if len(subtracted) < 2:
-        return None
-    vacuum = np.concatenate([samples.channel_ratio(sector.vacuum) for samples, _ in own])
-    known = np.concatenate([expansion.known for _, expansion in own]) * vacuum
-    interaction = np.concatenate([expansion.interaction for _, expansion in own]) * vacuum
+    pool = _pool([(samples.subtracted(sector), cost) for samples, cost, _ in own])
+
+    def joined(quantity: Callable[[Sampled, Expansion], Samples]) -> Samples:
+        return pool.evened(np.concatenate([quantity(samples, expansion) for samples, _, expansion in own]))
+
+    subtracted = joined(lambda samples, _: samples.subtracted(sector))
+    known = joined(lambda samples, expansion: expansion.known * samples.channel_ratio(sector.vacuum))
+    interaction = joined(
+        lambda samples, expansion: expansion.interaction * samples.channel_ratio(sector.vacuum)
+    )
     # The vacuum sector's lightest states are included. The heavier ones are taken to matter no more.
     neglected = abs(interaction.mean()) + _error(interaction)
-    neglected += max(expansion.wrapping for _, expansion in own) * abs(known.mean())
-    error = _error(np.concatenate([samples.subtracted(sector) for samples in replicas]))
+    neglected += max(expansion.wrapping for _, _, expansion in own) * abs(known.mean())
+    everything = [(samples.subtracted(sector), cost) for samples, cost in costs]
+    error = _error(_pool(everything).evened(np.concatenate([values for values, _ in everything])))
     if neglected > _LARGEST_NEGLECTED_OVER_ERROR * error:
         return Verdict(
             neglected, f"it neglects up to {neglected:.2g}, which is not well under its error of {error:.2g}"
         )
 
-    plain = np.concatenate([samples.plain(sector) for samples, _ in own])
+    plain = joined(lambda samples, _: samples.plain(sector))
     # A short run has seldom met the large |φ|² that carry the plain product, and so looks too precise.
     least_error = abs(known.mean()) / math.sqrt(len(plain))
     gap = plain - subtracted
@@ -66,6 +76,13 @@ def judge(replicas: Sequence[Sampled], sector: Sector) -> Verdict | None:
         values = (with_error(samples.mean(), _error(samples)) for samples in (subtracted, plain))
         return Verdict(neglected, "it gives {}, but the plain estimate is {}".format(*values))
     return Verdict(neglected, None)
+
+
+def _pool(replicas: Sequence[tuple[Samples, float]]) -> Pool:
+    named = {str(number): replica for number, replica in enumerate(replicas)}
+    return Pool.by_work(
+        {n: samples for n, (samples, _) in named.items()}, {n: work for n, (_, work) in named.items()}
+    )
 
 
 def _error(samples: Samples) -> float:

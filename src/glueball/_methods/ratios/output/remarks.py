@@ -1,0 +1,63 @@
+"""What a reader of the summary must know about the energies from ratios, and why some are missing."""
+
+from collections.abc import Iterator, Sequence
+
+from glueball._interface.reporter import Energy, Results
+from glueball._methods.ratios.settings import Ratios
+from glueball._statistics.notation import show, with_systematic
+
+
+def ratio_remarks(report: Results, rows: Sequence[Energy]) -> list[str]:
+    return [*_missing(report, rows), *_single_times(rows), *_multiplicities(report), *_subtraction(report)]
+
+
+def _missing(report: Results, rows: Sequence[Energy]) -> Iterator[str]:
+    named = {
+        sector.name: sector
+        for run in report._study.runs
+        for sector in run.parameters.sectors(run.parameters.section(Ratios))
+    }
+    if vacua := [name for name, sector in named.items() if sector.holds_vacuum]:
+        moving = "p=1,0,0 C=-" if report.beta is None else "p=1,0,0 C=+"
+        yield (
+            f"[ratios] gives no energy for {' or '.join(vacua)}, which holds the vacuum: that outweighs "
+            f'every other state in it. For the lightest mass, run [ratios] sectors = ["{moving}"], whose '
+            "momentum leaves the vacuum out, or name the sector in [variational] or [census], which subtract "
+            "it."
+        )
+    given = {(row.L, row.sector) for row in rows}
+    shares = {(ratio.L, ratio.T, ratio.sector): ratio.ratio for ratio in report.ratios}
+    for (L, name), ratio in {(ratio.L, ratio.sector): ratio for ratio in report.ratios}.items():
+        if name in named and name not in vacua and (L, name) not in given:
+            reason = "all its samples are the same, so it has no error"
+            if ratio.over_vacuum is None:
+                share = show(shares[L, ratio.T, ratio.vacuum])
+                reason = (
+                    f"the vacuum's ratio, {share}, is compatible with zero. Run for longer, or at a longer T"
+                )
+            yield f"[ratios] gives no energy for {name} at L = {L}: {reason}."
+
+
+def _single_times(rows: Sequence[Energy]) -> Iterator[str]:
+    if any(row.energy is not None and row.systematic is None for row in rows):
+        yield (
+            "A ratio's energy with no [ ] rests on one T. Heavier states lower it by an unknown amount, "
+            "which a second T would show."
+        )
+
+
+def _multiplicities(report: Results) -> Iterator[str]:
+    for fit in report.fits:
+        decay, assumed = fit.series.decay, fit.series.multiplicity
+        if decay and (best := decay.preferred) and decay.singled_out not in (None, assumed):
+            yield (
+                f"{fit.sector} at L = {fit.L} assumes multiplicity {assumed} here, but its decay in T "
+                f"prefers {decay.singled_out}, with E = {with_systematic(best.energy, best.systematic)}. "
+                "Heavier states at short T can mimic that."
+            )
+
+
+def _subtraction(report: Results) -> Iterator[str]:
+    shares = [r.subtraction.neglected / r.ratio.dvalue for r in report.ratios if r.is_subtracted]
+    if shares:
+        yield f"Subtracted ratios are approximate: they neglect up to {max(shares):.2f} of their error."

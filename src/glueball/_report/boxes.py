@@ -1,0 +1,39 @@
+"""Warnings that the lattices of a report do not show the glueballs of a large, cold volume."""
+
+from collections.abc import Iterator, Sequence
+
+from glueball._fits.box import box_warnings, flux_loop_energy, flux_pair_warning
+from glueball._interface.reporter import Energy
+from glueball._interface.stored import Study
+from glueball._runs.runfile import lattices_of
+from glueball._symmetry.sector import Sector
+
+
+def lattice_warnings(study: Study, beta: float, rows: Sequence[Energy]) -> Iterator[str]:
+    times = [T for run in study.runs for _, T in lattices_of(run.parameters)]
+    yield from box_warnings(beta, [run.L for run in study.runs], times)
+    sectors = {
+        (run.L, sector.name): sector
+        for run in study.runs
+        for _, section in run.parameters
+        for sector in run.parameters.sectors(section)
+    }
+    masses = [
+        (row, sectors[row.L, row.sector], float((row.energy if row.mass is None else row.mass).value))
+        for row in rows
+        if row.energy is not None
+    ]
+    warned = set()
+    for row, sector, mass in masses:
+        loops = [loop for other, kind, loop in masses if other.L == row.L and _is_one_loop(kind) and loop > 0]
+        loop = min(loops, default=flux_loop_energy(beta, row.L))
+        if not loop or sector.has_flux or (place := f"{row.sector} at L = {row.L}") in warned:
+            continue
+        if warning := flux_pair_warning(place, mass, loop, measured=bool(loops)):
+            warned.add(place)
+            yield warning
+
+
+def _is_one_loop(sector: Sector) -> bool:
+    """Whether its lightest state is one loop round one axis."""
+    return all(c.e and sum(map(bool, c.e)) == 1 and not (c.irrep or c.P or c.C) for c in sector.channels)
