@@ -44,6 +44,7 @@ def test_the_examples_of_the_reference_run(tmp_path):
 
 
 def test_the_reference_shows_the_example_as_it_is():
+    """It is also the one Python example that version 0.2.0 shipped, so it must keep running unchanged."""
     assert (ROOT / "examples" / "from_python.py").read_text().partition('"""\n\n')[2] in REFERENCE
 
 
