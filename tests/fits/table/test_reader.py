@@ -103,6 +103,8 @@ def test_volume_and_momentum_are_optional(save):
         (CLEAN.replace("4.7e-4", "4.7(9)e-4"), "line 3: .* but the error column"),
         (CLEAN.replace("8,6", "#DIV/0!,6"), "line 3: column L: '#DIV/0!' is not a number"),
         (CLEAN.replace("8,6", "####,6"), "line 3: column L"),
+        ("L,sector,T,ratio\n8,A1,5,2(1)\n#REF!,A1,6,1(1)", "line 3: column L: '#REF!'"),
+        ("L sector T ratio\n8 A1 5 2(1)\n#N/A A1 6 1(1)", "line 3: column L: '#N/A'"),
         (CLEAN.replace("8,6", "8,6.5"), "line 3: column T"),
         (CLEAN.replace("8,6", ",6"), "line 3: column L: the cell is empty"),
         (CLEAN.replace("8,6", "8,5"), "line 3: T = 5 repeats line 2"),

@@ -11,7 +11,10 @@ _SPACES = " "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES)
 _COMMENT = re.compile(r'\s*"?(?:#+|%|!|//)')
 # A row that begins with #N/A, #DIV/0! or ##### is a broken row, not a comment.
-_SPREADSHEET_ERROR = re.compile(r'\s*"?#[^\sa-z\d,;|][^\sa-z,;|]+ *[,;\t|] *"?[-+]?\d')
+_SPREADSHEET_ERROR = re.compile(
+    r'\s*"?#(?:[^\sa-z\d,;|][^\sa-z,;|]+ *(?:[,;\t|][^,;\t|]*)*?[,;\t|]'
+    r'|(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)(?: +\S+)*? ) *"?[-+]?\d'
+)
 _TRAILING_COMMENT = re.compile(r'\s+#[^"]*$')
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)', re.IGNORECASE)
 _RULE = re.compile(r'[\s,;|"]*(?:[-=_+:]{3}[-=_+:\s,;|]*)?|```\w*')
