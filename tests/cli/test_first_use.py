@@ -50,6 +50,12 @@ def test_a_report_loads_no_plotting_and_no_mpi_even_among_ranks():
     assert modules.isdisjoint({"matplotlib", "pandas", "h5py", "mpi4py"})
 
 
+def test_a_gauge_file_is_verified_without_the_libraries_of_the_analysis():
+    printed, modules = loaded_by("gauge", "info", STORED.parents[1] / "gauge" / "plain.scidac")
+    assert "0.60446309" in printed
+    assert modules.isdisjoint({"scipy", "pyerrors", "matplotlib", "pandas", "h5py", "mpi4py"})
+
+
 def test_a_command_still_gets_the_libraries_that_it_uses(tmp_path):
     _, modules = loaded_by("report", STORED, "--html", tmp_path / "page.html")
     assert "matplotlib.figure" in modules
@@ -101,6 +107,19 @@ def test_folders_may_come_as_any_collection(tmp_path):
     for folders, message in (([], "no run folder"), ([a, 4], "not by 4")):
         with pytest.raises(glueball.GlueballError, match=message):
             glueball.report(folders)
+
+
+@pytest.mark.parametrize("vacuum", ["A1++", "p=0,0,0"])
+def test_a_sector_that_holds_the_vacuum_names_one_that_gives_an_energy(tmp_path, vacuum):
+    def printed_for(sector, folder):
+        sections = {"lattice": {"theory": "scalar", "mass": 1, "L": 3, "T": 2}, "ratios": {"sectors": sector}}
+        glueball.run(sections, tmp_path / folder, configs=40, seed=1, workers=1)
+        return " ".join(CliRunner().invoke(app, ["report", str(tmp_path / folder)]).output.split())
+
+    printed = printed_for(vacuum, "first")
+    assert f"no energy for {vacuum}, which holds the vacuum" in printed
+    printed_for(re.search(r'sectors = \["(.*?)"\]', printed)[1], "advised")
+    assert glueball.report(tmp_path / "advised").energies[0].energy.value > 0
 
 
 def test_a_user_without_a_name_can_export(tmp_path, monkeypatch):
