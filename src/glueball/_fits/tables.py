@@ -13,6 +13,7 @@ from glueball._fits.scale import Scale, in_gev, systematic_in_gev
 from glueball._fits.series import Point, Series
 from glueball._statistics.linear import Quality
 from glueball._statistics.notation import rounded_down, show, with_systematic
+from glueball._statistics.pooling import worst_agreement
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -96,7 +97,7 @@ def count_range(counts: Iterable[int]) -> str:
 
 
 def agreement_notes(agreements: Iterable[Quality | None]) -> list[str]:
-    worst = min(filter(None, agreements), key=lambda quality: quality.p_value or 0, default=None)
+    worst = worst_agreement(agreements)
     return (
         [f"Between the {worst.dof + 1} folders, chi2/dof is at most {worst.chi2_dof:.2f}."] if worst else []
     )

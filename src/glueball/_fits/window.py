@@ -42,7 +42,7 @@ def window_systematic(energies: Mapping[int, Obs], T: int) -> float | None:
     """How far heavier states may have lowered the effective energy at T. None with no other T to tell.
 
     The true energy lies between an effective energy and the slope of ln(ratio) to a neighbouring T. The error
-    is that distance less its own error, and at least the step from the next shorter T.
+    is that distance less its own error, and at least the step to the next shorter T, or else the next longer.
     """
     shorter = max((other for other in energies if other < T), default=None)
     longer = min((other for other in energies if other > T), default=None)
@@ -50,7 +50,7 @@ def window_systematic(energies: Mapping[int, Obs], T: int) -> float | None:
     for other in filter(None, (shorter, longer)):
         step = analysed(energies[other] - energies[T])
         shifts.append(max(0.0, abs(step.value) - step.dvalue) * other / abs(other - T))
-        if other == shorter:
+        if other == (shorter or longer):
             shifts.append(abs(step.value))
     return float(max(shifts)) if shifts else None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -104,3 +104,7 @@ class Pool:
 
 def disagree(agreement: Quality) -> bool:
     return (agreement.p_value or 0) < DISAGREEING_P_VALUE
+
+
+def worst_agreement(agreements: Iterable[Quality | None]) -> Quality | None:
+    return min(filter(None, agreements), key=lambda quality: (quality.p_value, -quality.chi2), default=None)

@@ -7,12 +7,13 @@ import json
 import numpy as np
 import pytest
 
-from glueball._methods.census.model import state_weight
+from glueball._methods.census.model import state_weight, weight_slope
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._report.export.observables import write_observables
 from glueball._report.export.samples import stored_arrays, write_csv
 from glueball._report.page import report_page
+from glueball._statistics.notation import with_systematic
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import particles_in
 
@@ -99,9 +100,13 @@ def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
         set(entry[key]) == {"value", "error"} for key in ("force_squared", "states", "explained", "energy")
     )
     assert entry["approximate"]
-    assert entry["states_systematic"] == pytest.approx(entry["scatter"] * entry["states"]["value"])
+    window = entry["standard_energy_systematic"] * weight_slope(entry["standard_energy"]["value"], 2)
+    assert (
+        entry["states_systematic"] > 0.999 * np.hypot(entry["scatter"], window) * entry["states"]["value"] > 0
+    )
+    cell = with_systematic(report.census[0].states, entry["states_systematic"])
     for text in (str(report), report_page(report, [])):
-        assert "Census (approximate)" in text and f"[{entry['states_systematic']:.2g}]" in text
+        assert "Census (approximate)" in text and cell in text
     assert "approximate" in str(report.energies)
     assert "approximate" in report.plot("census").axes[0].get_title("left")
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun, remembered
 from glueball._methods.census.sampling.ring import ring_names
@@ -37,6 +38,10 @@ class Survey:
     def replicas(self, ensemble: str) -> dict[str, Arrays]:
         return {run.replica_name(ensemble, self.T): stored_arrays(run) for run in self.runs}
 
+    def tuned(self, ensemble: str, key: str) -> dict[str, int]:
+        """What the pilot of each replica chose."""
+        return {run.replica_name(ensemble, self.T): _tuning(run)[key] for run in self.runs}
+
 
 def extent(run: StoredRun) -> int:
     return run.parameters.required(Census).extent(run.parameters)
@@ -63,10 +68,14 @@ def ring_squares(run: StoredRun, sector: Sector) -> np.ndarray:
 def gather_surveys(runs: Iterable[StoredRun]) -> list[Survey]:
     surveys: dict[tuple, Survey] = {}
     for run in filter(stored_arrays, runs):
-        tuning = stored_tuning(run.folder, job_name("census", extent(run)))
-        assert tuning is not None
-        alone = Survey(extent(run), tuning["slab"], [run])
+        alone = Survey(extent(run), _tuning(run)["slab"], [run])
         kinds = (frozenset(sector.terms for sector in own) for own in (alone.sectors, alone.calibrators))
         key = (run.L, alone.T, alone.slab, *kinds)
         surveys.setdefault(key, Survey(alone.T, alone.slab, [])).runs.append(run)
     return list(surveys.values())
+
+
+def _tuning(run: StoredRun) -> Json:
+    tuning = stored_tuning(run.folder, job_name("census", extent(run)))
+    assert tuning is not None
+    return tuning

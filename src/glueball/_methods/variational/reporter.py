@@ -37,12 +37,15 @@ class VariationalReporter(Reporter):
         for run in study.runs:
             if not (settings := run.parameters.section(Variational)):
                 continue
-            if (chains := count_chains(run)) < ENOUGH_SAMPLES:
-                path = run.folder.path
-                yield f"{path} has too few samples ({chains}) for the standard method: run for longer"
-            if chains:
+            if chains := count_chains(run):
                 T = settings.extent(run.parameters)
                 yield from ensemble_warnings(run, "variational", T, np.arange(chains), stored_chains(run))
+            else:
+                yield f"{run.folder.path} has too few samples (0) for the standard method: run for longer"
+        for own in gather_chains(study.runs):
+            if own.count < ENOUGH_SAMPLES:
+                where = f"L = {own.L}, T = {own.T}"
+                yield f"the standard method has too few samples ({own.count}) at {where}: run for longer"
         for _, level in analyse_levels(study):
             subject = f"state {level.state} of {level.sector} by the standard method at L = {level.L}"
             yield from agreement_warnings(subject, level.agreement)

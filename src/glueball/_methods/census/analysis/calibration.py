@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pyerrors import Obs
 
-from glueball._statistics.linear import analysed
+from glueball._statistics.linear import Quality, analysed
 from glueball._symmetry.channel import Channel, shortest
 from glueball._symmetry.group import SymmetryGroup
 
@@ -17,23 +17,29 @@ LEAST_GAUGE_SCATTER = 0.15
 
 @dataclass(frozen=True)
 class Calibrator:
-    """`c` is None without a standard energy."""
+    """`c` is None without a standard energy, whose systematic error gives it the relative error `window`."""
 
     sector: str
     force_squared: Obs
     standard_energy: Obs | None
     c: Obs | None
+    standard_energy_systematic: float | None = None
+    window: float = 0.0
+    agreement: Quality | None = None
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """`scatter` is relative."""
+    """`scatter` and `window` are relative."""
 
     c: Obs
     scatter: float
+    window: float
 
 
-def calibrate(constants: Sequence[Obs], least_scatter: float) -> Calibration | None:
+def calibrate(
+    constants: Sequence[Obs], least_scatter: float, windows: Sequence[float] | None = None
+) -> Calibration | None:
     """The weighted mean, or None unless it is two errors above zero."""
     if not constants:
         return None
@@ -46,7 +52,9 @@ def calibrate(constants: Sequence[Obs], least_scatter: float) -> Calibration | N
     # What the statistical errors account for is already in the error of c.
     expected = shares * (1 - shares) @ variances
     excess = max(0.0, shares @ deviations**2 - expected) / max(1 - shares @ shares, 1e-12)
-    return Calibration(c, max(least_scatter, math.sqrt(excess) / c.value))
+    # Heavier states raise every standard energy, so the errors of the windows do not average away.
+    window = float(shares @ windows) if windows else 0.0
+    return Calibration(c, max(least_scatter, math.sqrt(excess) / c.value), window)
 
 
 def same_states(first: Channel, second: Channel, group: SymmetryGroup) -> bool:

@@ -7,9 +7,13 @@ from pyerrors import Obs
 
 from glueball._methods.census.samples import Survey
 from glueball._methods.census.sampling.ring import ring_names
+from glueball._methods.census.settings import Census
 from glueball._methods.variational.projection import Replicas
+from glueball._methods.variational.samples import MEASUREMENTS
 from glueball._methods.variational.states import State, chain_matrices, variational_spectrum
 from glueball._statistics.gevp import best_operators
+from glueball._statistics.linear import Quality
+from glueball._statistics.pooling import Pool, worst_agreement
 from glueball._statistics.samples import FEWEST_SAMPLES, observable
 from glueball._symmetry.channel import Channel
 
@@ -18,22 +22,28 @@ RINGS, CHAINS = "census", "census chains"
 
 @dataclass(frozen=True)
 class Measured:
-    """`known` needs an operator with a signal, and `energy` one that gives more than a bound."""
+    """`known` needs an operator with a signal, and `energy` one that gives more than a bound.
+
+    `systematic` is how far heavier states may have raised that energy. `agreement` is the χ² between folders.
+    """
 
     squared: Obs
     known: Obs | None
     energy: Obs | None
+    systematic: float | None = None
+    agreement: Quality | None = None
 
 
 def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
     """None with too few rings for an error."""
-    rings, chains, names = survey.replicas(RINGS), survey.replicas(CHAINS), ring_names(channel)
-    lengths = {replica: len(arrays[names.squares]) for replica, arrays in rings.items()}
-    if sum(lengths.values()) < FEWEST_SAMPLES:
+    rings, names = survey.replicas(RINGS), ring_names(channel)
+    ends = np.cumsum([len(arrays[names.squares]) for arrays in rings.values()])
+    if ends[-1] < FEWEST_SAMPLES:
         return None
-    if min(lengths.values()) < FEWEST_SAMPLES:
-        # pyerrors takes no replica this short.
-        lengths = {next(iter(lengths)): sum(lengths.values())}
+    chains = {
+        replica: survey.replicas(CHAINS)[replica] | {MEASUREMENTS: np.array(measurements)}
+        for replica, measurements in survey.tuned(CHAINS, "measurements").items()
+    }
     for replica in (*rings, *chains):
         # Rings and chains are independent, so a window over autocorrelations would only add noise.
         Obs.S_dict[replica.partition("|")[0]] = 0.0
@@ -41,13 +51,26 @@ def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
     def joined(name: str) -> np.ndarray:
         return np.concatenate([arrays[name] for arrays in rings.values()])
 
-    def mean(values: np.ndarray) -> Obs:
-        return observable(values.reshape(len(values), -1).mean(axis=1), lengths)
+    def pooled(values: np.ndarray) -> tuple[Obs, Quality | None]:
+        pool = weights(values)
+        evened = pool.evened(_by_ring(values))
+        return pool.observable(evened), pool.agreement(evened)
+
+    def weights(values: np.ndarray) -> Pool:
+        return Pool.by_work(
+            dict(zip(rings, np.split(_by_ring(values), ends[:-1]), strict=True)), _work(survey)
+        )
 
     squares = joined(names.squares)
     states = variational_spectrum(chains, [channel], survey.T, states=1)[channel]
     if not (states and states[0].effective):
-        return Measured(mean(squares), None, None)
+        squared, agreement = pooled(squares)
+        return Measured(squared, None, None, agreement=agreement)
+
+    common = weights(squares)
+
+    def mean(values: np.ndarray) -> Obs:
+        return observable(common.evened(_by_ring(values)), common.replicas)
 
     phi, norm = _best_operator(chains, channel, joined(names.operators))
     previous, next_ = np.roll(phi, 1, axis=1), np.roll(phi, -1, axis=1)
@@ -60,15 +83,28 @@ def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
         products = previous[..., :, None] * next_[..., None, :].conj() / channel.dimension
         slope = mean((joined(names.cross) * products.conj()).real) / mean(np.abs(products) ** 2)
     # Most of the scatter of J is that of |φ|² on the few boundaries, whose true mean the chains know.
-    squared = mean(squares) - slope * (mean(size) - norm)
-    return Measured(squared, slope * norm, _standard_energy(states[0]))
+    rest, agreement = pooled(_by_ring(squares) - slope.value * _by_ring(size))
+    squared = rest + slope * norm - (slope - slope.value) * mean(size).value
+    worst = worst_agreement([agreement, states[0].agreement])
+    return Measured(squared, slope * norm, *_standard_energy(states[0]), worst)
 
 
-def _standard_energy(state: State) -> Obs | None:
+def _by_ring(values: np.ndarray) -> np.ndarray:
+    return values.reshape(len(values), -1).mean(axis=1, dtype=float)
+
+
+def _work(survey: Survey) -> dict[str, float]:
+    sweeps = survey.tuned(RINGS, "sweeps").items()
+    images = [run.parameters.required(Census).images for run in survey.runs]
+    return {replica: own * count for (replica, own), count in zip(sweeps, images, strict=True)}
+
+
+def _standard_energy(state: State) -> tuple[Obs | None, float | None]:
     """Where the plateau begins. A later point that only confirms it would triple a count's error."""
     if state.upper_bound:
-        return None
-    return state.effective[max(1, state.t - state.agrees)]
+        return None, None
+    t = max(1, state.t - state.agrees)
+    return state.effective[t], state.systematics[t]
 
 
 def _regressed(covariance: Obs, variance: Obs, freedom: int) -> Obs:

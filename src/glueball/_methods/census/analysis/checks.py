@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from glueball._interface.checks import ensemble_warnings
+from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.stored import Study
 from glueball._methods.census.analysis.counts import Count, analyse_counts
 from glueball._methods.census.model import SMALLEST_DECAY
@@ -33,6 +33,9 @@ def census_warnings(study: Study) -> Iterator[str]:
         if (rings := counts[0].rings) < ENOUGH_SAMPLES:
             doubt = 1 / math.sqrt(2 * (rings - 1))
             yield f"{where} has only {rings} rings, so its errors may be off by {doubt:.0%}: run for longer"
+        agreements = {row.sector: row.agreement for row in counts[0].calibrators}
+        for sector, agreement in (agreements | {row.sector: row.agreement for row in counts}).items():
+            yield from agreement_warnings(f"{sector} in {where}", agreement)
         yield from _decay_warnings(where, counts)
         if uncalibrated := [repr(count.sector) for count in counts if count.c is None]:
             yield (

@@ -1,5 +1,6 @@
 """From squared forces to counts of states, and to energies."""
 
+import math
 from dataclasses import dataclass
 
 from pyerrors import Obs
@@ -17,7 +18,8 @@ from glueball._methods.census.analysis.calibration import (
 from glueball._methods.census.analysis.channels import Measured, measure_channel
 from glueball._methods.census.model import state_weight, weight_slope
 from glueball._methods.census.samples import Survey, gather_surveys, ring_squares
-from glueball._statistics.linear import analysed
+from glueball._statistics.linear import Quality, analysed
+from glueball._statistics.pooling import worst_agreement
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
@@ -29,8 +31,9 @@ _ENERGY_RANGE = 1e-6, 50.0
 class Count:
     """What the census says of one sector. `states` and `energy` are approximate.
 
-    Each has a systematic error from the scatter of c, which the `Obs` leaves out. `energy` holds if the
-    sector has `multiplicity` states of one energy and no others. What could not be determined is None.
+    Each has a systematic error, from the scatter of c and the windows of the standard energies, which the
+    `Obs` leaves out. `energy` holds if the sector has `multiplicity` states of one energy and no others.
+    `agreement` is the χ² between folders. What could not be determined is None.
     """
 
     beta: float | None
@@ -52,6 +55,8 @@ class Count:
     energy_systematic: float | None
     mass: Obs | None
     calibrators: tuple[Calibrator, ...]
+    standard_energy_systematic: float | None = None
+    agreement: Quality | None = None
 
 
 @remembered
@@ -72,19 +77,30 @@ def _counts(survey: Survey) -> list[Count]:
 def _calibrator(sector: Sector, measured: Measured, slab: int) -> Calibrator:
     squared, energy = analysed(measured.squared), measured.energy
     c = None if energy is None else squared / (sector.channels[0].dimension * state_weight(energy, slab))
-    return Calibrator(sector.name, squared, energy, None if c is None else analysed(c))
+    c = None if c is None else analysed(c)
+    return Calibrator(
+        sector.name, squared, energy, c, measured.systematic, _window(measured, slab), measured.agreement
+    )
+
+
+def _window(measured: Measured, slab: int) -> float:
+    """The relative systematic error of s(E), from that of the standard energy."""
+    if measured.energy is None or measured.systematic is None:
+        return 0.0
+    return measured.systematic * weight_slope(measured.energy.value, slab)
 
 
 def _calibration(survey: Survey, sector: Sector, calibrators: tuple[Calibrator, ...]) -> Calibration | None:
     """A sector that calibrated itself would count 1 whatever it held, so it is left out."""
     group = survey.runs[0].parameters.theory.group
-    constants = [
-        calibrator.c
+    others = [
+        calibrator
         for calibrator, own in zip(calibrators, survey.calibrators, strict=True)
         if calibrator.c is not None
         and not any(same_states(channel, own.channels[0], group) for channel in sector.channels)
     ]
-    return calibrate(constants, LEAST_GAUGE_SCATTER if group.centre > 1 else 0.0)
+    least = LEAST_GAUGE_SCATTER if group.centre > 1 else 0.0
+    return calibrate([other.c for other in others], least, [other.window for other in others])
 
 
 def _count(
@@ -96,18 +112,23 @@ def _count(
     # The operators of a complement's channels would aim at the very states that it leaves out.
     aimed = all(weight == 1 for _, weight in sector.terms)
     known = [part.known for part in parts if aimed and part.known is not None]
-    energies = [part.energy for part in parts if aimed and part.energy is not None]
-    standard = min(energies, key=lambda energy: energy.value, default=None)
+    levels = [(part.energy.value, part) for part in parts if aimed and part.energy is not None]
+    lowest = min(levels, key=lambda level: level[0])[1] if levels else None
+    standard = lowest.energy if lowest else None
     multiplicity = min(sector.multiplicities, default=1)
 
     states = energy = mass = states_systematic = energy_systematic = None
     if calibration := _calibration(survey, sector, calibrators):
-        if standard is not None:
+        if lowest and standard is not None:
             states = analysed(squared / (calibration.c * state_weight(standard, slab)))
-            states_systematic = abs(states.value) * calibration.scatter
+            # The sector's window can only raise the count, and the calibration's can only lower it.
+            window = max(_window(lowest, slab), calibration.window)
+            states_systematic = abs(states.value) * math.hypot(calibration.scatter, window)
         if seen:
             energy = _energy(squared / (multiplicity * calibration.c), slab)
-            energy_systematic = calibration.scatter / weight_slope(energy.value, slab)
+            energy_systematic = math.hypot(calibration.scatter, calibration.window) / weight_slope(
+                energy.value, slab
+            )
             if (p_squared := sector_momentum_squared(sector, survey.L)) is not None:
                 mass = mass_from_energy(energy, p_squared)
     return Count(
@@ -130,6 +151,8 @@ def _count(
         energy_systematic=energy_systematic,
         mass=mass,
         calibrators=calibrators,
+        standard_energy_systematic=lowest.systematic if lowest else None,
+        agreement=worst_agreement(part.agreement for part in parts),
     )
 
 

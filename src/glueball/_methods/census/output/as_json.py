@@ -3,6 +3,7 @@
 from pyerrors import Obs
 
 from glueball._display.as_json import Json, obs_json
+from glueball._fits.as_json import quality_json
 from glueball._methods.census.analysis.counts import Count
 
 
@@ -18,6 +19,8 @@ def count_json(count: Count) -> Json:
         "energy_systematic": count.energy_systematic,
         "multiplicity": count.multiplicity,
         "standard_energy": obs_json(count.standard_energy),
+        "standard_energy_systematic": count.standard_energy_systematic,
+        "folders": count.agreement and quality_json(count.agreement),
         "c": obs_json(count.c),
         "scatter": count.scatter,
         "calibration": [
@@ -25,6 +28,7 @@ def count_json(count: Count) -> Json:
                 "sector": row.sector,
                 "force_squared": obs_json(row.force_squared),
                 "standard_energy": obs_json(row.standard_energy),
+                "standard_energy_systematic": row.standard_energy_systematic,
                 "c": obs_json(row.c),
             }
             for row in count.calibrators

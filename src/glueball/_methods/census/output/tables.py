@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from pyerrors import Obs
-
 from glueball._display.table import Table
+from glueball._fits.tables import agreement_notes
 from glueball._methods.census.analysis.counts import Count
-from glueball._statistics.notation import show
+from glueball._statistics.notation import show, with_systematic
 
-APPROXIMATE = "The census is approximate. Its systematic error, from the scatter of c, is in [brackets]."
+APPROXIMATE = (
+    "The census is approximate. Its [ ] is from the scatter of c and the standard energies' windows."
+)
 
 
 def surveys(counts: Sequence[Count]) -> Iterator[list[Count]]:
@@ -30,6 +31,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
                 "states counts at the standard energy, and heavier states add a part of one each.",
                 "explained is the part of the squared force J that the best operator accounts for.",
                 "energy holds if the sector has a single multiplet.",
+                *agreement_notes(count.agreement for count in group),
             ],
         )
         scatters = sorted({f"{count.scatter:.0%}" for count in group if count.scatter is not None})
@@ -37,15 +39,16 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
             f"Calibration of the census, {place}",
             ["sector", "c", "standard", "J"],
             [
-                [r.sector, show(r.c), show(r.standard_energy), show(r.force_squared)]
+                [
+                    r.sector,
+                    show(r.c),
+                    with_systematic(r.standard_energy, r.standard_energy_systematic),
+                    show(r.force_squared),
+                ]
                 for r in first.calibrators
             ],
             [f"The scatter of c is taken as {' or '.join(scatters)}."] if scatters else [],
         )
-
-
-def with_systematic(quantity: Obs | None, systematic: float | None) -> str:
-    return show(quantity) + ("" if systematic is None else f"[{systematic:.2g}]")
 
 
 def _row(count: Count) -> list[str]:
@@ -54,6 +57,6 @@ def _row(count: Count) -> list[str]:
         with_systematic(count.states, count.states_systematic),
         show(count.explained),
         with_systematic(count.energy, count.energy_systematic),
-        show(count.standard_energy),
+        with_systematic(count.standard_energy, count.standard_energy_systematic),
         show(count.force_squared),
     ]
