@@ -1,0 +1,66 @@
+"""The algebra of the expansion, against sums over all its terms and against transfer matrices."""
+
+from functools import reduce
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from glueball._methods.ratios.subtraction.expansion import expand, remainder_of
+from glueball._methods.ratios.subtraction.plan import LongLattice, Source, SubtractionPlan
+from glueball._sampling.light_states import LightState
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.scalar.theory import ScalarField
+
+CHANNEL = parse_sector("A1+-", ScalarField(1.0, 2, 1.0).group).lone_channel
+ENERGY, SCALAR_ENERGY = 1.2, 1.0
+
+
+@given(slabs=st.integers(2, 5), n=st.integers(1, 3), seed=st.integers(0, 2**32 - 1))
+def test_the_remainder_holds_the_terms_with_two_rests_or_more(slabs, n, seed):
+    a, r = np.random.default_rng(seed).normal(size=(2, 1, slabs, 1, n, n, 2)) @ [1, 1j]
+    expected = sum(
+        n * np.trace(reduce(np.matmul, [(a, r)[is_rest][0, k, 0] for k, is_rest in enumerate(choice)])).real
+        for choice in product((0, 1), repeat=slabs)
+        if sum(choice) >= 2
+    )
+    assert remainder_of(a, r) == pytest.approx([expected])
+
+
+def test_nested_slabs_are_expanded_in_the_thinnest():
+    a, r = np.random.default_rng(1).normal(size=(2, 3, 4, 1, 2, 2))
+    nested = (part.reshape(3, 2, 1, 2, 1, 2, 2) for part in (a, r))
+    assert remainder_of(*nested) == pytest.approx(remainder_of(a, r))
+
+
+def expansion(slabs, overlap, guess, scalar):
+    """For independent oscillators, whose correlators are known: φ has `overlap` with the state."""
+
+    def moments(d):
+        vacuum = np.array([[1, scalar, 0], [1, scalar * np.exp(-SCALAR_ENERGY * d), 0]])
+        correlator = np.array([[1], [overlap * np.exp(-ENERGY * d)]])
+        return (np.stack([vacuum, vacuum * correlator])[..., None] * np.eye(3))[None].repeat(3, axis=0)
+
+    source = Source(LightState(CHANNEL, guess, (1.0,), 0.0), None)
+    plan = SubtractionPlan((source,), (LongLattice(2, 20, 1),))
+    return expand(source, plan, slabs, {d: moments(d) for d in slabs}, np.zeros(3))
+
+
+@given(
+    slabs=st.lists(st.integers(2, 4), min_size=2, max_size=4),
+    overlap=st.floats(0.2, 1),
+    guess=st.floats(0.8, 1.6),
+    scalar=st.booleans(),
+)
+def test_the_known_part_of_independent_oscillators(slabs, overlap, guess, scalar):
+    """The scalar's share cancels between the sector and its vacuum sector, and leaves no interaction."""
+    strengths, correlators = np.exp(-guess * np.array(slabs)), overlap * np.exp(-ENERGY * np.array(slabs))
+    found = expansion(slabs, overlap, guess, scalar)
+    assert found.known == pytest.approx(
+        strengths.prod() * (1 + np.sum(correlators / strengths - 1)), abs=1e-12
+    )
+    assert found.interaction == pytest.approx(0, abs=1e-12)
+    assert found.vacuum_weight == pytest.approx(1 + scalar * np.exp(-SCALAR_ENERGY * sum(slabs)))
+    assert found.least_share == pytest.approx(correlators.prod())

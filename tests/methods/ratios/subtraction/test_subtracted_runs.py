@@ -1,0 +1,120 @@
+"""Subtraction in whole runs of the free scalar field, whose ratios and levels are known."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import glueball
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.units import RatioTuning
+from glueball._report.as_json import report_json
+from glueball._report.building import build_report
+from glueball._runs.in_memory import run_in_memory
+from glueball._runs.opening import stored_run
+from glueball._runs.parsing import run_file_from
+from glueball._theories.scalar.exact import exact_ratio, particles_in
+
+LATTICE = {"theory": "scalar", "mass": 1.0, "stiffness": 0.25, "L": 2, "thermalisation": 20}
+# It holds a particle at rest and moving ones, whose share of the ratio at T = 4 is a quarter.
+SECTOR = "A1+- p=any"
+
+
+def sections(tiling, **ratios):
+    return {
+        "lattice": LATTICE | {"T": sum(tiling)},
+        "ratios": {"sectors": SECTOR, "tiling": tiling, "walks": 24} | ratios,
+    }
+
+
+def assert_exact(run, precision):
+    ratio = build_report([run]).ratios[0]
+    exact = exact_ratio(run.parameters.theory, ratio.T, ratio_sectors(run)[0])
+    assert abs(ratio.ratio.value - exact) < 4 * ratio.ratio.dvalue < 4 * precision * exact
+    return ratio
+
+
+@pytest.fixture(scope="module")
+def two_slabs(simulate):
+    return simulate(sections([2, 2]), 1024)
+
+
+@pytest.mark.parametrize(
+    ("tiling", "precision"),
+    [([2, 2], 0.06), ([2, 2, 2], 0.07), ([2, 2, 2, 2], 0.12), ([3, 2], 0.06)],
+    ids=str,
+)
+def test_subtraction_is_exact_and_beats_the_plain_product(simulate, tiling, precision):
+    ratio = assert_exact(simulate(sections(tiling), 1024), precision)
+    subtracted, plain = ratio.subtraction.ratio, ratio.plain
+    assert subtracted.dvalue / subtracted.value < 0.8 * plain.dvalue / plain.value
+
+
+def test_unequal_slabs_are_exact_without_subtraction(simulate):
+    ratio = assert_exact(simulate(sections([3, 2], subtract=False), 2048), 0.12)
+    assert ratio.subtraction is None
+
+
+def test_a_poor_operator_moves_the_ratio_into_the_remainder(two_slabs):
+    pilot = two_slabs.folder.records["ratios-T4-pilot"][0]
+    tuning = RatioTuning.from_json(pilot.info["tuning"])
+    (source,) = tuning.subtraction.sources
+    state = replace(source.state, vector=source.state.vector[::-1], energy=source.state.energy + 0.3)
+    plan = replace(tuning.subtraction, sources=(replace(source, state=state),))
+    spoiled = replace(pilot, info=pilot.info | {"tuning": replace(tuning, subtraction=plan).to_json()})
+    ratio = assert_exact(stored_run(run_in_memory(sections([2, 2]), 1024, 1, [spoiled])), 0.08)
+    assert ratio.is_subtracted
+    assert ratio.remainder.value > 0.5 * ratio.ratio.value
+
+
+def test_the_bounds_hold_the_true_levels(two_slabs):
+    energies, counts = particles_in(two_slabs.parameters.theory, ratio_sectors(two_slabs)[0])
+    lowest, second, *_ = energies[counts > 0]
+    found = report_json(build_report([two_slabs]))["ratios"][0]["subtraction"]
+    above, below = found["energy_above"], found["energy_below"]
+    assert lowest - 0.2 < above["value"] < lowest
+    assert abs(below["value"] - lowest) < 4 * below["error"] < 0.1
+    assert lowest < found["others_above"] < second
+
+
+@pytest.mark.parametrize(
+    ("part", "reason"), [("interaction", "it neglects up to"), ("known", "but the plain estimate is")]
+)
+def test_a_doubtful_subtraction_gives_way_to_the_plain_estimate(two_slabs, part, reason):
+    run = deepcopy(two_slabs)
+    (expansion,) = stored_ratios(run)[4].expansions.values()
+    getattr(expansion, part)[:] += 3 * expansion.known.mean()
+    report = build_report([run])
+    ratio = report_json(report)["ratios"][0]
+    assert not ratio["subtraction"]["used"]
+    assert ratio["value"] == pytest.approx(ratio["plain"]["value"])
+    assert any("subtraction is not used" in warning and reason in warning for warning in report.warnings)
+
+
+def test_thin_slabs_are_not_subtracted_unless_asked(simulate):
+    light = {"lattice": LATTICE | {"L": 2, "T": 4, "mass": 0.3}}
+    for subtract in (None, True):
+        ratios = {"sectors": "A1+-", "slabs": 1, "walks": 2, "subtract": subtract}
+        samples = stored_ratios(simulate(light | {"ratios": ratios}, 8))[4]
+        assert bool(samples.expansions) == bool(subtract)
+
+
+def test_the_known_part_is_independent_of_the_annealed_lattices(two_slabs):
+    """Their product is unbiased only then."""
+    samples, sector = stored_ratios(two_slabs)[4], ratio_sectors(two_slabs)[0]
+    assert abs(np.corrcoef(samples.expansion(sector).known, samples.plain(sector))[0, 1]) < 0.25
+
+
+@pytest.mark.parametrize(
+    ("sector", "reason"),
+    [
+        ("A1++", "it holds the vacuum"),
+        ("p=1,0,0 C=+ | p=0,1,0 C=-", "it is a union or a complement"),
+        ("A1-+", "no short loop"),
+    ],
+)
+def test_a_sector_without_an_operator_cannot_be_subtracted(sector, reason):
+    file = {"lattice": {"beta": 5.7, "L": 2, "T": 4}, "ratios": {"sectors": sector, "subtract": True}}
+    with pytest.raises(glueball.GlueballError, match=f"has no operator to subtract: {reason}"):
+        run_file_from(file)
