@@ -8,7 +8,7 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job
+from glueball._interface.job import Job, job_name, stored_tuning
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
 from glueball._interface.overlap import share_configurations
 from glueball._interface.parameters import Parameters
@@ -20,6 +20,7 @@ from glueball._methods.ratios.pilot import fixed_levels
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
+from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.light_states import light_operators
 from glueball._statistics.notation import with_error
 from glueball._symmetry.sector import Sector
@@ -49,13 +50,13 @@ class RatioMethod(Method):
     def glance(self, run: StoredRun) -> str | None:
         """The first sector at the longest T that has samples, with a naive error."""
         if not (by_time := stored_ratios(run)):
-            return None
+            return _pilot_estimate(run)
         T = max(by_time)
         sector, samples = ratio_sectors(run)[0], by_time[T]
         values, vacuum = samples.ratio(sector), samples.channel_ratio(sector.vacuum).mean()
         line = f"T={T}: {len(values)} configurations"
         if len(values) < 2:
-            return line
+            return _pilot_estimate(run) or line
         value, error = values.mean(), values.std(ddof=1) / np.sqrt(len(values))
         line += f", Z({sector.name})/Z = {with_error(value, error)}"
         if not sector.holds_vacuum and value > 2 * error and vacuum > 0:
@@ -80,6 +81,19 @@ class RatioMethod(Method):
                 parameters = job.parameters.model_copy(update=alone | {self.name: ratios})
                 others.append(RatioJob(parameters, job.T, job.seed))
         return others
+
+
+def _pilot_estimate(run: StoredRun) -> str | None:
+    """It is there within seconds, where the first configurations may take minutes."""
+    for T in run.parameters.lattice.T:
+        tuning = stored_tuning(run.folder, job_name("ratios", T))
+        if tuning and (plan := RatioTuning.from_json(tuning).subtraction):
+            state = plan.sources[0].state
+            return (
+                f"working on the first configurations; the pilot's rough estimate for {state.channel} "
+                f"is E = {state.energy:.1f}"
+            )
+    return None
 
 
 def _check_operators(theory: Theory, sectors: Sequence[Sector]) -> None:

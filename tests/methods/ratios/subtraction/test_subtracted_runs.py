@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import glueball
+from glueball._methods.ratios.method import METHOD
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._report.as_json import report_json
@@ -90,6 +91,13 @@ def test_a_doubtful_subtraction_gives_way_to_the_plain_estimate(two_slabs, part,
     assert not ratio["subtraction"]["used"]
     assert ratio["value"] == pytest.approx(ratio["plain"]["value"])
     assert any("subtraction is not used" in warning and reason in warning for warning in report.warnings)
+
+
+def test_the_progress_line_has_an_estimate_before_the_first_configuration():
+    run = stored_run(run_in_memory(sections([2, 2]), 0, 1))
+    energies, _ = particles_in(run.parameters.theory, ratio_sectors(run)[0])
+    *_, estimate = METHOD.glance(run).partition("rough estimate for A1+- p=any is E = ")
+    assert float(estimate) == pytest.approx(energies[0], abs=0.15)
 
 
 def test_thin_slabs_are_not_subtracted_unless_asked(simulate):
