@@ -16,6 +16,7 @@ from glueball._statistics.samples import FEWEST_SAMPLES
 
 _FALSE_ALARM_RATE = 1e-4
 _PLAQUETTE_SIGMAS = 5
+_PILOT_SIGMAS = 4
 
 
 def ensemble_warnings(
@@ -42,6 +43,17 @@ def ensemble_warnings(
             yield (
                 f"poor thermalisation at {where}: the {name} is {values[hot].mean():.4g} after hot starts "
                 f"and {values[~hot].mean():.4g} after cold ones; {advice}"
+            )
+            return
+    # Both starts can approach equilibrium from one side. The pilot's chains, if longer, then show it.
+    hasty = pilot["sweeps"] < pilot["pilot_sweeps"] and len(configs) >= FEWEST_SAMPLES
+    for name, (expected, expected_error, spread) in pilot["monitors"].items() if hasty else ():
+        values = measured[f"monitor {name}"]
+        error = np.hypot(spread / np.sqrt(len(values)), expected_error)
+        if abs(values.mean() - expected) > _PILOT_SIGMAS * error:
+            yield (
+                f"poor thermalisation at {where}: the {name} is {values.mean():.4g}, but "
+                f"{with_error(expected, expected_error)} in the pilot's longer chains; {advice}"
             )
             return
 

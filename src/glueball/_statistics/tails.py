@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 _SHORTEST_TAIL = 20
 # Above 1/2 there is no variance.
 HEAVY_PARETO_INDEX = 0.6
-_LARGEST_SHARE_OF_MEAN, _LARGEST_SHARE_OF_VARIANCE = 1 / 3, 0.6
+_LARGEST_SHARE_OF_MEAN, _LARGEST_SHARE_OF_VARIANCE = 0.45, 0.65
+# Noise of either sign widens the error as it should, so it takes more to be a symptom.
+_LARGEST_SHARE_OF_NOISE = 0.9
 
 
-def lone_share(samples: NDArray[np.float64]) -> str | None:
+def lone_share(samples: NDArray[np.float64], *, symmetric: bool = False) -> str | None:
     """How much of the mean one sample carries, in words, if it carries much of that and most of the error."""
     squares = (samples - samples.mean()) ** 2
     largest, total = abs(samples[squares.argmax()]), abs(samples.sum())
-    if (
-        squares.max() <= _LARGEST_SHARE_OF_VARIANCE * squares.sum()
-        or largest <= _LARGEST_SHARE_OF_MEAN * total
-    ):
+    share = _LARGEST_SHARE_OF_NOISE if symmetric else _LARGEST_SHARE_OF_VARIANCE
+    if squares.max() <= share * squares.sum() or largest <= _LARGEST_SHARE_OF_MEAN * total:
         return None
     return f"{largest / total:.0%}" if largest < total else "all"
 

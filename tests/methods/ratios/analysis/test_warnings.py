@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import glueball
+from glueball._interface.checks import ensemble_warnings
+from glueball._methods.ratios.analysis.replicas import gather_replicas
+from glueball._methods.ratios.analysis.tails import _unmet_tail
 from glueball._methods.ratios.samples import stored_ratios
+from glueball._methods.variational.samples import stored_chains
 from glueball._report.building import build_report
 from glueball._statistics.tails import pareto_index
 
@@ -71,3 +75,35 @@ def test_too_few_configurations(tmp_path):
     assert "too few configurations" in glueball.report(tmp_path).warnings[0]
     glueball.run({"lattice": SCALAR, "ratios": {"sectors": "A1+-"}}, tmp_path, configs=9, workers=1)
     assert "too few configurations at L = 2, T = 4 (9)" in glueball.report(tmp_path).warnings[0]
+
+
+def test_a_plain_product_of_many_slabs_needs_many_configurations(simulate):
+    lattice = SCALAR | {"mass": 1.2, "stiffness": 0.25, "T": 12, "thermalisation": 20}
+    ratios = {"sectors": "p=1,0,0 C=-", "slabs": 2, "walks": 4, "subtract": False}
+    (replicas,) = [
+        r
+        for r in gather_replicas([simulate({"lattice": lattice, "ratios": ratios}, 32)])
+        if not r.sector.holds_vacuum
+    ]
+    assert "6 slabs needs 3^6 configurations" in _unmet_tail(replicas, replicas.sector.channels[0])
+
+
+def test_large_slab_ratios_whose_products_show_no_link(simulate):
+    lattice = SCALAR | {"mass": 0.6, "thermalisation": 20}
+    ratios = {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 4, "subtract": False}
+    replicas = gather_replicas([simulate({"lattice": lattice, "ratios": ratios}, 256)])[0]
+    (samples,), (channel,) = replicas.samples.values(), replicas.sector.channels
+    assert _unmet_tail(replicas, channel) is None
+    slabs = samples.slabs[str(channel)].everywhere
+    slabs[:, 1] = np.roll(slabs[:, 1], 1, axis=0)
+    assert "no large product has been met" in _unmet_tail(replicas, channel)
+
+
+def test_both_starts_on_one_side_of_the_pilot(simulate):
+    lattice = SCALAR | {"mass": 0.3, "T": 24, "thermalisation": 1}
+    run = simulate(
+        {"lattice": lattice, "variational": {"sectors": "A1+-", "measurements": 4, "sweeps": 1}}, 256
+    )
+    cold = np.zeros(64, int)  # as if all chains had started alike
+    (warning,) = ensemble_warnings(run, "variational", 24, cold, stored_chains(run))
+    assert "in the pilot's longer chains" in warning

@@ -39,10 +39,13 @@ class Replicas:
             list(self.samples.values()), self.sector, [self.work.get(name, 1) for name in self.samples]
         )
 
+    @property
+    def is_subtracted(self) -> bool:
+        return bool(self.verdict and not self.verdict.objection)
+
     def best(self, samples: RatioSamples) -> NDArray[np.float64]:
         """One replica's samples of Z^(sector)/Z: subtracted, unless all replicas together object."""
-        usable = self.verdict and not self.verdict.objection
-        return samples.subtracted(self.sector) if usable else samples.plain(self.sector)
+        return samples.subtracted(self.sector) if self.is_subtracted else samples.plain(self.sector)
 
     def pool(self, quantity: Quantity) -> Pool:
         values = {name: quantity(samples) for name, samples in self.samples.items()}

@@ -63,5 +63,6 @@ def subtraction_warnings(replicas: Replicas) -> Iterator[str]:
     if replicas.verdict and (objection := replicas.verdict.objection):
         yield (
             f"subtraction is not used for {replicas.sector.name} at L = {replicas.L}, T = {replicas.T}, "
-            f"because {objection}; the plain estimate is given, and thicker slabs would let subtraction hold"
+            f"because {objection}; the plain estimate is given, but at such slabs it can be too low with too "
+            "small an error; use thicker slabs"
         )

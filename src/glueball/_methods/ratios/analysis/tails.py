@@ -6,7 +6,10 @@ run that has met none of them looks precise. No one test sees that reliably, so 
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from glueball._methods.ratios.analysis.replicas import Replicas
+from glueball._methods.ratios.sampling.multilevel import chain
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._statistics.tails import HEAVY_PARETO_INDEX, lone_share, pareto_index
@@ -16,6 +19,11 @@ _SIGMAS = 3.5
 # A vacuum ratio is so precise that skewness alone can fail the test by a gap that harms nothing.
 _HARMLESS_VACUUM_GAP = 0.15
 _SMALLEST_VACUUM_SHARE = 0.3
+# ⟨φ⁴⟩/⟨φ²⟩² of a Gaussian: each boundary multiplies the mean square of a plain product by this.
+_GROWTH_PER_SLAB = 3
+# Smaller slab ratios may be mere noise, which no boundary links to the next slab's.
+_LARGE_SLAB_RATIO = 0.25
+_LEAST_LINKING = 1.25
 
 
 def tail_warnings(replicas: Replicas) -> Iterator[str]:
@@ -34,7 +42,8 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
         for channel in sector.channels if replicas.configs >= ENOUGH_SAMPLES else ():
             if channel.is_vacuum:
                 continue
-            if symptom := _disagreement(replicas, channel, 0) or _lone_carrier(replicas, channel):
+            symptom = _disagreement(replicas, channel, 0) or _lone_carrier(replicas, channel)
+            if symptom := symptom or _unmet_tail(replicas, channel):
                 yield f"heavy tails at {lattice}: {symptom}; run for longer, or {remedy}"
                 return
     else:
@@ -61,8 +70,40 @@ def _vacuum_symptom(replicas: Replicas) -> str | None:
 
 def _lone_carrier(replicas: Replicas, channel: Channel) -> str | None:
     lone = channel == replicas.sector.lone_channel and not channel.is_vacuum
-    share = lone_share(replicas.evened(replicas.best if lone else lambda s: s.projected_everywhere(channel)))
+    samples = replicas.evened(replicas.best if lone else lambda s: s.projected_everywhere(channel))
+    share = lone_share(samples, symmetric=lone and replicas.is_subtracted)
     return share and f"one configuration carries {share} of the product for {channel}"
+
+
+def _unmet_tail(replicas: Replicas, channel: Channel) -> str | None:
+    """A plain product that has met no large sample is too low, and nothing in its history shows that."""
+    if replicas.is_subtracted:
+        return None
+    by_count: dict[int, list[np.ndarray]] = {}
+    for samples in replicas.samples.values():
+        slabs = samples.slabs[str(channel)].everywhere
+        by_count.setdefault(slabs.shape[1], []).append(slabs)
+    for count, parts in by_count.items():
+        if replicas.configs < _GROWTH_PER_SLAB**count:
+            return (
+                f"a plain product of {count} slabs needs {_GROWTH_PER_SLAB}^{count} configurations "
+                f"or more, and has {replicas.configs}"
+            )
+        slabs = np.concatenate(parts).swapaxes(0, 1)
+        sizes = np.array([_size(slab) for slab in slabs])
+        # Neighbours share a boundary, so their product is larger than that of unrelated slabs.
+        unrelated = sizes.prod() / slabs.shape[-1] ** ((count - 1) / 2)
+        if (
+            count > 1
+            and sizes.mean() > _LARGE_SLAB_RATIO
+            and _size(chain(slabs)) < _LEAST_LINKING * unrelated
+        ):
+            return f"the slabs' ratios for {channel} are large, but no large product has been met yet"
+    return None
+
+
+def _size(matrices: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(np.sum(np.abs(matrices) ** 2, axis=(-2, -1)))))
 
 
 def _disagreement(replicas: Replicas, channel: Channel, harmless: float) -> str | None:
