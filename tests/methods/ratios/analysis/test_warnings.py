@@ -93,10 +93,14 @@ def test_large_slab_ratios_whose_products_show_no_link(simulate):
     ratios = {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 4, "subtract": False}
     replicas = gather_replicas([simulate({"lattice": lattice, "ratios": ratios}, 256)])[0]
     (samples,), (channel,) = replicas.samples.values(), replicas.sector.channels
-    assert _unmet_tail(replicas, channel) is None
     slabs = samples.slabs[str(channel)].everywhere
-    slabs[:, 1] = np.roll(slabs[:, 1], 1, axis=0)
+    bottom, top = np.random.default_rng(1).normal(size=(2, len(slabs), 1, 1, 1))
+    slabs[:, 0] = slabs[:, 1] = 0.4 * bottom * top
+    assert _unmet_tail(replicas, channel) is None
+    slabs[:, 1] = 0.4 * np.sign(bottom * top)
     assert "no large product has been met" in _unmet_tail(replicas, channel)
+    slabs /= 4
+    assert _unmet_tail(replicas, channel) is None
 
 
 def test_both_starts_on_one_side_of_the_pilot(simulate):
