@@ -11,6 +11,10 @@ from pathlib import Path
 import pytest
 
 import glueball
+from glueball._execution.memory import Node
+from glueball._interface.job import most_memory
+from glueball._runs.parsing import load_run_file
+from glueball._runs.runfile import jobs_of
 
 BIN = Path(sys.executable).parent
 MPIEXEC = shutil.which("mpiexec", path=f"{BIN}{os.pathsep}{os.environ['PATH']}")
@@ -41,8 +45,10 @@ def test_ranks_that_are_not_told_their_number_make_one_run(launch, tmp_path):
 
 
 @needs_mpi
-def test_the_memory_check_counts_the_ranks_of_the_node(launch):
-    done = launch(MPIEXEC, "-n", "3", *RUN, SLURM_MEM_PER_NODE="550")
+def test_the_memory_check_counts_the_ranks_of_the_node(launch, tmp_path):
+    fields = most_memory(jobs_of(load_run_file(tmp_path / "tiny.toml")[0], 0))
+    too_few_megabytes = Node(workers=2, memory=0, ranks=3).needs(fields) // 2**20 - 1
+    done = launch(MPIEXEC, "-n", "3", *RUN, SLURM_MEM_PER_NODE=str(too_few_megabytes))
     assert done.returncode == 1 and done.stderr.count("use at most 2 ranks a node") == 1
 
 
