@@ -140,6 +140,8 @@ def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
         for old, new in zip(expected[key], result[key], strict=True):
             assert (new["sector"], new["T"]) == (old["sector"], old["T"])
             assert (new["value"], new["error"]) == pytest.approx((old["value"], old["error"]), rel=1e-6)
+    for old, new in zip(expected.get("census", []), result["census"], strict=True):
+        assert new["force_squared"] == pytest.approx(old["force_squared"], rel=1e-6)
     configs = expected["ratios"][0]["configs"] + 8
     glueball.run(stored / "run.toml", folder, configs=configs, workers=1)
     assert glueball.report(folder).ratios[0].configs == configs
