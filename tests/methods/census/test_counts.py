@@ -7,12 +7,14 @@ import json
 import numpy as np
 import pytest
 
+import glueball
 from glueball._methods.census.model import state_weight, weight_slope
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._report.export.observables import write_observables
 from glueball._report.export.samples import stored_arrays, write_csv
 from glueball._report.page import report_page
+from glueball._runs.opening import open_runs
 from glueball._statistics.notation import with_systematic
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import particles_in
@@ -24,9 +26,12 @@ CENSUS = {"slab": 2, "images": 256, "sweeps": 20, "settling": 6, "measurements":
 
 
 @pytest.fixture(scope="module")
-def run(simulate):
-    sectors = [*MULTIPLETS, TWO_LEVELS, EMPTY, COMPLEMENT]
-    return simulate({"lattice": LATTICE, "census": CENSUS | {"sectors": sectors}}, 20)
+def run(tmp_path_factory):
+    """In a worker, which has one thread: on busy cores, threaded BLAS takes ten times as long."""
+    sectors, out = [*MULTIPLETS, TWO_LEVELS, EMPTY, COMPLEMENT], tmp_path_factory.mktemp("census")
+    sections = {"lattice": LATTICE, "census": CENSUS | {"sectors": sectors}}
+    glueball.run(sections, out, configs=20, seed=1, workers=1)
+    return open_runs([out])[0]
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +95,17 @@ def test_a_sector_does_not_calibrate_itself(counts):
 def test_the_operator_takes_out_the_scatter_of_the_boundaries(run, counts):
     squares = dict(stored_arrays(run))["census/T12/p=0,0,0 C=- force squared"].mean(axis=(1, 2))
     assert counts[EMPTY].calibrators[0].force_squared.dvalue < 0.2 * squares.std() / np.sqrt(len(squares))
+
+
+def test_the_plot_draws_each_count_with_both_errors(report):
+    axes = report.plot("census").axes[0]
+    counted = [count for count in report.census if count.states is not None]
+    assert [label.get_text() for label in axes.get_xticklabels()] == [count.sector for count in counted]
+    bars = np.array([bar.ravel() for lines in axes.collections for bar in lines.get_segments()])
+    for x, count in enumerate(counted):
+        value, statistical = count.states.value, count.states.dvalue
+        for error in (statistical, np.hypot(statistical, count.states_systematic)):
+            assert np.isclose(bars, [x, value - error, x, value + error]).all(axis=1).any()
 
 
 def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
