@@ -23,6 +23,7 @@ from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.light_states import light_operators
 from glueball._statistics.notation import with_error
+from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._symmetry.sector import Sector
 from glueball._theories.protocol import Theory
 
@@ -50,13 +51,13 @@ class RatioMethod(Method):
     def glance(self, run: StoredRun) -> str | None:
         """The first sector at the longest T that has samples, with a naive error."""
         if not (by_time := stored_ratios(run)):
-            return _pilot_estimate(run)
+            return _with_pilot_estimate("working on the first configurations", run)
         T = max(by_time)
         sector, samples = ratio_sectors(run)[0], by_time[T]
         values, vacuum = samples.ratio(sector), samples.channel_ratio(sector.vacuum).mean()
         line = f"T={T}: {len(values)} configurations"
-        if len(values) < 2:
-            return _pilot_estimate(run) or line
+        if len(values) < FEWEST_SAMPLES:
+            return _with_pilot_estimate(line, run)
         value, error = values.mean(), values.std(ddof=1) / np.sqrt(len(values))
         line += f", Z({sector.name})/Z = {with_error(value, error)}"
         if not sector.holds_vacuum and value > 2 * error and vacuum > 0:
@@ -83,17 +84,14 @@ class RatioMethod(Method):
         return others
 
 
-def _pilot_estimate(run: StoredRun) -> str | None:
+def _with_pilot_estimate(line: str, run: StoredRun) -> str:
     """It is there within seconds, where the first configurations may take minutes."""
     for T in run.parameters.lattice.T:
         tuning = stored_tuning(run.folder, job_name("ratios", T))
         if tuning and (plan := RatioTuning.from_json(tuning).subtraction):
             state = plan.sources[0].state
-            return (
-                f"working on the first configurations; the pilot's rough estimate for {state.channel} "
-                f"is E = {state.energy:.1f}"
-            )
-    return None
+            return f"{line}; the pilot's rough estimate for {state.channel} is E = {state.energy:.1f}"
+    return line
 
 
 def _check_operators(theory: Theory, sectors: Sequence[Sector]) -> None:
