@@ -1,7 +1,7 @@
 """Are the error bars honest? Pulls of the free scalar field's ratios over many seeds, for every scheme.
 Each scheme is tuned once, since a pilot would cost more than one of these runs.
 
-python studies/scalar_pulls.py [a part of the schemes' names]
+python studies/scalar_pulls.py [a part of the schemes' names] [the number of seeds, 100 by default]
 """
 
 import math
@@ -19,7 +19,6 @@ from glueball._methods.ratios.units import RatioTuning
 from glueball._store.records import Record
 from glueball._theories.scalar.exact import exact_ratio
 
-SEEDS = range(1, 101)
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.25, "L": 3, "thermalisation": 20}
 # The first has two operators, for a particle at rest and a moving one. The second is a doublet.
 SECTORS = ["A1+- p=any", "E+- p=any", "p=1,0,0 C=-"]
@@ -76,16 +75,17 @@ def results(run: StoredRun) -> dict[str, tuple[float, float, float, bool]]:
 
 
 def main() -> None:
+    seeds = range(1, 1 + int("".join(sys.argv[2:3]) or 100))
     for name, scheme in SCHEMES.items():
-        if "".join(sys.argv[1:]) not in name:
+        if "".join(sys.argv[1:2]) not in name:
             continue
         ratios = {"sectors": SECTORS, "walks": 12} | scheme.ratios
         sections = {"lattice": scheme.lattice | {"T": scheme.T}, "ratios": ratios}
         (tuned,) = run_all([Case(sections, 1, 0)])
         pilot = tuned.folder.records[f"ratios-T{scheme.T}-pilot"][0]
         pilots = (spoiled(pilot) if scheme.poor else pilot,)
-        runs = list(map(results, run_all(Case(sections, scheme.configs, s, pilots=pilots) for s in SEEDS)))
-        print(f"{name}: {len(SEEDS)} seeds of {scheme.configs} configurations")
+        runs = list(map(results, run_all(Case(sections, scheme.configs, s, pilots=pilots) for s in seeds)))
+        print(f"{name}: {len(seeds)} seeds of {scheme.configs} configurations")
         for sector in runs[0]:
             values, errors, exact, subtracted = np.transpose([run[sector] for run in runs])
             pulls, shares = (values - exact) / errors, values / exact
