@@ -11,7 +11,7 @@ from glueball._theories.gauge.theory import YangMills
 
 CHAINS = 16
 
-for beta, L, T, thermalisation, measurements in ((5.7, 8, 16, 300, 20), (6.0, 16, 16, 150, 5)):
+for beta, L, T, thermalisation, measurements in ((5.7, 8, 16, 500, 100), (6.0, 16, 16, 500, 20)):
     theory, rng = YangMills(beta, L), np.random.default_rng(1)
     fields = thermalised(theory, T, CHAINS, thermalisation, rng)
     means = np.zeros(CHAINS)
