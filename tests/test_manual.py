@@ -51,3 +51,12 @@ def test_the_reference_shows_the_example_as_it_is():
 def test_the_reference_has_every_public_name():
     members = [name for name in vars(glueball.GaugeField) if not name.startswith("_")]
     assert [name for name in [*glueball.__all__, *members] if not re.search(f"`{name}[`(]", REFERENCE)] == []
+
+
+def test_the_quick_start_reaches_the_target_that_the_readme_quotes():
+    """The target is the effective energy at T = 4, with its error, and not the ground state's 1.88."""
+    target = re.search(r"should agree with\s+E = (\d\.\d{3})\((\d+)\)", (ROOT / "README.md").read_text())
+    assert target.groups() == ("1.847", "15")
+    energy = glueball.report(ROOT / "studies" / "samples" / "quickstart").ratios[0].energy
+    assert energy.dvalue < 0.03
+    assert abs(energy.value - 1.847) < 3 * (energy.dvalue**2 + 0.015**2) ** 0.5

@@ -8,6 +8,7 @@ import pytest
 
 import glueball
 from glueball import GlueballError
+from glueball._methods.ratios.analysis.replicas import configuration_work
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._report.as_json import report_json
 from glueball._runs.opening import open_runs
@@ -118,7 +119,11 @@ def test_replicas_combine_and_copies_do_not(folder, finished, tmp_path):
     run(tmp_path / "other", 300, seed=4)
     ratio = glueball.report(finished, tmp_path / "other").ratios[0]
     assert ratio.configs == 1000
-    assert ratio.ratio.value == pytest.approx(np.mean([*samples(finished), *samples(tmp_path / "other")]))
+    runs = open_runs([finished, tmp_path / "other"])
+    # Each seed has its own pilot, and so a slightly different cost for a configuration.
+    work = [configuration_work(run, stored_ratios(run)[2]) * len(samples(run.folder.path)) for run in runs]
+    means = [samples(run.folder.path).mean() for run in runs]
+    assert ratio.ratio.value == pytest.approx(np.average(means, weights=work))
     with pytest.raises(GlueballError, match="same samples"):
         glueball.report(finished, folder)
 
@@ -145,3 +150,10 @@ def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
     configs = expected["ratios"][0]["configs"] + 8
     glueball.run(stored / "run.toml", folder, configs=configs, workers=1)
     assert glueball.report(folder).ratios[0].configs == configs
+
+
+def test_finished_configurations_of_an_unfinished_group_count():
+    """Version 0.2.0 gave these figures for this folder, whose last group has half of its units."""
+    ratio = glueball.report(Path(__file__).parents[2] / "studies" / "samples" / "quickstart-2").ratios[0]
+    assert ratio.configs == 62
+    assert (ratio.ratio.value, ratio.ratio.dvalue) == pytest.approx((5.665473e-4, 9.200709e-5))

@@ -105,17 +105,18 @@ def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
         return None
     tuning = RatioTuning.from_json(stored)
     groups = [group for group in by_group(stored_units(folder, job).values()) if not is_mismatched(group)]
-    whole = [group for group in groups if len(group) == tuning.units_per_group]
-    configs = np.add.outer(
-        [g[0].info["first_config"] for g in whole], range(tuning.configs_per_group)
-    ).ravel()
-    count = int(np.sum(configs < (stored_limit(folder, job) or np.inf)))
-    if not count:
+    complete = np.array([_complete(tuning, group) for group in groups], bool)
+    used = [group for group, marks in zip(groups, complete, strict=True) if marks.any()]
+    if not used:
+        return None
+    configs = np.add.outer([g[0].info["first_config"] for g in used], range(tuning.configs_per_group)).ravel()
+    kept = complete[complete.any(axis=1)].ravel() & (configs < (stored_limit(folder, job) or np.inf))
+    if not kept.any():
         return None
 
-    measured = _measured(whole, count)
-    sums = _means(tuning, whole, "sum ", count)
-    squares = _means(tuning, whole, "squares ", count)
+    measured = _measured(used, kept)
+    sums = _means(tuning, used, "sum ", kept)
+    squares = _means(tuning, used, "squares ", kept)
     slabs, products, expansions = {}, {}, {}
     walks = {channel: family.plan.walks for family in tuning.families for channel in family.channels}
     for name in walks:
@@ -137,14 +138,29 @@ def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
         expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)
     records = [record for group in groups for record in group]
     log_weights = [np.concatenate(_arrays(records, n, "log_weights")) for n in range(len(tuning.families))]
-    return RatioSamples(tuning, configs[:count], measured, slabs, products, log_weights, expansions)
+    return RatioSamples(tuning, configs[kept], measured, slabs, products, log_weights, expansions)
+
+
+def _complete(tuning: RatioTuning, group: list[Record]) -> NDArray[np.bool_]:
+    """Which configurations of a group, even an unfinished one, have all that their sample needs."""
+    parts = {record.unit % tuning.units_per_group for record in group}
+    shared = {0, *range(len(tuning.parts), tuning.units_per_group)}
+    complete = np.full(tuning.configs_per_group, shared <= parts)
+    for part in set(range(len(tuning.parts))) - parts:
+        number, rows = tuning.parts[part]
+        family = tuning.families[number]
+        walks = family.plan.walks * len(tuning.levels.places(family.thickness))
+        complete[rows.start // walks : math.ceil(rows.stop / walks)] = False
+    return complete
 
 
 def _arrays(records: Iterable[Record], family: int, name: str) -> list[np.ndarray]:
     return [record.arrays[name] for record in records if record.info.get("family") == family]
 
 
-def _means(tuning: RatioTuning, groups: list[list[Record]], prefix: str, count: int) -> dict[str, np.ndarray]:
+def _means(
+    tuning: RatioTuning, groups: list[list[Record]], prefix: str, kept: NDArray[np.bool_]
+) -> dict[str, np.ndarray]:
     """Over each slab's walks, indexed [configuration, *levels.shape, ...], by the name after the prefix."""
     levels, size = tuning.levels, tuning.configs_per_group
     means: dict[str, np.ndarray] = {}
@@ -163,10 +179,12 @@ def _means(tuning: RatioTuning, groups: list[list[Record]], prefix: str, count: 
             empty = np.zeros((len(groups) * size, math.prod(levels.shape), *example.shape[1:]), totals.dtype)
             by_slab = totals.reshape(len(empty), len(places), *example.shape[1:]) / family.plan.walks
             means.setdefault(name.removeprefix(prefix), empty)[:, places] = by_slab
-    return {name: mean[:count].reshape(count, *levels.shape, *mean.shape[2:]) for name, mean in means.items()}
+    return {
+        name: mean[kept].reshape(kept.sum(), *levels.shape, *mean.shape[2:]) for name, mean in means.items()
+    }
 
 
-def _measured(groups: list[list[Record]], count: int) -> dict[str, np.ndarray]:
+def _measured(groups: list[list[Record]], kept: NDArray[np.bool_]) -> dict[str, np.ndarray]:
     """What has one row for each configuration, averaged over the units of a group that hold it."""
     found: dict[str, dict[int, list[np.ndarray]]] = {}
     for number, group in enumerate(groups):
@@ -179,7 +197,7 @@ def _measured(groups: list[list[Record]], count: int) -> dict[str, np.ndarray]:
         absent = [np.zeros_like(next(iter(by_number.values()))[0])]
         measured[name] = np.concatenate(
             [np.mean(by_number.get(n, absent), axis=0) for n in range(len(groups))]
-        )[:count]
+        )[kept]
     return measured
 
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import glueball
 from glueball._methods.ratios.method import METHOD
-from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
@@ -126,3 +128,20 @@ def test_a_sector_without_an_operator_cannot_be_subtracted(sector, reason):
     file = {"lattice": {"beta": 5.7, "L": 2, "T": 4}, "ratios": {"sectors": sector, "subtract": True}}
     with pytest.raises(glueball.GlueballError, match=f"has no operator to subtract: {reason}"):
         run_file_from(file)
+
+
+@pytest.fixture(scope="module")
+def unequal_slabs(simulate):
+    return simulate(sections([3, 2]), 768)
+
+
+@given(data=st.data())
+def test_missing_units_leave_the_other_configurations_as_they_are(unequal_slabs, data):
+    folder, job = deepcopy(unequal_slabs.folder), "ratios-T5"
+    whole, sector = ratio_samples(folder, job), ratio_sectors(unequal_slabs)[0]
+    for unit in data.draw(st.sets(st.sampled_from(sorted(folder.records[job])), min_size=1, max_size=2)):
+        del folder.records[job][unit]
+    rest = ratio_samples(folder, job)
+    assert len(rest.configs) < len(whole.configs)
+    assert rest.plain(sector) == pytest.approx(whole.plain(sector)[rest.configs])
+    assert rest.expansion(sector).remainder == pytest.approx(whole.expansion(sector).remainder[rest.configs])
