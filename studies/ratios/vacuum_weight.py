@@ -1,0 +1,118 @@
+"""The vacuum's weight in Z on 8³×4 at beta = 5.7, with no annealing (docs/reproduction.md).
+
+    python studies/ratios/vacuum_weight.py sample FOLDER     # continues where it stopped
+    python studies/ratios/vacuum_weight.py report FOLDER
+
+d ln(Z/its vacuum term)/dβ = 6·L³·T·(plaquette − that of a long lattice) is integrated from a coupling
+where Z is a dilute gas of glueballs, which glueball_gas.py sums.
+"""
+
+import argparse
+import json
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from glueball._kernel import kernel
+from glueball._kernel.lanes import into_lanes
+from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import starts_hot, thermalised
+from glueball._statistics.notation import with_error
+from glueball._theories.gauge.schedule import sweep_flags
+from glueball._theories.gauge.theory import YangMills
+
+SEED = 1505
+L, T, LONG = 8, 4, 12
+PANELS, NODES = (5.5, 5.62, 5.7), (3, 5)  # of Gauss and Legendre
+CHAINS, STRIDE, SWEEPS_PER_HEAT_BATH = 16, 18, 3
+THERMALISATION = {T: 1500, LONG: 400}
+SLICE_SWEEPS = 56_000_000  # the budget
+# The relative noise of the plaquette at equal cost, by beta, from trial chains. It only shares out the budget.
+NOISE = {T: ([5.5, 5.62, 5.68], [5, 6, 11]), LONG: ([5.5, 5.6, 5.7], [5, 5.5, 4.5])}
+
+
+def quadrature() -> tuple[np.ndarray, np.ndarray]:
+    rules = [
+        ((low + high) / 2 + (high - low) / 2 * points, (high - low) / 2 * weights)
+        for (low, high), (points, weights) in zip(
+            pairwise(PANELS), map(np.polynomial.legendre.leggauss, NODES), strict=True
+        )
+    ]
+    betas, weights = np.concatenate(rules, axis=1)
+    return betas, weights
+
+
+def measurements() -> dict[tuple[int, int], int]:
+    """On each chain, by node and time extent."""
+    betas, weights = quadrature()
+    shares = {
+        (node, extent): weights[node] * np.interp(beta, *NOISE[extent])
+        for node, beta in enumerate(betas)
+        for extent in (T, LONG)
+    }
+    unit = SLICE_SWEEPS / sum(shares.values()) / CHAINS / STRIDE
+    return {(node, extent): round(unit * share / extent) for (node, extent), share in shares.items()}
+
+
+def sample_point(folder: Path, node: int, extent: int) -> None:
+    path = folder / f"node{node}-T{extent}.json"
+    if path.exists():
+        return
+    started, count = time.process_time(), measurements()[node, extent]
+    theory, rng = YangMills(float(quadrature()[0][node]), L), (Stream(SEED) / node / extent).generator()
+    fields = thermalised(theory, extent, CHAINS, THERMALISATION[extent], rng)
+    flags, history = sweep_flags(STRIDE, SWEEPS_PER_HEAT_BATH), []
+    for _ in range(count):
+        kernel().update(fields, False, theory.beta, flags, *into_lanes(fields, rng))
+        history.append(theory.plaquette(fields))
+    point = {
+        "beta": theory.beta,
+        "sweeps": count * STRIDE,
+        "seconds": round(time.process_time() - started, 1),
+        "variance": float(np.var(history)),
+        "chains": np.mean(history, axis=0).round(8).tolist(),
+    }
+    path.write_text(json.dumps(point) + "\n")
+
+
+def sample(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with ProcessPoolExecutor() as pool:
+        for task in [pool.submit(sample_point, folder, *point) for point in measurements()]:
+            task.result()
+
+
+def integral(folder: Path) -> tuple[np.ndarray, float]:
+    """One independent estimate from each chain's number, and the core-seconds."""
+    total, seconds = np.zeros(CHAINS), 0.0
+    print("beta, the slope of ln Z, and the plaquette's integrated autocorrelation time in sweeps at T = 4")
+    for node, (beta, weight) in enumerate(zip(*quadrature(), strict=True)):
+        short, long = (json.loads((folder / f"node{node}-T{n}.json").read_text()) for n in (T, LONG))
+        slope = 6 * L**3 * T * (np.array(short["chains"]) - long["chains"])
+        memory = np.var(short["chains"], ddof=1) * short["sweeps"] / short["variance"] / 2
+        print(f"{beta:.4f}  {shown(slope):>12}  {memory:5.0f}")
+        total += weight * slope
+        seconds += short["seconds"] + long["seconds"]
+    return total, seconds
+
+
+def shown(samples: np.ndarray) -> str:
+    return with_error(samples.mean(), samples.std(ddof=1) / np.sqrt(len(samples)))
+
+
+def report(folder: Path) -> None:
+    total, seconds = integral(folder)
+    hot = starts_hot(CHAINS)
+    print(f"the integral: {shown(total)}; hot starts {shown(total[hot])}, cold ones {shown(total[~hot])}")
+    print(f"{seconds / 3600:.2f} core-hours")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("step", choices=["sample", "report"])
+    parser.add_argument("folder", type=Path)
+    options = parser.parse_args()
+    (sample if options.step == "sample" else report)(options.folder)
