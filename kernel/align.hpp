@@ -44,7 +44,8 @@ Field<Real, N> relax_towards(const Geometry& geometry, Field<Real, N>& slice, co
 }
 
 // Gauge-transforms `slice` so that, after `smearing` steps on both, it is near `reference`, which ends up
-// smeared. The long waves of the boundary are the ones that a slab is slow to follow.
+// smeared. The long waves of the boundary are the ones that a slab is slow to follow. The temporal links are
+// transformed at their near end.
 template <class Real, int N>
 void align(const Geometry& geometry, Field<Real, N>& slice, Field<Real, N>& reference, double alpha,
            int smearing, const double* boosts, size_t sweeps) {
@@ -65,6 +66,9 @@ void align(const Geometry& geometry, Field<Real, N>& slice, Field<Real, N>& refe
       product<kPlain, kDagger>(link, half, omega[geometry.neighbour(site, forwards(axis))]);
       reunitarise(link);
     }
+    Matrix<Real, N>& temporal = slice[geometry.link(site, forwards(0))];
+    assign<kPlain>(half, temporal);
+    product<kPlain, kPlain>(temporal, omega[site], half);
   }
 }
 

@@ -31,10 +31,14 @@ class Annealer {
       const uint8_t flags = path.sweeps[step];
       const Step move{Real((path.fractions[step + 1] - path.fractions[step]) / 2),
                       Real(1 - path.fractions[step + 1]), bool(flags & kReunitarise)};
+      const bool reverse = flags & kBackwards;
+      if (reverse) sweeper_.sweep(slab, flags, random);
       with_rule(flags, Real(coupling_), random, [&](auto&& rule) {
-        for (const Upright& upright : uprights_) log_weight.add(carry(slab, upright, move, rule));
+        for (size_t n = 0; n < uprights_.size(); ++n) {
+          log_weight.add(carry(slab, uprights_[reverse ? uprights_.size() - 1 - n : n], move, rule));
+        }
       });
-      sweeper_.sweep(slab, flags, random);
+      if (!reverse) sweeper_.sweep(slab, flags, random);
     }
     for (double& lane : log_weight.lanes) lane *= coupling_;
     return log_weight;

@@ -14,6 +14,8 @@ enum SweepFlag : uint8_t {
   kHeatBath = 1,
   kTopOnly = 2,  // Only the stars on the last two slices of a slab.
   kReunitarise = 4,
+  // Takes the links in the opposite order. Reversing the field's colours does that for a link's subgroups.
+  kBackwards = 8,
 };
 
 template <class Real, class Work>
@@ -36,8 +38,9 @@ class Sweeper {
   // Links must lie in SU(N), but for those on the last slice of a slab.
   void sweep(Field<Real, N>& field, uint8_t flags, Random<Real>& random) {
     with_rule(flags, coupling_, random, [&](auto&& rule) {
-      for (const Stop& stop : flags& kTopOnly ? routes_.top : routes_.all) {
-        update_star(field, stop, flags & kReunitarise, rule);
+      const std::vector<Stop>& route = flags & kTopOnly ? routes_.top : routes_.all;
+      for (size_t n = 0; n < route.size(); ++n) {
+        update_star(field, route[flags & kBackwards ? route.size() - 1 - n : n], flags, rule);
       }
     });
   }
@@ -65,6 +68,12 @@ class Sweeper {
     }
   }
 
+  GLUEBALL_INLINE void find_forward_corners(const Field<Real, N>& field, const StarLinks& star, int axis) {
+    const bool touches_top = slab_ && axis == 0 && star.site >= routes_.first_top_site;
+    touches_top ? find_corners<false, false>(field, star, axis)
+                : find_corners<false, N == 3>(field, star, axis);
+  }
+
   // The action of arm i is -coupling Re tr(arm staple), with the arm pointing away from the star's site.
   __attribute__((noinline)) void staple(Link& out, const Field<Real, N>& field, int i) {
     sum_products(out, [&](auto& sums) GLUEBALL_INLINE_LAMBDA {
@@ -87,21 +96,26 @@ class Sweeper {
   }
 
   template <class Rule>
-  void update_star(Field<Real, N>& field, const Stop& stop, bool restore, Rule& rule) {
+  void update_star(Field<Real, N>& field, const Stop& stop, uint8_t flags, Rule& rule) {
+    const bool reverse = flags & kBackwards;
     const StarLinks& star = *stop.star;
     prefetch_ = stop.prefetches.data();
     prefetch_end_ = prefetch_ + stop.prefetches.size();
     for (int i = 0; i < kDirections; ++i) {
       arms_[i] = &reader_.borrow(field[star.arm[i].link], star.arm[i].offset, shifted_[axis_of(i)]);
     }
+    // A staple needs the corners of the earlier axes.
     GLUEBALL_KEEP_LOOP
-    for (int axis = 0; axis < kAxes; ++axis) {
-      const int out = forwards(axis), in = backwards(axis);
-      const bool touches_top = slab_ && axis == 0 && star.site >= routes_.first_top_site;
-      touches_top ? find_corners<false, false>(field, star, axis)
-                  : find_corners<false, N == 3>(field, star, axis);
-      if (star.updates(out)) staple(staples_[0], field, out);
+    for (int axis = 0; reverse && axis < kAxes; ++axis) {
+      find_forward_corners(field, star, axis);
       find_corners<true, N == 3>(field, star, axis);
+    }
+    GLUEBALL_KEEP_LOOP
+    for (int n = 0; n < kAxes; ++n) {
+      const int axis = reverse ? kAxes - 1 - n : n, out = forwards(axis), in = backwards(axis);
+      if (!reverse) find_forward_corners(field, star, axis);
+      if (star.updates(out)) staple(staples_[0], field, out);
+      if (!reverse) find_corners<true, N == 3>(field, star, axis);
       if (star.updates(in)) staple(staples_[1], field, in);
       if (star.updates(out) && star.updates(in)) {
         update_links<kPlain, kDagger>(std::array{arms_[out], arms_[in]}, staples_, rule);
@@ -112,7 +126,7 @@ class Sweeper {
       }
       for (int i : {out, in}) {
         if (!star.updates(i)) continue;
-        if (restore) reunitarise(*arms_[i]);
+        if (flags & kReunitarise) reunitarise(*arms_[i]);
         reader_.put_back(field[star.arm[i].link], star.arm[i].offset, *arms_[i]);
       }
     }

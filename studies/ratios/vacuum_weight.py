@@ -30,7 +30,7 @@ PANELS, NODES = (5.5, 5.62, 5.7), (3, 5)  # of Gauss and Legendre
 CHAINS, STRIDE, SWEEPS_PER_HEAT_BATH = 16, 18, 3
 THERMALISATION = {T: 1500, LONG: 400}
 SLICE_SWEEPS = 56_000_000  # the budget
-# The relative noise of the plaquette at equal cost, by beta, from trial chains. It only shares out the budget.
+# The plaquette's noise at equal cost, by beta, from trial chains. It only shares out the budget.
 NOISE = {T: ([5.5, 5.62, 5.68], [5, 6, 11]), LONG: ([5.5, 5.6, 5.7], [5, 5.5, 4.5])}
 
 

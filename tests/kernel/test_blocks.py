@@ -11,6 +11,7 @@ from glueball._bench import BETAS
 from glueball._kernel import HEAT_BATH, TOP_ONLY, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
+from glueball._theories.gauge import annealing
 from glueball._theories.gauge.theory import YangMills
 
 CASES = [(2, (1, 1, 1)), (3, (1, 1, 1)), (4, (2, 1, 1)), (4, (1, 2, 2)), (6, (2, 2, 2)), (8, (2, 2, 4))]
@@ -123,3 +124,18 @@ def test_cuts_that_do_not_fit_are_refused(cuts):
     links = YangMills(5.7, 4).start(np.zeros(1, bool), 2, np.random.default_rng(6))
     with pytest.raises(ValueError, match="blocks"):
         kernel().update(links, False, 5.7, np.zeros(1, np.uint8), np.ones((4, 4), np.uint32), cuts)
+
+
+@pytest.mark.parametrize("thickness", [1, 3])
+@pytest.mark.parametrize(("colours", "L", "cuts"), GROUP_CASES)
+def test_annealing_backwards_retraces_every_update(monkeypatch, instruction_set, colours, L, cuts, thickness):
+    monkeypatch.setattr(annealing, "into_lanes", lambda slabs, rng: (seeds_for(slabs, cuts, rng), cuts))
+    rng, beta = np.random.default_rng(2), BETAS[colours]
+    fields = thermalised(YangMills(beta, L, "double", colours), thickness + 2, 2, 3, rng)
+    before, targets = fields[:, :-1].copy(), fields[:, -1:].copy()
+    slabs, flags = before.copy(), np.array([[0], [TOP_ONLY]], np.uint8)
+    there = annealing.anneal(beta, slabs, targets, flags, rng)
+    assert np.abs(slabs - before)[:, :-1].max() > 1
+    back = annealing.anneal_backwards(beta, slabs, before[:, -1:], flags, rng)
+    assert np.allclose(slabs, before, rtol=0, atol=1e-5)
+    assert np.allclose(back, -there, rtol=0, atol=1e-4)

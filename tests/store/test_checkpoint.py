@@ -31,7 +31,7 @@ def test_a_resumed_unit_costs_what_an_undisturbed_one_does(tmp_path, monkeypatch
         clock += leg.steps
         return anneal(theory, slabs, targets, leg, rng, **options)
 
-    monkeypatch.setattr(walk, "_NOMINAL_SECONDS_PER_STRETCH", 1e-5)
+    monkeypatch.setattr(walk, "NOMINAL_SECONDS_PER_STRETCH", 1e-5)
     monkeypatch.setattr(YangMills, "anneal", counted)
     monkeypatch.setattr(time, "process_time", lambda: clock)
     for deadline in (20, 50):

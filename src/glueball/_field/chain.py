@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from glueball._kernel.lanes import finest_cuts
 from glueball._theories.gauge.resident import resident_vector
-from glueball._theories.gauge.theory import chain_flags
+from glueball._theories.gauge.schedule import chain_flags
 
 
 class Chain:

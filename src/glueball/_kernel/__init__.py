@@ -11,6 +11,7 @@ from glueball._errors import GlueballError
 HEAT_BATH = 1
 TOP_ONLY = 2
 REUNITARISE = 4
+BACKWARDS = 8
 
 
 def instruction_sets() -> list[str]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from glueball._kernel import instruction_set, kernel
 
 # Half of a common second-level cache: annealing keeps two more time slices beside the slab.
-_CACHED_BYTES = 2**19
+CACHED_BYTES = 2**19
 # The portable kernel moves lanes one by one, so it gains only where it would wait for the main memory.
 _PORTABLE_CACHED_BYTES = 2**23
 
@@ -35,7 +35,7 @@ def _lanes(fields: np.ndarray) -> int:
 
 
 def _cuts(fields: np.ndarray) -> Cuts:
-    return _halved(fields, _PORTABLE_CACHED_BYTES if instruction_set() == "portable" else _CACHED_BYTES)
+    return _halved(fields, _PORTABLE_CACHED_BYTES if instruction_set() == "portable" else CACHED_BYTES)
 
 
 def _halved(fields: np.ndarray, limit: int) -> Cuts:

@@ -74,6 +74,15 @@ class Theory(Hashable, Protocol):
         the way leads to a `nearest_image`; it only picks the updates that have the least noise.
         """
 
+    def hop(
+        self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
+    ) -> NDArray[np.float64]:
+        """As `anneal`, to a boundary that is physically `targets`, in an even number of steps.
+
+        The way there and the way back are drawn from the same law, each as the other's reverse in time. So
+        accepting the end with the probability min(1, weight) obeys detailed balance.
+        """
+
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         """Updates the interiors in place, and averages what couples to the bottom and to the top.
 

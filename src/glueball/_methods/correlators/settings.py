@@ -27,6 +27,10 @@ class Correlators(Section):
     def plans(self, parameters: Parameters, T: int) -> list[CorrelatorPlan]:
         """Shorter lattices leave out what does not fit on them. The longest must hold everything."""
         ratios = parameters.required(Ratios)
+        if ratios.estimator == "hopping":
+            raise GlueballError(
+                '[correlators] needs annealed slabs: leave out [ratios] estimator = "hopping"'
+            )
         if ratios.tiling:
             raise GlueballError("[correlators] needs equal slabs: give [ratios] slabs in place of tiling")
         slabs = T // (ratios.slabs or [T])[-1]

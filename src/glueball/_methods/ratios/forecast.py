@@ -137,6 +137,8 @@ def relative_variance(tuning: RatioTuning, family: Family, state: LightState, se
 
 
 def _vacuum_variance(tuning: RatioTuning, plan: WalkPlan) -> float:
+    if plan.opening:
+        return plan.opening.variance / plan.opening.walks
     one_leg = len(plan.legs) == 1
     variance = plan.variance if one_leg else plan.baseline**2 * math.expm1(plan.zeta / plan.legs[0].sweeps)
     return variance / plan.walks / math.prod(tuning.levels.shape)

@@ -11,6 +11,8 @@ from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
+from glueball._methods.ratios.hopping.progress import Progress
+from glueball._methods.ratios.hopping.unit import hopping_arrays
 from glueball._methods.ratios.pilot import cold_extent, fixed_levels, tune_ratios
 from glueball._methods.ratios.samples import (
     CHOICE_WEIGHT,
@@ -81,7 +83,8 @@ class RatioJob(Job):
             return self._long_lattices(tuned, stream / "long" / part), {"first_config": first}
 
         fields = self.configurations(tuned.thermalisation.sweeps, first, count)
-        arrays, info = self._anneal(tuned, fields, index, stream)
+        estimate = self._hop if tuned.families[tuned.parts[part][0]].plan.opening else self._anneal
+        arrays, info = estimate(tuned, fields, index, stream)
         if part == 0:
             arrays |= self.inspect(fields, first) | self._orbit_weights(tuned, fields)
             if tuning.get("guide"):  # a folder of format 1, whose readers expect weights
@@ -132,8 +135,8 @@ class RatioJob(Job):
         group, part = divmod(index, tuned.units_per_group)
         number, rows = tuned.parts[part]
         own, levels = tuned.families[number], tuned.levels
-        if levels.tiling:
-            slabs, origin = tiles(fields, levels.tiling, own.thickness), zlib.crc32(fields.data)
+        if levels.tiling or self.settings.choices().hopping:
+            slabs, origin = tiles(fields, levels.outermost, own.thickness), zlib.crc32(fields.data)
         else:
             slabs = descend(self.theory, fields, levels, (stream / "levels").generator())
             origin = zlib.crc32(slabs.data)
@@ -158,6 +161,15 @@ class RatioJob(Job):
                 arrays[f"squares {name}"] = np.add.reduceat(squares, starts).astype(np.float32)
         first_slab = group * tuned.slabs_per_group(own) + int(touched[0])
         return arrays, {"family": number, "first_slab": first_slab, "origin": origin}
+
+    def _hop(self, tuned: RatioTuning, fields: Fields, index: int, stream: Stream) -> tuple[Arrays, Json]:
+        group, part = divmod(index, tuned.units_per_group)
+        number, origin = tuned.parts[part][0], zlib.crc32(fields.data)
+        own = tuned.families[number]
+        progress = Progress(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
+        family, stream = self.family_of(own), stream / own.channels[0]
+        arrays = hopping_arrays(self.theory, tuned, own, family, fields, stream, progress)
+        return arrays, {"family": number, "first_slab": group * tuned.slabs_per_group(own), "origin": origin}
 
     def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
         states, tiling = tuned.orbit_states, tuned.levels.outermost

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 from glueball._interface.job import Job
+from glueball._methods.ratios.hopping.plan import tune_hops
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.tiling import choose_tiling, even_tilings
@@ -44,9 +45,16 @@ def tune_ratios(job: Job, families: Sequence[Family], *, for_passenger: bool) ->
     sources = _sources(job, levels, states)
     subtracted = [] if for_passenger else [source.channel for source in sources]
     tuner = WalkTuner(theory, fields, levels, thermalisation.sweeps, states, subtracted, choices)
+    hopped = [family for family in families if choices.hopping and family.targets]
     plans = {
+        (family, thickness): plan
+        for number, family in enumerate(hopped)
+        for thickness, plan in tune_hops(tuner, family, job.stream / "pilot" / "hops" / number).items()
+    }
+    plans |= {
         (family, thickness): tuner.tune(family, thickness, job.stream / "pilot" / number)
         for number, (family, thickness) in enumerate(product(families, levels.annealed))
+        if family not in hopped
     }
     tuning = lay_out(theory, thermalisation, levels, plans, single=bool(job.files))
     if (

@@ -38,6 +38,20 @@ def orbit_name(vacuum: Channel | str) -> str:
     return f"orbit weight {vacuum}"
 
 
+def opening_name(vacuum: Channel | str) -> str:
+    return f"opening weight {vacuum}"
+
+
+def acceptance_name(vacuum: Channel | str, thickness: int) -> str:
+    return f"acceptance {thickness} {vacuum}"
+
+
+def _product_weights(measured: dict[str, np.ndarray], vacuum: Channel) -> np.ndarray | int:
+    """A run has at most one of the three kinds."""
+    names = CHOICE_WEIGHT, opening_name(vacuum), orbit_name(vacuum)
+    return next((measured[name] for name in names if name in measured), 1)
+
+
 def rest_name(channel: Channel) -> str:
     """Of what subtraction leaves of a slab's estimate."""
     return f"rest {channel}"
@@ -64,8 +78,16 @@ class RatioSamples:
     log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
     expansions: dict[Channel, Expansion]  # of the subtracted channels
 
+    def is_hopped(self, channel: Channel) -> bool:
+        return opening_name(channel.vacuum) in self.measured
+
     def projected_once(self, channel: Channel) -> NDArray[np.float64]:
-        """Samples of Z^(channel)/Z, with the projector in one slab at a time."""
+        """Samples of Z^(channel)/Z, with the projector in one slab at a time.
+
+        Hops have the vacuum's projector in every other slab, so they give only the full product.
+        """
+        if self.is_hopped(channel):
+            return self.projected_everywhere(channel)
         samples = sector_ratio(self.slabs[str(channel)].once).mean(axis=1) * self.measured.get(
             CHOICE_WEIGHT, 1
         )
@@ -73,7 +95,7 @@ class RatioSamples:
 
     def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
         """The same with the projector in every slab."""
-        weights = self.measured.get(CHOICE_WEIGHT, self.measured.get(orbit_name(channel.vacuum), 1))
+        weights = _product_weights(self.measured, channel.vacuum)
         return self.products[str(channel)] * weights + self.measured.get(_correction_name(channel), 0)
 
     def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
@@ -132,7 +154,7 @@ def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
             remainder = mirrored_ratio(sums[rest], squares[rest], walks[name])
         else:
             remainder = remainder_of(sums[name] - sums[rest], sums[rest])
-        remainder *= measured.get(orbit_name(source.channel.vacuum), 1)
+        remainder *= _product_weights(measured, source.channel.vacuum)
         moments = {d: measured[moments_name(source.channel, d)].astype(float) for d in tuning.levels.annealed}
         assert plan
         expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)

@@ -29,7 +29,7 @@ class Ratios(Section):
     slabs: Annotated[list[Count], Listed] = []
     tiling: Annotated[list[list[Count]], _Nested] | None = None  # one for each T
     subtract: bool | None = None
-    estimator: Annotated[Literal["annealing", "telescopic"], Folded] = "annealing"
+    estimator: Annotated[Literal["annealing", "hopping", "telescopic"], Folded] = "annealing"
     differences: bool | None = None
     guide: bool = True
     mirror: bool = True
@@ -44,7 +44,8 @@ class Ratios(Section):
         published = self.estimator == "telescopic"
         return Choices(
             published=published,
-            guided=self.guide and not published,
+            hopping=self.estimator == "hopping",
+            guided=self.guide and self.estimator == "annealing",
             mirror=self.mirror,
             differences=self.differences,
             walks=self.walks,
@@ -74,6 +75,10 @@ class Ratios(Section):
             raise GlueballError("[ratios] inner_samples needs one number for each of the slabs but the first")
         if self.estimator == "telescopic" and (self.differences or self.move_steps):
             raise GlueballError("[ratios] the telescopic estimator takes no differences and no move_steps")
+        if self.estimator == "hopping" and (self.differences is not None or self.indices or self.slabs[1:]):
+            raise GlueballError(
+                "[ratios] the hopping estimator takes no differences, indices or nested slabs"
+            )
         if "C" in self.indices and not group.has_conjugation:
             raise GlueballError(f"[ratios.indices] {NO_CONJUGATION}; leave C out")
         terms = math.prod(

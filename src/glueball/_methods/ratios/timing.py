@@ -127,6 +127,8 @@ class SlabComparison:
     def __init__(self, parameters: Parameters) -> None:
         if not (settings := parameters.section(Ratios)):
             raise GlueballError("the run file has no [ratios] section, so it has no slab to time")
+        if settings.choices().hopping:
+            raise GlueballError('leave out estimator = "hopping": only annealing can be timed slab by slab')
         if settings.choices().published:
             raise GlueballError('leave out estimator = "telescopic": the published estimator is timed anyway')
         # Two pilots could choose different slabs, so where the run file gives none the whole lattice is one.

@@ -7,13 +7,14 @@ subtraction, each group also has units that measure correlators on long lattices
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
 from pydantic import TypeAdapter
 
 from glueball._display.as_json import Json
+from glueball._kernel.lanes import CACHED_BYTES
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.slab import WalkPlan
@@ -78,10 +79,12 @@ class RatioTuning:
     def annealing_seconds(self, theory: Theory) -> float:
         """The nominal cost of a group's walks."""
         return sum(
-            self.slabs_per_group(family)
-            * family.plan.walks
-            * family.plan.sweeps
-            * theory.sweep_seconds(family.thickness)
+            self.slabs_per_group(family) * family.plan.seconds(theory, family.thickness)
+            + (
+                self.configs_per_group * opening.seconds(theory, self.levels.T)
+                if (opening := family.plan.opening)
+                else 0
+            )
             for family in self.families
         )
 
@@ -143,7 +146,7 @@ def lay_out(
     # A unit may have to make its configurations first, so it is long against that.
     preparation = LANES * thermalisation.sweeps * theory.sweep_seconds(levels.T)
     seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
-    tuned = []
+    tuned, configs = [], 1
     for (family, thickness), plan in plans.items():
         walks = min(
             seconds / plan.sweeps / theory.sweep_seconds(thickness),
@@ -154,13 +157,29 @@ def lay_out(
                 tuple(map(str, family.channels)), plan, LANES * max(1, int(walks / LANES)), thickness
             )
         )
-    return RatioTuning(
-        thermalisation, levels, 1 if single else _configs_per_group(levels, tuned), tuple(tuned)
-    )
+        if plan.opening:
+            slabs = _slabs_side_by_side(theory, plan, thickness, seconds)
+            configs = max(configs, math.ceil(slabs / len(levels.places(thickness))))
+    configs = _configs_per_group(levels, [family for family in tuned if not family.plan.opening], configs)
+    tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned))
+    return replace(tuning, families=tuple(_whole_chains(tuning, family) for family in tuned))
 
 
-def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning]) -> int:
-    """The smallest power of 2 that gives every family a full unit, and fills its lanes."""
+def _slabs_side_by_side(theory: Theory, plan: WalkPlan, thickness: int, seconds: float) -> float:
+    """Hops follow one another, so only further slabs can fill the lanes, and the `seconds` of a unit."""
+    slab_bytes = theory.field_bytes(thickness + 1)
+    filling = LANES if theory.group.L % 2 else min(LANES, CACHED_BYTES // slab_bytes)
+    return max(filling, min(seconds / plan.seconds(theory, thickness), BATCH_BYTES / slab_bytes))
+
+
+def _whole_chains(tuning: RatioTuning, family: FamilyTuning) -> FamilyTuning:
+    """All the hops of a group go in one unit."""
+    walks = tuning.slabs_per_group(family) * family.plan.walks
+    return replace(family, walks_per_unit=walks) if family.plan.opening else family
+
+
+def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning], fewest: int) -> int:
+    """The smallest power of 2 from `fewest` up that gives every family a full unit, and fills its lanes."""
     configs = 1
 
     def too_few(family: FamilyTuning) -> bool:
@@ -168,6 +187,6 @@ def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning]) -> int:
         # The last unit of a long row of them may leave some lanes empty.
         return walks <= family.walks_per_unit / 2 or -walks % LANES > _IDLE_SHARE * walks
 
-    while configs < _MOST_CONFIGS_PER_GROUP and any(map(too_few, tuned)):
+    while configs < _MOST_CONFIGS_PER_GROUP and (configs < fewest or any(map(too_few, tuned))):
         configs *= 2
     return configs

@@ -7,7 +7,8 @@ import numpy as np
 
 from glueball._kernel import kernel
 from glueball._kernel.lanes import Cuts, finest_cuts
-from glueball._theories.gauge.theory import YangMills, chain_flags
+from glueball._theories.gauge.schedule import chain_flags
+from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Fields
 
 

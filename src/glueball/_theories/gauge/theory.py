@@ -1,32 +1,28 @@
 """SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._fits.phases import PHASES
-from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY, kernel
+from glueball._kernel import HEAT_BATH, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import ZERO, Channel, even_conjugation, scalar_channel
 from glueball._symmetry.group import Elements, SymmetryGroup
+from glueball._theories.gauge.annealing import align, anneal, annealing_flags, hop
 from glueball._theories.gauge.force import trace_gradient, without_divergence
 from glueball._theories.gauge.operators import gauge_operators
+from glueball._theories.gauge.schedule import sweep_flags
 from glueball._theories.gauge.symmetry import dagger, transform_links
 from glueball._theories.protocol import Fields, Leg
 
 COLOURS = tuple(PHASES)
 
-_SWEEPS_PER_HEAT_BATH = 5
-_ALIGNED_SWEEPS_PER_HEAT_BATH = 36
 _FORCE_SWEEPS_PER_HEAT_BATH = 32
-_SWEEPS_PER_REUNITARISATION = 60
-_MOST_STEPS_PER_FAR_UPDATE = 4
-_ALIGNMENT_ALPHA = 0.5
 _SCALAR_MASS_OVER_CRITICAL_TEMPERATURE = 5.3  # to 3% in all three groups
 _NOMINAL_SECONDS_PER_LINK = {2: 10e-9, 3: 40e-9, 4: 100e-9}
 
@@ -70,7 +66,7 @@ class YangMills:
         return links
 
     def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
-        flags = _sweep_flags(sweeps, _SWEEPS_PER_HEAT_BATH)
+        flags = sweep_flags(sweeps)
         kernel().update(fields, slab, self.beta, flags, *into_lanes(fields, rng))
 
     def plaquette(self, fields: Fields) -> NDArray[np.float64]:
@@ -103,30 +99,21 @@ class YangMills:
 
     def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
         images = self.act(g, boundaries)
-        sweeps = 12 * self.L
-        boosts = np.full(sweeps, 2 / (1 + 1 / self.L))
-        boosts[-sweeps // 4 :] = 1.3
-        smearing = 1 + self.L // 8
-        kernel().align(images, np.ascontiguousarray(boundaries), _ALIGNMENT_ALPHA, smearing, boosts)
+        align(images, boundaries)
         return images
 
     def anneal(
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
-        # An unaligned path is far noisier if heat baths are rare.
-        per_heat_bath = _ALIGNED_SWEEPS_PER_HEAT_BATH if aligned else _SWEEPS_PER_HEAT_BATH
-        flags = _sweep_flags(leg.sweeps, per_heat_bath)
-        # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
-        far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
-        flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
-        fractions = np.linspace(0, 1, leg.steps + 1)
-        log_weights = np.empty(len(slabs))
-        sweeps = flags.reshape(leg.steps, leg.samples)
-        kernel().anneal(slabs, targets, self.beta, fractions, sweeps, *into_lanes(slabs, rng), log_weights)
-        return log_weights
+        return anneal(self.beta, slabs, targets, annealing_flags(slabs, leg, aligned=aligned), rng)
+
+    def hop(
+        self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
+    ) -> NDArray[np.float64]:
+        return hop(self.beta, slabs, targets, steps, rng)
 
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
-        flags = _sweep_flags(sweeps, _FORCE_SWEEPS_PER_HEAT_BATH)
+        flags = sweep_flags(sweeps, _FORCE_SWEEPS_PER_HEAT_BATH)
         staples = np.zeros_like(slabs[:, :2], order="C")
         kernel().sum_staples(slabs, self.beta, flags, *into_lanes(slabs, rng), staples)
         return staples / sweeps
@@ -147,20 +134,6 @@ class YangMills:
 
     def field_bytes(self, slices: int) -> int:
         return 4 * slices * self.L**3 * self.colours**2 * self.dtype.itemsize
-
-
-def chain_flags(sweeps: int, done: int) -> Iterator[int]:
-    """What each sweep does in a long chain that has made `done` of them."""
-    period = math.lcm(_SWEEPS_PER_HEAT_BATH, _SWEEPS_PER_REUNITARISATION)
-    flags = _sweep_flags(period, _SWEEPS_PER_HEAT_BATH).tolist()
-    return (flags[n % period] for n in range(done, done + sweeps))
-
-
-def _sweep_flags(sweeps: int, per_heat_bath: int) -> NDArray[np.uint8]:
-    flags = np.zeros(sweeps, dtype=np.uint8)
-    flags[::per_heat_bath] |= HEAT_BATH
-    flags[::_SWEEPS_PER_REUNITARISATION] |= REUNITARISE
-    return flags
 
 
 def _polyakov_line(links: Fields, axis: int) -> NDArray[np.complex128]:

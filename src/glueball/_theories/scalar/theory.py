@@ -91,6 +91,23 @@ class ScalarField:
         slabs[:, -1:] = targets
         return log_weights
 
+    def hop(
+        self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
+    ) -> NDArray[np.float64]:
+        amplitudes = self._to_modes(slabs)
+        step = (self._to_modes(targets)[0] - amplitudes[-1]) / steps
+        log_weights = np.zeros(len(slabs))
+        for number in range(steps):
+            if returning := number >= steps // 2:
+                self._sweep(amplitudes[::-1], rng, slab=True)
+            log_weights += self._factor(amplitudes, step, 1, rng)
+            amplitudes[-1] += step
+            if not returning:
+                self._sweep(amplitudes, rng, slab=True)
+        slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
+        slabs[:, -1:] = targets
+        return log_weights
+
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         amplitudes = self._to_modes(slabs)
         total = np.zeros_like(amplitudes[:2])

@@ -14,7 +14,7 @@ from glueball._theories.scalar.theory import ScalarField
 
 @pytest.fixture(autouse=True)
 def short_stretches(monkeypatch):
-    monkeypatch.setattr(walk_module, "_NOMINAL_SECONDS_PER_STRETCH", 2e-4)
+    monkeypatch.setattr(walk_module, "NOMINAL_SECONDS_PER_STRETCH", 2e-4)
 
 
 class Killed(Exception):

@@ -1,17 +1,18 @@
-"""Warnings about one folder's ratios: missing or too few samples, and hasty legs."""
+"""Warnings about one folder's ratios: missing or too few samples, hasty legs, and stuck chains."""
 
 from collections.abc import Iterator
 
 from glueball._interface.checks import ensemble_warnings
 from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.samples import RatioSamples, stored_ratios
+from glueball._methods.ratios.samples import RatioSamples, acceptance_name, stored_ratios
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.units import by_group, is_mismatched
+from glueball._methods.ratios.units import FamilyTuning, by_group, is_mismatched
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 _WILDEST_LEG_VARIANCE = 1.5
+_LOWEST_ACCEPTANCE = 0.15
 
 
 def run_warnings(run: StoredRun) -> Iterator[str]:
@@ -35,7 +36,9 @@ def run_warnings(run: StoredRun) -> Iterator[str]:
             )
         yield from ensemble_warnings(run, "ratios", T, samples.configs, samples.measured)
         for family in samples.tuning.families:
-            yield from _leg_warnings(run, T, family.plan)
+            yield from _leg_warnings(run, T, family.plan.opening or family.plan)
+            if family.plan.opening:
+                yield from _stuck_chains(run, T, samples, family)
         yield from _unsubtracted(run, T, samples)
 
 
@@ -47,6 +50,17 @@ def _leg_warnings(run: StoredRun, T: int, plan: WalkPlan) -> Iterator[str]:
                 f"logarithm has a variance near {plan.zeta / leg.sweeps:.1f}; "
                 f"set [ratios] {key} to {int(2 * plan.zeta)} or more"
             )
+
+
+def _stuck_chains(run: StoredRun, T: int, samples: RatioSamples, family: FamilyTuning) -> Iterator[str]:
+    """A chain that hardly moves gives a ratio near 1 in size, and the product then has heavy tails."""
+    acceptance = samples.measured[acceptance_name(family.channels[0], family.thickness)].mean()
+    if acceptance < _LOWEST_ACCEPTANCE:
+        yield (
+            f"only {acceptance:.0%} of the hops were accepted in the slabs of {family.thickness} at "
+            f"L = {run.L}, T = {T}, so their ratios are noisy: raise [ratios] move_steps, "
+            "or use thicker slabs"
+        )
 
 
 def _unsubtracted(run: StoredRun, T: int, samples: RatioSamples) -> Iterator[str]:

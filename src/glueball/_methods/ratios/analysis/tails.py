@@ -57,7 +57,9 @@ def _vacuum_symptom(replicas: Replicas) -> str | None:
     """The vacuum's product has the same tails as every other, and the least noise to hide them."""
     vacuum = replicas.sector.vacuum
     once = replicas.observable(lambda samples: samples.projected_once(vacuum))
-    if once.value + 2 * once.dvalue < _SMALLEST_VACUUM_SHARE:
+    # Hops multiply their slabs in the vacuum sector's own ensemble, however small a part of Z that is.
+    annealed = not all(samples.is_hopped(vacuum) for samples in replicas.samples.values())
+    if annealed and once.value + 2 * once.dvalue < _SMALLEST_VACUUM_SHARE:
         return (
             f"the vacuum sector holds only {show(once)} of Z, so typical products of slabs are far too small"
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glueball._operators.orbit import POINT_GROUP
 from glueball._symmetry.channel import Channel
@@ -24,6 +25,14 @@ class Family:
 
     def orientations(self, channel: Channel) -> list[Channel]:
         return channel.orientations(self.group) if self.turned else [channel]
+
+    def matrices(self, channel: Channel, g: Elements) -> NDArray[np.complex128]:
+        """Γ(g), indexed [..., orientation, row, column]."""
+        return np.stack([image.matrices(self.group, g) for image in self.orientations(channel)], axis=-3)
+
+    @property
+    def vacuum_alone(self) -> "Family":
+        return Family(self.group, self.channels[:1], self.turned)
 
     @property
     def targets(self) -> list[Channel]:

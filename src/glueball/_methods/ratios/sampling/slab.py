@@ -32,10 +32,16 @@ class WalkPlan:
     model: SlabModel | None = None  # to guide the walks
     candidates: int = 1  # for each guided walk
     parting_sweeps: int = 0  # if not 0, they make the walks on one slab independent of each other
+    opening: "WalkPlan | None" = None  # of the whole lattice. With one, the walks are hops of one leg each
+    mean_chance: float = 0.0  # a guess at the mean of weight/(1 + weight) over the hops
 
     @property
     def sweeps(self) -> int:
         return self.parting_sweeps + sum(leg.sweeps for leg in self.legs)
+
+    def seconds(self, theory: Theory, thickness: int) -> float:
+        """The nominal cost of one slab's walks."""
+        return self.walks * self.sweeps * theory.sweep_seconds(thickness)
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ class Choices:
     """What the user has fixed. The rest is tuned."""
 
     published: bool = False
+    hopping: bool = False
     guided: bool = True
     mirror: bool = True
     differences: bool | None = None
@@ -100,7 +101,9 @@ class WalkTuner:
     subtracted: Collection[Channel]
     choices: Choices
 
-    def tune(self, family: Family, thickness: int, stream: Stream) -> WalkPlan:
+    def tune(
+        self, family: Family, thickness: int, stream: Stream, lone_variance: float = _LONE_VARIANCE
+    ) -> WalkPlan:
         theory, levels, choices = self.theory, self.levels, self.choices
         moves = choose_moves(family)
         if choices.published or choices.differences is False:
@@ -115,7 +118,7 @@ class WalkTuner:
             factors = max(_FEWEST_FACTORS, theory.group.L**3)
             return Leg(factors, math.ceil(sweeps / factors)) if choices.published else Leg(sweeps)
 
-        legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else _LONE_VARIANCE)]
+        legs = [leg(choices.steps, _QUICK_VARIANCE if len(moves) else lone_variance)]
         legs += [leg(choices.move_steps, _SLOW_VARIANCE)] if len(moves) else []
         variance = _walk_variance(family, trial, legs, moves)
         sweeps = sum(leg.sweeps for leg in legs)
@@ -125,10 +128,10 @@ class WalkTuner:
             choices.guided and not choices.rules and model and choosing < _CHOOSING_SHARE * thickness * sweeps
         )
         mirrored = bool(guided and choices.mirror and levels.shape == (2,) and not levels.tiling)
-        if choices.walks:
+        if choices.walks and not choices.hopping:  # there the key counts hops
             walks = choices.walks
         elif family.targets:
-            walks = self._walks(family, thickness, variance / trial.mean_square, mirrored)
+            walks = self.walks(family, thickness, variance / trial.mean_square, mirrored)
         else:
             walks = _vacuum_walks(levels, self.thermalisation, sweeps)
         terms = summed_terms(family, choices.rules_for(family))
@@ -146,7 +149,8 @@ class WalkTuner:
             parting_sweeps=levels.sweeps if mirrored else 0,
         )
 
-    def _walks(self, family: Family, thickness: int, variance: float, mirrored: bool) -> int:
+    def walks(self, family: Family, thickness: int, variance: float, mirrored: bool) -> int:
+        """For each slab, if one walk has that variance."""
         states = [self.states[channel] for channel in family.channels[1:] if channel in self.states]
         if thickness == self.levels.T or not states:
             # Either nothing is multiplied, or nothing is known of the signal.

@@ -11,7 +11,7 @@ from glueball._sampling.streams import Stream
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Leg, Theory
 
-_NOMINAL_SECONDS_PER_STRETCH = 30
+NOMINAL_SECONDS_PER_STRETCH = 30
 
 
 class Checkpoint(Protocol):
@@ -38,7 +38,7 @@ def walk(
     stretches = [
         (number, done, steps)
         for number, (_, leg) in enumerate(route)
-        for done, steps in _split(leg.steps, leg.sweeps * seconds_per_sweep / _NOMINAL_SECONDS_PER_STRETCH)
+        for done, steps in _split(leg.steps, leg.sweeps * seconds_per_sweep / NOMINAL_SECONDS_PER_STRETCH)
     ]
     state = (checkpoint.load() if checkpoint else None) or {
         "slabs": slabs.copy(),

@@ -1,0 +1,91 @@
+"""Carries the top boundaries of slabs of links to other fields, along straight lines."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._kernel import BACKWARDS, TOP_ONLY, kernel
+from glueball._kernel.lanes import into_lanes
+from glueball._theories.gauge.schedule import sweep_flags
+from glueball._theories.gauge.symmetry import dagger, random_matrices
+from glueball._theories.protocol import Fields, Leg
+
+_ALIGNED_SWEEPS_PER_HEAT_BATH = 36
+_MOST_STEPS_PER_FAR_UPDATE = 4
+_ALIGNMENT_ALPHA = 0.5
+
+
+def align(boundaries: Fields, references: Fields) -> None:
+    """Gauge-transforms the boundaries in place, with the near ends of their temporal links."""
+    L = boundaries.shape[2]
+    sweeps = 12 * L
+    boosts = np.full(sweeps, 2 / (1 + 1 / L))
+    boosts[-sweeps // 4 :] = 1.3
+    kernel().align(boundaries, np.ascontiguousarray(references), _ALIGNMENT_ALPHA, 1 + L // 8, boosts)
+
+
+def annealing_flags(slabs: Fields, leg: Leg, *, aligned: bool) -> NDArray[np.uint8]:
+    """Indexed [step, sample]."""
+    # An unaligned path is far noisier if heat baths are rare.
+    flags = sweep_flags(leg.sweeps, _ALIGNED_SWEEPS_PER_HEAT_BATH) if aligned else sweep_flags(leg.sweeps)
+    # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
+    far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
+    flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
+    return flags.reshape(leg.steps, leg.samples)
+
+
+def anneal(
+    beta: float, slabs: Fields, targets: Fields, flags: NDArray[np.uint8], rng: np.random.Generator
+) -> NDArray[np.float64]:
+    fractions, log_weights = np.linspace(0, 1, len(flags) + 1), np.empty(len(slabs))
+    kernel().anneal(slabs, targets, beta, fractions, flags, *into_lanes(slabs, rng), log_weights)
+    return log_weights
+
+
+def anneal_backwards(
+    beta: float, slabs: Fields, targets: Fields, flags: NDArray[np.uint8], rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """The reverse in time of `anneal` with these flags: every update of a subgroup comes in reverse order."""
+    recoloured, ends = (fields[..., ::-1, ::-1].copy() for fields in (slabs, targets))
+    log_weights = anneal(beta, recoloured, ends, flags[::-1] | np.uint8(BACKWARDS), rng)
+    slabs[...] = recoloured[..., ::-1, ::-1]
+    return log_weights
+
+
+def hop(
+    beta: float, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """Nothing here tells the start from the end.
+
+    Both are put in a random gauge, a coin says which is aligned with the other, and the second half of the
+    way mirrors the updates of the first.
+    """
+    ends = np.concatenate([slabs[:, -1:], targets], axis=1)
+    # The links that lead down from the top must follow its gauge.
+    ends[:, 0, ..., 0, :, :] = dagger(slabs[:, -2, ..., 0, :, :])
+    _randomise_gauge(ends, rng)
+    replicas, moving = np.arange(len(slabs)), rng.integers(2, size=len(slabs))
+    aligned = ends[replicas, moving][:, None].copy()
+    align(aligned, ends[replicas, 1 - moving][:, None])
+    ends[replicas, moving] = aligned[:, 0]
+    slabs[:, -1, ..., 1:, :, :] = ends[:, 0, ..., 1:, :, :]
+    slabs[:, -2, ..., 0, :, :] = dagger(ends[:, 0, ..., 0, :, :])
+
+    flags = annealing_flags(slabs, Leg(steps // 2), aligned=True)
+    log_weights = anneal(beta, slabs, ends.mean(axis=1, keepdims=True), flags, rng)
+    return log_weights + anneal_backwards(beta, slabs, ends[:, 1:], flags, rng)
+
+
+def _randomise_gauge(boundaries: Fields, rng: np.random.Generator) -> None:
+    """As in `align`, a temporal link changes only at its near end."""
+    omega = random_matrices(boundaries.shape[:5], boundaries.shape[-1], rng).astype(boundaries.dtype)
+    boundaries[...] = _product(omega[..., None, :, :], boundaries)
+    for axis in (1, 2, 3):
+        links = boundaries[..., axis, :, :]
+        links[...] = _product(links, dagger(np.roll(omega, -1, axis=1 + axis)))
+
+
+def _product(a: Fields, b: Fields) -> Fields:
+    """For so small matrices, this is several times as fast as `@`."""
+    return sum(
+        (a[..., :, k, None] * b[..., None, k, :] for k in range(1, a.shape[-1])), a[..., :1] * b[..., :1, :]
+    )

@@ -1,0 +1,97 @@
+"""Whole runs of the hopping estimator."""
+
+import numpy as np
+import pytest
+
+import glueball
+from glueball import GlueballError
+from glueball._methods.ratios.hopping import progress
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._runs.parsing import run_file_from
+from glueball._store.checkpoint import UnitCheckpoint
+from glueball._theories.scalar.exact import exact_ratio
+
+SCALAR = {"theory": "scalar", "mass": 0.8, "stiffness": 0.2, "L": 2, "T": 4, "thermalisation": 20}
+
+
+def hopping(lattice, sectors, **keys):
+    return {"lattice": lattice, "ratios": {"sectors": sectors, "estimator": "hopping", **keys}}
+
+
+@pytest.mark.parametrize(
+    ("lattice", "sectors", "keys", "configs"),
+    [
+        ({}, ["p=1,0,0 C=-", "A1 | A2 except A1++"], {"slabs": [2], "subtract": False}, 1024),
+        ({"L": 3, "mass": 1.0, "stiffness": 0.1}, ["T1-- p=any", "A1++"], {"slabs": [2]}, 1536),
+        ({"T": 5, "mass": 0.6}, ["p=0,0,0 C=-"], {"tiling": [3, 2]}, 512),
+        ({"L": 3, "T": 3, "mass": 1.0, "stiffness": 0.1}, ["p=1,0,0 C=-"], {"slabs": [3]}, 1024),
+    ],
+)
+def test_the_free_field_has_its_exact_ratios(simulate, lattice, sectors, keys, configs):
+    run = simulate(hopping(SCALAR | lattice, sectors, walks=16, **keys), configs)
+    ((T, samples),) = stored_ratios(run).items()
+    for sector in ratio_sectors(run):
+        values, exact = samples.ratio(sector), exact_ratio(run.parameters.theory, T, sector)
+        error = values.std() / np.sqrt(len(values))
+        assert abs(values.mean() - exact) < 4 * error, sector.name
+        assert error < 0.12 * exact, sector.name
+
+
+def test_a_flux_loop_agrees_with_annealing_on_a_single_slab(simulate):
+    lattice, sectors = {"colours": 2, "beta": 2.0, "L": 2, "T": 4}, ["e=1,0,0"]
+    runs = (
+        simulate(hopping(lattice, sectors, slabs=[2], walks=12), 512),
+        simulate({"lattice": lattice, "ratios": {"sectors": sectors, "slabs": [4]}}, 512),
+    )
+    for sector in ratio_sectors(runs[0]):
+        hopped, annealed = (stored_ratios(run)[4].plain(sector) for run in runs)
+        error = np.sqrt((hopped.var() + annealed.var()) / 512)
+        assert abs(hopped.mean() - annealed.mean()) < 4 * error < 0.5 * annealed.mean()
+
+
+class Killed(BaseException):
+    pass
+
+
+def test_a_run_that_is_killed_at_every_checkpoint_gives_the_same_bits(tmp_path, monkeypatch, stored_bits):
+    file = hopping(SCALAR | {"T": 5}, ["p=1,0,0 C=-"], tiling=[3, 2], walks=3, subtract=False)
+    glueball.run(file, tmp_path / "whole", configs=8, workers=1, seed=1)
+    save, kills = UnitCheckpoint.save, 0
+
+    def die(checkpoint, state):
+        save(checkpoint, state)
+        raise Killed
+
+    monkeypatch.setattr(progress, "NOMINAL_SECONDS_PER_STRETCH", 1e-9)
+    monkeypatch.setattr(UnitCheckpoint, "save", die)
+    while True:
+        try:
+            glueball.run(file, tmp_path / "killed", configs=8, workers=1, seed=1)
+            break
+        except Killed:
+            kills += 1
+    assert kills >= 10
+    assert stored_bits(tmp_path / "killed") == stored_bits(tmp_path / "whole")
+
+
+@pytest.mark.parametrize(("steps", "warns"), [(2, True), (100, False)])
+def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
+    file = hopping(
+        SCALAR | {"L": 5, "mass": 1.5}, ["p=1,0,0 C=-"], slabs=[2], walks=4, move_steps=steps, subtract=False
+    )
+    glueball.run(file, tmp_path, configs=32, workers=1, seed=1)
+    assert any("of the hops were accepted" in line for line in glueball.report(tmp_path).warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("keys", "others"),
+    [
+        ({"slabs": [2, 4]}, {}),
+        ({"differences": False}, {}),
+        ({"indices": {"C": "sum"}}, {}),
+        ({"slabs": [2]}, {"correlators": {}}),
+    ],
+)
+def test_what_only_annealing_has_is_refused(keys, others):
+    with pytest.raises(GlueballError, match="hopping"):
+        run_file_from(hopping(SCALAR, ["p=1,0,0 C=-"], **keys) | others)
