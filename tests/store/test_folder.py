@@ -164,7 +164,7 @@ def test_samples_of_another_run_are_left_out(copy_of_run, tmp_path):
 def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps({"format_version": 5}))
     for action in read_folder, lambda path: write(path, []):
-        with pytest.raises(GlueballError, match="format version 4"):
+        with pytest.raises(GlueballError, match="format version 5"):
             action(tmp_path)
 
 

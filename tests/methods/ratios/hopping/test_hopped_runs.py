@@ -76,9 +76,8 @@ def test_a_run_that_is_killed_at_every_checkpoint_gives_the_same_bits(tmp_path, 
 
 @pytest.mark.parametrize(("steps", "warns"), [(2, True), (100, False)])
 def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
-    file = hopping(
-        SCALAR | {"L": 5, "mass": 1.5}, ["p=1,0,0 C=-"], slabs=[2], walks=4, move_steps=steps, subtract=False
-    )
+    lattice = {"beta": 4.5, "L": 2, "T": 4, "thermalisation": 20}
+    file = hopping(lattice, ["e=1,0,0"], slabs=[2], walks=4, move_steps=steps, subtract=False)
     glueball.run(file, tmp_path, configs=32, workers=1, seed=1)
     assert any("of the hops were accepted" in line for line in glueball.report(tmp_path).warnings) == warns
 
