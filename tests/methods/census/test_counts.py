@@ -15,7 +15,7 @@ from glueball._report.export.observables import write_observables
 from glueball._report.export.samples import stored_arrays, write_csv
 from glueball._report.page import report_page
 from glueball._runs.opening import open_runs
-from glueball._statistics.notation import with_systematic
+from glueball._statistics.notation import rounded_down, with_systematic
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import particles_in
 
@@ -76,6 +76,18 @@ def test_it_counts_the_states_that_the_operator_misses(run, counts):
 
 def test_free_particles_in_pairs_pull_on_nothing(counts):
     assert agrees(counts[EMPTY].force_squared, 0, 0.02 * counts["p=1,0,0 C=-"].force_squared.value)
+
+
+@pytest.mark.parametrize("name", MULTIPLETS)
+def test_the_bound_lies_just_below_the_lowest_level(run, counts, name):
+    assert 0 < levels(run, name)[0][0] - counts[name].energy_bound < 0.1
+
+
+def test_a_sector_without_a_force_shows_its_bound(report, counts):
+    assert counts[EMPTY].energy is None
+    assert counts[EMPTY].energy_bound > counts["p=1,0,0 C=-"].energy.value + 1
+    assert f"> {rounded_down(counts[EMPTY].energy_bound)}" in str(report)
+    assert {row["energy_bound"] for row in report_json(report)["census"]} >= {counts[EMPTY].energy_bound}
 
 
 def test_a_complement_has_the_force_of_what_is_left(run, counts):

@@ -33,6 +33,7 @@ class Count:
 
     Each has a systematic error, from the scatter of c and the windows of the standard energies, which the
     `Obs` leaves out. `energy` holds if the sector has `multiplicity` states of one energy and no others.
+    No state of the sector lies below `energy_bound`, which allows for two of each error.
     `agreement` is the χ² between folders. What could not be determined is None.
     """
 
@@ -57,6 +58,7 @@ class Count:
     calibrators: tuple[Calibrator, ...]
     standard_energy_systematic: float | None = None
     agreement: Quality | None = None
+    energy_bound: float | None = None
 
 
 @remembered
@@ -117,8 +119,9 @@ def _count(
     standard = lowest.energy if lowest else None
     multiplicity = min(sector.multiplicities, default=1)
 
-    states = energy = mass = states_systematic = energy_systematic = None
+    states = energy = mass = states_systematic = energy_systematic = bound = None
     if calibration := _calibration(survey, sector, calibrators):
+        bound = _energy_bound(squared, calibration, multiplicity, slab)
         if lowest and standard is not None:
             states = analysed(squared / (calibration.c * state_weight(standard, slab)))
             # The sector's window can only raise the count, and the calibration's can only lower it.
@@ -153,10 +156,23 @@ def _count(
         calibrators=calibrators,
         standard_energy_systematic=lowest.systematic if lowest else None,
         agreement=worst_agreement(part.agreement for part in parts),
+        energy_bound=bound,
     )
 
 
 def _energy(weight: Obs, slab: int) -> Obs:
-    lowest, highest = _ENERGY_RANGE
-    energy = brentq(lambda E: state_weight(E, slab) - weight.value, lowest, highest / slab)
+    energy = _energy_of_weight(weight.value, slab)
     return analysed(energy - (weight / weight.value - 1) / weight_slope(energy, slab))
+
+
+def _energy_bound(squared: Obs, calibration: Calibration, multiplicity: int, slab: int) -> float | None:
+    """Every state adds a positive term to J, so a lighter multiplet would pass this ceiling by itself."""
+    c = calibration.c
+    doubt = math.hypot(c.dvalue / c.value, calibration.scatter, calibration.window)
+    ceiling = (max(squared.value, 0) + _SIGNIFICANCE * squared.dvalue) * math.exp(_SIGNIFICANCE * doubt)
+    return _energy_of_weight(ceiling / (multiplicity * c.value), slab) if ceiling > 0 else None
+
+
+def _energy_of_weight(weight: float, slab: int) -> float:
+    lowest, highest = _ENERGY_RANGE
+    return float(brentq(lambda E: state_weight(E, slab) - weight, lowest, highest / slab))

@@ -17,6 +17,7 @@ def count_json(count: Count) -> Json:
         "explained": obs_json(count.explained),
         "energy": obs_json(count.energy),
         "energy_systematic": count.energy_systematic,
+        "energy_bound": count.energy_bound,
         "multiplicity": count.multiplicity,
         "standard_energy": obs_json(count.standard_energy),
         "standard_energy_systematic": count.standard_energy_systematic,

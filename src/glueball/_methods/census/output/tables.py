@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from glueball._display.table import Table
-from glueball._fits.tables import agreement_notes
+from glueball._fits.tables import agreement_notes, energy_cell
 from glueball._methods.census.analysis.counts import Count
 from glueball._statistics.notation import show, with_systematic
 
@@ -30,7 +30,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
                 APPROXIMATE,
                 "states counts at the standard energy, and heavier states add a part of one each.",
                 "explained is the part of the squared force J that the best operator accounts for.",
-                "energy holds if the sector has a single multiplet.",
+                "energy holds if the sector has a single multiplet. > marks a bound on all of its states.",
                 *agreement_notes(count.agreement for count in group),
             ],
         )
@@ -56,7 +56,9 @@ def _row(count: Count) -> list[str]:
         count.sector,
         with_systematic(count.states, count.states_systematic),
         show(count.explained),
-        with_systematic(count.energy, count.energy_systematic),
+        energy_cell(
+            count.energy, count.energy_bound if count.energy is None else None, count.energy_systematic
+        ),
         with_systematic(count.standard_energy, count.standard_energy_systematic),
         show(count.force_squared),
     ]
