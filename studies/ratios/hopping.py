@@ -1,0 +1,74 @@
+"""Checks of the hopping estimator in SU(3), and the noise of one slab (docs/hopping.md).
+
+python studies/ratios/hopping.py agreement     # 3 core-minutes
+python studies/ratios/hopping.py noise         # 4 core-minutes
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from glueball._interface.job import stored_units
+from glueball._methods.ratios.hopping.chain import hop_slabs
+from glueball._methods.ratios.hopping.progress import Progress
+from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
+from glueball._methods.ratios.sampling.family import families
+from glueball._methods.ratios.sampling.multilevel import tiles
+from glueball._methods.ratios.sampling.slab import WalkPlan
+from glueball._runs.in_memory import run_in_memory
+from glueball._runs.opening import stored_run
+from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import thermalised
+from glueball._statistics.notation import with_error
+from glueball._store.reader import read_folder
+from glueball._symmetry.spelling import parse_sector
+from glueball._theories.gauge.theory import YangMills
+from glueball._theories.protocol import Leg
+
+CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024), (5.7, [2, 2], 1024)]
+ANNEALED, SECTOR = Path(__file__).parents[1] / "paper" / "A3", "p=1,0,0 C=+"
+SLABS, HOPS, STEPS = 48, 16, 1800
+
+
+def shown(samples: np.ndarray) -> str:
+    return with_error(samples.mean(), samples.std(ddof=1) / np.sqrt(len(samples)))
+
+
+def agreement() -> None:
+    for beta, tiling, configs in CASES:
+        ratios = {"sectors": ["p=0,0,0 e=1,0,0"], "estimator": "hopping", "tiling": tiling, "walks": 60}
+        lattice = {"beta": beta, "L": 2, "T": sum(tiling)}
+        run = stored_run(run_in_memory({"lattice": lattice, "ratios": ratios}, configs, 1))
+        samples, (loop, vacuum) = stored_ratios(run)[sum(tiling)], ratio_sectors(run)
+        accepted = np.mean(
+            [v.mean() for name, v in samples.measured.items() if name.startswith("acceptance")]
+        )
+        found = map(shown, (samples.plain(loop), samples.subtracted(loop), samples.plain(vacuum)))
+        print(beta, tiling, configs, *found, f"{accepted:.0%}", f"{time.process_time():.0f} s", flush=True)
+
+
+def noise() -> None:
+    """The mean square of one estimate of a slab's ratio, nearly all of it noise, times its sweeps."""
+    folder = read_folder(ANNEALED)
+    samples = ratio_samples(folder, "ratios-T6")
+    units = stored_units(folder, "ratios-T6").values()
+    squares = [u.arrays[f"squares {SECTOR}"].mean(axis=1) / u.arrays["walks"] for u in units]
+    print("annealing", shown(np.concatenate(squares) * samples.tuning.families[0].plan.sweeps), flush=True)
+
+    theory = YangMills(5.7, 8)
+    fields = thermalised(theory, 12, SLABS // 4, 240, np.random.default_rng(1))
+    (family,) = families(theory.group, parse_sector(SECTOR, theory.group).channels, turned=True)
+    plan = WalkPlan(HOPS, (Leg(STEPS),), (), True, 1, 0, 0, 0, mean_chance=0.3)
+    started = time.process_time()
+    hopped = hop_slabs(theory, family, plan, tiles(fields, [3] * 4, 3), Stream(1), Progress(None))
+    seconds = (time.process_time() - started) / SLABS / HOPS
+    squares = np.abs(hopped.ratios[family.channels[1]].ravel()) ** 2
+    print(
+        "hopping", shown(squares * HOPS * STEPS), f"{hopped.acceptance.mean():.0%}", f"{seconds:.2f} s a hop"
+    )
+
+
+if __name__ == "__main__":
+    {"agreement": agreement, "noise": noise}[sys.argv[1]]()
