@@ -91,9 +91,14 @@ def _config_seconds(job: RatioJob, tuning: RatioTuning, fields: Fields) -> float
     thickness = tuning.levels.annealed[0]
     slabs = tiles(fields, [thickness], thickness)
     sweep = len(slabs) * job.theory.sweep_seconds(thickness)
-    leg = Leg(max(24, round(_TIMING_SECONDS / sweep)))
+    leg, rng = Leg(max(24, round(_TIMING_SECONDS / sweep))), (job.stream / "timing").generator()
     started = time.process_time()
-    job.theory.anneal(slabs, slabs[:, -1:].copy(), leg, (job.stream / "timing").generator())
+    if (plan := tuning.families[0].plan).opening:
+        # A short hop spends much of its time on the gauge, so a whole one is timed if it fits.
+        leg = Leg(min(plan.legs[0].steps, leg.steps // 2 * 2))
+        job.theory.hop(slabs, slabs[:, -1:].copy(), leg.steps, rng)
+    else:
+        job.theory.anneal(slabs, slabs[:, -1:].copy(), leg, rng)
     slowness = (time.process_time() - started) / (leg.sweeps * sweep)
     preparation = tuning.thermalisation.sweeps * job.theory.sweep_seconds(job.T)
     return slowness * (tuning.group_seconds(job.theory) / tuning.configs_per_group + preparation)

@@ -168,8 +168,9 @@ class RatioJob(Job):
         own = tuned.families[number]
         progress = Progress(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
         family, stream = self.family_of(own), stream / own.channels[0]
-        arrays = hopping_arrays(self.theory, tuned, own, family, fields, stream, progress)
-        return arrays, {"family": number, "first_slab": group * tuned.slabs_per_group(own), "origin": origin}
+        arrays, opened = hopping_arrays(self.theory, tuned, own, family, fields, stream, progress)
+        place = {"family": number, "first_slab": group * tuned.slabs_per_group(own)}
+        return arrays, place | {"origin": origin, f"origin {own.channels[0]}": opened}
 
     def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
         states, tiling = tuned.orbit_states, tuned.levels.outermost

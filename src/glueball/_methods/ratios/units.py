@@ -110,6 +110,8 @@ class RatioTuning:
         variance = product_variance(
             self.levels, noises, state.channel, family.group, subtracted=subtracted, mirrored=mirrored
         )
+        if opening := own[0].plan.opening:
+            variance *= 1 + opening.variance / opening.baseline**2 / opening.walks
         return variance / len(family.orientations(state.channel))
 
 
@@ -130,8 +132,12 @@ def by_group(records: Iterable[Record]) -> list[list[Record]]:
 
 
 def is_mismatched(group: list[Record]) -> bool:
-    """Each unit makes its group's fields anew. Rounding on another machine grows into other fields."""
-    return len({record.info["origin"] for record in group if "origin" in record.info}) > 1
+    """Each unit makes its group's fields anew. Rounding on another machine grows into other fields.
+
+    Hops have a further checksum for each family, since even the user's files are then annealed first.
+    """
+    origins = {item for record in group for item in record.info.items() if item[0].startswith("origin")}
+    return len(origins) > len(dict(origins))
 
 
 def lay_out(

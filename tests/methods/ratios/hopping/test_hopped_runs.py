@@ -1,11 +1,14 @@
 """Whole runs of the hopping estimator."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import glueball
 from glueball import GlueballError
-from glueball._methods.ratios.hopping import progress
+from glueball._methods.ratios import forecast
+from glueball._methods.ratios.hopping import progress, unit
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.parsing import run_file_from
 from glueball._store.checkpoint import UnitCheckpoint
@@ -94,3 +97,24 @@ def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
 def test_what_only_annealing_has_is_refused(keys, others):
     with pytest.raises(GlueballError, match="hopping"):
         run_file_from(hopping(SCALAR, ["p=1,0,0 C=-"], **keys) | others)
+
+
+def test_units_that_opened_different_lattices_from_the_same_fields_are_not_multiplied(simulate, monkeypatch):
+    """As when machines that round differently read the same files."""
+    file = hopping(SCALAR | {"T": 5}, ["p=1,0,0 C=-", "A1+-"], tiling=[3, 2], walks=2, subtract=False)
+    assert stored_ratios(simulate(file, 8))
+    open_lattices, calls = unit.open_lattices, itertools.count()
+
+    def rounding_differently(theory, family, plan, fields, *others):
+        return open_lattices(theory, family, plan, fields * (1 + 1e-15 * next(calls)), *others)
+
+    monkeypatch.setattr(unit, "open_lattices", rounding_differently)
+    assert not stored_ratios(simulate(file, 8))
+
+
+def test_a_plan_times_the_hops(monkeypatch):
+    monkeypatch.setattr(forecast, "_SAMPLING_SECONDS", 0)
+    file = hopping(SCALAR, ["p=0,0,0 C=-"], slabs=[2], walks=20)
+    loose, tight = (glueball.plan(file, error=error, compare=False, workers=1) for error in (0.02, 0.002))
+    assert tight.configs == pytest.approx(100 * loose.configs, rel=0.05)
+    assert tight.core_hours > 0

@@ -5,6 +5,7 @@ run that has met none of them looks precise. No one test sees that reliably, so 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -110,6 +111,10 @@ def _size(matrices: np.ndarray) -> float:
 
 def _disagreement(replicas: Replicas, channel: Channel, harmless: float) -> str | None:
     """A projector squares to itself, so one projected slab and all of them estimate the same number."""
+    annealed = {name: samples for name, samples in replicas.samples.items() if not samples.is_hopped(channel)}
+    if not annealed:  # hops give only the second
+        return None
+    replicas = replace(replicas, samples=annealed)
     gap = replicas.observable(
         lambda samples: samples.projected_once(channel) - samples.projected_everywhere(channel)
     )

@@ -1,5 +1,7 @@
 """What a work unit stores: one family's ratios on the slabs of one thickness, for a whole group."""
 
+import zlib
+
 import numpy as np
 
 from glueball._interface.job import Arrays
@@ -23,8 +25,8 @@ def hopping_arrays(
     fields: Fields,
     stream: Stream,
     progress: Progress,
-) -> Arrays:
-    """The units for the other thicknesses must get the same `stream`, so that they open the same lattices."""
+) -> tuple[Arrays, int]:
+    """With a checksum of the opened lattices. The same `stream` must open them for the other thicknesses."""
     plan, tiling, vacuum = own.plan, tuned.levels.outermost, family.channels[0]
     assert plan.opening
     opened = open_lattices(theory, family, plan.opening, fields, stream / "opening", progress)
@@ -48,4 +50,4 @@ def hopping_arrays(
     }
     for name, (channel, ratio) in ratios.items():
         arrays[f"sum {name}"] = (plan.walks * ratio @ family.matrices(channel, closing)).astype(np.complex64)
-    return arrays
+    return arrays, zlib.crc32(opened.lattices.tobytes())
