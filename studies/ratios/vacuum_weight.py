@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+import glueball
 from glueball._kernel import kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.streams import Stream
@@ -25,6 +26,7 @@ from glueball._theories.gauge.schedule import sweep_flags
 from glueball._theories.gauge.theory import YangMills
 
 SEED = 1505
+STANDARD = Path(__file__).parents[1] / "paper" / "standard"
 L, T, LONG = 8, 4, 12
 PANELS, NODES = (5.5, 5.62, 5.7), (3, 5)  # of Gauss and Legendre
 CHAINS, STRIDE, SWEEPS_PER_HEAT_BATH = 16, 18, 3
@@ -107,7 +109,24 @@ def report(folder: Path) -> None:
     total, seconds = integral(folder)
     hot = starts_hot(CHAINS)
     print(f"the integral: {shown(total)}; hot starts {shown(total[hot])}, cold ones {shown(total[~hot])}")
-    print(f"{seconds / 3600:.2f} core-hours")
+    stored = json.loads((folder / "gas.json").read_text())
+    span, correction = np.array([np.sum(list(kinds.values()), axis=0) for kinds in stored["repeats"]]).T
+    gas = span + correction
+    print(f"the gas: {shown(gas)}, of which the first correction is {shown(correction)}")
+
+    # The vacuum sector also holds the scalar glueball at rest.
+    levels = glueball.report(STANDARD).energies
+    mass = next(level.energy for level in levels if level.sector == "A1++")
+    glueball_share = np.exp(-T * mass.value)
+    ratio = np.exp(-total.mean() - gas.mean()) * (1 + glueball_share)
+    variances = [samples.var(ddof=1) / len(samples) for samples in (total, gas)]
+    error = np.sqrt(sum(variances) + (T * mass.dvalue * glueball_share) ** 2)
+    # What the gas misses is taken to be as large as its first correction, and the sector's heavier states
+    # to add a quarter of the scalar glueball's share.
+    systematic = np.hypot(correction.mean(), glueball_share / 4)
+    print(f"the scalar glueball adds {glueball_share:.3f}")
+    print(f"Z(0,+)/Z = {with_error(ratio, ratio * error)}[{ratio * systematic:.4f}]")
+    print(f"{(seconds + stored['seconds']) / 3600:.2f} core-hours")
 
 
 if __name__ == "__main__":
