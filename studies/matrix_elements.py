@@ -84,6 +84,14 @@ def standard(elements, scan):
             slope = np.log(upper[t] / upper[t + 1] * lower[t + 1] / lower[t]) / (above - below)
             for row in result.three_point:
                 compare(f"dE/dbeta({row.t1},{row.t2}), t = {t}", row.slope, slope)
+        # If a second scalar glueball made the whole gap at (1, 1), this much would be left further out.
+        first, *later = (row for row in result.three_point if row.slope is not None)
+        _, _, scalar = ground_state(report, "A1++", middle)
+        for row in later:
+            left = sum((scalar[2] / scalar[1]) ** (gap - 1) for gap in (row.t1, row.t2)) / 2
+            compare(
+                f"({row.t1},{row.t2}), with two glueballs", row.slope, slope + left * (first.slope - slope)
+            )
 
 
 def gain(elements, projected):
