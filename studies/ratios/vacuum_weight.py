@@ -19,14 +19,16 @@ import numpy as np
 import glueball
 from glueball._kernel import kernel
 from glueball._kernel.lanes import into_lanes
+from glueball._methods.ratios.samples import ratio_samples
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import starts_hot, thermalised
 from glueball._statistics.notation import with_error
+from glueball._store.reader import read_folder
 from glueball._theories.gauge.schedule import sweep_flags
 from glueball._theories.gauge.theory import YangMills
 
 SEED = 1505
-STANDARD = Path(__file__).parents[1] / "paper" / "standard"
+PAPER, SHORT_RUN = Path(__file__).parents[1] / "paper", 128
 L, T, LONG = 8, 4, 12
 PANELS, NODES = (5.5, 5.62, 5.7), (3, 5)  # of Gauss and Legendre
 CHAINS, STRIDE, SWEEPS_PER_HEAT_BATH = 16, 18, 3
@@ -115,7 +117,7 @@ def report(folder: Path) -> None:
     print(f"the gas: {shown(gas)}, of which the first correction is {shown(correction)}")
 
     # The vacuum sector also holds the scalar glueball at rest.
-    levels = glueball.report(STANDARD).energies
+    levels = glueball.report(PAPER / "standard").energies
     mass = next(level.energy for level in levels if level.sector == "A1++")
     glueball_share = np.exp(-T * mass.value)
     ratio = np.exp(-total.mean() - gas.mean()) * (1 + glueball_share)
@@ -127,6 +129,19 @@ def report(folder: Path) -> None:
     print(f"the scalar glueball adds {glueball_share:.3f}")
     print(f"Z(0,+)/Z = {with_error(ratio, ratio * error)}[{ratio * systematic:.4f}]")
     print(f"{(seconds + stored['seconds']) / 3600:.2f} core-hours")
+    short_runs()
+
+
+def short_runs() -> None:
+    """How often a short annealed run misleads, by resampling the long one."""
+    samples = ratio_samples(read_folder(PAPER / "T4-annealing"), f"ratios-T{T}")
+    weights = np.exp(samples.log_weights[0].astype(float)).ravel()
+    hot = starts_hot(len(weights))
+    print(f"annealing: {shown(weights)}; hot starts {shown(weights[hot])}, cold ones {shown(weights[~hot])}")
+    runs = np.random.default_rng(SEED).choice(weights, (100_000, SHORT_RUN))
+    pulls = (runs.mean(axis=1) - weights.mean()) / runs.std(axis=1, ddof=1) * np.sqrt(SHORT_RUN)
+    low, high = np.mean(pulls < -3), np.mean(pulls > 3)
+    print(f"{SHORT_RUN} of its samples are 3 errors low in {low:.2%} of the draws, and high in {high:.2%}")
 
 
 if __name__ == "__main__":
