@@ -38,3 +38,11 @@ def test_no_kernel_at_all_gets_a_message(without):
     without("avx512", "avx2", "portable")
     with pytest.raises(GlueballError, match="install glueball again"):
         _kernel.kernel()
+
+
+def test_a_kernel_from_other_sources_is_not_used(without, monkeypatch):
+    without("avx512", "avx2")
+    monkeypatch.delattr(_kernel.kernel(), "INTERFACE")
+    without()
+    with pytest.raises(GlueballError, match="another version of the sources"):
+        _kernel.kernel()

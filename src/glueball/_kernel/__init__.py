@@ -13,6 +13,10 @@ TOP_ONLY = 2
 REUNITARISE = 4
 BACKWARDS = 8
 
+# A module left over from older sources would ignore a new flag, and give wrong samples without an error.
+# So this rises here and in kernel/module.cpp whenever an argument gains or changes a meaning.
+_INTERFACE = 1
+
 
 def instruction_sets() -> list[str]:
     """The instruction sets that run here, the fastest first."""
@@ -60,6 +64,9 @@ def _loads(name: str) -> bool:
 @cache
 def _load(name: str) -> ModuleType | ImportError:
     try:
-        return import_module(f"._{name}", __name__)
+        module = import_module(f"._{name}", __name__)
     except ImportError as error:
         return error
+    if name != "cpu" and getattr(module, "INTERFACE", None) != _INTERFACE:
+        return ImportError("it was built from another version of the sources")
+    return module
