@@ -12,7 +12,6 @@ import numpy as np
 
 from glueball._interface.job import stored_units
 from glueball._methods.ratios.hopping.chain import hop_slabs
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
@@ -23,6 +22,7 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.notation import with_error
 from glueball._store.reader import read_folder
+from glueball._store.stages import Stages
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Leg
@@ -62,7 +62,7 @@ def noise() -> None:
     (family,) = families(theory.group, parse_sector(SECTOR, theory.group).channels, turned=True)
     plan = WalkPlan(HOPS, (Leg(STEPS),), (), True, 1, 0, 0, 0, mean_chance=0.3)
     started = time.process_time()
-    hopped = hop_slabs(theory, family, plan, tiles(fields, [3] * 4, 3), Stream(1), Progress(None))
+    hopped = hop_slabs(theory, family, plan, tiles(fields, [3] * 4, 3), Stream(1), Stages(None))
     seconds = (time.process_time() - started) / SLABS / HOPS
     squares = np.abs(hopped.ratios[family.channels[1]].ravel()) ** 2
     print(

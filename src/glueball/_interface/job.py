@@ -93,6 +93,10 @@ class Job(ABC):
     def memory(self) -> int:
         """About the most bytes of fields that one worker holds."""
 
+    def unit_cycle(self, tuning: Json) -> list[float]:
+        """The nominal cost of each unit, until they repeat. Their mean is `unit_seconds`."""
+        return [self.unit_seconds(tuning)]
+
     def fewest_side_units(self, tuning: Json) -> int:
         """`fewest_units`, unless the tuning decides how many samples a unit has."""
         return self.fewest_units

@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import islice
 
 from glueball._display.as_json import Json
 from glueball._interface.job import Job, Task, main_jobs, stored_tuning, stored_units
 from glueball._store.reader import RunFolder
+from glueball._store.records import Record
+
+_MOST_UNITS_FOR_A_PACE = 32
 
 
 @dataclass
@@ -15,9 +19,21 @@ class _Queue:
     pilot_sent: bool = False
     tuning: Json | None = None
     unit_seconds: float = 0.0
+    cycle: list[float] = field(default_factory=list)
     limit: float = math.inf
     position: int = 0
     stored: set[int] = field(default_factory=set)  # when this call began
+    _counted: int = 0
+    _done: float = 0.0
+
+    def nominal(self, unit: int) -> float:
+        return self.cycle[unit % len(self.cycle)]
+
+    def done(self, records: dict[int, Record]) -> float:
+        """The nominal seconds of the stored units. They can be very many, so only new ones are looked at."""
+        self._done += sum(map(self.nominal, islice(reversed(records), len(records) - self._counted)))
+        self._counted = len(records)
+        return min(self._done, self.limit * self.unit_seconds)
 
 
 class Schedule:
@@ -41,10 +57,12 @@ class Schedule:
         return Task(queue.job, queue.tuning, queue.position - 1)
 
     def next_unit_seconds(self) -> float:
-        """What the last unit of the same job took, or the nominal cost if there is none."""
+        """The nominal cost, corrected by what the last cycle of the same job's units took."""
         queue = self._next_queue()
-        last = next(reversed(self.folder.records.get(queue.job.name, {}).values()), None)
-        return last.seconds if last else queue.unit_seconds
+        latest = reversed(self._records(queue).values())
+        last = list(islice(latest, min(len(queue.cycle), _MOST_UNITS_FOR_A_PACE)))
+        slowness = sum(r.seconds for r in last) / sum(queue.nominal(r.unit) for r in last) if last else 1
+        return slowness * queue.nominal(queue.position)
 
     def next_pilot(self) -> Task | None:
         for queue in self._main + self._side:
@@ -61,9 +79,11 @@ class Schedule:
     def work(self) -> tuple[float, float]:
         """The nominal seconds that are done, and those that are asked for, of the jobs that are tuned."""
         queues = [queue for queue in self._main + self._side if queue.tuning]
-        stored = [min(len(self.folder.records.get(queue.job.name, ())), queue.limit) for queue in queues]
-        done = sum(count * queue.unit_seconds for count, queue in zip(stored, queues, strict=True))
+        done = sum(queue.done(self._records(queue)) for queue in queues)
         return done, sum(queue.limit * queue.unit_seconds for queue in queues)
+
+    def _records(self, queue: _Queue) -> dict[int, Record]:
+        return self.folder.records.get(queue.job.name, {})
 
     def _next_queue(self) -> _Queue:
         return min(self._ready(), key=lambda queue: queue.position * queue.unit_seconds / queue.share)
@@ -73,6 +93,7 @@ class Schedule:
 
     def _start(self, queue: _Queue, tuning: Json) -> None:
         queue.tuning, queue.unit_seconds = tuning, queue.job.unit_seconds(tuning)
+        queue.cycle = queue.job.unit_cycle(tuning)
         records = stored_units(self.folder, queue.job.name)
         queue.stored = records.keys() - queue.job.units_to_redo(tuning, records)
         if self._configs is not None:

@@ -7,11 +7,11 @@ import pytest
 
 from glueball._errors import GlueballError
 from glueball._methods.census.method import METHOD
-from glueball._methods.census.sampling import stages
 from glueball._methods.census.sampling.forces import Slab
 from glueball._report.building import build_report
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
+from glueball._store import stages
 
 SCALAR = {"theory": "scalar", "mass": 0.8, "L": 2, "T": 8, "thermalisation": 20}
 QUICK = {"sectors": "A1+-", "slab": 2, "images": 32, "sweeps": 10, "settling": 5, "measurements": 20}

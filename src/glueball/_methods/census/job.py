@@ -13,7 +13,6 @@ from glueball._methods.census import tuning as tune
 from glueball._methods.census.sampling.forces import Slab
 from glueball._methods.census.sampling.images import Images
 from glueball._methods.census.sampling.ring import BOUNDARIES, boundary_operators, force_products
-from glueball._methods.census.sampling.stages import Stages
 from glueball._methods.census.settings import Census
 from glueball._methods.census.tuning import BASIS, CensusTuning
 from glueball._methods.variational.sampling import sample_correlators
@@ -23,6 +22,7 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.documents import checksum
+from glueball._store.stages import Stages
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields

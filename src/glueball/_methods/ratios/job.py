@@ -3,6 +3,7 @@
 import math
 import zlib
 from functools import cached_property
+from statistics import fmean
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -11,7 +12,6 @@ from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.hopping.unit import hopping_arrays
 from glueball._methods.ratios.pilot import cold_extent, fixed_levels, tune_ratios
 from glueball._methods.ratios.samples import (
@@ -42,6 +42,7 @@ from glueball._sampling.thermalise import thermalised
 from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
+from glueball._store.stages import Stages
 from glueball._theories.protocol import Fields
 
 
@@ -120,8 +121,10 @@ class RatioJob(Job):
         return math.ceil(configs / tuned.configs_per_group) * tuned.units_per_group
 
     def unit_seconds(self, tuning: Json) -> float:
-        tuned = RatioTuning.from_json(tuning)
-        return tuned.group_seconds(self.theory) / tuned.units_per_group
+        return fmean(self.unit_cycle(tuning))
+
+    def unit_cycle(self, tuning: Json) -> list[float]:
+        return RatioTuning.from_json(tuning).unit_seconds(self.theory)
 
     def memory(self) -> int:
         levels = fixed_levels(self.settings, self.T, 0) or Levels(self.T, (self.T,))
@@ -166,9 +169,9 @@ class RatioJob(Job):
         group, part = divmod(index, tuned.units_per_group)
         number, origin = tuned.parts[part][0], zlib.crc32(fields.data)
         own = tuned.families[number]
-        progress = Progress(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
+        stages = Stages(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
         family, stream = self.family_of(own), stream / own.channels[0]
-        arrays, opened = hopping_arrays(self.theory, tuned, own, family, fields, stream, progress)
+        arrays, opened = hopping_arrays(self.theory, tuned, own, family, fields, stream, stages)
         place = {"family": number, "first_slab": group * tuned.slabs_per_group(own)}
         return arrays, place | {"origin": origin, f"origin {own.channels[0]}": opened}
 

@@ -68,7 +68,7 @@ def tune_ratios(job: Job, families: Sequence[Family], *, for_passenger: bool) ->
     family_of = {channel: family for family in families for channel in family.channels}
     remainders = [tuning.product_variance(family_of[s.channel], s.state, subtracted=True) for s in sources]
     configs, lightest = tuning.configs_per_group, min(state.energy for state in states.values())
-    seconds = tuning.annealing_seconds(theory) / configs
+    seconds = tuning.group_seconds(theory) / configs
     return replace(
         tuning, subtraction=plan_subtraction(theory, sources, lightest, levels, remainders, seconds, configs)
     )

@@ -76,25 +76,22 @@ class RatioTuning:
         """Those on the long lattices come last."""
         return len(self.parts) + (self.subtraction.units if self.subtraction else 0)
 
-    def annealing_seconds(self, theory: Theory) -> float:
-        """The nominal cost of a group's walks."""
-        return sum(
-            self.slabs_per_group(family) * family.plan.seconds(theory, family.thickness)
-            + (
-                self.configs_per_group * opening.seconds(theory, self.levels.T)
-                if (opening := family.plan.opening)
-                else 0
-            )
-            for family in self.families
-        )
+    def unit_seconds(self, theory: Theory) -> list[float]:
+        """The nominal cost of each unit of a group."""
+        seconds = [self._part_seconds(theory, self.families[number], rows) for number, rows in self.parts]
+        if plan := self.subtraction:
+            each = plan.unit_seconds(theory, self.thermalisation.sweeps, self.configs_per_group)
+            seconds += [each] * plan.units
+        return seconds
 
     def group_seconds(self, theory: Theory) -> float:
-        seconds = self.annealing_seconds(theory)
-        if plan := self.subtraction:
-            seconds += plan.units * plan.unit_seconds(
-                theory, self.thermalisation.sweeps, self.configs_per_group
-            )
-        return seconds
+        return sum(self.unit_seconds(theory))
+
+    def _part_seconds(self, theory: Theory, family: FamilyTuning, rows: slice) -> float:
+        plan = family.plan
+        walks = len(range(self.slabs_per_group(family) * plan.walks)[rows])
+        opening = plan.opening.seconds(theory, self.levels.T) if plan.opening else 0
+        return walks * plan.sweeps * theory.sweep_seconds(family.thickness) + self.configs_per_group * opening
 
     def product_variance(self, family: Family, state: LightState, *, subtracted: bool) -> float:
         """The model's, of one configuration's product of slabs over its squared mean."""

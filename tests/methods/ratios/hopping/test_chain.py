@@ -7,12 +7,12 @@ from scipy.special import expit
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
 from glueball._methods.ratios.hopping.plan import mean_chance
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
+from glueball._store.stages import Stages
 from glueball._symmetry.group import SymmetryGroup, element
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge import annealing
@@ -68,7 +68,7 @@ def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors():
     slabs = slabs[starts]
     theory.update(slabs, 1, rng, slab=True)
     plan = WalkPlan(8, (Leg(20),), (), True, 1, 0, 0, 0, mean_chance=0.3)
-    hopped = hop_slabs(theory, family, plan, slabs, Stream(4), Progress(None))
+    hopped = hop_slabs(theory, family, plan, slabs, Stream(4), Stages(None))
     estimates = hopped.ratios[channel] @ family.matrices(channel, images[starts])
     error = estimates.std(axis=0) / np.sqrt(count)
     assert (np.abs(estimates.mean(axis=0) - exact) < 3.5 * error).all()

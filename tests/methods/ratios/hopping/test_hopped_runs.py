@@ -8,9 +8,10 @@ import pytest
 import glueball
 from glueball import GlueballError
 from glueball._methods.ratios import forecast
-from glueball._methods.ratios.hopping import progress, unit
+from glueball._methods.ratios.hopping import unit
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.parsing import run_file_from
+from glueball._store import stages
 from glueball._store.checkpoint import UnitCheckpoint
 from glueball._theories.scalar.exact import exact_ratio
 
@@ -65,7 +66,7 @@ def test_a_run_that_is_killed_at_every_checkpoint_gives_the_same_bits(tmp_path, 
         save(checkpoint, state)
         raise Killed
 
-    monkeypatch.setattr(progress, "NOMINAL_SECONDS_PER_STRETCH", 1e-9)
+    monkeypatch.setattr(stages, "_SECONDS_BETWEEN_SAVES", 0)
     monkeypatch.setattr(UnitCheckpoint, "save", die)
     while True:
         try:

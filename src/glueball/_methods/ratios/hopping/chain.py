@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from glueball._methods.ratios.hopping.moves import move_law
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Matrices
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
+from glueball._store.stages import Stages
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import INDICES
 from glueball._theories.protocol import Fields, Theory
@@ -26,14 +26,14 @@ class Hopped:
 
 
 def hop_slabs(
-    theory: Theory, family: Family, plan: WalkPlan, slabs: Fields, stream: Stream, progress: Progress
+    theory: Theory, family: Family, plan: WalkPlan, slabs: Fields, stream: Stream, stages: Stages
 ) -> Hopped:
     """The chain's stationary law is in proportion to f(g). Slabs that start in it give no bias.
 
     The mean of Γ(hg) - Γ(g) is -contrast/2 times the ratio. By detailed balance it vanishes when each hop
     counts with the chance weight/(1 + weight), so taking that off leaves only the spread of the chances.
     """
-    group, law, state, (leg,) = family.group, move_law(family), progress.state, plan.legs
+    group, law, state, (leg,) = family.group, move_law(family), stages.state, plan.legs
     current = state.setdefault("slabs", slabs.copy())
     elements = state.setdefault("elements", np.zeros((len(slabs), len(INDICES)), np.int64))
     accepted = state.setdefault("accepted", np.zeros(len(slabs)))
@@ -41,8 +41,7 @@ def hop_slabs(
         channel: state.setdefault(str(channel), np.zeros_like(family.matrices(channel, elements)))
         for channel in family.channels[1:]
     }
-    seconds = len(slabs) * leg.sweeps * theory.sweep_seconds(slabs.shape[1] - 1)
-    for number in progress.rounds("hops", plan.walks, seconds):
+    for number in stages.rounds("hops", plan.walks):
         rng = (stream / number).generator()
         proposed, moved = group.compose(law.draw(len(slabs), rng), elements), current.copy()
         log_weights = theory.hop(moved, theory.act(proposed, slabs[:, -1:]), leg.steps, rng)

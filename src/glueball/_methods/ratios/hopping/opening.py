@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.sampling.draws import draw_elements
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
+from glueball._store.stages import Stages
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Theory
 
@@ -30,17 +30,17 @@ class Opened:
 
 
 def open_lattices(
-    theory: Theory, family: Family, plan: WalkPlan, fields: Fields, stream: Stream, progress: Progress
+    theory: Theory, family: Family, plan: WalkPlan, fields: Fields, stream: Stream, stages: Stages
 ) -> Opened:
     """Anneals each whole lattice to several images, and keeps one of the ends, drawn by its weight."""
-    (configs, T), (leg,), state = fields.shape[:2], plan.legs, progress.state
+    (configs, T), (leg,), state = fields.shape[:2], plan.legs, stages.state
     closed, rng = tiles(fields, [T], T), stream.generator()
     elements = draw_elements(family.vacuum_alone, {}, (), T, (configs, plan.walks), rng).elements
     # The largest log weight, after these are added, belongs to each walk in proportion to its weight.
     luck = rng.gumbel(size=(configs, plan.walks))
     log_weights = state.setdefault("log_weights", np.full(luck.shape, -np.inf))
     kept = state.setdefault("lattices", closed.copy())
-    for walk in progress.rounds("openings", plan.walks, configs * leg.sweeps * theory.sweep_seconds(T)):
+    for walk in stages.rounds("openings", plan.walks):
         lattices = closed.copy()
         targets = theory.nearest_image(elements[:, walk], closed[:, -1:])
         log_weights[:, walk] = theory.anneal(lattices, targets, leg, (stream / walk).generator())

@@ -12,7 +12,7 @@ from glueball._methods.ratios.sampling.moves import choose_moves
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.pilot import LegStatistics, try_legs
 from glueball._methods.ratios.sampling.slab import WalkPlan
-from glueball._methods.ratios.sampling.tuning import WalkTuner
+from glueball._methods.ratios.sampling.tuning import FEWEST_STEPS, WalkTuner
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import Leg
 
@@ -24,7 +24,6 @@ _OPENING_VARIANCE = 0.3
 # This many hops have about the noise of one annealing trajectory, whose limits they take over.
 _HOPS_PER_WALK = 18
 _LEAST_CHANCE = 0.05
-_FEWEST_STEPS = 16
 # The other sectors' part of ln f(g) is noise too, and it lasts for about this many hops.
 _MEMORY_IN_HOPS = 3
 _USUAL_MOVE_VARIANCE = 0.05
@@ -53,7 +52,7 @@ def tune_hops(tuner: WalkTuner, family: Family, stream: Stream) -> dict[int, Wal
 
 
 def _one_hop(family: Family, trial: LegStatistics, steps: int | None) -> WalkPlan:
-    steps = 2 * math.ceil((steps or max(_FEWEST_STEPS, trial.zeta / _HOP_VARIANCE)) / 2)
+    steps = 2 * math.ceil((steps or max(FEWEST_STEPS, trial.zeta / _HOP_VARIANCE)) / 2)
     spread = max(_USUAL_MOVE_VARIANCE, trial.move_variance)
     width = trial.zeta / steps + spread
     chance = mean_chance(width)

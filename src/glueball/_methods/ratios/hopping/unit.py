@@ -7,13 +7,13 @@ import numpy as np
 from glueball._interface.job import Arrays
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.hopping.opening import open_lattices
-from glueball._methods.ratios.hopping.progress import Progress
 from glueball._methods.ratios.samples import acceptance_name, opening_name, rest_name
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._methods.ratios.units import FamilyTuning, RatioTuning
 from glueball._sampling.streams import Stream
+from glueball._store.stages import Stages
 from glueball._theories.protocol import Fields, Theory
 
 
@@ -24,14 +24,14 @@ def hopping_arrays(
     family: Family,
     fields: Fields,
     stream: Stream,
-    progress: Progress,
+    stages: Stages,
 ) -> tuple[Arrays, int]:
     """With a checksum of the opened lattices. The same `stream` must open them for the other thicknesses."""
     plan, tiling, vacuum = own.plan, tuned.levels.outermost, family.channels[0]
     assert plan.opening
-    opened = open_lattices(theory, family, plan.opening, fields, stream / "opening", progress)
+    opened = open_lattices(theory, family, plan.opening, fields, stream / "opening", stages)
     slabs = tiles(opened.lattices, tiling, own.thickness)
-    hopped = hop_slabs(theory, family, plan, slabs, stream / "hops" / own.thickness, progress)
+    hopped = hop_slabs(theory, family, plan, slabs, stream / "hops" / own.thickness, stages)
 
     # The last slab ends on an image of the first slice, so its ratio needs that element to close the ring.
     is_last = tuned.levels.places(own.thickness) == len(tiling) - 1

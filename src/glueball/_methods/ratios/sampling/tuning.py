@@ -31,7 +31,7 @@ _USUAL_MOVE_VARIANCE = 0.03
 # The share of the spread of f that a design leaves.
 _DESIGN_RESIDUE = 0.35
 _WILDEST_VARIANCE = 5
-_FEWEST_STEPS = 16
+FEWEST_STEPS = 16
 # With only L³ = 8 telescopic factors, each is the mean of a heavy-tailed weight.
 _FEWEST_FACTORS = 27
 _USUAL_WALKS = 24
@@ -114,7 +114,7 @@ class WalkTuner:
             moves = moves[:0]
 
         def leg(sweeps: int | None, variance: float) -> Leg:
-            sweeps = sweeps or max(_FEWEST_STEPS, math.ceil(trial.zeta / variance))
+            sweeps = sweeps or max(FEWEST_STEPS, math.ceil(trial.zeta / variance))
             factors = max(_FEWEST_FACTORS, theory.group.L**3)
             return Leg(factors, math.ceil(sweeps / factors)) if choices.published else Leg(sweeps)
 
