@@ -1,6 +1,7 @@
 """Checks of the hopping estimator in SU(3), and the noise of one slab (docs/hopping.md).
 
 python studies/ratios/hopping.py agreement     # 3 core-minutes
+python studies/ratios/hopping.py sectors       # 8 core-minutes
 python studies/ratios/hopping.py noise         # 4 core-minutes
 """
 
@@ -16,11 +17,12 @@ from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, store
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
+from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._statistics.notation import with_error
+from glueball._statistics.notation import show, with_error
 from glueball._store.reader import read_folder
 from glueball._store.stages import Stages
 from glueball._symmetry.spelling import parse_sector
@@ -28,6 +30,13 @@ from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Leg
 
 CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024), (5.7, [2, 2], 1024)]
+# A lattice, its sectors, the thickness of its slabs, the hops on each, and the configurations.
+OTHER_SECTORS = [
+    ({"beta": 5.7, "L": 2, "T": 2}, ["E++", "T2++", "T1--", "T2--"], 2, 64, 4096),
+    ({"beta": 5.7, "L": 2, "T": 2}, ["p=1,0,0 C=+"], 2, 64, 2048),
+    ({"beta": 5.5, "L": 4, "T": 4}, ["p=1,0,0 C=+", "p=0,1,0 e=1,0,0"], 2, 200, 64),
+    ({"colours": 4, "beta": 9.0, "L": 2, "T": 6}, ["p=0,0,0 e=1,0,0"], 2, 100, 256),
+]
 ANNEALED, SECTOR = Path(__file__).parents[1] / "paper" / "A3", "p=1,0,0 C=+"
 SLABS, HOPS, STEPS = 48, 16, 1800
 
@@ -47,6 +56,15 @@ def agreement() -> None:
         )
         found = map(shown, (samples.plain(loop), samples.subtracted(loop), samples.plain(vacuum)))
         print(beta, tiling, configs, *found, f"{accepted:.0%}", f"{time.process_time():.0f} s", flush=True)
+
+
+def sectors() -> None:
+    for lattice, names, thickness, hops, configs in OTHER_SECTORS:
+        ratios = {"sectors": names, "estimator": "hopping", "slabs": [thickness], "walks": hops}
+        report = build_report([stored_run(run_in_memory({"lattice": lattice, "ratios": ratios}, configs, 1))])
+        for ratio in report.ratios:
+            print(lattice, ratio.sector, show(ratio.plain), show(ratio.ratio), show(ratio.energy))
+        print(f"{report.core_seconds:.0f} s", *report.warnings, sep="\nwarning: ", flush=True)
 
 
 def noise() -> None:
@@ -71,4 +89,4 @@ def noise() -> None:
 
 
 if __name__ == "__main__":
-    {"agreement": agreement, "noise": noise}[sys.argv[1]]()
+    {"agreement": agreement, "sectors": sectors, "noise": noise}[sys.argv[1]]()

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from glueball._kernel import BACKWARDS, TOP_ONLY, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._theories.gauge.schedule import sweep_flags
-from glueball._theories.gauge.symmetry import dagger, random_matrices
+from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.protocol import Fields, Leg
 
 _ALIGNED_SWEEPS_PER_HEAT_BATH = 36
@@ -78,14 +78,6 @@ def hop(
 def _randomise_gauge(boundaries: Fields, rng: np.random.Generator) -> None:
     """As in `align`, a temporal link changes only at its near end."""
     omega = random_matrices(boundaries.shape[:5], boundaries.shape[-1], rng).astype(boundaries.dtype)
-    boundaries[...] = _product(omega[..., None, :, :], boundaries)
-    for axis in (1, 2, 3):
-        links = boundaries[..., axis, :, :]
-        links[...] = _product(links, dagger(np.roll(omega, -1, axis=1 + axis)))
-
-
-def _product(a: Fields, b: Fields) -> Fields:
-    """For so small matrices, this is several times as fast as `@`."""
-    return sum(
-        (a[..., :, k, None] * b[..., None, k, :] for k in range(1, a.shape[-1])), a[..., :1] * b[..., :1, :]
-    )
+    temporal = omega @ boundaries[..., 0, :, :]
+    boundaries[...] = gauge_transform(boundaries, omega)
+    boundaries[..., 0, :, :] = temporal

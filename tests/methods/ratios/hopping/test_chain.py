@@ -52,15 +52,14 @@ def test_the_moves_of_a_momentum_are_near_half_a_wavelength_but_vary():
     assert np.mean(np.abs(shifts - 4) <= 1) > 0.95
 
 
-def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors():
+def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors(exact_weights):
     """The slabs start on images that are drawn by their exact weights."""
     theory, rng, count = ScalarField(0.8, 3, 0.3), np.random.default_rng(3), 4000
     family = family_of("p=1,0,0 C=-", theory.group)
     images = theory.group.subgroup(family.indices)
     slabs = (0.8 * rng.normal(size=(1, 3, 3, 3, 3))).repeat(len(images), axis=0)
+    f = exact_weights(theory, images, slabs[0])
     slabs[:, 2:] = theory.act(images, slabs[:, 2:])
-    curvature, waves = theory.modes
-    f = np.exp((((slabs[:, 0] + slabs[:, 2]).reshape(len(images), -1) @ waves) ** 2 / curvature).sum(1) / 2)
     channel = family.channels[1]
     exact = np.average(family.matrices(channel, images), axis=0, weights=f)
 

@@ -9,7 +9,9 @@ import glueball
 from glueball import GlueballError
 from glueball._methods.ratios import forecast
 from glueball._methods.ratios.hopping import unit
+from glueball._methods.ratios.hopping.chain import Hopped
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.sampling.multilevel import sector_ratio
 from glueball._runs.parsing import run_file_from
 from glueball._store import stages
 from glueball._store.checkpoint import UnitCheckpoint
@@ -39,6 +41,39 @@ def test_the_free_field_has_its_exact_ratios(simulate, lattice, sectors, keys, c
         error = values.std() / np.sqrt(len(values))
         assert abs(values.mean() - exact) < 4 * error, sector.name
         assert error < 0.12 * exact, sector.name
+        plain = samples.plain(sector)  # subtraction would hide a product that is too small
+        assert abs(plain.mean() - exact) < 4 * plain.std() / np.sqrt(len(plain)) < 0.55 * exact, sector.name
+
+
+def test_the_closing_element_takes_the_last_slab_back_to_the_first_slice(
+    simulate, monkeypatch, exact_weights
+):
+    """With exact ratios for the slabs, a sample is that of the ring whose last slice is its first."""
+    open_lattices, opened = unit.open_lattices, []
+
+    def recording(theory, family, *others):
+        opened.append((family, open_lattices(theory, family, *others)))
+        return opened[-1][1]
+
+    def exact_hops(theory, family, plan, slabs, *_):
+        images = theory.group.subgroup(family.indices)
+        f = np.array([exact_weights(theory, images, slab) for slab in slabs])
+        f /= f.sum(axis=1, keepdims=True)
+        ratios = {
+            channel: np.tensordot(f, family.matrices(channel, images), 1) for channel in family.channels
+        }
+        return Hopped(ratios, np.ones(len(slabs)))
+
+    monkeypatch.setattr(unit, "open_lattices", recording)
+    monkeypatch.setattr(unit, "hop_slabs", exact_hops)
+    run = simulate(hopping(SCALAR | {"L": 3}, ["T1-- p=any"], slabs=[2], subtract=False), 8)
+    ((family, lattices),), sector = opened, ratio_sectors(run)[0]
+    first, second = (
+        exact_hops(run.parameters.theory, family, None, lattices.lattices[:, slices]).ratios
+        for slices in ([0, 1, 2], [2, 3, 0])
+    )
+    expected = lattices.weights * sector_ratio(first[sector.channels[0]] @ second[sector.channels[0]])
+    assert np.allclose(stored_ratios(run)[4].plain(sector), expected, rtol=1e-4)
 
 
 def test_a_flux_loop_agrees_with_annealing_on_a_single_slab(simulate):
