@@ -65,6 +65,8 @@ def sectors() -> None:
         for ratio in report.ratios:
             print(lattice, ratio.sector, show(ratio.plain), show(ratio.ratio), show(ratio.energy))
         print(f"{report.core_seconds:.0f} s", *report.warnings, sep="\nwarning: ", flush=True)
+    standard = {"lattice": {"beta": 5.5, "L": 4, "T": 16}, "variational": {"sectors": ["p=0,1,0 e=1,0,0"]}}
+    print(build_report([stored_run(run_in_memory(standard, 4096, 1))]))
 
 
 def noise() -> None:
