@@ -1,4 +1,4 @@
-"""Checks of the hopping estimator in SU(3), and the noise of one slab (docs/hopping.md).
+"""Checks of the hopping estimator in the gauge theory, and the noise of one slab (docs/hopping.md).
 
 python studies/ratios/hopping.py agreement     # 3 core-minutes
 python studies/ratios/hopping.py sectors       # 8 core-minutes
