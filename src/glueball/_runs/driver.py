@@ -103,7 +103,8 @@ def drive(
                 left = min(schedule.seconds_left(), seconds - spent, (budget - stored) / executor.workers)
                 progress(folders, fraction, left)
 
-        show([])
+        folders = [run.folder for run in runs]
+        show(folders if any(folder.core_seconds for folder in folders) else [])
         work: Callable[[Any], Any] = _perform_in_scan if scan else perform
         with executor:
             for task, result in executor.run(work, schedule.next_task, should_stop):
@@ -114,7 +115,7 @@ def drive(
                 (writer.append if task.tuning else writer.append_standing)(result)
                 part.receive(result)
                 UnitCheckpoint(writer.folder.path, result.job, result.unit).discard()
-                show([run.folder for run in runs])
+                show(folders)
         for run in runs:
             tidy_checkpoints(run.folder.path)
         whole_ensemble = files and configs == len(files.paths)

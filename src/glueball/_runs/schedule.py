@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import islice
+from statistics import fmean
 
 from glueball._display.as_json import Json
 from glueball._interface.job import Job, Task, main_jobs, stored_tuning, stored_units
@@ -33,7 +34,7 @@ class _Queue:
         """The nominal seconds of the stored units. They can be very many, so only new ones are looked at."""
         self._done += sum(map(self.nominal, islice(reversed(records), len(records) - self._counted)))
         self._counted = len(records)
-        return min(self._done, self.limit * self.unit_seconds)
+        return self._done
 
 
 class Schedule:
@@ -46,6 +47,7 @@ class Schedule:
         self._side = [
             _Queue(job, job.share / (1 - job.share)) for job in jobs if job.share and job not in main
         ]
+        self._start_tuned()
 
     def next_task(self) -> Task | None:
         if pilot := self.next_pilot():
@@ -65,10 +67,9 @@ class Schedule:
         return slowness * queue.nominal(queue.position)
 
     def next_pilot(self) -> Task | None:
+        self._start_tuned()
         for queue in self._main + self._side:
-            if queue.tuning is None and (tuning := stored_tuning(self.folder, queue.job.name)):
-                self._start(queue, tuning)
-            elif queue.tuning is None and not queue.pilot_sent:
+            if queue.tuning is None and not queue.pilot_sent:
                 queue.pilot_sent = True
                 return Task(queue.job)
         return None
@@ -79,8 +80,9 @@ class Schedule:
     def work(self) -> tuple[float, float]:
         """The nominal seconds that are done, and those that are asked for, of the jobs that are tuned."""
         queues = [queue for queue in self._main + self._side if queue.tuning]
-        done = sum(queue.done(self._records(queue)) for queue in queues)
-        return done, sum(queue.limit * queue.unit_seconds for queue in queues)
+        asked = [self._limit(queue) * queue.unit_seconds for queue in queues]
+        done = (queue.done(self._records(queue)) for queue in queues)
+        return sum(map(min, done, asked)), sum(asked)
 
     def _records(self, queue: _Queue) -> dict[int, Record]:
         return self.folder.records.get(queue.job.name, {})
@@ -91,9 +93,14 @@ class Schedule:
     def _ready(self) -> list[_Queue]:
         return [queue for queue in self._main + self._side if queue.tuning and self._advance(queue)]
 
+    def _start_tuned(self) -> None:
+        for queue in self._main + self._side:
+            if queue.tuning is None and (tuning := stored_tuning(self.folder, queue.job.name)):
+                self._start(queue, tuning)
+
     def _start(self, queue: _Queue, tuning: Json) -> None:
-        queue.tuning, queue.unit_seconds = tuning, queue.job.unit_seconds(tuning)
-        queue.cycle = queue.job.unit_cycle(tuning)
+        queue.tuning, queue.cycle = tuning, queue.job.unit_cycle(tuning)
+        queue.unit_seconds = fmean(queue.cycle)
         records = stored_units(self.folder, queue.job.name)
         queue.stored = records.keys() - queue.job.units_to_redo(tuning, records)
         if self._configs is not None:
@@ -101,13 +108,14 @@ class Schedule:
 
     def _advance(self, queue: _Queue) -> bool:
         """Skips the stored units, and tells whether one is left."""
-        if queue in self._side and not queue.job.files:
-            queue.limit = self._side_limit(queue)
         while queue.position in queue.stored:
             queue.position += 1
-        return queue.position < queue.limit
+        return queue.position < self._limit(queue)
 
-    def _side_limit(self, queue: _Queue) -> float:
+    def _limit(self, queue: _Queue) -> float:
+        """A side job's units follow from the time of the main jobs, unless it measures files."""
+        if queue not in self._side or queue.job.files:
+            return queue.limit
         seconds = sum(main.limit * main.unit_seconds for main in self._main if main.tuning)
         units = seconds * queue.share / queue.unit_seconds
         assert queue.tuning is not None
