@@ -85,8 +85,8 @@ def against_time(sources: Sources, quantity: str, axes: Axes) -> None:
             if (bound := point.energy_bound) is not None:
                 value, marker = (np.exp(-bound * point.T), "v") if quantity == "ratio" else (bound, "^")
                 axes.plot(point.T + shift, value, marker, color=colour)
-        if quantity == "energy" and series.best:
-            band(axes, series.best.energy, colour)
+        if quantity == "energy" and (energy := series.points[-1].energy) is not None:
+            band(axes, energy, colour)
         if quantity == "ratio" and (fit := series.decay):
             times = np.array([min(fit.times), max(fit.times)])
             axes.plot(times, np.exp(fit.log_multiplicity.value - fit.energy.value * times), colour, lw=0.8)
@@ -105,8 +105,8 @@ def against_momentum(sources: Sources, axes: Axes) -> None:
         for x, point in longest:
             if point.energy_bound is not None:
                 axes.plot(x, point.energy_bound**2, "^", color=colour)
-        if (best := results[FIRST_MOMENTUM].best) and best.mass is not None:
-            axes.axline((0, best.mass.value**2), slope=1, color=colour, ls="--", lw=0.8)
+        if (mass := results[FIRST_MOMENTUM].points[-1].mass) is not None:
+            axes.axline((0, mass.value**2), slope=1, color=colour, ls="--", lw=0.8)
 
 
 def main(figure: str) -> None:
