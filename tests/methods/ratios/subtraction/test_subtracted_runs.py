@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import glueball
 from glueball._methods.ratios.method import METHOD
+from glueball._methods.ratios.output.remarks import ratio_remarks
 from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._report.as_json import report_json
@@ -93,6 +94,15 @@ def test_a_doubtful_subtraction_gives_way_to_the_plain_estimate(two_slabs, part,
     assert not ratio["subtraction"]["used"]
     assert ratio["value"] == pytest.approx(ratio["plain"]["value"])
     assert any("subtraction is not used" in warning and reason in warning for warning in report.warnings)
+
+
+@pytest.mark.parametrize(("share", "shown"), [(0.003, "0.01"), (0.123, "0.13")])
+def test_the_neglected_share_of_the_error_is_rounded_up(two_slabs, share, shown):
+    report = build_report([two_slabs])
+    ratio = report.ratios[0]
+    part = replace(ratio.subtraction, neglected=share * ratio.ratio.dvalue)
+    remarks = ratio_remarks(replace(report, ratios=(replace(ratio, subtraction=part),)), [])
+    assert f"neglect up to {shown} of their error" in remarks[-1]
 
 
 def test_the_progress_line_has_an_estimate_before_the_first_configuration():
