@@ -20,7 +20,7 @@ from glueball._interface.job import job_name
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.samples import ratio_samples, stored_limit
 from glueball._statistics.linear import analysed
-from glueball._statistics.notation import rounded_down, show
+from glueball._statistics.notation import rounded_down, rounded_up, show
 from glueball._store.reader import read_folder
 
 HERE, TMIN = Path(__file__).parent, 5
@@ -53,7 +53,9 @@ def print_row(path: Path) -> None:
     for ratio in report.ratios:
         if ratio is not share:
             energy = f"> {rounded_down(ratio.energy_bound)}" if ratio.energy_bound else show(ratio.energy)
-            neglected = f", which neglects < {ratio.subtraction.neglected:.2g}" if ratio.is_subtracted else ""
+            neglected = ""
+            if ratio.is_subtracted:
+                neglected = f", which neglects < {rounded_up(ratio.subtraction.neglected)}"
             print(f"  {ratio.sector}: {show(ratio.ratio)} of Z{neglected}; plain {show(ratio.plain)}")
             print(f"  over the vacuum sector {show(ratio.over_vacuum)}, E {energy}")
 

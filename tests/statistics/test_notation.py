@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._fits.table.numbers import parse_number
-from glueball._statistics.notation import with_error
+from glueball._statistics.notation import rounded_up, with_error
 
 
 @pytest.mark.parametrize(
@@ -34,3 +34,13 @@ def test_reading_back_loses_only_the_rounding(value, error, power):
     read = parse_number(with_error(value, error))
     assert abs(read.value - value) <= 0.12 * error
     assert read.error == pytest.approx(error, rel=0.13, abs=0)
+
+
+@pytest.mark.parametrize(("bound", "text"), [(0.12, "0.12"), (0.991, "1"), (4.41e-9, "4.5e-09"), (0.0, "0")])
+def test_known_upper_bounds(bound, text):
+    assert rounded_up(bound) == text
+
+
+@given(st.floats(1e-30, 1e30))
+def test_an_upper_bound_stays_one_and_stays_close(bound):
+    assert bound <= float(rounded_up(bound)) <= 1.1000001 * bound

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -51,3 +51,8 @@ def with_systematic(quantity: Obs | None, systematic: float | None) -> str:
 def rounded_down(lower_bound: float) -> str:
     """Rounding up would claim more than is known."""
     return f"{math.floor(lower_bound * 1000) / 1000:.3f}"
+
+
+def rounded_up(upper_bound: float) -> str:
+    """The same for an upper bound, which keeps two digits."""
+    return f"{float(Context(2, ROUND_CEILING).create_decimal(str(upper_bound))):.2g}"

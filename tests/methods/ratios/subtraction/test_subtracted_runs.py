@@ -96,7 +96,7 @@ def test_a_doubtful_subtraction_gives_way_to_the_plain_estimate(two_slabs, part,
     assert any("subtraction is not used" in warning and reason in warning for warning in report.warnings)
 
 
-@pytest.mark.parametrize(("share", "shown"), [(0.003, "0.01"), (0.123, "0.13")])
+@pytest.mark.parametrize(("share", "shown"), [(0.00301, "0.0031"), (0.123, "0.13")])
 def test_the_neglected_share_of_the_error_is_rounded_up(two_slabs, share, shown):
     report = build_report([two_slabs])
     ratio = report.ratios[0]

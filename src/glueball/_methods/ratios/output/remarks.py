@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from glueball._interface.reporter import Energy, Results
 from glueball._methods.ratios.settings import Ratios
-from glueball._statistics.notation import show, with_systematic
+from glueball._statistics.notation import rounded_up, show, with_systematic
 from glueball._symmetry.channel import ZERO
 
 
@@ -64,5 +62,5 @@ def _multiplicities(report: Results) -> Iterator[str]:
 def _subtraction(report: Results) -> Iterator[str]:
     shares = [r.subtraction.neglected / r.ratio.dvalue for r in report.ratios if r.is_subtracted]
     if shares:
-        bound = np.ceil(100 * max(shares)) / 100  # Rounding down would claim more than is known.
-        yield f"Subtracted ratios are approximate: they neglect up to {bound:.2f} of their error."
+        bound = rounded_up(max(shares))
+        yield f"Subtracted ratios are approximate: they neglect up to {bound} of their error."

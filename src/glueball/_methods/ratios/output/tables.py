@@ -15,7 +15,7 @@ from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
 from glueball._methods.variational.tables import level_cell
-from glueball._statistics.notation import show, with_systematic
+from glueball._statistics.notation import rounded_up, show, with_systematic
 
 
 def ratio_tables(report: Results) -> Iterator[Table]:
@@ -58,7 +58,7 @@ def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table
                 show(part.ratio),
                 show(ratio.plain),
                 show(part.remainder),
-                f"< {part.neglected:.1e}",
+                f"< {rounded_up(part.neglected)}",
                 "yes" if part.used else "no",
             ]
             for ratio, part in pairs

@@ -9,7 +9,7 @@ import numpy as np
 
 from glueball._methods.ratios.subtraction.expansion import Expansion, Samples
 from glueball._methods.ratios.units import RatioTuning
-from glueball._statistics.notation import with_error
+from glueball._statistics.notation import rounded_up, with_error
 from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
@@ -64,8 +64,9 @@ def judge(replicas: Sequence[Sampled], sector: Sector, work: Sequence[float] | N
     everything = [(samples.subtracted(sector), cost) for samples, cost in costs]
     error = _error(_pool(everything).evened(np.concatenate([values for values, _ in everything])))
     if neglected > _LARGEST_NEGLECTED_OVER_ERROR * error:
+        bound = rounded_up(neglected)
         return Verdict(
-            neglected, f"it neglects up to {neglected:.2g}, which is not well under its error of {error:.2g}"
+            neglected, f"it neglects up to {bound}, which is not well under its error of {error:.2g}"
         )
 
     plain = joined(lambda samples, _: samples.plain(sector))
