@@ -58,6 +58,9 @@ def print_row(path: Path) -> None:
                 neglected = f", which neglects < {rounded_up(ratio.subtraction.neglected)}"
             print(f"  {ratio.sector}: {show(ratio.ratio)} of Z{neglected}; plain {show(ratio.plain)}")
             print(f"  over the vacuum sector {show(ratio.over_vacuum)}, E {energy}")
+            if ratio.is_subtracted and ratio.plain.value > 2 * ratio.plain.dvalue:
+                plain = analysed(ratio.plain / share.ratio)
+                print(f"  plainly {show(plain)}, E {show(analysed(-np.log(plain) / ratio.T))}")
 
 
 def as_series(ratios: tuple[Ratio, ...]) -> Results:
