@@ -16,6 +16,7 @@ from glueball._display.canvas import Plot, band, panels, points, whole_numbers
 from glueball._fits.dispersion import momentum_squared
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.fit import SeriesKey, fit_table
+from glueball._fits.window import is_resolved
 from glueball._interface.job import job_name
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.samples import ratio_samples, stored_limit
@@ -58,7 +59,7 @@ def print_row(path: Path) -> None:
                 neglected = f", which neglects < {rounded_up(ratio.subtraction.neglected)}"
             print(f"  {ratio.sector}: {show(ratio.ratio)} of Z{neglected}; plain {show(ratio.plain)}")
             print(f"  over the vacuum sector {show(ratio.over_vacuum)}, E {energy}")
-            if ratio.is_subtracted and ratio.plain.value > 2 * ratio.plain.dvalue:
+            if ratio.is_subtracted and is_resolved(ratio.plain):
                 plain = analysed(ratio.plain / share.ratio)
                 print(f"  plainly {show(plain)}, E {show(analysed(-np.log(plain) / ratio.T))}")
 
