@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from glueball._methods.ratios.analysis.replicas import Replicas
+from glueball._methods.ratios.analysis.stuck import stuck_symptom
 from glueball._methods.ratios.sampling.multilevel import chain
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -43,8 +44,8 @@ def tail_warnings(replicas: Replicas) -> Iterator[str]:
         for channel in sector.channels if replicas.configs >= ENOUGH_SAMPLES else ():
             if channel.is_vacuum:
                 continue
-            symptom = _disagreement(replicas, channel, 0) or _lone_carrier(replicas, channel)
-            if symptom := symptom or _unmet_tail(replicas, channel):
+            symptom = _disagreement(replicas, channel, 0) or stuck_symptom(replicas)
+            if symptom := symptom or _lone_carrier(replicas, channel) or _unmet_tail(replicas, channel):
                 yield f"heavy tails at {lattice}: {symptom}; run for longer, or {remedy}"
                 return
     else:
