@@ -87,6 +87,13 @@ def test_bench_compares_the_estimators_on_the_slab_of_a_run_file(tmp_path):
     assert all(word in printed for word in ("over-relaxation", "default", "published", "times cheaper"))
 
 
+def test_bench_anneals_the_slab_of_a_run_file_that_hops_and_says_so(tmp_path):
+    (tmp_path / "hops.toml").write_text(RUN_FILE + 'estimator = "hopping"\n')
+    result = glueball("bench", "hops.toml", "--size", "2", "--minutes", "0.001", "--json", cwd=tmp_path)
+    assert json.loads(result.stdout)["slab"]["default"]["variance_seconds"] > 0
+    assert result.stderr.startswith("warning: hopping cannot be timed")
+
+
 def test_examples_are_copied_and_never_overwritten(tmp_path):
     (tmp_path / "examples").mkdir()
     (tmp_path / "examples" / "slurm.sh").write_text("mine")

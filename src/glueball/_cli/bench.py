@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from glueball._display.table import Table
-from glueball._display.terminal import print_json, print_tables
+from glueball._display.terminal import print_json, print_tables, warn
 from glueball._errors import GlueballError
 
 _ROUNDS = 5
@@ -38,6 +38,8 @@ def bench(
     if milc and colours != 3:
         raise GlueballError(f"MILC simulates SU(3) only, so it cannot be timed beside SU({colours})")
     comparison = SlabComparison(load_run_file(run_file or QUICK_START)[0]) if minutes else None
+    if comparison and comparison.warning:
+        warn(comparison.warning)
     result = _time_kernel(size, colours, milc)
     if not as_json:
         _print_kernel(result)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from glueball import GlueballError
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._methods.ratios.timing import PublishedTimer, SlabComparison, SlabTimer
-from glueball._runs.parsing import run_file_from
+from glueball._runs.parsing import load_run_file, run_file_from
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import cut_slabs
 
@@ -49,3 +51,11 @@ def test_the_pieces_of_slow_published_walks_add_up_to_the_noise_of_their_weights
 def test_a_run_file_with_nothing_to_compare_is_refused(sections, message):
     with pytest.raises(GlueballError, match=message):
         SlabComparison(run_file_from({"lattice": LATTICE, **sections}))
+
+
+@pytest.mark.parametrize("name", ["A1", "A2", "A3", "A4", "A5", "B3", "orthogonal"])
+def test_the_papers_run_files_are_timed_by_annealing_without_their_counts_of_hops(name):
+    parameters, _ = load_run_file(Path(__file__).parents[3] / "examples" / "paper" / f"{name}.toml")
+    own, timed = parameters.ratios, SlabComparison(parameters)._jobs[0].settings
+    assert (timed.estimator, timed.walks, timed.move_steps) == ("annealing", None, None)
+    assert (timed.slabs, timed.tiling) == (own.slabs, own.tiling)

@@ -30,6 +30,9 @@ _REPEATS, _PIECES = 4, 16
 # Variance × time hardly depends on the length of so long a walk, and a shorter one only flatters it.
 _MOST_PUBLISHED_SWEEPS = 2**15
 _ROUNDING = 1e-20
+_ANNEALED_INSTEAD = (
+    "hopping cannot be timed slab by slab, so the default estimator, annealing, is timed instead"
+)
 
 
 @dataclass(frozen=True)
@@ -127,8 +130,11 @@ class SlabComparison:
     def __init__(self, parameters: Parameters) -> None:
         if not (settings := parameters.section(Ratios)):
             raise GlueballError("the run file has no [ratios] section, so it has no slab to time")
-        if settings.choices().hopping:
-            raise GlueballError('leave out estimator = "hopping": only annealing can be timed slab by slab')
+        self.warning = _ANNEALED_INSTEAD if settings.choices().hopping else None
+        if self.warning:
+            # The counts of hops and of their sweeps would be wrong for trajectories, so a pilot tunes those.
+            kept = settings.model_dump(exclude={"estimator", "walks", "steps", "move_steps"})
+            settings = Ratios(**kept)
         if settings.choices().published:
             raise GlueballError('leave out estimator = "telescopic": the published estimator is timed anyway')
         # Two pilots could choose different slabs, so where the run file gives none the whole lattice is one.
