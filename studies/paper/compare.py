@@ -26,6 +26,7 @@ from glueball._store.reader import read_folder
 
 HERE, TMIN = Path(__file__).parent, 5
 ROWS = {"A1": 4, "A2": 5, "A3": 6, "A4": 8, "A5": 12, "B3": 6, "orthogonal": 6}  # with their T
+STAND_INS = {"A3": "A3-annealed"}  # until the planned run is finished
 MOMENTA = {"p=1,0,0 C=+": 1, "p=2,0,0 C=+": 2}
 FIRST_MOMENTUM = SeriesKey(L=8, n=1)
 
@@ -35,15 +36,22 @@ Sources = list[tuple[str, Results, str, float]]
 
 
 def finished_rows() -> Iterator[Path]:
-    """A run is judged only once its budget is spent."""
     for name, T in ROWS.items():
-        if (HERE / name).exists():
-            folder, job = read_folder(HERE / name), job_name("ratios", T)
-            samples, budget = ratio_samples(folder, job), stored_limit(folder, job) or 1
-            if (done := len(samples.configs) if samples else 0) >= budget:
-                yield HERE / name
-            else:
-                print(f"{name} is left out, with {done} of its {budget} configurations.")
+        if is_finished(name, T):
+            yield HERE / name
+        elif name in STAND_INS:
+            yield HERE / STAND_INS[name]
+
+
+def is_finished(name: str, T: int) -> bool:
+    """A run is judged only once its budget is spent."""
+    if not (HERE / name).exists():
+        return False
+    folder, job = read_folder(HERE / name), job_name("ratios", T)
+    samples, budget = ratio_samples(folder, job), stored_limit(folder, job) or 1
+    if (done := len(samples.configs) if samples else 0) < budget:
+        print(f"{name} is left out, with {done} of its {budget} configurations.")
+    return done >= budget
 
 
 def print_row(path: Path) -> None:

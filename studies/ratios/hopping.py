@@ -37,7 +37,7 @@ OTHER_SECTORS = [
     ({"beta": 5.5, "L": 4, "T": 4}, ["p=1,0,0 C=+", "p=0,1,0 e=1,0,0"], 2, 200, 64),
     ({"colours": 4, "beta": 9.0, "L": 2, "T": 6}, ["p=0,0,0 e=1,0,0"], 2, 100, 256),
 ]
-ANNEALED, SECTOR = Path(__file__).parents[1] / "paper" / "A3", "p=1,0,0 C=+"
+ANNEALED, SECTOR = Path(__file__).parents[1] / "paper" / "A3-annealed", "p=1,0,0 C=+"
 SLABS, HOPS, STEPS = 48, 16, 1800
 
 
