@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from glueball._interface.job import Task
 from glueball._runs.scan.shares import Analysis, Shares
@@ -19,6 +20,8 @@ class Part:
     units_short: Callable[[], int] = int
     _short: int | None = None
     _in_flight: dict[tuple[str, int], float] = field(default_factory=dict)
+    _sent_at: dict[tuple[str, int], float] = field(default_factory=dict)
+    waited: float = 0.0  # seconds on the clock, summed over the units that have come back
 
     @property
     def seconds(self) -> float:
@@ -31,15 +34,32 @@ class Part:
             self._short = self.units_short()
         return max(0, self._short - len(self._in_flight))
 
+    @property
+    def waiting(self) -> float:
+        """Seconds on the clock, summed over the units in flight."""
+        return len(self._sent_at) * time.monotonic() - sum(self._sent_at.values())
+
     def send(self) -> Task:
         expected, task = self.schedule.next_unit_seconds(), self.schedule.next_task()
         assert task and task.tuning
         self._in_flight[task.job.name, task.index] = expected
+        self._sent_at[task.job.name, task.index] = time.monotonic()
         return task
 
     def receive(self, record: Record) -> None:
         self._in_flight.pop((record.job, record.unit), None)
+        if (sent := self._sent_at.pop((record.job, record.unit), None)) is not None:
+            self.waited += time.monotonic() - sent
         self._short = None if self._short else self._short
+
+
+class _Mark(NamedTuple):
+    """How things stood when the pace began to count."""
+
+    time: float
+    done: float
+    total: float
+    waited: float
 
 
 class ScanSchedule:
@@ -51,7 +71,7 @@ class ScanSchedule:
     def __init__(self, parts: Sequence[Part], shares: Shares, budget: float = math.inf) -> None:
         self._parts, self._shares, self._budget = parts, shares, budget
         self.budget_used_up = False
-        self._pace_from: tuple[float, float, float] | None = None  # a time, and the work done and due by then
+        self._pace_from: _Mark | None = None
 
     @property
     def seconds(self) -> float:
@@ -76,8 +96,8 @@ class ScanSchedule:
         if len(ready) > 1 and not part.short and (due := self._shares.due(spare)):
             return due
         done, total = self._work()
-        if self._pace_from is None or self._pace_from[2] != total:  # a pilot has added to the total
-            self._pace_from = time.monotonic(), done, total
+        if self._pace_from is None or self._pace_from.total != total:  # a pilot has added to the total
+            self._pace_from = _Mark(time.monotonic(), done, total, self._waited())
         return part.send()
 
     def fraction_done(self) -> float:
@@ -88,10 +108,16 @@ class ScanSchedule:
     def seconds_left(self) -> float:
         """At the pace since the last pilot. It is infinite until there is a pace, and without an end."""
         done, total = self._work()
-        if self._pace_from is None or done <= self._pace_from[1] or total != self._pace_from[2]:
+        mark = self._pace_from
+        if mark is None or done <= mark.done or total != mark.total or self._waited() <= mark.waited:
             return math.inf
-        since, before, _ = self._pace_from
-        return (time.monotonic() - since) * (total - done) / (done - before)
+        # Units in flight count as partly done: when the first of many long ones ends, the rest nearly have.
+        waiting = sum(part.waiting for part in self._parts)
+        gained = (done - mark.done) * (1 + waiting / (self._waited() - mark.waited))
+        return (time.monotonic() - mark.time) * max(0.0, (total - mark.done) / gained - 1)
+
+    def _waited(self) -> float:
+        return sum(part.waited for part in self._parts)
 
     def _work(self) -> tuple[float, float]:
         done, total = zip(*(part.schedule.work() for part in self._parts), strict=True)
