@@ -8,13 +8,15 @@ import pytest
 import glueball
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import load_run_file
-from glueball._statistics.notation import show
+from glueball._statistics.notation import rounded_down, show
 
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "studies" / "paper"
-PLANNED = re.findall(r"^\| `(\S+)` \| `(paper/\S+)` \| (\d+) \|", (PAPER / "README.md").read_text(), re.M)
+PLAN, MANUAL = (PAPER / "README.md").read_text(), (ROOT / "docs" / "reproduction.md").read_text()
+PLANNED = re.findall(r"^\| `(\S+)` \| `(paper/\S+)` \| (\d+) \|", PLAN, re.M)
+BUDGETS = dict(re.findall(r"^\| `(\S+)` \|.* \| (\d+) configurations \|", PLAN, re.M))
 STARTED = [row for row in PLANNED if (PAPER / row[0]).exists()]
-QUOTED = re.findall(r"^\| \| `(\S+)`[^|]*\|(.*)\|$", (ROOT / "docs" / "reproduction.md").read_text(), re.M)
+QUOTED = re.findall(r"^\| \| `(\S+)`[^|]*\|(.*)\|$", MANUAL, re.M)
 
 
 def test_both_tables_are_found():
@@ -38,3 +40,24 @@ def test_a_row_of_the_manual_is_that_of_its_report(name, cells):
         measured = [show(moving.ratio), show(moving.over_vacuum), show(moving.energy)]
     expected = [show(ratios["p=0,0,0 C=+"].ratio), *measured, f"{report.core_seconds / 3600:.1f}"]
     assert [cell.strip() for cell in cells.split("|")] == expected
+
+
+@pytest.mark.parametrize("name", [name for name in BUDGETS if f"`{name}`" in MANUAL])
+def test_a_run_that_the_manual_names_has_spent_its_budget_and_no_more(name):
+    assert {ratio.configs for ratio in glueball.report(PAPER / name).ratios} == {int(BUDGETS[name])}
+
+
+def test_the_mass_gap_of_the_manual_is_that_of_the_report():
+    report = glueball.report([PAPER / "orthogonal", PAPER / "A5"])
+    (gap,) = report.mass_gaps
+    (share,) = (ratio.ratio for ratio in report.ratios if ratio.sector == "A1++")
+    singlets = gap.orthogonal
+    section = MANUAL.partition("## The mass gap")[2].partition("\n## ")[0]
+    assert re.findall(r"\| (\d\S*) \|$", section, re.M) == [
+        show(share),
+        show(singlets.over_vacuum),
+        show(gap.expected),
+        rounded_down(singlets.energy_bound),
+    ]
+    assert f"| 2.6(26)e-4 | {show(singlets.ratio)} |" in MANUAL
+    assert gap.verdict == "heavier"
