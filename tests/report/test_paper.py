@@ -48,16 +48,18 @@ def test_a_run_that_the_manual_names_has_spent_its_budget_and_no_more(name):
 
 
 def test_the_mass_gap_of_the_manual_is_that_of_the_report():
-    report = glueball.report([PAPER / "orthogonal", PAPER / "A5"])
+    section = MANUAL.partition("## The mass gap")[2].partition("\n## ")[0]
+    (names,) = re.findall(r"glueball report studies/paper/\{(\S+)\}", section)
+    report = glueball.report([PAPER / name for name in names.split(",")])
     (gap,) = report.mass_gaps
     (share,) = (ratio.ratio for ratio in report.ratios if ratio.sector == "A1++")
     singlets = gap.orthogonal
-    section = MANUAL.partition("## The mass gap")[2].partition("\n## ")[0]
     assert re.findall(r"\| (\d\S*) \|$", section, re.M) == [
         show(share),
         show(singlets.over_vacuum),
-        show(gap.expected),
+        f"{show(gap.expected)}[{gap.expected_systematic:.2g}]",
         rounded_down(singlets.energy_bound),
     ]
     assert f"| 2.6(26)e-4 | {show(singlets.ratio)} |" in MANUAL
-    assert gap.verdict == "heavier"
+    assert f"leaves the question {gap.verdict}" in section
+    assert f"{show(gap.moving.energy)}[{gap.moving.systematic:.2g}]" in (ROOT / "README.md").read_text()
