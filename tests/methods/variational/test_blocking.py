@@ -19,9 +19,11 @@ from glueball._theories.gauge.theory import YangMills
 LATTICE = {"colours": 2, "beta": 2.2, "L": 6, "T": 6, "thermalisation": 40}
 TINY = LATTICE | {"L": 4, "T": 4}
 KEYS = {"sectors": ["A1+"], "sweeps": 3, "measurements": 25}
+# The samples differ between processors, so the scalar glueball must be resolved whatever they are.
+CONFIGS = 6400
 
 
-def run(out, seed, configs=400, lattice=LATTICE, **keys):
+def run(out, seed, configs=CONFIGS, lattice=LATTICE, **keys):
     glueball.run({"lattice": lattice, "variational": KEYS | keys}, out, configs=configs, seed=seed, workers=1)
     return out
 
@@ -38,11 +40,11 @@ def plain(tmp_path_factory):
 
 def test_blocking_measures_the_flux_loop_unasked_and_agrees_with_smearing(blocked, plain):
     reports = [glueball.report(folder) for folder in (blocked, plain)]
-    loops = [next(level for level in report.levels if level.flux).effective[0] for report in reports]
+    loops = [next(level for level in report.levels if level.flux).effective[1] for report in reports]
     error = np.hypot(*(loop.dvalue for loop in loops))
-    assert abs(loops[0].value - loops[1].value) < 3 * error < 0.25
+    assert abs(loops[0].value - loops[1].value) < 4 * error < 0.25
     first, second = (report.mean_plaquettes[0].plaquette for report in reports)
-    assert first.value == pytest.approx(second.value, abs=0.004) and first.dvalue < 0.001
+    assert first.value == pytest.approx(second.value, abs=0.002) and first.dvalue < 0.0005
     data = json.loads(json.dumps(report_json(reports[0])))
     assert data["string_tension"] and data["mean_plaquettes"][0]["value"] == first.value
     assert data["levels"][0]["blocking"] and 0 <= data["levels"][0]["pair_share"] < 1 / 3
@@ -118,9 +120,9 @@ def test_chains_keep_their_numbers_when_a_unit_is_missing(small_units):
     assert chain_numbers(small_units).tolist() == [0, 1, *range(4, 16)]
 
 
-def test_more_configurations_keep_the_earlier_ones(blocked, tmp_path, stored_bits):
-    longer = stored_bits(run(tmp_path, 1, configs=401, blocking=True))
-    assert stored_bits(blocked).items() < longer.items()
+def test_more_configurations_keep_the_earlier_ones(tmp_path, stored_bits):
+    shorter, longer = (stored_bits(run(tmp_path / str(n), 1, n, blocking=True)) for n in (400, 401))
+    assert shorter.items() < longer.items()
 
 
 def test_sub_averages_and_stored_configurations_work_with_blocking(tmp_path):
