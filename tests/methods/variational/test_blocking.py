@@ -40,9 +40,11 @@ def plain(tmp_path_factory):
 
 def test_blocking_measures_the_flux_loop_unasked_and_agrees_with_smearing(blocked, plain):
     reports = [glueball.report(folder) for folder in (blocked, plain)]
-    loops = [next(level for level in report.levels if level.flux).effective[1] for report in reports]
-    error = np.hypot(*(loop.dvalue for loop in loops))
-    assert abs(loops[0].value - loops[1].value) < 4 * error < 0.25
+    levels = [next(level for level in report.levels if level.flux) for report in reports]
+    for t, sigmas in ((0, 3), (1, 4)):
+        loops = [level.effective[t] for level in levels]
+        error = np.hypot(*(loop.dvalue for loop in loops))
+        assert abs(loops[0].value - loops[1].value) < sigmas * error < 0.25
     first, second = (report.mean_plaquettes[0].plaquette for report in reports)
     assert first.value == pytest.approx(second.value, abs=0.002) and first.dvalue < 0.0005
     data = json.loads(json.dumps(report_json(reports[0])))
