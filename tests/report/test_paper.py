@@ -8,7 +8,7 @@ import pytest
 import glueball
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import load_run_file
-from glueball._statistics.notation import rounded_down, show
+from glueball._statistics.notation import rounded_down, show, with_systematic
 
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "studies" / "paper"
@@ -57,9 +57,9 @@ def test_the_mass_gap_of_the_manual_is_that_of_the_report():
     assert re.findall(r"\| (\d\S*) \|$", section, re.M) == [
         show(share),
         show(singlets.over_vacuum),
-        f"{show(gap.expected)}[{gap.expected_systematic:.2g}]",
+        with_systematic(gap.expected, gap.expected_systematic),
         rounded_down(singlets.energy_bound),
     ]
     assert f"| 2.6(26)e-4 | {show(singlets.ratio)} |" in MANUAL
     assert f"leaves the question {gap.verdict}" in section
-    assert f"{show(gap.moving.energy)}[{gap.moving.systematic:.2g}]" in (ROOT / "README.md").read_text()
+    assert with_systematic(gap.moving.energy, gap.moving.systematic) in (ROOT / "README.md").read_text()
