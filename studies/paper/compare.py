@@ -4,7 +4,6 @@ python studies/paper/compare.py FIGURE.png
 """
 
 import sys
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -26,21 +25,12 @@ from glueball._store.reader import read_folder
 
 HERE, TMIN = Path(__file__).parent, 5
 ROWS = {"A1": 4, "A2": 5, "A3": 6, "A4": 8, "A5": 12, "B3": 6, "orthogonal": 6}  # with their T
-STAND_INS = {"A3": "A3-annealed"}  # until the planned run is finished
 MOMENTA = {"p=1,0,0 C=+": 1, "p=2,0,0 C=+": 2}
 FIRST_MOMENTUM = SeriesKey(L=8, n=1)
 
 Results = dict[SeriesKey, Series]
 # Each source has a colour, and a shift along the axis that keeps its points apart from the other's.
 Sources = list[tuple[str, Results, str, float]]
-
-
-def finished_rows() -> Iterator[Path]:
-    for name, T in ROWS.items():
-        if is_finished(name, T):
-            yield HERE / name
-        elif name in STAND_INS:
-            yield HERE / STAND_INS[name]
 
 
 def is_finished(name: str, T: int) -> bool:
@@ -124,7 +114,7 @@ def against_momentum(sources: Sources, axes: Axes) -> None:
 
 
 def main(figure: str) -> None:
-    rows = list(finished_rows())
+    rows = [HERE / name for name, T in ROWS.items() if is_finished(name, T)]
     for path in rows:
         print_row(path)
     report = glueball.report(rows, tmin=TMIN)

@@ -1,0 +1,105 @@
+"""The conclusions that the manual draws from the paper's lattices are those of the stored runs."""
+
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+import glueball
+from glueball._fits.dispersion import mass_from_energy, momentum_squared
+from glueball._fits.scale import in_gev, systematic_in_gev
+from glueball._statistics.linear import analysed
+from glueball._statistics.notation import rounded_down, show, with_systematic
+
+ROOT = Path(__file__).parents[2]
+PAPER, README = ROOT / "studies" / "paper", (ROOT / "README.md").read_text()
+MANUAL = (ROOT / "docs" / "reproduction.md").read_text()
+MOVING, TMIN = "p=1,0,0 C=+", 5
+
+
+def section(title):
+    return MANUAL.partition(f"## {title}\n")[2].partition("\n## ")[0]
+
+
+def report_of(title, **options):
+    (names,) = re.findall(r"glueball report studies/paper/\{(\S+)\}", section(title))
+    return glueball.report([PAPER / name for name in names.split(",")], **options)
+
+
+def ours(quantity):
+    """The third cell of the row of conclusions that starts with these words."""
+    (cell,) = re.findall(rf"^\| {re.escape(quantity)}[^|]*\|[^|]*\| ([^|]*) \|", MANUAL, re.M)
+    return cell.replace("−", "-")
+
+
+@pytest.fixture(scope="module")
+def report():
+    return report_of("The paper's conclusions", tmin=TMIN)
+
+
+@pytest.fixture(scope="module")
+def series(report):
+    (fit,) = (fit for fit in report.fits if (fit.L, fit.sector) == (8, MOVING))
+    return fit.series
+
+
+def test_the_energy_and_the_mass(report, series):
+    best = series.best
+    energy = with_systematic(best.energy, best.systematic)
+    assert ours(f"E at T = {best.T}") == energy
+    assert energy in README
+    gev = in_gev(best.mass, report.scale), systematic_in_gev(best.mass_systematic, report.scale)
+    mass = with_systematic(best.mass, best.mass_systematic)
+    assert ours("the mass M") == f"{mass}, or {with_systematic(*gev)} GeV"
+
+
+def test_the_fits_in_time(series):
+    fit = series.decay
+    weight = with_systematic(fit.log_multiplicity, fit.log_multiplicity_systematic)
+    assert ours("ln w and E") == f"{weight} and {with_systematic(fit.energy, fit.systematic)}"
+    assert ours("χ²/dof of that fit") == f"{fit.chi2 / fit.dof:.1f}"
+    assert ours("its distance from") == listed(test.statistical_distance for test in fit.integers)
+    assert ours("χ²/dof with w fixed") == listed(fixed.chi2 / fixed.dof for fixed in fit.fixed)
+    assert ours("E from the fit with w = 1") == with_systematic(fit.fixed[0].energy, fit.fixed[0].systematic)
+
+
+def listed(numbers):
+    return "{:.1f}, {:.1f} and {:.1f}".format(*numbers)
+
+
+def test_the_multiplicity_with_the_standard_energy(report):
+    rows = [
+        [
+            str(found.ratio.T),
+            with_systematic(found.multiplicity, found.systematic),
+            *(f"{test.statistical_distance:.1f} [{test.distance:.1f}]" for test in found.integers),
+        ]
+        for found in report.comparisons
+        if found.ratio.T >= TMIN
+    ]
+    quoted = re.findall(r"^\| (\d+ \|.*) \|$", section("The paper's conclusions"), re.M)
+    assert [row.split(" | ") for row in quoted] == rows
+    assert rows[-1][1] in README
+
+
+def test_the_mass_gap():
+    text, report = section("The mass gap"), report_of("The mass gap")
+    (gap,) = report.mass_gaps
+    (share,) = (ratio.ratio for ratio in report.ratios if ratio.sector == "A1++")
+    singlets = gap.orthogonal
+    assert re.findall(r"\| (\d\S*) \|$", text, re.M) == [
+        show(share),
+        show(singlets.over_vacuum),
+        with_systematic(gap.expected, gap.expected_systematic),
+        rounded_down(singlets.energy_bound),
+    ]
+    assert ours("the singlets orthogonal") == show(singlets.ratio)
+    assert f"leaves the question {gap.verdict}" in text
+
+    short = analysed(gap.expected - singlets.over_vacuum)
+    assert f"by {short.value / short.dvalue:.1f} statistical errors" in text
+    assert f"by only {short.value / math.hypot(short.dvalue, gap.expected_systematic):.1f} with" in text
+    assert (
+        f"M ≤ {show(mass_from_energy(gap.moving.subtraction.energy_below, momentum_squared([1], 8)))}" in text
+    )
