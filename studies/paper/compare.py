@@ -9,9 +9,11 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from pyerrors import Obs
 
 import glueball
 from glueball._display.canvas import Plot, band, panels, points, whole_numbers
+from glueball._fits.decay import effective_energy, energy_bound
 from glueball._fits.dispersion import momentum_squared
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.fit import SeriesKey, fit_table
@@ -51,15 +53,19 @@ def print_row(path: Path) -> None:
     print(f"{path.name}: {share.configs} configurations, {hours:.1f} core-hours, share {show(share.ratio)}")
     for ratio in report.ratios:
         if ratio is not share:
-            energy = f"> {rounded_down(ratio.energy_bound)}" if ratio.energy_bound else show(ratio.energy)
             neglected = ""
             if ratio.is_subtracted:
                 neglected = f", which neglects < {rounded_up(ratio.subtraction.neglected)}"
             print(f"  {ratio.sector}: {show(ratio.ratio)} of Z{neglected}; plain {show(ratio.plain)}")
-            print(f"  over the vacuum sector {show(ratio.over_vacuum)}, E {energy}")
-            if ratio.is_subtracted and is_resolved(ratio.plain):
-                plain = analysed(ratio.plain / share.ratio)
-                print(f"  plainly {show(plain)}, E {show(analysed(-np.log(plain) / ratio.T))}")
+            print(f"  over the vacuum sector {with_energy(ratio.over_vacuum, ratio.T)}")
+            if ratio.is_subtracted:
+                print(f"  plainly {with_energy(analysed(ratio.plain / share.ratio), ratio.T)}")
+
+
+def with_energy(ratio: Obs, T: int) -> str:
+    if is_resolved(ratio):
+        return f"{show(ratio)}, E {show(effective_energy(ratio, T))}"
+    return f"{show(ratio)}, E > {rounded_down(energy_bound(ratio, T))}"
 
 
 def as_series(ratios: tuple[Ratio, ...]) -> Results:

@@ -4,14 +4,15 @@ import re
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import glueball
+from glueball._fits.decay import effective_energy, energy_bound
+from glueball._fits.window import is_resolved
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import load_run_file
 from glueball._statistics.linear import analysed
-from glueball._statistics.notation import rounded_up, show
+from glueball._statistics.notation import rounded_down, rounded_up, show
 
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "studies" / "paper"
@@ -33,6 +34,14 @@ def ratios_of(name):
     return {ratio.sector: ratio for ratio in report_of(name).ratios}
 
 
+def energy_of(ratio, T):
+    return (
+        show(effective_energy(ratio, T))
+        if is_resolved(ratio)
+        else f"> {rounded_down(energy_bound(ratio, T))}"
+    )
+
+
 def test_both_tables_are_found():
     assert "A5" in {name for name, *_ in STARTED} & {name for name, _ in QUOTED} & dict(SUBTRACTED).keys()
 
@@ -48,7 +57,7 @@ def test_a_stored_run_has_the_run_file_and_the_seed_of_the_plan(name, run_file, 
 @pytest.mark.parametrize(("name", "cells"), QUOTED, ids=[name for name, _ in QUOTED])
 def test_a_row_of_the_manual_is_that_of_its_report(name, cells):
     report, ratios = report_of(name), ratios_of(name)
-    measured = ["not run", "", ""]
+    measured = ["", "", ""]
     if moving := ratios.get(MOVING):
         measured = [show(moving.ratio), show(moving.over_vacuum), show(moving.energy)]
     expected = [show(ratios[VACUUM].ratio), *measured, f"{report.core_seconds / 3600:.1f}"]
@@ -65,7 +74,7 @@ def test_a_subtracted_row_has_its_plain_estimate_and_what_it_neglects(name, next
     moving, vacuum = ratios_of(name)[MOVING], ratios_of(name)[VACUUM]
     assert moving.is_subtracted
     plain = analysed(moving.plain / vacuum.ratio)
-    cells = [show(moving.plain), show(plain), show(analysed(-np.log(plain) / moving.T))]
+    cells = [show(moving.plain), show(plain), energy_of(plain, moving.T)]
     assert next_row == f"| | the same, by the plain estimate | | {' | '.join(cells)} | |"
 
     ((remainder, neglected),) = re.findall(rf"^\| `{name}` \|[^|]*\| (\S+) \| (\S+),", MANUAL, re.M)

@@ -62,6 +62,9 @@ def test_the_fits_in_time(series):
     assert ours("its distance from") == listed(test.statistical_distance for test in fit.integers)
     assert ours("χ²/dof with w fixed") == listed(fixed.chi2 / fixed.dof for fixed in fit.fixed)
     assert ours("E from the fit with w = 1") == with_systematic(fit.fixed[0].energy, fit.fixed[0].systematic)
+    multiplicity = with_systematic(fit.multiplicity, fit.multiplicity_systematic)
+    assert f"w = {multiplicity}" in MANUAL
+    assert multiplicity in README
 
 
 def listed(numbers):
@@ -76,11 +79,9 @@ def test_the_multiplicity_with_the_standard_energy(report):
             *(f"{test.statistical_distance:.1f} [{test.distance:.1f}]" for test in found.integers),
         ]
         for found in report.comparisons
-        if found.ratio.T >= TMIN
     ]
     quoted = re.findall(r"^\| (\d+ \|.*) \|$", section("The paper's conclusions"), re.M)
     assert [row.split(" | ") for row in quoted] == rows
-    assert rows[-1][1] in README
 
 
 def test_the_mass_gap():
