@@ -9,6 +9,7 @@ import pytest
 import glueball
 from glueball._fits.dispersion import mass_from_energy, momentum_squared
 from glueball._fits.scale import in_gev, systematic_in_gev
+from glueball._fits.table.fit import SeriesKey, fit_table
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import rounded_down, show, with_systematic
 
@@ -84,6 +85,40 @@ def test_the_multiplicity_with_the_standard_energy(report):
     assert [row.split(" | ") for row in quoted] == rows
 
 
+def dispersion_column(fit, small_box, large_box):
+    return [
+        with_systematic(fit.fixed.mass, fit.fixed.mass_systematic),
+        f"{fit.fixed.chi2 / fit.fixed.dof:.1f}",
+        with_systematic(fit.free.slope, fit.free.slope_systematic),
+        show(small_box),
+        show(large_box),
+    ]
+
+
+def errors_from_zero(quantity):
+    quantity = analysed(quantity)
+    return f"{quantity.value / quantity.dvalue:.1f}"
+
+
+def test_the_dispersion_relation_and_the_finite_volume(report):
+    text = section("The dispersion relation and the finite volume")
+    _, *rows = re.findall(r"^\| [^|]* \| ([^|]*) \| ([^|]*) \|$", text, re.M)
+    theirs, our_column = map(list, zip(*rows, strict=True))
+
+    table = fit_table(PAPER / "published.csv", TMIN, 5.7)
+    masses = [point.mass for L in (8, 10) for point in table.series[SeriesKey(L, 1)].points if point.T == 6]
+    assert theirs == dispersion_column(table.dispersion, *masses)
+
+    (dispersion,) = report.dispersions
+    small, large = (ratio for ratio in report.ratios if (ratio.sector, ratio.T) == (MOVING, 6))
+    assert our_column == dispersion_column(dispersion.fit, small.mass, large.mass)
+    assert f"lies {errors_from_zero(dispersion.fit.free.slope - 1)} statistical errors above 1" in text
+    assert f"lies {errors_from_zero(small.mass - large.mass)} errors below" in text
+    assert f"lies {errors_from_zero(large.subtraction.remainder)} errors above zero" in text
+    bounds = [f"E ≤ {show(ratio.subtraction.energy_below)}" for ratio in dispersion.ratios if ratio.L == 10]
+    assert f"{' and '.join(bounds)} for the two momenta" in text
+
+
 def test_the_mass_gap():
     text, report = section("The mass gap"), report_of("The mass gap")
     (gap,) = report.mass_gaps
@@ -99,7 +134,7 @@ def test_the_mass_gap():
     assert f"leaves the question {gap.verdict}" in text
 
     short = analysed(gap.expected - singlets.over_vacuum)
-    assert f"by {short.value / short.dvalue:.1f} statistical errors" in text
+    assert f"by {errors_from_zero(short)} statistical errors" in text
     assert f"by only {short.value / math.hypot(short.dvalue, gap.expected_systematic):.1f} with" in text
     assert (
         f"M ≤ {show(mass_from_energy(gap.moving.subtraction.energy_below, momentum_squared([1], 8)))}" in text
