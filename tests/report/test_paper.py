@@ -66,9 +66,10 @@ def test_a_row_of_the_manual_is_that_of_its_report(name, momentum, cells):
     report, ratios = report_of(name), ratios_of(name)
     measured = ["", "", ""]
     if moving := ratios.get(MOVING[momentum]):
-        measured = [show(moving.ratio), show(moving.over_vacuum), energy_of(moving.over_vacuum, moving.T)]
+        energy = f"> {rounded_down(moving.energy_bound)}" if moving.energy is None else show(moving.energy)
+        measured = [show(moving.ratio), show(moving.over_vacuum), energy]
     share, hours = ("", "") if momentum else (show(ratios[VACUUM].ratio), f"{report.core_seconds / 3600:.1f}")
-    assert [cell.strip() for cell in cells.replace("−", "-").split("|")] == [share, *measured, hours]
+    assert [cell.strip() for cell in cells.split("|")] == [share, *measured, hours]
 
 
 @pytest.mark.parametrize("name", [name for name in BUDGETS if f"`{name}`" in MANUAL])
@@ -84,10 +85,10 @@ def test_a_subtracted_row_has_its_plain_estimate_and_what_it_neglects(name, mome
     assert moving.is_subtracted
     plain = analysed(moving.plain / vacuum.ratio)
     cells = [show(moving.plain), show(plain), energy_of(plain, moving.T)]
-    assert next_row.replace("−", "-") == f"| | the same, by the plain estimate | | {' | '.join(cells)} | |"
+    assert next_row == f"| | the same, by the plain estimate | | {' | '.join(cells)} | |"
 
     row = rf"^\| `{name}`{momentum} \|[^|]*\| (\S+) \| (\S+), or (\S+) of"
     ((remainder, neglected, part),) = re.findall(row, MANUAL, re.M)
-    assert remainder.replace("−", "-") == show(moving.subtraction.remainder)
+    assert remainder == show(moving.subtraction.remainder)
     assert float(neglected) == float(rounded_up(moving.subtraction.neglected))
     assert part == f"{math.ceil(1000 * moving.subtraction.neglected / moving.ratio.dvalue) / 10}%"

@@ -2,18 +2,16 @@
 
 import math
 import re
-from pathlib import Path
 
 import pytest
 
 import glueball
 from glueball._statistics.notation import rounded_down, show, with_systematic
 
-ROOT = Path(__file__).parents[2]
-PAPER = ROOT / "studies" / "paper"
-MANUAL = (ROOT / "docs" / "reproduction.md").read_text()
-TEXT = MANUAL.partition("## Every irrep\n")[2].partition("\n## ")[0].replace("−", "-")
-SCALAR, MOVING = "A1++", "p=1,0,0 C=+"
+from .test_paper_conclusions import MOVING, PAPER, README, section
+
+TEXT = section("Every irrep").replace("−", "-")
+SCALAR = "A1++"
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +53,7 @@ def test_every_other_irrep_is_heavier_than_the_scalar(counts):
     lowest = min(count.energy_bound for sector, count in counts.items() if sector not in (SCALAR, MOVING))
     assert lowest > threshold
     assert f"lie above {rounded_down(lowest)}" in TEXT
-    assert f"above {rounded_down(lowest)}" in (ROOT / "README.md").read_text()
+    assert f"above {rounded_down(lowest)}" in README
 
 
 def test_the_calibration_and_what_the_operators_explain(counts):
