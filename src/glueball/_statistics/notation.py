@@ -37,15 +37,21 @@ def show(quantity: Obs | None) -> str:
 
 
 def with_systematic(quantity: Obs | None, systematic: float | None) -> str:
-    """As in 1.277(25)[0.013]. The systematic error is rounded at the last place of the value, or sooner."""
+    """As in 1.277(25)[0.013] and 3.1(5)[1.5]e-3, where the power of ten holds for all three numbers.
+
+    The systematic error is rounded at the last place of the value, or sooner.
+    """
     text = show(quantity)
     if quantity is None or systematic is None:
         return text
-    digits = text.partition("(")[0].partition(".")[2]
-    if "e" in text or not digits:
+    if not (quantity.dvalue > 0 and math.isfinite(quantity.value + quantity.dvalue + systematic)):
         return f"{text}[{systematic:.2g}]"
-    places = len(digits) if systematic <= 0 else min(len(digits), 1 - math.floor(math.log10(systematic)))
-    return f"{text}[{systematic:.{max(places, 0)}f}]"
+    measured, e, power = text.partition("e")
+    scaled = systematic / 10.0 ** int(power or 0)
+    places = len(measured.partition("(")[0].partition(".")[2])
+    if scaled > 0:
+        places = min(places, 1 - math.floor(math.log10(scaled)))
+    return f"{measured}[{scaled:.{max(places, 0)}f}]{e}{power}"
 
 
 def rounded_down(lower_bound: float) -> str:
