@@ -10,6 +10,7 @@ import glueball
 from glueball._fits.dispersion import mass_from_energy, momentum_squared
 from glueball._fits.scale import in_gev, systematic_in_gev
 from glueball._fits.table.fit import SeriesKey, fit_table
+from glueball._fits.table.numbers import parse_number
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import rounded_down, show, with_systematic
 
@@ -139,3 +140,18 @@ def test_the_mass_gap():
     assert (
         f"M ≤ {show(mass_from_energy(gap.moving.subtraction.energy_below, momentum_squared([1], 8)))}" in text
     )
+
+
+def test_the_papers_bound_on_the_singlets():
+    value, error = parse_number(re.search(r"orthogonal to the vacuum[^|]*\| (\S+)", MANUAL)[1])
+    assert f"whose figure gives {-math.log(value + 2 * error) / 6:.2f} in" in section("The mass gap")
+
+
+def test_the_steps_behind_the_systematic_errors(series):
+    step = analysed(series.points[-1].energy - series.points[-2].energy)
+    assert f"step to T = {series.points[-2].T}, which has an error of {step.dvalue:.3f}" in MANUAL
+
+    (fit,) = (
+        fit for fit in report_of("The paper's conclusions", tmin=8).fits if (fit.L, fit.sector) == (8, MOVING)
+    )
+    assert f"as well gives ln w = {show(fit.series.decay.log_multiplicity)}" in MANUAL
