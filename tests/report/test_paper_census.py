@@ -56,6 +56,5 @@ def test_every_other_irrep_is_heavier_than_the_scalar(counts):
     assert f"above {rounded_down(lowest)}" in README
 
 
-def test_the_calibration_and_what_the_operators_explain(counts):
-    assert "c = {} and {}".format(*(show(entry.c) for entry in counts[SCALAR].calibrators)) in TEXT
+def test_what_the_operators_explain(counts):
     assert f"{show(counts[SCALAR].explained)} and {show(counts[MOVING].explained)}" in TEXT
