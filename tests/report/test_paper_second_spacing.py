@@ -28,8 +28,14 @@ def cells(label):
     return row.split(" | ")
 
 
-def energy_at(mass, count):
-    return (mass**2 + momentum_squared((int(count.sector == MOVING), 0, 0), count.L)) ** 0.5
+def moving_weight(mass, count):
+    return state_weight((mass**2 + momentum_squared((1, 0, 0), count.L)) ** 0.5, count.slab)
+
+
+def tensor_share(count, scalar, e, t2):
+    """What the five polarisations add to a moving count, from the masses of A1++, E++ and T2++."""
+    added = 2 * moving_weight(e, count) + 3 * moving_weight(t2, count)
+    return (added / moving_weight(scalar, count)).value
 
 
 @pytest.mark.parametrize("sector", [SCALAR, MOVING])
@@ -50,42 +56,35 @@ def test_the_cost_and_the_warnings():
     assert not report.warnings
 
 
-@pytest.mark.parametrize("sector", [SCALAR, MOVING])
-def test_the_count_at_the_published_mass(sector):
-    count = counts_of("census-fine")[sector]
-    weight = state_weight(energy_at(PUBLISHED_MASS, count), count.slab)
-    assert show(analysed(count.force_squared / (count.c * weight))) in TEXT
+def test_the_counts_at_the_published_mass():
+    counts = counts_of("census-fine")
+    scalar, moving = counts[SCALAR], counts[MOVING]
+    at_rest = scalar.force_squared / (scalar.c * state_weight(PUBLISHED_MASS, scalar.slab))
+    in_motion = moving.force_squared / (moving.c * moving_weight(PUBLISHED_MASS, moving))
+    assert f"{show(analysed(at_rest))} at rest and {show(analysed(in_motion))} in motion" in TEXT
 
 
-@pytest.mark.parametrize(
-    ("name", "masses_from", "pattern"),
-    [
-        ("census-fine", "../continuum/beta5.8941-L12-T16", "add about {:.1f} to"),
-        ("census", "census", "only {:.2f} at β = 5.7"),
-    ],
-)
-def test_what_the_tensor_glueball_adds_to_the_moving_count(name, masses_from, pattern):
-    report, moving = report_of(masses_from), counts_of(name)[MOVING]
-    masses = {level.sector: level.mass for level in report.energies if level.method == "variational"}
-    masses |= {count.sector: count.standard_energy for count in report.census}
-    scalar = PUBLISHED_MASS if name == "census-fine" else masses[SCALAR]
+def test_what_the_tensor_glueball_adds_at_the_fine_spacing():
+    masses = {level.sector: level.mass for level in report_of("../continuum/beta5.8941-L12-T16").energies}
+    added = tensor_share(counts_of("census-fine")[MOVING], PUBLISHED_MASS, masses["E++"], masses["T2++"])
+    assert f"add about {added:.1f} to" in TEXT
 
-    def weight(mass):
-        return state_weight(energy_at(mass.value, moving), moving.slab)
 
-    added = (2 * weight(masses["E++"]) + 3 * weight(masses["T2++"])) / weight(scalar)
-    assert pattern.format(added) in TEXT
+def test_what_the_tensor_glueball_adds_at_the_papers_spacing():
+    counts = counts_of("census")
+    added = tensor_share(
+        counts[MOVING], *(counts[irrep].standard_energy for irrep in (SCALAR, "E++", "T2++"))
+    )
+    assert f"only {added:.2f} at β = 5.7" in TEXT
 
 
 def test_how_c_moved():
     coarse, fine = (counts_of(name)[SCALAR] for name in ("census", "census-fine"))
-    assert cells("their weighted mean") == [show(coarse.c), show(fine.c), show(analysed(fine.c / coarse.c))]
-    for before, after in zip(coarse.calibrators, fine.calibrators, strict=True):
-        assert cells(f"`{before.sector}`") == [
-            show(before.c),
-            show(after.c),
-            show(analysed(after.c / before.c)),
-        ]
+    labels = [f"`{loop.sector}`" for loop in coarse.calibrators] + ["their weighted mean"]
+    for label, before, after in zip(
+        labels, (*coarse.calibrators, coarse), (*fine.calibrators, fine), strict=True
+    ):
+        assert cells(label) == [show(before.c), show(after.c), show(analysed(after.c / before.c))]
 
     windows = [
         calibrate([loop.c for loop in loops], 0, [loop.window for loop in loops]).window
@@ -93,4 +92,4 @@ def test_how_c_moved():
     ]
     assert "{:.0%} and {:.0%}".format(*windows) in TEXT
     ratio = analysed(fine.c / coarse.c)
-    assert f"{abs(ratio.value - 1) / ratio.dvalue:.1f} errors" in TEXT
+    assert f"lies {(ratio.value - 1) / ratio.dvalue:.1f} errors above 1" in TEXT
