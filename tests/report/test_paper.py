@@ -18,7 +18,7 @@ from glueball._statistics.notation import rounded_down, rounded_up, show
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "studies" / "paper"
 PLAN, MANUAL = (PAPER / "README.md").read_text(), (ROOT / "docs" / "reproduction.md").read_text()
-PLANNED = re.findall(r"^\| `(\S+)` \| `(paper/\S+)` \| (\d+) \|", PLAN, re.M)
+PLANNED = re.findall(r"^\| `(\S+)` \| `(run-files/\S+)` \| (\d+) \|", PLAN, re.M)
 BUDGETS = dict(re.findall(r"^\| `(\S+)` \|.* \| (\d+) (?:configurations|rings) \|", PLAN, re.M))
 STARTED = [row for row in PLANNED if (PAPER / row[0]).exists()]
 TWICE = " at twice the momentum"
@@ -56,7 +56,7 @@ def test_every_energy_of_the_paper_has_its_rows():
 @pytest.mark.parametrize(("name", "run_file", "seed"), STARTED)
 def test_a_stored_run_has_the_run_file_and_the_seed_of_the_plan(name, run_file, seed):
     (run,) = open_runs([PAPER / name])
-    assert run.parameters == load_run_file(ROOT / "examples" / run_file)[0]
+    assert run.parameters == load_run_file(PAPER / run_file)[0]
     assert run.seed == int(seed)
     assert not run.folder.damage
 
