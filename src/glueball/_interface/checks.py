@@ -23,7 +23,7 @@ def ensemble_warnings(
     run: StoredRun, method: str, T: int, configs: np.ndarray, measured: Arrays
 ) -> Iterator[str]:
     tuning = stored_tuning(run.folder, job_name(method, T))
-    if not tuning:
+    if not tuning or run.parameters.ensemble.other_action:
         return
     pilot, where = tuning["thermalisation"], f"L = {run.L}, T = {T}"
     if run.parameters.ensemble.files:
@@ -76,6 +76,7 @@ def _plaquette_warnings(run: StoredRun, pilot: Json, plaquettes: np.ndarray) -> 
     if abs(plaquettes.mean() - expected) > _PLAQUETTE_SIGMAS * np.hypot(error, expected_error):
         yield (
             f"the ensemble's plaquette is {with_error(plaquettes.mean(), error)}, but beta = "
-            f"{run.parameters.lattice.beta:g} gives {with_error(expected, expected_error)}: check beta, "
-            "and that the files come from the thermalised Wilson action"
+            f"{run.parameters.lattice.beta:g} gives {with_error(expected, expected_error)}: check beta, and "
+            "that the files are thermalised; if their action is not Wilson's, "
+            'set [ensemble] other_action = "isotropic" in a new run'
         )

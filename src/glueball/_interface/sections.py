@@ -15,6 +15,7 @@ from pydantic import (
 
 from glueball._errors import GlueballError
 from glueball._symmetry.group import SymmetryGroup
+from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import spelled_out
 from glueball._theories.gauge.theory import COLOURS, YangMills
 from glueball._theories.protocol import Theory
@@ -56,6 +57,14 @@ class Section(BaseModel):
     # Keys that do not shape the samples, and so may change when a run is continued.
     free_keys: ClassVar[tuple[str, ...]] = ()
     sector_keys: ClassVar[tuple[str, ...]] = ("sectors",)
+
+    def assumes_our_action(self) -> str | None:
+        """What would update the user's files with Wilson's action, or None if they are only measured."""
+        return "it"
+
+    def assumes_isotropy(self, sectors: list[Sector]) -> str | None:
+        """What takes the lattice spacing to be the same in space and time."""
+        return "it"
 
     def for_group(self, group: SymmetryGroup) -> Self:
         """With "all" and each spin written as the irreps that they stand for."""
@@ -149,3 +158,5 @@ class Ensemble(Section):
 
     files: Annotated[list[str], Listed] = []
     save: Annotated[Literal["nersc", "ildg", "openqcd", "milc"], Folded] | None = None
+    # The files were made with an action that we cannot simulate, so beta is only their label.
+    other_action: Annotated[Literal["isotropic", "anisotropic"], Folded] | None = None

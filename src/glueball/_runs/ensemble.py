@@ -1,29 +1,121 @@
 """What a run folder notes about the user's gauge files, so that no field changes or counts twice."""
 
 import logging
+import math
 import zlib
 from pathlib import Path
 
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats.field import PLANES
+from glueball._formats.field import PLANES, UNITARITY_TOLERANCE, random_trace_scatter
+from glueball._formats.layout import Dims
 from glueball._formats.read import gauge_averages
+from glueball._runs.runfile import Request
 from glueball._sampling.listing import name_kind
 from glueball._sampling.sources import EnsembleFiles
-from glueball._store.folder import FolderWriter, Record, RunFolder
+from glueball._store.folder import FolderWriter, Record, RunFolder, read_folder
+from glueball._store.scan import holds_run
 
 _ENSEMBLE = "ensemble"
 _TAIL_BYTES = 2**14
 # A field is known by its six mean plaquettes and the six at its origin. These outlast a change of format,
 # precision or gauge, and reunitarising. Two fields of an ensemble differ by about 0.1 in the latter.
 _TOLERANCES = np.repeat([1e-5, 1e-4], len(PLANES))
+_NOISE_SIGMAS = 7
 
 logger = logging.getLogger(__name__)
 
 
 def stored_fingerprints(folder: RunFolder) -> list[int]:
     return _stored(folder, "fingerprints")
+
+
+def checked_ensemble(request: Request, out: Path) -> tuple[EnsembleFiles | None, Record | None]:
+    """The files to measure, and what the folder `out` has yet to note about them. This writes nothing.
+
+    An ensemble may grow between calls, and its files may move or change format, but its fields stay.
+    """
+    lattice, ensemble = request.runs[0].lattice, request.runs[0].ensemble
+    if not ensemble.files:
+        return None, None
+    files = EnsembleFiles.find(ensemble.files, request.base, lattice.L, lattice.T[0], lattice.colours)
+    folder = read_folder(out) if holds_run(out) else RunFolder(out, {})
+    old_prints, old_plaquettes = (_stored(folder, key) for key in ("fingerprints", "plaquettes"))
+    changed = GlueballError(
+        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
+        f"that {out} was started with"
+    )
+    if len(files.paths) < len(old_prints):
+        raise changed
+    prints, plaquettes = [_fingerprint(path) for path in files.paths], []
+    for n, path in enumerate(files.paths):
+        untouched = n < len(old_prints) and prints[n] == old_prints[n]
+        if untouched and old_plaquettes:
+            plaquettes.append(old_plaquettes[n])
+        else:
+            # This verifies the file: a bad one must be found while it can still be taken out of the list.
+            averages = gauge_averages(path, files.dims)[1]
+            plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
+        # Folders of format 1 know their files by the bytes alone.
+        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
+        if n < len(old_prints) and not same:
+            raise changed
+        if not request.runs[0].anisotropic:
+            _refuse_anisotropy(path, plaquettes[n][: len(PLANES)], files.dims, lattice.colours)
+    if (prints, plaquettes) == (old_prints, old_plaquettes):
+        return files, None
+    _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
+    return files, Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": prints, "plaquettes": plaquettes})
+
+
+def _refuse_anisotropy(path: str, planes: list[float], dims: Dims, colours: int) -> None:
+    temporal, spatial = float(np.mean(planes[:3])), float(np.mean(planes[3:]))
+    if abs(spatial - temporal) > isotropic_gap((spatial + temporal) / 2, dims, colours):
+        raise GlueballError(
+            f"{path} is anisotropic: its spatial plaquette is {spatial:.4f}, and its temporal one "
+            f'{temporal:.4f}. To measure such files, add other_action = "anisotropic" to [ensemble]'
+        )
+
+
+def isotropic_gap(plaquette: float, dims: Dims, colours: int) -> float:
+    """The most by which the spatial and temporal plaquettes of one isotropic field differ."""
+    action = 1 - plaquette
+    # At weak coupling the action of a plaquette is a χ² of N² - 1 terms.
+    scatter = min(random_trace_scatter(colours), action * math.sqrt(2 / (colours**2 - 1)))
+    noise = scatter * math.sqrt(2 / (3 * math.prod(dims)))
+    # The gluons' thermal energy parts them, by about 1/n⁴ of the action for a shortest extent n.
+    return _NOISE_SIGMAS * noise + 2 * action / min(dims) ** 4 + UNITARITY_TOLERANCE
+
+
+def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:
+    """An ensemble may grow between calls, and its files may move or change format, but its fields stay."""
+    if not files:
+        return
+    old_prints, old_plaquettes = (_stored(writer.folder, key) for key in ("fingerprints", "plaquettes"))
+    changed = GlueballError(
+        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
+        f"that {writer.folder.path} was started with"
+    )
+    if len(files.paths) < len(old_prints):
+        raise changed
+    prints, plaquettes = [_fingerprint(path) for path in files.paths], []
+    for n, path in enumerate(files.paths):
+        untouched = n < len(old_prints) and prints[n] == old_prints[n]
+        if untouched and old_plaquettes:
+            plaquettes.append(old_plaquettes[n])
+            continue
+        # This verifies the file: a bad one must be found while it can still be taken out of the list.
+        averages = gauge_averages(path, files.dims)[1]
+        plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
+        # Folders of format 1 know their files by the bytes alone.
+        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
+        if n < len(old_prints) and not same:
+            raise changed
+    if (prints, plaquettes) != (old_prints, old_plaquettes):
+        _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
+        info = {"fingerprints": prints, "plaquettes": plaquettes}
+        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, info))
 
 
 def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:

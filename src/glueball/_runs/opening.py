@@ -48,6 +48,9 @@ def _conflict(first: StoredRun, second: StoredRun) -> str | None:
         a, b = (getattr(run.parameters.lattice, key) for run in (first, second))
         if a != b:
             return f"differ in {key} ({a} and {b}), so they cannot be analysed together"
+    if len(actions := {run.parameters.ensemble.other_action for run in (first, second)}) > 1:
+        named = " and ".join(sorted(f'"{action}"' if action else "unset" for action in actions))
+        return f"differ in [ensemble] other_action ({named}), so they cannot be analysed together"
     if first.beta != second.beta:
         return _coupling_conflict(first, second)
     common = [method for method in methods_of(first.parameters) if method in methods_of(second.parameters)]

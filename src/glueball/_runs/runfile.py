@@ -22,11 +22,29 @@ class _CheckedParameters(Parameters):
     def _sections_agree(self) -> Self:
         for method in methods_of(self):
             method.check(self)
+        if self.ensemble.other_action:
+            self._check_other_action()
         if not (lattices := lattices_of(self)):
             choices = " or ".join(f"a [{method.name}]" for method in METHODS if method.job)
             raise GlueballError(f"nothing to compute: add {choices} section")
         self._check_ensemble({*self.lattice.T, *(T for _, T in lattices)})
         return self
+
+    def _check_other_action(self) -> None:
+        if not self.ensemble.files:
+            raise GlueballError("[ensemble] other_action describes gauge files, so it needs the key files")
+        for method in methods_of(self):
+            section = self.required(method.settings)
+            if part := section.assumes_our_action():
+                raise GlueballError(
+                    f"[{method.name}] does not go with [ensemble] other_action, "
+                    f"since {part} would update the links with Wilson's action: leave that out"
+                )
+            if self.anisotropic and (part := section.assumes_isotropy(self.sectors(section))):
+                raise GlueballError(
+                    f"[{method.name}] does not go with anisotropic files, "
+                    f"since {part} needs one lattice spacing for space and time: leave that out"
+                )
 
     def _check_ensemble(self, times: set[int]) -> None:
         if (self.ensemble.files or self.ensemble.save) and self.lattice.theory == "scalar":

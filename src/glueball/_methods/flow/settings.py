@@ -27,5 +27,8 @@ class Flow(Section):
     measurements: Annotated[int, Field(ge=1, le=10**5), Numeric] = 20
     share: Annotated[float, Field(gt=0, lt=1), Numeric] = 0.1
 
+    def assumes_our_action(self) -> None:
+        """The flow is defined by Wilson's action on the fields of any ensemble."""
+
     def extent(self, parameters: Parameters) -> int:
         return self.T or max(parameters.lattice.T)

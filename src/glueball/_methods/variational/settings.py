@@ -43,6 +43,13 @@ class Variational(Section):
     def scan_defaults(cls, lattice: Lattice) -> dict[str, Any]:
         return {} if lattice.theory == "scalar" else {"blocking": True}
 
+    def assumes_our_action(self) -> str | None:
+        return "sub_averages" if (self.sub_averages or 1) > 1 else None
+
+    def assumes_isotropy(self, sectors: list[Sector]) -> str | None:
+        moving = (one for one in sectors if any(channel.p not in (None, ZERO) for channel in one.channels))
+        return next((f"the mass of the moving sector {sector.name!r}" for sector in moving), None)
+
     def blocks(self, lattice: Lattice) -> bool:
         """For a new run. One that has started goes by its pilot's tuning."""
         if self.blocking is not None:
