@@ -118,36 +118,6 @@ def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:
         writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, info))
 
 
-def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:
-    """An ensemble may grow between calls, and its files may move or change format, but its fields stay."""
-    if not files:
-        return
-    old_prints, old_plaquettes = (_stored(writer.folder, key) for key in ("fingerprints", "plaquettes"))
-    changed = GlueballError(
-        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
-        f"that {writer.folder.path} was started with"
-    )
-    if len(files.paths) < len(old_prints):
-        raise changed
-    prints, plaquettes = [_fingerprint(path) for path in files.paths], []
-    for n, path in enumerate(files.paths):
-        untouched = n < len(old_prints) and prints[n] == old_prints[n]
-        if untouched and old_plaquettes:
-            plaquettes.append(old_plaquettes[n])
-            continue
-        # This verifies the file: a bad one must be found while it can still be taken out of the list.
-        averages = gauge_averages(path, files.dims)[1]
-        plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
-        # Folders of format 1 know their files by the bytes alone.
-        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
-        if n < len(old_prints) and not same:
-            raise changed
-    if (prints, plaquettes) != (old_prints, old_plaquettes):
-        _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
-        info = {"fingerprints": prints, "plaquettes": plaquettes}
-        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, info))
-
-
 def _agree(first: list[float], second: list[float]) -> bool:
     return bool((abs(np.subtract(first, second)) <= _TOLERANCES).all())
 
