@@ -1,3 +1,5 @@
+import contextlib
+import itertools
 import os
 
 # As in a worker. Idle BLAS threads would also spin on the cores of the other tests.
@@ -9,9 +11,12 @@ from hypothesis import settings
 from glueball._execution.executor import open_executor
 from glueball._execution.local import LocalExecutor
 from glueball._execution.pool import answer
+from glueball._interface.job import perform
 from glueball._runs import driver, plan
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
+from glueball._sampling.sources import _block
+from glueball._store import rounds
 from glueball._store.reader import read_folder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -67,3 +72,20 @@ def stored_bits():
         }
 
     return bits
+
+
+@pytest.fixture
+def cut_up(monkeypatch):
+    """Performs a task that is stopped at every `period`-th chance. Returns its record, and the stops."""
+    monkeypatch.setattr(rounds, "_WORK_PER_COPY", 0)
+
+    def resumed(task, period=1):
+        for stops in itertools.count():
+            _block.cache_clear()  # as in a new worker
+            answers = itertools.chain([False] * (period - 1), [True])
+            with contextlib.suppress(rounds.Paused):
+                record = perform(task, answers.__next__)
+                rounds.discard_checkpoint(task.job.folder, task.name, task.index)
+                return record, stops
+
+    return resumed

@@ -1,4 +1,4 @@
-"""What `plan` learns from a short trial of one job."""
+"""What a job will give: for `plan` from a short trial, and for a run from its pilot."""
 
 from dataclasses import dataclass
 
@@ -19,3 +19,14 @@ class Forecast:
     tiling: tuple[int, ...] = ()  # the top-level slabs, from the bottom up
     beta: float | None = None  # the plan fills in this and L
     L: int | None = None
+    estimator: str | None = None  # where the method has several
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """The error that a result would have from one top-level configuration. n of them give error/√n."""
+
+    name: str  # such as "the energy of A1++"
+    error: float | None  # None where no signal is expected
+    useless_above: float | None = None  # a larger error leaves only a bound
+    instead: str = ""  # a sentence with the lines to write, for no signal or only a bound

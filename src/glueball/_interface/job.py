@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._interface.forecast import Prospect
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._sampling.sources import EnsembleFiles, chain_ends, save_configurations
@@ -19,6 +20,7 @@ from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
+from glueball._store.rounds import Checkpoint, once
 from glueball._theories.protocol import Fields, Theory
 
 Arrays = dict[str, np.ndarray]
@@ -93,6 +95,14 @@ class Job(ABC):
     def memory(self) -> int:
         """About the most bytes of fields that one worker holds."""
 
+    def choices(self, tuning: Json) -> Iterable[str]:
+        """Sentences on what the pilot chose, or must warn of."""
+        return ()
+
+    def prospects(self, tuning: Json) -> list[Prospect]:
+        """Cheap, and from the tuning alone. Empty for an older tuning that lacks the numbers."""
+        return []
+
     def unit_cycle(self, tuning: Json) -> list[float]:
         """The nominal cost of each unit, until they repeat. Their mean is `unit_seconds`."""
         return [self.unit_seconds(tuning)]
@@ -111,13 +121,15 @@ class Job(ABC):
 
     def thermalise(self, chains: int = PILOT_CHAINS) -> tuple[Thermalisation, Fields]:
         rng = (self.stream / "pilot").generator()
-        return tune_thermalisation(self.theory, self.T, rng, self.parameters.lattice.thermalisation, chains)
+        sweeps = self.parameters.lattice.thermalisation
+        return once(lambda: tune_thermalisation(self.theory, self.T, rng, sweeps, chains))
 
     def configurations(self, sweeps: int, first: int, count: int) -> Fields:
         """The user's files, or the ends of Markov chains of that many sweeps."""
         if self.files:
             return self.files.read(first, count, self.theory.dtype)
-        return chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count)
+        # One stage, whether or not this process still holds the chains.
+        return once(lambda: chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count))
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""
@@ -146,16 +158,36 @@ class Task:
     tuning: Json | None = None
     index: int = 0
 
+    @property
+    def name(self) -> str:
+        """The job of its record."""
+        return pilot_name(self.job.name) if self.tuning is None else self.job.name
 
-def perform(task: Task) -> Record:
+    @property
+    def origin(self) -> str:
+        """A checksum of all that its samples depend on."""
+        job, code = self.job, provenance()
+        parameters = job.parameters.model_dump(mode="json")
+        inputs = [job.seed, parameters, job.files and job.files.paths, self.tuning, self.name, self.index]
+        return checksum({"inputs": inputs, "code": [code["code_version"], code["instruction_set"]]})
+
+
+def perform(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Record:
+    """Raises `Paused` once `should_stop` holds, if the job has a folder in which to keep its state."""
     job, started = task.job, time.process_time()
-    arrays: Arrays
-    info: Json
-    if task.tuning is None:
-        name, arrays, info = pilot_name(job.name), {}, {"tuning": job.pilot()}
+    if job.folder is None:
+        arrays, info = _compute(task)
     else:
-        if job.folder:
-            started -= UnitCheckpoint(job.folder, job.name, task.index).earlier_seconds()
-        name, (arrays, info) = job.name, job.unit(task.tuning, task.index)
-        info["tuning_checksum"] = checksum(task.tuning)
-    return Record(name, task.index, arrays, time.process_time() - started, info | provenance())
+        checkpoint = Checkpoint(job.folder, task.name, task.index, task.origin, should_stop)
+        started -= checkpoint.earlier_seconds
+        started -= UnitCheckpoint(job.folder, task.name, task.index).earlier_seconds()
+        with checkpoint.active():
+            arrays, info = _compute(task)
+    return Record(task.name, task.index, arrays, time.process_time() - started, info | provenance())
+
+
+def _compute(task: Task) -> tuple[Arrays, Json]:
+    if task.tuning is None:
+        return {}, {"tuning": task.job.pilot()}
+    arrays, info = task.job.unit(task.tuning, task.index)
+    return arrays, info | {"tuning_checksum": checksum(task.tuning)}

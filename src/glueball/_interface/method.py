@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from glueball._interface.forecast import Forecast
@@ -37,6 +37,10 @@ class Method(ABC):
     def times(self, parameters: Parameters) -> list[int]:
         """The time extents of its lattices, each of which has a job."""
         return parameters.lattice.T
+
+    def hopeless(self, parameters: Parameters) -> Iterable[str]:
+        """Sentences that name each sector which can give no result, and the lines to write instead."""
+        return ()
 
     def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
         """Why two folders cannot be combined. `overlapping` ones share a lattice and a sector."""

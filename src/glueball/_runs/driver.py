@@ -26,6 +26,7 @@ from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
 from glueball._store.checkpoint import UnitCheckpoint, tidy_checkpoints
 from glueball._store.folder import FolderWriter, RunFolder
+from glueball._store.rounds import discard_checkpoint
 from glueball._store.scan import ScanFolder
 
 DEFAULT_MINUTES = 5.0
@@ -115,6 +116,7 @@ def drive(
                 (writer.append if task.tuning else writer.append_standing)(result)
                 part.receive(result)
                 UnitCheckpoint(writer.folder.path, result.job, result.unit).discard()
+                discard_checkpoint(writer.folder.path, result.job, result.unit)
                 show(folders)
         for run in runs:
             tidy_checkpoints(run.folder.path)

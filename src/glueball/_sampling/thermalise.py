@@ -1,15 +1,19 @@
 """Top-level configurations. Each is the end of a Markov chain of its own, from a hot or a cold start."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from glueball._store.rounds import once, rounds
 from glueball._theories.protocol import Fields, Theory
 
 PILOT_CHAINS = 16
 _CHECKS_PER_ROUND = 12
 _SHORTEST_STRIDE = 5
 _MOST_SWEEPS = 15_000
+_SHORTEST_STRETCH, _USUAL_STRETCH = 20, 60
+_STRETCH_SECONDS, _LONGEST_STRETCH_SECONDS = 1.0, 8.0  # nominal
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,32 @@ def starts_hot(chains: int) -> np.ndarray:
     return np.arange(chains) % 2 == 1
 
 
+def advance(
+    theory: Theory, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False
+) -> None:
+    """`theory.update`, in stretches between which a task can stop."""
+    stretch = stretch_sweeps(len(fields) * theory.sweep_seconds(fields.shape[1]))
+    if sweeps <= stretch:
+        theory.update(fields, sweeps, rng, slab=slab)
+        return
+    for n in rounds(math.ceil(sweeps / stretch), fields, rng, innermost=True):
+        theory.update(fields, min(stretch, sweeps - n * stretch), rng, slab=slab)
+
+
+def stretch_sweeps(sweep_seconds: float) -> int:
+    """Each stretch costs about two further sweeps, so they are short only where sweeps are slow."""
+    if _USUAL_STRETCH * sweep_seconds > _LONGEST_STRETCH_SECONDS:
+        return _SHORTEST_STRETCH
+    return _USUAL_STRETCH * max(1, int(_STRETCH_SECONDS / sweep_seconds / _USUAL_STRETCH))
+
+
 def thermalised(theory: Theory, T: int, chains: int, sweeps: int, rng: np.random.Generator) -> Fields:
-    fields = theory.start(starts_hot(chains), T, rng)
-    theory.update(fields, sweeps, rng)
-    return fields
+    def make() -> Fields:
+        fields = theory.start(starts_hot(chains), T, rng)
+        advance(theory, fields, sweeps, rng)
+        return fields
+
+    return once(make, rng)
 
 
 def tune_thermalisation(
@@ -39,24 +65,30 @@ def tune_thermalisation(
     The chains run in rounds of doubling length, until one round shows no trace of the start and is long
     against the autocorrelation time. The answer is all the sweeps up to the end of that round.
     """
-    hot = starts_hot(chains)
-    stride = _SHORTEST_STRIDE
-    total = stride * _CHECKS_PER_ROUND
-    fields = thermalised(theory, T, chains, total, rng)
-    while True:
-        checks = []
-        for _ in range(_CHECKS_PER_ROUND):
-            theory.update(fields, stride, rng)
-            checks.append(theory.monitors(fields))
-        total += stride * _CHECKS_PER_ROUND
-        histories = {name: np.array([check[name] for check in checks]) for name in checks[0]}
-        settled = all(_settled(history, hot) for history in histories.values())
+    fields = thermalised(theory, T, chains, _SHORTEST_STRIDE * _CHECKS_PER_ROUND, rng)
+    found: list[Thermalisation] = []
+    for doubling in rounds(None, fields, rng, found, until=lambda: found):
+        stride = _SHORTEST_STRIDE * 2**doubling
+        total = 2 * stride * _CHECKS_PER_ROUND
+        histories = _histories(theory, fields, stride, rng)
+        settled = all(_settled(history, starts_hot(chains)) for history in histories.values())
         if settled or total >= max(_MOST_SWEEPS, sweeps or 0):
             means = {
                 name: (*_mean_and_error(h.mean(axis=0)), float(h.std())) for name, h in histories.items()
             }
-            return Thermalisation(sweeps or total, total, settled, means), fields
-        stride *= 2
+            found.append(Thermalisation(sweeps or total, total, settled, means))
+    return found[0], fields
+
+
+def _histories(
+    theory: Theory, fields: Fields, stride: int, rng: np.random.Generator
+) -> dict[str, np.ndarray]:
+    """Of each monitor, indexed [check, chain]."""
+    checks: list[dict[str, np.ndarray]] = []
+    for _ in rounds(_CHECKS_PER_ROUND, fields, rng, checks):
+        advance(theory, fields, stride, rng)
+        checks.append(theory.monitors(fields))
+    return {name: np.array([check[name] for check in checks]) for name in checks[0]}
 
 
 def _mean_and_error(values: np.ndarray) -> tuple[float, float]:
