@@ -20,7 +20,7 @@ from setups import REFERENCES, SETUPS, Sections
 
 from glueball._interface.job import job_name
 from glueball._methods.ratios.samples import limit_name
-from glueball._report.boxes import lattice_warnings
+from glueball._report.boxes import lattice_doubts
 from glueball._report.building import build_report
 from glueball._report.report import Report
 from glueball._runs.in_memory import run_in_memory
@@ -72,7 +72,11 @@ def sample(folder: Path) -> None:
 def reported(run: RunFolder) -> Report:
     """Every SU(3) box here is too small for a glueball. That is no statistical warning, so it is left out."""
     report = build_report([stored_run(run)])
-    box = [] if report.beta is None else list(lattice_warnings(report._study, report.beta, report.energies))
+    box = (
+        []
+        if report.beta is None
+        else list(map(str, lattice_doubts(report._study, report.beta, report.energies)))
+    )
     return replace(report, warnings=tuple(warning for warning in report.warnings if warning not in box))
 
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import glueball
 from glueball._cli.main import app
 from glueball._interface.reporter import Energy
-from glueball._report.boxes import lattice_warnings
+from glueball._report.boxes import lattice_doubts
 from glueball._report.building import build_report
 
 SAMPLES = Path(__file__).parents[2] / "studies" / "samples"
@@ -91,7 +91,7 @@ def test_a_large_error_is_no_plateau():
     levels = {level.sector: level for level in report.levels if level.state == 0}
     assert levels["A1++"].plateau and not levels["T1+-"].plateau
     assert levels["A1++"].systematic < 0.02 and levels["T1+-"].systematic > 0.3
-    assert re.search(r"T1\+- .* 2\.78\(37\)\[0\.47\] +3\.22\(42\)\[0\.55\]", str(report.energies))
+    assert re.search(r"T1\+- .* 2\.78\(37\)\[0\.47\]\? +3\.22\(42\)\[0\.55\]", str(report.energies))
 
 
 def test_the_systematic_error_goes_wherever_the_energy_goes(tmp_path):
@@ -137,7 +137,7 @@ def test_only_some_irreps_hold_two_flux_loops_at_rest(sector, warned):
     rows = [
         Energy(name, "variational", 4, 16, cov_Obs(value, 1e-4, name)) for name, value in energies.items()
     ]
-    assert any("pair of flux loops" in text for text in lattice_warnings(study, 5.5, rows)) == warned
+    assert any("pair of flux loops" in text for text in map(str, lattice_doubts(study, 5.5, rows))) == warned
 
 
 def test_a_bound_reads_the_same_everywhere_and_no_title_is_repeated(simulate):

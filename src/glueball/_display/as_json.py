@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pyerrors import Obs
 
 Json = dict[str, Any]
+
+
+def doubts_json(doubts: Iterable[str]) -> Json:
+    return {"doubts": list(doubts)}
 
 
 def obs_json(quantity: Obs | None) -> Json | None:

@@ -16,7 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pyerrors import Obs
 
+from glueball._display.marks import reasons
+
 _TITLE_WIDTH = 54
+_CAPTION_WIDTH, _CAPTION_LINES = 76, 4
+_DOUBTED = "x"
 _MOST_COLUMNS = 3
 # A legend's size is estimated, since measuring it would draw every plot twice.
 _LEGEND_POINTS, _HANDLE_POINTS, _CHARACTER_POINTS, _ROW_POINTS = 280, 26, 4.2, 12.5
@@ -49,11 +53,15 @@ _NO_DATES: dict[str, dict[str, None]] = {
 
 @dataclass(frozen=True)
 class Plot:
-    """It is drawn only when rendered, so that one figure at a time is in memory."""
+    """It is drawn only when rendered, so that one figure at a time is in memory.
+
+    `doubts` are those of the results that it shows, and a caption names them.
+    """
 
     kind: str
     subject: str
     draw: Callable[[Axes], None]
+    doubts: Sequence[str] = ()
 
     @property
     def file_stem(self) -> str:
@@ -74,6 +82,25 @@ class Plot:
         self.draw(axes)
         if axes.get_legend_handles_labels()[0] and not axes.get_legend():
             _legend_above(axes)
+        if self.doubts:
+            _caption(axes, self.doubts)
+
+
+def _caption(axes: Axes, doubts: Sequence[str]) -> None:
+    crosses = any(line.get_marker() == _DOUBTED for line in axes.lines)
+    text = f"{'Crosses are in' if crosses else 'In'} doubt: {reasons(doubts)}."
+    axes.annotate(
+        textwrap.fill(text, _CAPTION_WIDTH, max_lines=_CAPTION_LINES, placeholder=" … (see the warnings)."),
+        (0, 0),
+        (0, -4),
+        xycoords=("axes fraction", axes.xaxis.label),
+        textcoords="offset points",
+        va="top",
+        fontsize=7,
+        color="#b42318",
+        parse_math=False,
+    )
+    axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
 
 def _legend_above(axes: Axes) -> None:
@@ -120,10 +147,15 @@ def plain(text: str) -> str:
     return textwrap.fill(" ".join(text.split()), _TITLE_WIDTH, max_lines=2).replace("$", r"\$")
 
 
-def points(axes: Axes, x: Sequence[float], y: Sequence[Obs], **style: Any) -> None:
+def points(axes: Axes, x: Sequence[float], y: Sequence[Obs], *, doubted: bool = False, **style: Any) -> None:
+    """Doubted ones are crosses with dotted bars."""
     if y:
         values, errors = [point.value for point in y], [point.dvalue for point in y]
-        axes.errorbar(x, values, errors, fmt="o", markersize=4, capsize=2, **style)
+        look: dict[str, Any] = (
+            {"fmt": _DOUBTED, "markersize": 6} if doubted else {"fmt": "o", "markersize": 4}
+        )
+        (bars,) = axes.errorbar(x, values, errors, capsize=2, **look | style).lines[2]
+        bars.set_linestyle(":" if doubted else "-")
 
 
 def band(axes: Axes, level: Obs, color: str, label: str | None = None) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from glueball._fits.phases import PHASES
 from glueball._fits.scale import lattice_scale
+from glueball._statistics.doubts import Doubt
 
 # Both are those of SU(3). For the other groups only their ratio counts.
 _CRITICAL_LENGTH_FM = 0.67  # 1/T_c, for r0 T_c = 0.75
@@ -51,46 +52,78 @@ def crossover_note(beta: float, colours: int) -> str | None:
     )
 
 
-def box_warnings(beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3) -> Iterator[str]:
+def shortest_confined(beta: float | None, colours: int = 3) -> int:
+    """The shortest extent, in time or in space, that is not deconfined. Any will do without a beta."""
+    return 0 if beta is None else math.floor(PHASES[colours].critical_extent(beta)) + 1
+
+
+def holds_glueball(beta: float, L: int | None, T: int | None = None, colours: int = 3) -> bool:
+    """Whether the box is large and cold enough, as far as its extents are known."""
+    is_large = L is None or _smallest_box(beta, colours) <= L
+    return is_large and (T is None or shortest_confined(beta, colours) <= T)
+
+
+def coupling_warnings(beta: float, colours: int = 3) -> Iterator[str]:
     phases = PHASES[colours]
-    critical, scale = phases.critical_extent(beta), lattice_scale(beta, colours)
     usual = "usually between {:g} and {:g} in SU({})".format(*phases.usual, colours)
     if beta > phases.largest_beta:
         yield (
             f"at beta = {beta:g} a box of any practical size is deconfined and far smaller than a glueball, "
             f"so these are not glueball energies: check beta, which is {usual}"
         )
-        return
     if beta < phases.crossover:
         yield (
             f"beta = {beta:g} is on the strong-coupling side of the crossover near {phases.crossover:g}, so "
             f"these energies are the lattice's own, and say nothing of the continuum: beta is {usual}"
         )
-    spacing = scale.spacing_fm if scale else _CRITICAL_LENGTH_FM / critical
-    enough = math.ceil(_SMALLEST_BOX_FM / spacing)
+
+
+def box_doubts(beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3) -> Iterator[Doubt]:
+    yield from (Doubt(text, _spectral=True) for text in coupling_warnings(beta, colours))
+    if beta > PHASES[colours].largest_beta:
+        return
+    confined, enough = shortest_confined(beta, colours), _smallest_box(beta, colours)
     for L in sorted({L for L in sizes if enough > L}):
-        state = "deconfined in space, and too small" if critical >= L else "too small"
-        width = f"{L * spacing:.2g} fm" if colours == 3 else f"{L / critical:.2g}/T_c"
-        yield (
+        state = "deconfined in space, and too small" if confined > L else "too small"
+        width = f"{L * _spacing_fm(beta, colours):.2g} fm"
+        if colours != 3:
+            width = f"{L / PHASES[colours].critical_extent(beta):.2g}/T_c"
+        text = (
             f"the box L = {L} is {state} for a glueball: at beta = {beta:g} it is about {width} "
             f"wide, so its energies are not those of a large volume; use L >= {enough}, or a lower beta"
         )
-    if short := sorted({T for T in times if critical >= T}):
-        yield (
-            f"T = {', '.join(map(str, short))} is deconfined in time at beta = {beta:g}, so many states "
-            f"contribute and no one energy describes it: use T >= {math.floor(critical) + 1}"
-        )
+        yield Doubt(text, _spectral=True, L=L)
+    short = sorted({T for T in times if confined > T})
+    text = (
+        f"T = {', '.join(map(str, short))} is deconfined in time at beta = {beta:g}, so many states "
+        f"contribute and no one energy describes it: use T >= {confined}"
+    )
+    yield from (Doubt(text, _spectral=True, T=T) for T in short)
+
+
+def box_warnings(beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3) -> Iterator[str]:
+    return iter(dict.fromkeys(map(str, box_doubts(beta, sizes, times, colours))))
+
+
+def _spacing_fm(beta: float, colours: int) -> float:
+    scale = lattice_scale(beta, colours)
+    return scale.spacing_fm if scale else _CRITICAL_LENGTH_FM / PHASES[colours].critical_extent(beta)
+
+
+def _smallest_box(beta: float, colours: int) -> int:
+    return math.ceil(_SMALLEST_BOX_FM / _spacing_fm(beta, colours))
 
 
 def flux_pair_warning(
-    state: str, mass: float, flux_energy: float, *, measured: bool, momentum: float = 0
+    state: str, mass: float, flux_energy: float, *, measured: bool, colours: int, momentum: float = 0
 ) -> str | None:
     """Two opposite flux loops carry no net flux, so they mix with any glueball that is as heavy.
 
     `momentum` is the least that each loop needs for the pair to have the state's symmetry.
     """
-    # Three loops at rest have no net flux either in SU(3), and reach more irreps than two.
-    threshold = min(2 * math.hypot(flux_energy, momentum), 3 * flux_energy)
+    threshold = 2 * math.hypot(flux_energy, momentum)
+    if colours > 2:  # N loops at rest have no net flux either, and reach more irreps than two
+        threshold = min(threshold, colours * flux_energy)
     if mass < threshold:
         return None
     origin = "as measured" if measured else "from the string tension"

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from pyerrors import Obs, cov_Obs
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import mass_json
 from glueball._fits.scale import Scale
 
@@ -34,6 +34,9 @@ class Measured(Protocol):
     @property
     def mass_systematic(self) -> float | None: ...
 
+    @property
+    def doubts(self) -> tuple[str, ...]: ...
+
 
 def place_json(result: Measured) -> Json:
     return {"L": result.L, "T": result.T, "sector": result.sector}
@@ -42,14 +45,16 @@ def place_json(result: Measured) -> Json:
 def energy_json(result: Measured, method: str, scale: Scale | None) -> Json:
     energy = obs_json(result.energy) or {}
     mass = mass_json(result.mass, scale, result.mass_systematic)
-    return {**place_json(result), "method": method, **energy, "systematic": result.systematic, **mass}
+    errors = {"systematic": result.systematic, **mass, **doubts_json(result.doubts)}
+    return {**place_json(result), "method": method, **energy, **errors}
 
 
 def systematic_observables(result: Measured, tag: Json) -> Iterator[tuple[Obs, Json]]:
     """Each is zero, with the systematic error as its error: add it to the energy or the mass."""
     if result.systematic:
         # pyerrors correlates by name, and keeps the bar for replicas.
-        source = cov_Obs(0.0, 1.0, " ".join(["window", *map(str, tag.values())]).replace("|", "or"))
+        place = " ".join(f"{key}={value}" for key, value in tag.items() if key != "doubts")
+        source = cov_Obs(0.0, 1.0, f"window {place}".replace("|", "or"))
         for name, size in (("energy", result.systematic), ("mass", result.mass_systematic)):
             if size:
                 yield size * source, {"quantity": f"{name}_systematic", **tag}

@@ -14,6 +14,7 @@ from glueball._display.table import Table
 from glueball._fits.scale import Scale
 from glueball._fits.window import mass_systematic
 from glueball._interface.stored import StoredRun, Study
+from glueball._statistics.doubts import Doubt, Doubtful
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -36,7 +37,7 @@ class Results(Protocol):
 
 
 @dataclass(frozen=True)
-class Energy:
+class Energy(Doubtful):
     """The lowest energy of a sector by one method, in lattice units.
 
     Where the data give only a bound, `energy` is None, and the true one is above `lower_bound` or below
@@ -74,8 +75,10 @@ class Sample(NamedTuple):
     T: int
     config: int
     sector: str
-    t: int | None
+    t: float | None
     value: float
+    quantity: str = ""
+    operator: str = ""
 
 
 class Reporter(ABC):
@@ -92,7 +95,8 @@ class Reporter(ABC):
     def json(self, report: Results) -> dict[str, list[Json]]:
         """Where methods share a key, their lists are joined."""
 
-    def warnings(self, study: Study) -> Iterable[str]:
+    def warnings(self, study: Study) -> Iterable[str | Doubt]:
+        """A `Doubt` joins the `doubts` of each `Doubtful` result that it touches. Text touches none."""
         return ()
 
     def energies(self, report: Results) -> Iterable[Energy]:

@@ -3,7 +3,7 @@
 from itertools import product
 
 from glueball._continuum.output.as_json import continuum_json
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import scale_json
 from glueball._interface.reporter import Energy
 from glueball._methods import METHODS
@@ -40,4 +40,7 @@ def _summary_row(row: Energy) -> Json:
         "mass_gev_systematic",
     )
     measured = ("energy", "mass", "mass_gev", "upper_bound")
-    return {key: getattr(row, key) for key in plain} | {key: obs_json(getattr(row, key)) for key in measured}
+    numbers = {key: getattr(row, key) for key in plain} | {
+        key: obs_json(getattr(row, key)) for key in measured
+    }
+    return numbers | doubts_json(row.doubts)

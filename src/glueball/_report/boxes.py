@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from glueball._fits.box import box_warnings, flux_loop_energy, flux_pair_warning
+from glueball._fits.box import box_doubts, flux_loop_energy, flux_pair_warning
 from glueball._interface.reporter import Energy
 from glueball._interface.stored import Study
 from glueball._runs.runfile import lattices_of
+from glueball._statistics.doubts import Doubt
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 
 
-def lattice_warnings(study: Study, beta: float, rows: Sequence[Energy]) -> Iterator[str]:
+def lattice_doubts(study: Study, beta: float, rows: Sequence[Energy]) -> Iterator[Doubt]:
     times = [T for run in study.runs for _, T in lattices_of(run.parameters)]
     colours = study.runs[0].parameters.lattice.colours
-    yield from box_warnings(beta, [run.L for run in study.runs], times, colours)
+    yield from box_doubts(beta, [run.L for run in study.runs], times, colours)
     # A method may measure sectors that its run file does not list.
     groups = {run.L: run.parameters.theory.group for run in study.runs}
     masses = [
@@ -27,16 +28,19 @@ def lattice_warnings(study: Study, beta: float, rows: Sequence[Energy]) -> Itera
         for row in rows
         if row.energy is not None
     ]
-    warned = set()
+    warned: dict[str, str] = {}
     for row, sector, mass in masses:
         loops = [loop for other, kind, loop in masses if other.L == row.L and _is_one_loop(kind) and loop > 0]
         loop = min(loops, default=flux_loop_energy(beta, row.L, colours))
-        if not loop or sector.has_flux or (place := f"{row.sector} at L = {row.L}") in warned:
+        if not loop or sector.has_flux:
             continue
+        place = f"{row.sector} at L = {row.L}"
         momentum = 0 if _holds_resting_pair(sector) else 2 * math.pi / row.L
-        if warning := flux_pair_warning(place, mass, loop, measured=bool(loops), momentum=momentum):
-            warned.add(place)
-            yield warning
+        if warning := flux_pair_warning(
+            place, mass, loop, measured=bool(loops), colours=colours, momentum=momentum
+        ):
+            method = row.method.removesuffix(" (approximate)")
+            yield Doubt(warned.setdefault(place, warning), method=method, L=row.L, sector=row.sector)
 
 
 def _is_one_loop(sector: Sector) -> bool:

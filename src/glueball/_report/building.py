@@ -13,9 +13,10 @@ from glueball._fits.scale import describe_scale, lattice_scale
 from glueball._interface.sections import Lattice
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
-from glueball._report.boxes import lattice_warnings
+from glueball._report.boxes import lattice_doubts
 from glueball._report.report import Report
 from glueball._runs.runfile import lattices_of
+from glueball._statistics.doubts import Doubt, with_doubts
 
 
 def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
@@ -70,7 +71,7 @@ def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
     results: dict[str, Any] = {}
     for reporter in reporters:
         results |= reporter.analyse(study)
-    warnings = [damage for run in runs for damage in run.folder.damage]
+    warnings: list[str | Doubt] = [damage for run in runs for damage in run.folder.damage]
     warnings += [warning for reporter in reporters for warning in reporter.warnings(study)]
     declared = {field.name: results.pop(field.name) for field in fields(Report) if field.name in results}
     lattice = runs[0].parameters.lattice
@@ -84,19 +85,22 @@ def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
         else f"SU({lattice.colours}) at beta = {beta:g}",
         scale=None if beta is None else lattice_scale(beta, lattice.colours),
         notes=tuple(_notes(lattice, flux)),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=(),
         core_seconds=sum(run.folder.core_seconds for run in runs),
         beta=beta,
         _further=results,
         _study=study,
     )
-    if beta is None:
-        return report
-    return replace(
+    if beta is not None:
+        warnings += lattice_doubts(study, beta, report.energies)
+    doubts = [warning for warning in warnings if isinstance(warning, Doubt)]
+    report = replace(
         report,
-        warnings=(*report.warnings, *lattice_warnings(study, beta, report.energies)),
-        _continuum=analyse_continuum([spacing_of(report)]),
+        **{name: with_doubts(found, doubts) for name, found in declared.items()},
+        _further={name: with_doubts(found, doubts) for name, found in results.items()},
+        warnings=tuple(dict.fromkeys(map(str, warnings))),
     )
+    return report if beta is None else replace(report, _continuum=analyse_continuum([spacing_of(report)]))
 
 
 def _declare_independent(runs: Sequence[StoredRun]) -> None:

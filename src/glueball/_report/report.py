@@ -14,6 +14,7 @@ from glueball._display.html import tables_html
 from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
+from glueball._fits.box import holds_glueball
 from glueball._fits.scale import Scale
 from glueball._interface.stored import Study
 from glueball._methods.correlators.analysis import Correlator
@@ -34,8 +35,9 @@ if TYPE_CHECKING:
 class Report:
     """Numbers are pyerrors `Obs` in lattice units, with their errors computed.
 
-    `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number. Printed, or as
-    the value of a notebook's cell, a report shows its tables.
+    `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number, and each
+    result has those that touch it as its `doubts`. Printed, or as the value of a notebook's cell,
+    a report shows its tables.
 
     Over several beta, `parts` has a report for each. The whole then holds their results one after another,
     and has no `beta` or `scale` of its own.
@@ -123,8 +125,10 @@ class Report:
         return named_figure(self if beta is None else self._part(beta), name, sector)
 
     def scale_for(self, result: Any) -> Scale | None:
-        """None where the result's mass has no value in GeV."""
-        return None if result.flux else self.scale
+        """None where the result's mass has no value in GeV: it has flux, or its box holds no glueball."""
+        if not self.scale or result.flux:
+            return None
+        return self.scale if holds_glueball(self.scale.beta, result.L, getattr(result, "T", None)) else None
 
     def _part(self, beta: float | None) -> Report:
         found = [part for part in self.parts if beta in (None, part.beta)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from glueball._continuum.output.tables import continuum_tables
 from glueball._display.html import tables_html
+from glueball._display.marks import with_marks
 from glueball._display.table import Table, warning_tables, without_repeated_masses
 from glueball._display.terminal import plain_text
 from glueball._fits.tables import SYSTEMATIC, energy_cell, mass_headings
@@ -71,12 +72,13 @@ def _summary_table(report: Results) -> Table:
     remarks = [remark for method in METHODS for remark in method.reporter().remarks(report)]
     if any(row.systematic is not None for row in energies):
         remarks.insert(0, SYSTEMATIC)
-    return Table(
+    table = Table(
         f"Energies in lattice units: {report.theory}",
         ["sector", "method", "L", "T", "energy", *mass_headings(report.scale)],
         rows,
         [*remarks, *report.notes] if rows else ["There is no energy to report.", *(remarks or [_TOO_EARLY])],
     )
+    return with_marks(table, [row.doubts for row in energies])
 
 
 def _energies(report: Results) -> list[Energy]:

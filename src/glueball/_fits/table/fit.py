@@ -132,5 +132,7 @@ def _box_warnings(beta: float, colours: int, all_series: dict[SeriesKey, Series]
         if key.L and (loop := flux_loop_energy(beta, key.L, colours)) and (best := series.best):
             mass = best.energy if best.mass is None else best.mass
             assert mass is not None
-            if warning := flux_pair_warning(f"the state at {key}", mass.value, loop, measured=False):
+            if warning := flux_pair_warning(
+                f"the state at {key}", mass.value, loop, measured=False, colours=colours
+            ):
                 yield warning

@@ -1,6 +1,7 @@
 """Energy levels by the standard method, from stored runs."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from pyerrors import Obs
 
@@ -9,12 +10,13 @@ from glueball._fits.window import mass_systematic
 from glueball._interface.stored import Study, remembered
 from glueball._methods.variational.samples import Chains, gather_chains
 from glueball._methods.variational.states import State, blocked_states, state_number, variational_spectrum
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality
 from glueball._symmetry.sector import Sector
 
 
 @dataclass(frozen=True)
-class Level:
+class Level(Doubtful):
     """A state of the standard method; `state` 0 is the lowest above the vacuum.
 
     `effective[t]` is the effective energy between t and t + 1, and `energy` the one at `t`. With a signal
@@ -31,6 +33,7 @@ class Level:
     stay out of the summary and all that follows from it.
     """
 
+    method: ClassVar[str] = "variational"
     L: int
     T: int
     sector: str

@@ -1,6 +1,7 @@
 """The mean plaquette of the standard method's lattices, by which users check a run against others."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
@@ -8,6 +9,7 @@ from pyerrors import Obs
 from glueball._interface.stored import Study
 from glueball._methods.variational.long_chains import PLAQUETTE
 from glueball._methods.variational.samples import MEASUREMENTS, lattice_replicas
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
 
@@ -15,9 +17,11 @@ _AT_THE_START = "monitor plaquette"
 
 
 @dataclass(frozen=True)
-class Plaquette:
+class Plaquette(Doubtful):
     """Re tr U/N. Without blocking, it is from one configuration of each chain."""
 
+    method: ClassVar[str] = "variational"
+    _spectral: ClassVar[bool] = False
     L: int
     T: int
     plaquette: Obs

@@ -24,10 +24,13 @@ from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.states import chain_matrices
 from glueball._methods.variational.tables import level_tables
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
 if TYPE_CHECKING:
     from glueball._display.canvas import Plot
+
+_PLACE = ("method", "L", "T", "sector", "state", "pair", "blocking")
 
 
 class VariationalReporter(Reporter):
@@ -38,19 +41,21 @@ class VariationalReporter(Reporter):
             "mean_plaquettes": tuple(mean_plaquettes(study)),
         }
 
-    def warnings(self, study: Study) -> Iterator[str]:
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
             if not (settings := run.parameters.section(Variational)):
                 continue
             if count_chains(run):
                 T = settings.extent(run.parameters)
-                yield from ensemble_warnings(run, "variational", T, chain_numbers(run), stored_chains(run))
+                texts = ensemble_warnings(run, "variational", T, chain_numbers(run), stored_chains(run))
+                yield from doubts_on(texts, method="variational", L=run.L, T=T)
             else:
                 yield f"{run.folder.path} has too few samples (0) for the standard method: run for longer"
         for own in gather_chains(study.runs):
             if own.count < ENOUGH_SAMPLES:
                 where = f"L = {own.L}, T = {own.T}"
-                yield f"the standard method has too few samples ({own.count}) at {where}: run for longer"
+                text = f"the standard method has too few samples ({own.count}) at {where}: run for longer"
+                yield Doubt(text, method="variational", L=own.L, T=own.T, samples=own.count)
         for _, level in all_levels(study):
             if level.superseded:
                 yield (
@@ -60,7 +65,8 @@ class VariationalReporter(Reporter):
                 )
             kind = "pair" if level.pair else "state"
             subject = f"{kind} {level.state} of {level.sector} by the standard method at L = {level.L}"
-            yield from agreement_warnings(subject, level.agreement)
+            place = {key: getattr(level, key) for key in _PLACE}
+            yield from doubts_on(agreement_warnings(subject, level.agreement), **place)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return level_tables(report)
@@ -80,6 +86,7 @@ class VariationalReporter(Reporter):
                     gev,
                     upper_bound=level.upper_bound,
                     systematic=level.systematic,
+                    doubts=level.doubts,
                 )
 
     def remarks(self, report: Results) -> Iterator[str]:

@@ -9,12 +9,13 @@ from pyerrors import Obs
 from glueball._fits.integers import IntegerTest, integer_tests
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.variational.levels import Level
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import analysed
 from glueball._symmetry.sector import Sector
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Doubtful):
     """`multiplicity` is over_vacuum × exp(E·T), for the standard method's E; None if that is only a bound.
 
     `systematic` is from that of E, and `integers` tests each multiplicity that the sector allows.

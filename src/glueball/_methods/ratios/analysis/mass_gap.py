@@ -14,6 +14,7 @@ from glueball._fits.series import Series
 from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import SectorFit, by_volume, longest_resolved
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import analysed
 from glueball._symmetry import cubic
 from glueball._symmetry.channel import ZERO, Channel, even_conjugation, irreps_at_rest, scalar_channel
@@ -24,7 +25,7 @@ Verdict = Literal["no mass", "multiplet", "heavier", "undecided", "excess"]
 
 
 @dataclass(frozen=True)
-class MassGap:
+class MassGap(Doubtful):
     """`expected` is multiplicity × exp(-mass·T): what the state would add to the orthogonal ratio.
 
     That ratio is smaller ("heavier"), larger ("excess") or neither ("undecided"), unless there is "no mass"

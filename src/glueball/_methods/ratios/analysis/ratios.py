@@ -1,6 +1,7 @@
 """Ratios of partition functions from stored samples, and the energy that each gives."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from pyerrors import Obs
 
@@ -9,11 +10,12 @@ from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
 from glueball._fits.window import is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._methods.ratios.analysis.subtraction import Subtraction, analyse_subtraction
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 
 
 @dataclass(frozen=True)
-class Ratio:
+class Ratio(Doubtful):
     """Z^(sector)/Z on an L³×T lattice, and what follows from it.
 
     `over_vacuum` divides it by the ratio of the sector `vacuum`, and `energy` is
@@ -26,6 +28,7 @@ class Ratio:
     `agreement` is the χ² between folders.
     """
 
+    method: ClassVar[str] = "ratio"
     L: int
     T: int
     sector: str

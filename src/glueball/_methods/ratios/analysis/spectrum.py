@@ -8,6 +8,7 @@ from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_sta
 from glueball._fits.series import Series, fit_series
 from glueball._fits.window import QUOTED_SIGMAS, RESOLVED_SIGMAS, strong_points, window_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
+from glueball._statistics.doubts import Doubtful
 from glueball._symmetry.sector import Sector
 
 
@@ -22,7 +23,7 @@ class SectorFit:
 
 
 @dataclass(frozen=True)
-class Dispersion:
+class Dispersion(Doubtful):
     """`ratios` are the fit's points, in its order."""
 
     ratios: tuple[Ratio, ...]

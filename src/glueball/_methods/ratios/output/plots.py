@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -49,7 +50,8 @@ def _effective_energy(series: Series, axes: Axes) -> None:
 
 def _series_points(axes: Axes, series: Series, quantity: str) -> None:
     whole_numbers(axes)
-    for fitted, style in ((True, {}), (False, {"markerfacecolor": "white", "label": "not fitted"})):
+    unfitted: dict[str, Any] = {"markerfacecolor": "white", "label": "not fitted"}
+    for fitted, style in ((True, {}), (False, unfitted)):
         chosen = [point for point in series.points if point.energy is not None and point.fitted == fitted]
         points(axes, [p.T for p in chosen], [getattr(p, quantity) for p in chosen], color="C0", **style)
 

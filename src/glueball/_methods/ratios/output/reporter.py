@@ -33,6 +33,7 @@ from glueball._methods.ratios.output.remarks import ratio_remarks
 from glueball._methods.ratios.output.tables import ratio_tables
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.variational.levels import lowest_levels
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
@@ -57,14 +58,19 @@ class RatioReporter(Reporter):
             "mass_gaps": tuple(find_mass_gaps(ratios, fits, group)),
         }
 
-    def warnings(self, study: Study) -> Iterator[str]:
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
             yield from run_warnings(run)
         for replicas in gather_replicas(study.runs):
             subject = f"{replicas.sector.name} at L = {replicas.L}, T = {replicas.T}"
-            yield from agreement_warnings(subject, replicas.agreement(replicas.best))
-            yield from tail_warnings(replicas)
-            yield from subtraction_warnings(replicas)
+            texts = [
+                *agreement_warnings(subject, replicas.agreement(replicas.best)),
+                *tail_warnings(replicas),
+                *subtraction_warnings(replicas),
+            ]
+            lattice = {"method": "ratio", "L": replicas.L, "T": replicas.T}
+            yield from doubts_on(texts, **lattice, sector=replicas.sector.name)
+            yield from doubts_on(texts, **lattice, vacuum=replicas.sector.name)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return ratio_tables(report)
@@ -80,7 +86,15 @@ class RatioReporter(Reporter):
         for best in map(longest_resolved, groups.values()):
             gev = in_gev(best.mass, report.scale_for(best))
             place = best.sector, "ratio", best.L, best.T
-            yield Energy(*place, best.energy, best.mass, gev, best.energy_bound, systematic=best.systematic)
+            yield Energy(
+                *place,
+                best.energy,
+                best.mass,
+                gev,
+                best.energy_bound,
+                systematic=best.systematic,
+                doubts=best.doubts,
+            )
 
     def remarks(self, report: Results) -> Iterable[str]:
         return ratio_remarks(report, list(self.energies(report)))

@@ -1,0 +1,39 @@
+"""How tables and figures show that a number is in doubt."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from glueball._display.table import Table, is_text_column
+
+MARK = "?"
+_MEASURED = re.compile(r"\d\(\d|^[<>] ")
+
+
+def marked(number: str, doubts: Sequence[str]) -> str:
+    return number + MARK if doubts else number
+
+
+def reasons(doubts: Iterable[str]) -> str:
+    """The first clause of each, since the warnings give the evidence and the remedy."""
+    return "; ".join(dict.fromkeys(re.split("[:;] ", doubt)[0] for doubt in doubts))
+
+
+def mark_notes(doubts: Iterable[str]) -> list[str]:
+    return [f"{MARK} marks a number in doubt: {text}."] if (text := reasons(doubts)) else []
+
+
+def with_marks(table: Table, doubts: Sequence[Sequence[str]], columns: Sequence[str] = ()) -> Table:
+    """Marks the values with errors, and the bounds, of each row with doubts, and says why in the first note.
+
+    `doubts` has those of each row. With `columns`, only the cells under those headings are marked.
+    """
+    chosen = [heading in columns if columns else not is_text_column(heading) for heading in table.headings]
+    rows = [
+        [
+            marked(cell, own) if is_chosen and _MEASURED.search(cell) else cell
+            for cell, is_chosen in zip(row, chosen, strict=True)
+        ]
+        for row, own in zip(table.rows, doubts, strict=True)
+    ]
+    return replace(table, rows=rows, notes=[*mark_notes(one for own in doubts for one in own), *table.notes])
