@@ -59,13 +59,22 @@ def test_a_bare_record_shows_its_group_and_sizes(make_field, data_record, saved,
         read_gauge(path, (6, 4, 4, 4))
 
 
-def test_hirep_matrices_and_quaternions(links, encoded, saved):
+@pytest.mark.parametrize("stated", [True, False])
+def test_the_name_su3gauge_yields_to_the_true_group(links, xml_record, data_record, saved, stated):
     N = links.shape[-1]
-    header = struct.pack(">5id", N, *links.shape[:4], read_gauge(saved(encoded(links, "nersc"))).plaquette)
-    forms = [links.astype(">c16")]
+    about = xml_record("scidac-private-record-xml", colors=N) if stated else b""
+    data = about + xml_record("ildg-format", field="su3gauge", **SIZES) + data_record(links, rows=N)
+    np.testing.assert_array_equal(read_gauge(saved(data)).links, links)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_hirep_matrices_and_quaternions(links, encoded, saved, order):
+    N, plaquette = links.shape[-1], read_gauge(saved(encoded(links, "nersc"))).plaquette
+    header = struct.pack(f"{order}5id", N, *links.shape[:4], plaquette)
+    forms = [links.astype(f"{order}c16")]
     if N == 2:
         quaternions = np.einsum("aij,...ji->...a", PAULI, links) / 2 / [1, 1j, -1j, 1j]
-        forms.append(quaternions.real.astype(">f8"))
+        forms.append(quaternions.real.astype(f"{order}f8"))
     for numbers in forms:
         np.testing.assert_allclose(read_gauge(saved(header + numbers.tobytes())).links, links, atol=1e-14)
         with pytest.raises(GlueballError, match="truncated"):

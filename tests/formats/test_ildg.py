@@ -9,15 +9,23 @@ from glueball._formats import gauge_dims, read_gauge
 from glueball._formats.lime import list_records
 
 
-def test_all_four_records_are_written(links, encoded):
-    data = encoded(links, "ildg")
+@pytest.mark.parametrize("colours", [2, 3, 4])
+def test_the_records_that_qio_and_grid_need_are_written(make_field, encoded, colours):
+    data = encoded(make_field((2, 3, 4, 5), colours=colours), "ildg")
     records = {
         r.type: data[r.offset : r.offset + r.length] for r in list_records(io.BytesIO(data), len(data))
     }
-    assert list(records) == ["ildg-format", "ildg-data-lfn", "ildg-binary-data", "scidac-checksum"]
+    assert list(records) == [
+        *("scidac-private-file-xml", "scidac-file-xml", "scidac-private-record-xml", "scidac-record-xml"),
+        *("ildg-format", "ildg-data-lfn", "ildg-binary-data", "scidac-checksum"),
+    ]
     description = ElementTree.fromstring(records["ildg-format"])
     assert description.tag == "{http://www.lqcd.org/ildg}ildgFormat"
-    assert [element.text for element in description] == ["1.0", "su3gauge", "64", "2", "4", "6", "8"]
+    assert [element.text for element in description] == ["1.0", f"su{colours}gauge", "64", "2", "3", "4", "5"]
+    assert ElementTree.fromstring(records["scidac-private-file-xml"]).findtext("dims") == "2 3 4 5"
+    about = ElementTree.fromstring(records["scidac-private-record-xml"])
+    stated, size, count = (int(about.findtext(tag)) for tag in ("colors", "typesize", "datacount"))
+    assert (stated, size * count * 120) == (colours, len(records["ildg-binary-data"]))
 
 
 def test_untidy_xml_and_no_checksum(links, record, data_record, saved):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from glueball import GlueballError, read_gauge
+from glueball._formats import gauge_dims
 
 SCIDAC = {"datatype": "QDP_D3_ColorMatrix", "precision": "D", "colors": 3, "typesize": 144, "datacount": 4}
 SIZES = {"lx": 2, "ly": 4, "lz": 6, "lt": 8}
@@ -22,6 +23,9 @@ SIZES = {"lx": 2, "ly": 4, "lz": 6, "lt": 8}
         ("trailing_newline.ildg", "ildg", (2, 2, 2, 4), 0.6044630989),
         ("trailing_newline.nersc", "nersc", (2, 2, 2, 4), 0.6044630989),
         ("other_layout.hirep", "hirep", (2, 2, 2, 4), 0.6044630989),
+        ("su2_named_su3gauge.ildg", "ildg", (2, 2, 2, 4), 0.6415096119),
+        ("su2_little.hirep", "hirep", (2, 2, 2, 4), 0.6415096119),
+        ("double_20104.milc", "milc", (2, 2, 2, 4), 0.6154204252),
     ],
 )
 def test_stored_cases_are_read(cases, caplog, name, format, dims, plaquette):
@@ -34,6 +38,7 @@ def test_stored_cases_are_read(cases, caplog, name, format, dims, plaquette):
     ("name", "dims", "cause"),
     [
         ("other_layout.ddamg", None, "DD-αAMG"),
+        ("lfs_pointer.ildg", None, "Git LFS pointer"),
         ("open_boundary.openqcd", None, "open boundaries in time"),
         ("sizes_in_scidac_xml.lime", (2, 2, 4, 4), "is 4x4x2x2, not 2x2x4x4"),
     ],
@@ -121,6 +126,22 @@ def test_other_ildg_groups_are_named(record, xml_record, saved, field, cause):
     data = xml_record("ildg-format", field=field, **SIZES) + record("ildg-binary-data", bytes(64))
     with pytest.raises(GlueballError, match=cause):
         read_gauge(saved(data))
+
+
+def test_another_group_under_the_name_su3gauge_is_named(scidac, record, xml_record, saved):
+    data = xml_record("ildg-format", field="su3gauge", **SIZES) + record("ildg-binary-data", bytes(64))
+    with pytest.raises(GlueballError, match=r"SU\(5\)"):
+        read_gauge(saved(scidac(data, colors=5)))
+
+
+def test_an_openqcd_header_that_could_be_hireps(make_field, encoded, saved):
+    links = make_field((2, 2, 2, 4))
+    links[0, 0, 0, 1, 0] = np.eye(3)  # the first in the file
+    data = bytearray(encoded(links, "openqcd"))
+    struct.pack_into("<i", data, 16, 2)  # the plaquette's last digits, where HiRep has a size
+    with pytest.raises(GlueballError, match="states the plaquette"):
+        read_gauge(saved(data))
+    assert gauge_dims(saved(data), colours=3) == (2, 2, 2, 4)
 
 
 def hirep(links, plaquette, colours=3, order=">", numbers=None):

@@ -56,7 +56,7 @@ def test_a_huge_claim_allocates_nothing_large(links, encoded, saved, format, siz
         "openqcd": (struct.pack("<4i", 8, 2, 4, 6), struct.pack("<4i", *[size] * 4)),
         "milc": (struct.pack("<4i", 2, 4, 6, 8), struct.pack("<4i", *[size] * 4)),
     }[format]
-    path = saved(encoded(links, format).replace(old, new))
+    path = saved(encoded(links, format).replace(old, new).replace(b"<dims>", b"<gone>"))
     tracemalloc.start()
     try:
         with pytest.raises(GlueballError, match=f"x{size} lattice needs"):
@@ -74,9 +74,9 @@ def test_what_is_no_configuration_is_named(links, encoded, saved, tmp_path):
         (np.arange(2, 400, dtype=">i4").tobytes(), "not a NERSC"),
         (np.arange(2, 800, 2, dtype="<i4").tobytes(), "not a NERSC"),
         (packed, "compressed"),
-        (b"\x89HDF\r\n\x1a\n", "HDF5"),
-        (b"version https://git-lfs", "LFS pointer"),
-        (bytes(257) + b"ustar", "tar archive"),
+        (b"\x89HDF\r\n\x1a\n" + 90 * b"\1", "HDF5"),
+        (b"<!DOCTYPE html>\n<html>\n<title>404 Not Found</title>\n</html>\n", "web page"),
+        (b"configurations/ensemble_1/".ljust(257, b"\0") + b"ustar", "tar archive"),
         (links.tobytes(), "links with no header"),
     ]:
         with pytest.raises(GlueballError, match=cause):

@@ -14,6 +14,11 @@ def milc_checksum(blocks: Iterable[np.ndarray]) -> tuple[int, ...]:
     return _rotated_xors(map(_words, blocks))
 
 
+def glu_checksum(blocks: Iterable[np.ndarray]) -> tuple[int, ...]:
+    """MILC's, with the sum of its two halves for each double."""
+    return _rotated_xors(_words(block).reshape(-1, 2).sum(axis=1, dtype=np.uint32) for block in blocks)
+
+
 def scidac_checksum(blocks: Iterable[np.ndarray]) -> tuple[int, ...]:
     return _rotated_xors(np.fromiter(map(zlib.crc32, block), np.uint32) for block in blocks)
 

@@ -12,6 +12,7 @@ from glueball._formats.lime import Record, Xml
 
 FORMAT, DATA, CHECKSUM = "ildg-format", "ildg-binary-data", "scidac-checksum"
 SCIDAC_DATA = "scidac-binary-data"
+SCIDAC_FILE, SCIDAC_RECORD = "scidac-private-file-xml", "scidac-private-record-xml"
 SIZES = ("lx", "ly", "lz", "lt")
 _BITS = {"32": 32, "64": 64, "F": 32, "D": 64}
 _MAX_FIELDS = 256
@@ -38,18 +39,20 @@ class LimeField:
         count, size, colours = map(self.scidac_record.get, ("datacount", "typesize", "colors"))
         if "scidac-sitelist" in self.record_types:
             return self.partition_error()
-        if group := _GROUP.fullmatch(field.lower()):
+        if group := self.named_group():
             name = f"{group[1].upper().replace('SP', 'Sp')}({group[2]})"
             return None if group[1] == "su" and int(group[2]) in GROUPS else other_group(f"in {name}")
-        if field:
+        if field and not _GROUP.fullmatch(field.lower()):
             return NoGaugeField(f"the ILDG field is {field[:40]!r}, not su2gauge, su3gauge or su4gauge")
-        if _FERMION_TYPE.search(datatype):
+        if not field and _FERMION_TYPE.search(datatype):
             return NoGaugeField(
                 f"the file holds a propagator or fermion field ({datatype[:60]!r}), not links"
             )
         # Early versions of QUDA count the nine elements of a link as colours.
         if re.fullmatch("[0-9]{1,3}", colours) and int(colours) not in (0, 1, *GROUPS, 9):
             return other_group(f"matrices of SU({int(colours)}) or another group with {int(colours)} colours")
+        if field:
+            return None
         if count not in ("", "0", str(DIRECTIONS)) and not (count == "1" and size in _SITE_BYTES):
             return NoGaugeField(
                 f"the file holds {count[:9]!r} of {datatype[:60]!r} at a site, not four links"
@@ -61,6 +64,11 @@ class LimeField:
         if datatype and not re.search("matrix|gauge|lattice", datatype, re.IGNORECASE):
             return NoGaugeField(f"the file holds a field of {datatype[:60]!r}, not links")
         return None
+
+    def named_group(self) -> re.Match[str] | None:
+        """GLU and older versions of Grid write su3gauge for every group, so that name proves nothing."""
+        field = self.ildg.get("field").lower()
+        return None if field == "su3gauge" else _GROUP.fullmatch(field)
 
     def dims(self) -> Dims | None:
         """The sizes, on which all records that state them must agree."""
@@ -94,7 +102,7 @@ class LimeField:
         return {str(rows): rows for rows in (colours - 1, colours)}.get(self.ildg.get("rows"))
 
     def colours(self) -> int | None:
-        group = _GROUP.fullmatch(self.ildg.get("field").lower())
+        group = self.named_group()
         return int(group[2]) if group else {str(N): N for N in GROUPS}.get(self.scidac_record.get("colors"))
 
     def is_partitioned(self) -> bool:
@@ -142,8 +150,8 @@ def _described(file: BinaryIO, records: list[Record], places: list[int], number:
         data=records[here],
         ildg=nearest(FORMAT, before),
         grid=nearest("grid-format", before),
-        scidac_file=nearest("scidac-private-file-xml", records),
-        scidac_record=nearest("scidac-private-record-xml", before),
+        scidac_file=nearest(SCIDAC_FILE, records),
+        scidac_record=nearest(SCIDAC_RECORD, before),
         sums=nearest(CHECKSUM, after),
         record_types=frozenset(record.type for record in records),
     )

@@ -21,14 +21,17 @@ _KINDS = {
 }
 
 
-def foreign_error(file: BinaryIO, start: bytes) -> GlueballError:
+def refuse_known_kinds(start: bytes) -> None:
     if not start:
-        return NoGaugeField("the file is empty")
+        raise NoGaugeField("the file is empty")
     for signatures, cause in _KINDS.items():
         if start.startswith(signatures):
-            return NoGaugeField(cause)
+            raise NoGaugeField(cause)
     if start[_TAR_MAGIC] == b"ustar":
-        return NoGaugeField("the file is a tar archive; unpack it first")
+        raise NoGaugeField("the file is a tar archive; unpack it first")
+
+
+def unknown_error(file: BinaryIO) -> GlueballError:
     if starts_with_links(file, 0):
         return GlueballError("the file holds links with no header, so their sizes and order are unknown")
     return NoGaugeField(UNKNOWN)

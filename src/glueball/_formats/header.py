@@ -10,6 +10,8 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._formats.layout import Layout
 
+Checksum = Callable[[Iterable[np.ndarray]], tuple[int, ...]]
+
 
 class NoGaugeField(GlueballError):
     """The file holds something else, as opposed to a gauge field that cannot be read."""
@@ -22,11 +24,14 @@ class OtherLattice(GlueballError):
 @dataclass(frozen=True)
 class StatedChecksum:
     words: tuple[int, ...]
-    compute: Callable[[Iterable[np.ndarray]], tuple[int, ...]]
+    compute: Checksum
+    alternative: Checksum | None = None  # where programs disagree
 
     def verify(self, file: BinaryIO, layout: Layout) -> None:
         found = self.compute(layout.blocks(file))
-        if found != self.words:
+        if found != self.words and not (
+            self.alternative and self.alternative(layout.blocks(file)) == self.words
+        ):
             stated, actual = (" ".join(f"{word:08x}" for word in words) for words in (self.words, found))
             raise GlueballError(f"damaged: the file states the checksum {stated}, its links give {actual}")
 

@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from glueball._errors import GlueballError
+from glueball._formats import openqcd
 from glueball._formats.field import GROUPS, last_row
 from glueball._formats.foreign import UNKNOWN
 from glueball._formats.header import Header, NoGaugeField, StatedAverage
@@ -38,9 +39,10 @@ def _byte_order(start: bytes) -> str | None:
     colours, *sizes, _ = struct.unpack_from(f">{FIELDS}", start)
     if 2 <= colours <= MAX_COLOURS and min(sizes) >= 0:
         return ">"
-    # Some converters write little-endian files. An odd first word keeps them apart from openQCD's.
+    # Some converters write little-endian files. openQCD's header can pass for theirs, if T is 2 or 4.
     colours, *sizes, plaquette = struct.unpack_from(f"<{FIELDS}", start)
-    return "<" if colours == 3 and all(0 < n < 1 << 16 for n in sizes) and abs(plaquette) < 2 else None
+    plausible = colours in GROUPS and all(0 < n < 1 << 16 for n in sizes) and abs(plaquette) < MAX_COLOURS
+    return "<" if plausible and not openqcd.has_first_link(start) else None
 
 
 def recognises(start: bytes) -> bool:

@@ -11,8 +11,17 @@ from glueball._errors import GlueballError
 from glueball._formats import lime
 from glueball._formats.bare_record import inferred_layout
 from glueball._formats.checksums import scidac_checksum
-from glueball._formats.descriptions import CHECKSUM, DATA, FORMAT, SIZES, LimeField, gauge_record
-from glueball._formats.field import KNOWN_GROUPS, Averages
+from glueball._formats.descriptions import (
+    CHECKSUM,
+    DATA,
+    FORMAT,
+    SCIDAC_FILE,
+    SCIDAC_RECORD,
+    SIZES,
+    LimeField,
+    gauge_record,
+)
+from glueball._formats.field import DIRECTIONS, KNOWN_GROUPS, Averages
 from glueball._formats.header import Header, NoGaugeField, StatedChecksum, parse_word
 from glueball._formats.layout import Dims, Layout, dims_of, spell, to_blocks
 
@@ -46,7 +55,7 @@ def _layout(file: BinaryIO, field: LimeField, dims: Dims | None) -> Layout:
     length, dtype = field.data.length, np.dtype(">c8" if field.bits() == 32 else ">c16")
     colours = field.colours() or 3
     stated = Layout(dims or (1, 1, 1, 1), field.data.offset, dtype, field.rows() or colours, colours)
-    layout = stated.as_stored(file, any_group=not field.ildg.get("field"))
+    layout = stated.as_stored(file, any_group=not field.named_group())
     if not dims:
         if not (layout and length and length % layout.site_bytes == 0):
             fault = GlueballError if field.data.type == DATA else NoGaugeField
@@ -62,25 +71,44 @@ def _layout(file: BinaryIO, field: LimeField, dims: Dims | None) -> Layout:
 
 
 def encode(links: np.ndarray, averages: Averages, name: str) -> Iterator[bytes]:
-    dtype = np.dtype(">c16")
-    sizes = dict(zip(SIZES, dims_of(links), strict=True))
+    """In QIO's order. Without the SciDAC records it takes every field to be SU(3)."""
+    dtype, dims, colours = np.dtype(">c16"), dims_of(links), links.shape[-1]
+    about_file = _xml("scidacFile", "1.1", spacetime=DIRECTIONS, dims=" ".join(map(str, dims)), volfmt=0)
+    about_links = _xml(
+        "scidacRecord",
+        "1.1",
+        recordtype=0,
+        datatype=f"QDP_D{colours}_ColorMatrix",
+        precision="D",
+        colors=colours,
+        typesize=colours**2 * dtype.itemsize,
+        datacount=DIRECTIONS,
+    )
     description = _xml(
         "ildgFormat",
+        "1.0",
         ' xmlns="http://www.lqcd.org/ildg"',
-        field=f"su{links.shape[-1]}gauge",
+        field=f"su{colours}gauge",
         precision=64,
-        **sizes,
+        **dict(zip(SIZES, dims, strict=True)),
     )
-    logical_name = f"lfn://{quote(os.fsencode(name))}".encode()
     suma, sumb = scidac_checksum(to_blocks(links, dtype))
-    sums = _xml("scidacChecksum", "", suma=f"{suma:08x}", sumb=f"{sumb:08x}")
+    sums = _xml("scidacChecksum", "1.0", suma=f"{suma:08x}", sumb=f"{sumb:08x}")
     blocks = (block.tobytes() for block in to_blocks(links, dtype))
-    yield from lime.encode_record(FORMAT, len(description), [description], lime.BEGINS_MESSAGE)
-    yield from lime.encode_record(NAME, len(logical_name), [logical_name])
+    yield from _record(SCIDAC_FILE, about_file, lime.BEGINS_MESSAGE)
+    yield from _record("scidac-file-xml", _xml("info", "1.0", creator="glueball"), lime.ENDS_MESSAGE)
+    yield from _record(SCIDAC_RECORD, about_links, lime.BEGINS_MESSAGE)
+    yield from _record("scidac-record-xml", _xml("info", "1.0", plaquette=f"{averages.plaquette:.15f}"))
+    yield from _record(FORMAT, description)
+    yield from _record(NAME, f"lfn://{quote(os.fsencode(name))}".encode())
     yield from lime.encode_record(DATA, links.size * dtype.itemsize, blocks)
-    yield from lime.encode_record(CHECKSUM, len(sums), [sums], lime.ENDS_MESSAGE)
+    yield from _record(CHECKSUM, sums, lime.ENDS_MESSAGE)
 
 
-def _xml(root: str, attributes: str, **elements: object) -> bytes:
-    body = "".join(f"<{tag}>{value}</{tag}>" for tag, value in {"version": "1.0", **elements}.items())
+def _record(record_type: str, payload: bytes, flags: int = 0) -> Iterator[bytes]:
+    return lime.encode_record(record_type, len(payload), [payload], flags)
+
+
+def _xml(root: str, version: str, attributes: str = "", **elements: object) -> bytes:
+    body = "".join(f"<{tag}>{value}</{tag}>" for tag, value in {"version": version, **elements}.items())
     return f'<?xml version="1.0" encoding="UTF-8"?><{root}{attributes}>{body}</{root}>'.encode()

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._formats.field import DIRECTIONS, Averages, checked_averages
+from glueball._formats.field import DIRECTIONS, Averages, checked_averages, unitary
 from glueball._formats.foreign import UNKNOWN
 from glueball._formats.header import Header, NoGaugeField, StatedAverage
 from glueball._formats.layout import Dims, Layout, TimeFirstLayout, dims_of, read_exactly, spell
@@ -54,6 +54,13 @@ def recognises(start: bytes) -> bool:
         return False
     *sizes, plaquette = FIELDS.unpack_from(start)
     return min(sizes) > 0 and abs(plaquette) < COLOURS + 1e-3
+
+
+def has_first_link(start: bytes) -> bool:
+    """Whether an SU(3) matrix follows what would be the header."""
+    if len(start) < FIELDS.size + COLOURS**2 * DTYPE.itemsize:
+        return False
+    return bool(unitary(np.frombuffer(start, DTYPE, COLOURS**2, FIELDS.size).reshape(COLOURS, COLOURS)))
 
 
 def read_header(file: BinaryIO, size: int, dims: Dims | None) -> Header:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
+from types import ModuleType
 from typing import BinaryIO
 
 import numpy as np
@@ -15,13 +16,14 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._formats import hirep, ildg, milc, nersc, openqcd
 from glueball._formats.field import DIRECTIONS, Averages
-from glueball._formats.foreign import foreign_error
+from glueball._formats.foreign import refuse_known_kinds, unknown_error
 from glueball._formats.header import Header, OtherLattice
 from glueball._formats.layout import Dims, spell
 from glueball._formats.verify import verify_bytes, verify_links
 
-# Each has recognises and read_header. The last two have no magic number.
-READERS = (nersc, ildg, milc, hirep, openqcd)
+# Each has recognises and read_header.
+WITH_MAGIC = (nersc, ildg, milc)
+WITHOUT_MAGIC = (hirep, openqcd)
 SIGNATURE_BYTES = 512
 
 logger = logging.getLogger(__name__)
@@ -111,11 +113,7 @@ def _opened(path: str | os.PathLike[str], dims: Sequence[int] | None) -> Iterato
         if not stat.S_ISREG(status.st_mode):
             raise GlueballError("not a regular file")
         with Path(path).open("rb") as file:
-            start = file.read(SIGNATURE_BYTES)
-            reader = next((reader for reader in READERS if reader.recognises(start)), None)
-            if not reader:
-                raise foreign_error(file, start)
-            header = reader.read_header(file, status.st_size, given)
+            header = _reader(file).read_header(file, status.st_size, given)
             if given and given != header.layout.dims:
                 raise OtherLattice(f"the lattice is {spell(header.layout.dims)}, not {spell(given)}")
             yield file, header
@@ -125,6 +123,16 @@ def _opened(path: str | os.PathLike[str], dims: Sequence[int] | None) -> Iterato
         raise GlueballError(f"cannot read {path}: {error.strerror}") from None
     except MemoryError:
         raise GlueballError(f"{path}: the lattice does not fit in memory") from None
+
+
+def _reader(file: BinaryIO) -> ModuleType:
+    start = file.read(SIGNATURE_BYTES)
+    if not any(reader.recognises(start) for reader in WITH_MAGIC):
+        refuse_known_kinds(start)  # Even text can pass for a header that has no magic number.
+    for reader in (*WITH_MAGIC, *WITHOUT_MAGIC):
+        if reader.recognises(start):
+            return reader
+    raise unknown_error(file)
 
 
 def _checked_dims(dims: Sequence[int]) -> Dims:
