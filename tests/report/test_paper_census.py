@@ -6,6 +6,7 @@ import re
 import pytest
 
 import glueball
+from glueball._methods.census.output.tables import states_cell
 from glueball._statistics.notation import rounded_down, show, with_systematic
 
 from .test_paper_conclusions import MOVING, PAPER, README, section
@@ -27,7 +28,7 @@ def row_of(count, singlets_bound):
     is_orthogonal = count.sector.startswith("A") and count.sector != SCALAR
     return [
         count.sector,
-        cell(count.states, count.states_systematic),
+        states_cell(count),
         cell(count.energy, count.energy_systematic),
         rounded_down(count.energy_bound),
         rounded_down(singlets_bound) if is_orthogonal else "",

@@ -3,18 +3,25 @@
 import csv
 import gzip
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from pyerrors import cov_Obs
 
 import glueball
+from glueball._methods.census.analysis.channels import Measured
 from glueball._methods.census.model import state_weight, weight_slope
+from glueball._methods.census.samples import gather_surveys
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._report.export.observables import write_observables
 from glueball._report.export.samples import stored_arrays, write_csv
 from glueball._report.page import report_page
 from glueball._runs.opening import open_runs
+from glueball._statistics.linear import analysed
 from glueball._statistics.notation import rounded_down, with_systematic
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import particles_in
@@ -148,3 +155,49 @@ def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
     values = [float(row["value"]) for row in rows if row["sector"] == "T2-- p=any"]
     assert len(values) == 20
     assert np.mean(values) == pytest.approx(report.census[3].force_squared.value, rel=0.3)
+
+
+def with_measurements(run, sector, calibrator):
+    """The census of the run's sectors, had they all given `sector`, and its calibrators `calibrator`."""
+    (survey,) = gather_surveys([run])
+    calibrating = {one.channels[0]: n for n, one in enumerate(survey.calibrators)}
+
+    def measured(_, channel):
+        J, error, E, E_error = calibrator[calibrating[channel]] if channel in calibrating else sector
+        energy = analysed(cov_Obs(E, E_error**2, f"E {channel}"))
+        return Measured(cov_Obs(J, error**2, f"J {channel}"), None, energy, 0.0)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("glueball._methods.census.analysis.counts.measure_channel", measured)
+        return build_report([replace(run, memory=dict(run.memory))])
+
+
+@pytest.mark.parametrize(("force", "bound"), [(-3.0, "8.1"), (5.0, "14")])
+def test_a_count_without_a_signal_is_a_bound(run, force, bound):
+    one = 2 * state_weight(1.0, 2)
+    report = with_measurements(run, (force * one, 4 * one, 1.0, 1e-6), [(one, 1e-8, 1.0, 1e-6)] * 2)
+    entry = report_json(report)["census"][3]
+    assert (entry["states"], entry["states_systematic"], entry["energy"]) == (None, None, None)
+    assert entry["states_bound"] == pytest.approx(max(force, 0) + 8, 1e-4)
+    assert f"no signal, < {bound}" in str(report)
+    assert report.energies[3].lower_bound == entry["energy_bound"] > 0
+
+
+def sizes(least, most):
+    return st.floats(least, most).map(lambda power: 10.0**power)
+
+
+NOISE = st.builds(
+    lambda error, pull, E, share: (pull * error, error, E, share * E),
+    *(sizes(-9, 0), st.floats(-4, 12), st.floats(0.02, 5), sizes(-3, 0)),
+)
+
+
+@settings(max_examples=15)
+@given(NOISE, st.tuples(NOISE, NOISE))
+# Calibrators so far apart that their scatter is ten times c.
+@example((-2.9e-3, 1.8e-3, 0.565, 0.038), ((1.8e-3, 8e-4, 0.418, 0.017), (9e-4, 3.7e-4, 2.0, 0.16)))
+def test_no_noise_makes_the_report_fail_or_a_result_negative(run, sector, calibrators):
+    for entry in report_json(with_measurements(run, sector, calibrators))["census"]:
+        json.dumps(entry, allow_nan=False)
+        assert all(entry[key]["value"] > 0 for key in ("states", "energy") if entry[key])

@@ -7,6 +7,7 @@ from pyerrors import Obs
 from scipy.optimize import brentq
 
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._fits.window import is_resolved
 from glueball._interface.stored import Study, remembered
 from glueball._methods.census.analysis.calibration import (
     LEAST_GAUGE_SCATTER,
@@ -24,7 +25,9 @@ from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
 _SIGNIFICANCE = 2
-_ENERGY_RANGE = 1e-6, 50.0
+_LOWEST_ENERGY, _LARGEST_DECAY = 1e-3, 50.0  # E, and E·d
+# Of the calibration. Two such errors are a factor of 400, and a looser bound says nothing.
+_LARGEST_LOG_ERROR = 3
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ class Count:
 
     Each has a systematic error, from the scatter of c and the windows of the standard energies, which the
     `Obs` leaves out. `energy` holds if the sector has `multiplicity` states of one energy and no others.
-    No state of the sector lies below `energy_bound`, which allows for two of each error.
+    No state of the sector lies below `energy_bound`, and `states` is below `states_bound`. Both allow for
+    two of each error, and are given also where there is no signal for the number itself.
     `agreement` is the χ² between folders. What could not be determined is None.
     """
 
@@ -59,6 +63,7 @@ class Count:
     standard_energy_systematic: float | None = None
     agreement: Quality | None = None
     energy_bound: float | None = None
+    states_bound: float | None = None
 
 
 @remembered
@@ -110,7 +115,7 @@ def _count(
 ) -> Count:
     parts, slab = [measured[channel] for channel in sector.channels], survey.slab
     squared = analysed(sum(weight * measured[channel].squared for channel, weight in sector.terms))
-    seen = squared.value > _SIGNIFICANCE * squared.dvalue
+    seen = is_resolved(squared)
     # The operators of a complement's channels would aim at the very states that it leaves out.
     aimed = all(weight == 1 for _, weight in sector.terms)
     known = [part.known for part in parts if aimed and part.known is not None]
@@ -119,16 +124,18 @@ def _count(
     standard = lowest.energy if lowest else None
     multiplicity = min(sector.multiplicities, default=1)
 
-    states = energy = mass = states_systematic = energy_systematic = bound = None
+    states = energy = mass = states_systematic = energy_systematic = bound = states_bound = None
     if calibration := _calibration(survey, sector, calibrators):
-        bound = _energy_bound(squared, calibration, multiplicity, slab)
+        bound = _energy_of_weight(_ceiling(squared, multiplicity * calibration.c, calibration), slab)
         if lowest and standard is not None:
-            states = analysed(squared / (calibration.c * state_weight(standard, slab)))
-            # The sector's window can only raise the count, and the calibration's can only lower it.
-            window = max(_window(lowest, slab), calibration.window)
-            states_systematic = abs(states.value) * math.hypot(calibration.scatter, window)
-        if seen:
-            energy = _energy(squared / (multiplicity * calibration.c), slab)
+            one_state = analysed(calibration.c * state_weight(standard, slab))
+            states_bound = _ceiling(squared, one_state, calibration)
+            if seen and is_resolved(quotient := squared / one_state):
+                # The sector's window can only raise the count, and the calibration's can only lower it.
+                window = max(_window(lowest, slab), calibration.window)
+                states, states_systematic = quotient, quotient.value * math.hypot(calibration.scatter, window)
+        energy = _energy(squared / (multiplicity * calibration.c), slab) if seen else None
+        if energy is not None:
             energy_systematic = math.hypot(calibration.scatter, calibration.window) / weight_slope(
                 energy.value, slab
             )
@@ -157,22 +164,28 @@ def _count(
         standard_energy_systematic=lowest.systematic if lowest else None,
         agreement=worst_agreement(part.agreement for part in parts),
         energy_bound=bound,
+        states_bound=states_bound,
     )
 
 
-def _energy(weight: Obs, slab: int) -> Obs:
-    energy = _energy_of_weight(weight.value, slab)
+def _ceiling(squared: Obs, unit: Obs, calibration: Calibration) -> float | None:
+    """The most that J/unit can be. Every state adds a positive term to J, so no part of it can be more."""
+    error = math.hypot(analysed(unit).dvalue / unit.value, calibration.scatter, calibration.window)
+    if error > _LARGEST_LOG_ERROR:
+        return None
+    most = max(squared.value, 0) + _SIGNIFICANCE * squared.dvalue
+    return float(most / unit.value * math.exp(_SIGNIFICANCE * error))
+
+
+def _energy(weight: Obs, slab: int) -> Obs | None:
+    if (energy := _energy_of_weight(weight.value, slab)) is None:
+        return None
     return analysed(energy - (weight / weight.value - 1) / weight_slope(energy, slab))
 
 
-def _energy_bound(squared: Obs, calibration: Calibration, multiplicity: int, slab: int) -> float | None:
-    """Every state adds a positive term to J, so a lighter multiplet would pass this ceiling by itself."""
-    c = calibration.c
-    doubt = math.hypot(c.dvalue / c.value, calibration.scatter, calibration.window)
-    ceiling = (max(squared.value, 0) + _SIGNIFICANCE * squared.dvalue) * math.exp(_SIGNIFICANCE * doubt)
-    return _energy_of_weight(ceiling / (multiplicity * c.value), slab) if ceiling > 0 else None
-
-
-def _energy_of_weight(weight: float, slab: int) -> float:
-    lowest, highest = _ENERGY_RANGE
-    return float(brentq(lambda E: state_weight(E, slab) - weight, lowest, highest / slab))
+def _energy_of_weight(weight: float | None, slab: int) -> float | None:
+    """None where noise has taken the weight beyond that of any energy which a lattice can show."""
+    lowest, highest = _LOWEST_ENERGY, _LARGEST_DECAY / slab
+    if weight is None or not state_weight(highest, slab) < weight < state_weight(lowest, slab):
+        return None
+    return float(brentq(lambda E: state_weight(E, slab) - weight, lowest, highest))

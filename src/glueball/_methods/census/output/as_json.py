@@ -14,6 +14,7 @@ def count_json(count: Count) -> Json:
         "force_squared": obs_json(count.force_squared),
         "states": obs_json(count.states),
         "states_systematic": count.states_systematic,
+        "states_bound": count.states_bound,
         "explained": obs_json(count.explained),
         "energy": obs_json(count.energy),
         "energy_systematic": count.energy_systematic,

@@ -40,7 +40,8 @@ class CensusReporter(Reporter):
         for count in report.census:
             place = count.sector, "census (approximate)", count.L, count.T
             gev = in_gev(count.mass, report.scale_for(count))
-            yield Energy(*place, count.energy, count.mass, gev, systematic=count.energy_systematic)
+            bound = count.energy_bound if count.energy is None else None
+            yield Energy(*place, count.energy, count.mass, gev, bound, systematic=count.energy_systematic)
 
     def remarks(self, report: Results) -> Iterable[str]:
         return [APPROXIMATE] if report.census else []

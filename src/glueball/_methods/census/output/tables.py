@@ -5,8 +5,9 @@ from itertools import groupby
 
 from glueball._display.table import Table
 from glueball._fits.tables import agreement_notes, energy_cell
+from glueball._fits.window import is_resolved
 from glueball._methods.census.analysis.counts import Count
-from glueball._statistics.notation import show, with_systematic
+from glueball._statistics.notation import rounded_up, show, with_systematic
 
 APPROXIMATE = (
     "The census is approximate. Its [ ] is from the scatter of c and the standard energies' windows."
@@ -22,6 +23,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
     for group in surveys(counts):
         first = group[0]
         place = f"L = {first.L}, slab = {first.slab}"
+        bounded = any(count.states is None and count.states_bound for count in group)
         yield Table(
             f"Census (approximate), {place}, from {first.rings} rings",
             ["sector", "states", "explained", "energy", "standard", "J"],
@@ -29,6 +31,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
             [
                 APPROXIMATE,
                 "states counts at the standard energy, and heavier states add a part of one each.",
+                *(["With no signal, < marks the most states that the force allows."] * bounded),
                 "explained is the part of the squared force J that the best operator accounts for.",
                 "energy holds if the sector has a single multiplet. > marks a bound on all of its states.",
                 *agreement_notes(count.agreement for count in group),
@@ -41,7 +44,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
             [
                 [
                     r.sector,
-                    show(r.c),
+                    show(r.c) if r.c is None or is_resolved(r.force_squared) else "no signal",
                     with_systematic(r.standard_energy, r.standard_energy_systematic),
                     show(r.force_squared),
                 ]
@@ -51,10 +54,18 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
         )
 
 
+def states_cell(count: Count) -> str:
+    if count.states is not None:
+        return with_systematic(count.states, count.states_systematic)
+    if count.states_bound:
+        return f"no signal, < {float(rounded_up(count.states_bound)):g}"
+    return "-" if is_resolved(count.force_squared) else "no signal"
+
+
 def _row(count: Count) -> list[str]:
     return [
         count.sector,
-        with_systematic(count.states, count.states_systematic),
+        states_cell(count),
         show(count.explained),
         energy_cell(
             count.energy, count.energy_bound if count.energy is None else None, count.energy_systematic
