@@ -2,6 +2,8 @@
 
 import csv
 import json
+import math
+from dataclasses import replace
 
 import pytest
 from pyerrors.input.json import load_json
@@ -9,6 +11,9 @@ from pyerrors.input.json import load_json
 import glueball
 from glueball._report.as_json import report_json
 from glueball._report.pictures import all_plots
+from glueball._runs.opening import open_runs
+from glueball._runs.parsing import run_file_from
+from glueball._statistics.linear import analysed
 
 COUPLINGS = (5.7, 5.9)
 
@@ -54,11 +59,11 @@ def test_all_that_is_shown_names_its_beta(whole):
     assert len(whole.plot("spectrum", beta=5.9).axes) == 1
 
 
-def test_the_ensembles_differ_between_couplings_only_in_a_joint_report(folders, whole):
+def test_the_ensembles_differ_between_couplings(folders, whole):
     first, second = (whole.correlation_matrix("A1++", beta=beta).content[0].flat[0] for beta in COUPLINGS)
     assert not set(first.e_names) & set(second.e_names)
     alone = glueball.report(folders[0]).correlation_matrix("A1++").content[0].flat[0]
-    assert alone.e_names == ["variational L=2 T=4"]
+    assert alone.e_names == second.e_names == ["variational SU(3) beta=5.9 L=2 T=4"]
     with pytest.raises(glueball.GlueballError, match="give beta"):
         whole.correlation_matrix("A1++")
     with pytest.raises(glueball.GlueballError, match=r"no folder has beta = 6\.0"):
@@ -75,3 +80,29 @@ def test_exports_tell_the_couplings_apart(folders, tmp_path):
         {n for obs in loaded if obs.tag["beta"] == beta for n in obs.names} for beta in COUPLINGS
     )
     assert first and second and not first & second
+
+
+def test_separate_exports_have_independent_errors(folders, tmp_path):
+    exports = []
+    for folder in folders:
+        glueball.export(folder, to=tmp_path / "a.json.gz")
+        loaded = load_json(str(tmp_path / "a.json.gz"), verbose=False)
+        exports.append({obs.tag["quantity"]: obs for obs in loaded if obs.tag.get("state") == 0})
+    for quantity in ("energy", "energy_systematic"):
+        first, second = (export[quantity] for export in exports)
+        errors = [analysed(obs).dvalue for obs in (first, second, first - second)]
+        assert min(errors) > 0 and errors[2] == pytest.approx(math.hypot(*errors[:2]))
+
+
+def test_a_name_holds_all_that_sets_the_ensemble(folders):
+    (run,) = open_runs(folders[:1])
+    gauge, scalar = {"beta": 2.5, "L": 2, "T": 4}, {"theory": "scalar", "mass": 1, "L": 2, "T": 4}
+
+    def name(lattice):
+        parameters = run_file_from({"lattice": lattice, "variational": {"sectors": "p=0,0,0"}})
+        return replace(run, parameters=parameters).replica_name("variational", 4)
+
+    lattices = [gauge | change for change in ({}, {"colours": 2}, {"beta": 2.5000001}, {"L": 4})]
+    lattices += [scalar | change for change in ({}, {"mass": 2}, {"stiffness": 2})]
+    assert len(set(map(name, lattices))) == len(lattices)
+    assert name(scalar) == name(scalar | {"mass": 1.0, "stiffness": 1})

@@ -29,12 +29,19 @@ class StoredRun:
     def seed(self) -> int:
         return self.folder.manifest["seed"]
 
+    @property
+    def theory_label(self) -> str:
+        """All that sets the action. pyerrors takes equal names as correlated, even from separate reports."""
+        lattice = self.parameters.lattice
+        if lattice.beta is None:
+            return f"scalar mass={lattice.mass} stiffness={lattice.stiffness or 1.0}"
+        return f"SU({lattice.colours}) beta={lattice.beta}"
+
     def replica_name(self, method: str, T: int) -> str:
         """As pyerrors names them: the part before the bar is the ensemble."""
         # On the user's files all methods see the same configurations, so their errors are correlated.
         ensemble = "files" if self.parameters.ensemble.files else method
-        coupling = f" beta={self.beta}" if self.among_couplings else ""
-        return f"{ensemble}{coupling} L={self.L} T={T}|r{self.seed}"
+        return f"{ensemble} {self.theory_label} L={self.L} T={T}|r{self.seed}"
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,11 @@ def write_observables(runs: Sequence[StoredRun], file: BinaryIO) -> None:
 
     from glueball._continuum.output.as_json import continuum_observables
     from glueball._report.building import build_report
+    from glueball._report.export.causes import why_empty
 
     report = build_report(runs)
     observables = [
-        _tagged(value, tag) if part is report else _tagged_with_beta(value, tag, part.beta)
+        _tagged(_named_for(part._study.runs[0], value), tag if part is report else tag | {"beta": part.beta})
         for part in report.parts
         for method in METHODS
         for value, tag in method.reporter().observables(part)
@@ -33,7 +34,7 @@ def write_observables(runs: Sequence[StoredRun], file: BinaryIO) -> None:
     ]
     observables += [_tagged(*pair) for pair in continuum_observables(report._continuum)]
     if not observables:
-        raise GlueballError("there are too few samples for an error bar: run for longer, or export to .h5")
+        raise GlueballError(f"there is no result to export, only samples for .h5: {why_empty(report)}")
     description = {"theory": report.theory, "warnings": list(report.warnings)}
     with _some_user_name():
         document = json.loads(create_json_string(observables, description, indent=0))
@@ -56,15 +57,16 @@ def _some_user_name() -> Iterator[None]:
             os.environ["LOGNAME"] = before
 
 
-def _tagged_with_beta(value: Obs, tag: dict[str, Any], beta: float | None) -> Obs:
+def _named_for(run: StoredRun, value: Obs) -> Obs:
+    """A systematic error's name gains the theory, or pyerrors would correlate it with another's."""
     from pyerrors import cov_Obs
 
-    if not value.mc_names:  # a systematic error, which pyerrors would correlate with another beta's by name
-        value = value.value + sum(
-            source.grad.item() * cov_Obs(0.0, source.cov.item(), f"{name} beta={beta}")
-            for name, source in value.covobs.items()
-        )
-    return _tagged(value, tag | {"beta": beta})
+    if value.mc_names:
+        return value
+    return value.value + sum(
+        source.grad.item() * cov_Obs(0.0, source.cov.item(), f"{name} {run.theory_label}")
+        for name, source in value.covobs.items()
+    )
 
 
 def _tagged(value: Obs, tag: dict[str, Any]) -> Obs:
