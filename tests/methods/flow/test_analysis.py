@@ -96,3 +96,9 @@ def test_each_fault_gets_its_warning(fault, warning):
 def test_the_step_error_is_what_the_halved_steps_imply():
     (result,) = build_report([made_up(4, offset=0.01)]).flow
     assert result.t0_step_error == pytest.approx(8 / 7 * 0.01 * T0 / 0.8, rel=0.03)
+
+
+def test_the_sign_of_the_charge_is_stated_where_it_appears():
+    report = build_report([made_up(5, chains=20)])
+    assert "opposite to MILC's and GLU's" in " ".join(str(report).split())
+    assert "MILC and GLU give −Q" in report.plot("topological charge").axes[0].get_ylabel()

@@ -6,7 +6,7 @@ import pytest
 from pyerrors import Obs
 
 import glueball
-from glueball._methods.correlators.matrix_elements import largest_share
+from glueball._methods.correlators.matrix_elements import largest_share, two_points
 from glueball._methods.matrix_elements.method import METHOD
 from glueball._report.as_json import report_json
 from glueball._runs.parsing import run_file_from
@@ -88,6 +88,12 @@ def test_a_sample_that_carries_both_sides_of_a_quotient_shows_in_the_share():
     assert largest_share(Obs([np.ones(10)], ["b"])) == pytest.approx(0.1)
     assert largest_share(carried, 2 * carried) == pytest.approx(0.96)
     assert largest_share(0 * carried) is None
+
+
+def test_a_correlator_that_rises_gives_no_energy():
+    rows = two_points([], [Obs([size + np.arange(10) / 100], ["a"]) for size in (4, 2, 3)])
+    assert rows[0].energy.value == pytest.approx(np.log(4.045 / 2.045))
+    assert (rows[1].energy, rows[1].amplitude) == (None, None)
 
 
 @pytest.mark.parametrize(

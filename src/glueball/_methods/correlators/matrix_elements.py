@@ -21,8 +21,8 @@ class TwoPoint:
     """`plain` has no projector, and is given up to T/2. `projected` needs a whole slab between the sources.
 
     `energy` is ln C(t)/C(t+1) of the projected one, and `amplitude` is |⟨0|O|G⟩| = √(C(t) e^(energy·t)).
-    They are None unless both C are resolved. One configuration carries at most `largest_share` of the
-    projected C(t), and `amplitude_share` of either C.
+    They are None unless both C are resolved and C falls. One configuration carries at most `largest_share`
+    of the projected C(t), and `amplitude_share` of either C.
     """
 
     t: int
@@ -69,13 +69,17 @@ def two_points(plain: Sequence[Obs], projected: Sequence[Obs | None]) -> tuple[T
     rows = []
     for t, (unprojected, now, later) in enumerate(zip_longest(plain, projected, projected[1:])):
         energy = amplitude = share = None
-        if now is not None and later is not None and is_resolved(now) and is_resolved(later):
+        if now is not None and later is not None and _falls(now, later):
             energy = analysed(np.log(now / later))
             amplitude = analysed(np.sqrt(now) * np.exp(energy * t / 2))
             share = largest_share(now, later)
         own_share = None if now is None else largest_share(now)
         rows.append(TwoPoint(t, unprojected, now, energy, amplitude, own_share, share))
     return tuple(rows)
+
+
+def _falls(now: Obs, later: Obs) -> bool:
+    return is_resolved(now) and is_resolved(later) and now.value > later.value
 
 
 def three_point(

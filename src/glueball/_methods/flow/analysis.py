@@ -51,6 +51,16 @@ class FlowResult:
     def place(self) -> str:
         return f"L = {self.L}, T = {self.T}"
 
+    @property
+    def quoted_time(self) -> float:
+        """t0, or else where the flow ends."""
+        return self.time if self.t0 is None else float(self.t0.value)
+
+    def energies(self) -> dict[float, Obs]:
+        """t²⟨E⟩ at each measured time. Empty with too few samples for an error."""
+        times = _common_times(self.folders).tolist() if self.samples >= FEWEST_SAMPLES else []
+        return {t: pooled(self.folders, (own.curves.energy(t) for own in self.folders))[0] for t in times}
+
     def mean_energy(self, time: float, derivative: int = 0) -> float:
         """t²⟨E⟩."""
         return _mean([own.curves.energy(time, derivative) for own in self.folders])
@@ -62,7 +72,7 @@ def analyse_flow(study: Study) -> tuple[FlowResult, ...]:
 
 
 def _analyse(folders: Sequence[Histories]) -> FlowResult:
-    run, times = folders[0].run, min((own.curves.times for own in folders), key=max)
+    run, times = folders[0].run, _common_times(folders)
     reference = reference_energy(run.parameters.lattice.colours)
     count = sum(own.configurations for own in folders)
     result = FlowResult(run.beta, run.L, folders[0].T, reference, float(times[-1]), False, count, folders)
@@ -72,6 +82,10 @@ def _analyse(folders: Sequence[Histories]) -> FlowResult:
         return result
     t0 = brentq(lambda t: result.mean_energy(t) - reference, times[above - 1], times[above])
     return _at_t0(result, t0)
+
+
+def _common_times(folders: Sequence[Histories]) -> Real:
+    return min((own.curves.times for own in folders), key=max)
 
 
 def _at_t0(result: FlowResult, t0: float) -> FlowResult:

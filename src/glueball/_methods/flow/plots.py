@@ -31,7 +31,7 @@ def _energy(result: FlowResult, axes: Axes) -> None:
 
 
 def _history(result: FlowResult, axes: Axes) -> None:
-    time = result.time if result.t0 is None else result.t0.value
+    time = result.quoted_time
     chains = [(n % 2, chain) for own in result.folders for n, chain in enumerate(own.curves.charge(time))]
     position = 0
     for n, (hot, chain) in enumerate(chains):
@@ -42,7 +42,7 @@ def _history(result: FlowResult, axes: Axes) -> None:
         position += len(chain)
     shown = f", first {position} of {result.configurations}" if position < result.configurations else ""
     xlabel = "file" if result.of_files else "measurement, chain after chain"
-    axes.set(xlabel=xlabel + shown, ylabel=f"Q at $t/a^2$ = {time:.3g}")
+    axes.set(xlabel=xlabel + shown, ylabel=f"Q at $t/a^2$ = {time:.3g}\n(MILC and GLU give \N{MINUS SIGN}Q)")
     axes.set_ylim(-(reach := max(1.2, *np.abs(axes.get_ylim()))), reach)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(axis="y", lw=0.3)

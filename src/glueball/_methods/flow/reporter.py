@@ -16,7 +16,7 @@ from glueball._methods.flow.analysis import FlowResult, analyse_flow
 from glueball._methods.flow.checks import flow_warnings
 from glueball._methods.flow.samples import stored_histories
 from glueball._methods.flow.settings import Flow
-from glueball._methods.flow.tables import flow_table, summary_line
+from glueball._methods.flow.tables import CHARGE_SIGN, flow_table, summary_line
 
 if TYPE_CHECKING:
     from glueball._display.canvas import Plot
@@ -51,27 +51,26 @@ class FlowReporter(Reporter):
 
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for result in report.flow:
+            place = {"method": "flow", "L": result.L, "T": result.T}
             for name in _MEASURED:
-                yield (
-                    getattr(result, name),
-                    {"quantity": name, "method": "flow", "L": result.L, "T": result.T},
-                )
+                yield getattr(result, name), {"quantity": name, **place}
+            for time, energy in result.energies().items():
+                yield energy, {"quantity": "flowed_energy", **place, "t": time}
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
-        """Each configuration at the folder's own t0, chain after chain."""
+        """Each configuration at the folder's own t0, chain after chain. Without a t0, where the flow ends."""
         for result in analyse_flow(Study((run,))):
-            if result.t0 is None:
-                continue
-            curves = result.folders[0].curves
+            curves, t = result.folders[0].curves, result.time if result.t0 is None else None
             for name, curve in (("t^2 E", curves.energy), ("Q", curves.charge)):
-                for config, value in enumerate(curve(result.t0.value).ravel().tolist()):
-                    yield Sample("flow", result.T, config, name, None, value)
+                for config, value in enumerate(curve(result.quoted_time).ravel().tolist()):
+                    yield Sample("flow", result.T, config, name, t, value)
 
     def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         if own := stored_histories(run):
             yield f"flow/T{own.T}/times", own.curves.times
             yield f"flow/T{own.T}/energy", own.curves.measured[..., 0, :]
             yield f"flow/T{own.T}/charge", own.curves.measured[..., 1, :]
+            yield f"flow/T{own.T}/charge sign", np.array(CHARGE_SIGN.encode())
 
 
 def _entry(result: FlowResult) -> Json:
@@ -83,4 +82,5 @@ def _entry(result: FlowResult) -> Json:
         "tau_q_unit": "files" if result.of_files else "sweeps",
         "tau_q_is_lower_bound": result.mobility.is_lower_bound,
         "frozen": result.mobility.frozen,
+        "charge_sign": CHARGE_SIGN,
     }

@@ -3,6 +3,9 @@
 from glueball._display.table import Table
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
+from glueball._statistics.samples import FEWEST_SAMPLES
+
+CHARGE_SIGN = "Q takes time as the first axis, so its sign is opposite to MILC's and GLU's."
 
 
 def flow_table(result: FlowResult) -> Table:
@@ -18,6 +21,7 @@ def flow_table(result: FlowResult) -> Table:
     ]
     notes = [
         f"t0 is where t^2 <E> = {result.reference:.6g}. E and Q are the clover's, and Q is not rounded.",
+        CHARGE_SIGN,
         "The step error is what remains of the integration, by a comparison with half the step.",
     ]
     if result.mobility.frozen:
@@ -34,9 +38,9 @@ def tau_text(result: FlowResult) -> str:
 
 def summary_line(result: FlowResult) -> str:
     subject = f"The Wilson flow at {result.place}"
-    if not result.reached:
-        return f"{subject} does not reach t0."
     if result.t0 is None:
-        return f"{subject} has too few samples for an error bar."
+        few = result.samples < FEWEST_SAMPLES
+        causes = {"does not reach t0": not result.reached, "has too few samples for an error bar": few}
+        return f"{subject} {', and '.join(cause for cause, holds in causes.items() if holds)}."
     frozen = ", but Q is frozen" if result.mobility.frozen else ""
     return f"{subject} gives t0/a^2 = {show(result.t0)} and <Q^2> = {show(result.q_squared)}{frozen}."

@@ -22,7 +22,7 @@ INSERTIONS = {"action": (1, 1), "spatial": (1, 0), "temporal": (0, 1)}
 
 @dataclass(frozen=True)
 class Amplitude:
-    """`energy` is ln C(t)/C(t+1), and `amplitude` is |⟨0|O|G⟩|. They are None unless both C are resolved.
+    """`energy` is ln C(t)/C(t+1), and `amplitude` is |⟨0|O|G⟩|. They need two resolved C that fall.
 
     One chain carries at most `largest_share` of C(t), and `amplitude_share` of either C.
     """
@@ -110,7 +110,7 @@ def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]
             for row in two_points([], two)
         )
         energies = [row.energy.value for row in amplitudes if row.energy is not None]
-        backward = float(np.exp(-max(energies[-1], 0) * (T - 2 * amplitudes[-1].t))) if energies else None
+        backward = float(np.exp(-energies[-1] * (T - 2 * amplitudes[-1].t))) if energies else None
         yield SourceResults(
             *(L, T, sector, str(label), slab, len(samples), configs, amplitudes, tuple(elements)),
             backward,

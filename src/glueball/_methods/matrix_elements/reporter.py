@@ -1,6 +1,6 @@
 """The matrix elements, as reports see them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,9 @@ from glueball._display.table import Table
 from glueball._fits.as_json import quality_json
 from glueball._fits.tables import agreement_notes
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
-from glueball._interface.reporter import Reporter, Results
+from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
+from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
 from glueball._methods.correlators.matrix_elements import NORMALISATION
 from glueball._methods.correlators.tables import percent
 from glueball._methods.matrix_elements.analysis import Amplitude, Element, SourceResults, analyse_sources
@@ -24,6 +25,8 @@ from glueball._statistics.samples import ENOUGH_SAMPLES
 
 _METHOD = MatrixElementJob.method
 _LARGEST_BACKWARD_OVER_ERROR = 0.5
+_TWO_POINT = {"amplitude": "amplitude", "effective_energy": "energy", "two_point": "correlator"}
+_THREE_POINT = {"matrix_element": "matrix_element", "slope": "slope", "three_point": "correlator"}
 _NOTES = [
     "The correlators are exact, and use no annealing. Energies and matrix elements are effective values: "
     "excited states bias them, so compare the rows and the operators.",
@@ -75,20 +78,20 @@ class MatrixElementReporter(Reporter):
     def json(self, report: Results) -> dict[str, list[Json]]:
         return {_METHOD: list(map(_json, report.matrix_elements))}
 
-    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
-        for result in report.matrix_elements:
-            place = {"method": _METHOD} | {
-                key: getattr(result, key) for key in ("sector", "L", "T", "operator")
-            }
-            for row in result.two_point:
-                yield row.amplitude, {"quantity": "amplitude", **place, "t": row.t}
-            for row in result.three_point:
-                tag = {"insertion": row.insertion, "t1": row.t1, "t2": row.t2}
-                yield row.matrix_element, {"quantity": "matrix_element", **place, **tag}
+    def observables(self, report: Results) -> Iterable[Tagged]:
+        return [pair for result in report.matrix_elements for pair in _observables(result)]
+
+    def samples(self, run: StoredRun) -> Iterator[Sample]:
+        for result in analyse_sources(Study((run,))):
+            yield from correlator_samples(_observables(result), range(result.chains))
 
     def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         for T, chains in stored_chains(run).items():
             yield from ((f"{_METHOD}/T{T}/{name}", values) for name, values in chains.arrays.items())
+
+
+def _observables(result: SourceResults) -> Iterator[Tagged]:
+    return tagged(_METHOD, result, _TWO_POINT, _THREE_POINT)
 
 
 def _tables(result: SourceResults) -> Iterator[Table]:

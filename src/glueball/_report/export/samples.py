@@ -3,29 +3,39 @@
 import codecs
 import csv
 from collections.abc import Sequence
+from itertools import islice, product
 from typing import BinaryIO
 
 import numpy as np
 
 from glueball._display.spreadsheet import as_text, csv_encoding
+from glueball._errors import GlueballError
 from glueball._interface.stored import StoredRun
 from glueball._methods import METHODS
 
 _COLUMNS = ("method", "L", "T", "seed", "config", "sector", "t", "value")
+_LABELS = ("quantity", "operator")  # only where a method has several for one sector
 
 
 def write_csv(runs: Sequence[StoredRun], file: BinaryIO) -> None:
     names = [s.name for run in runs for _, section in run.parameters for s in run.parameters.sectors(section)]
     writer = csv.writer(codecs.getwriter(csv_encoding("".join(names)))(file))
     several = len({run.beta for run in runs}) > 1
-    writer.writerow([*_COLUMNS, "beta"] if several else _COLUMNS)
-    for run in runs:
-        beta = [run.beta] if several else []
-        for method in METHODS:
-            writer.writerows(
-                (row.method, run.L, row.T, run.seed, row.config, as_text(row.sector), row.t, row.value, *beta)
-                for row in method.reporter().samples(run)
-            )
+    reporters = [method.reporter() for method in METHODS]
+    firsts = [row for run in runs for reporter in reporters for row in islice(reporter.samples(run), 1)]
+    if not firsts:
+        from glueball._report.building import build_report
+        from glueball._report.export.causes import why_empty
+
+        raise GlueballError(
+            f"there is no row to export, only arrays for .h5: {why_empty(build_report(runs))}"
+        )
+    labels = _LABELS if any(row.quantity for row in firsts) else ()
+    writer.writerow([*_COLUMNS, *labels, *["beta"] * several])
+    for run, reporter in product(runs, reporters):
+        for row in reporter.samples(run):
+            cells = row.method, run.L, row.T, run.seed, row.config, as_text(row.sector), row.t, row.value
+            writer.writerow([*cells, *(as_text(getattr(row, key)) for key in labels), *[run.beta] * several])
 
 
 def write_hdf5(runs: Sequence[StoredRun], file: BinaryIO) -> None:
