@@ -12,7 +12,7 @@ from pyerrors.input.json import load_json
 
 import glueball
 from glueball._cli.report import report as report_command
-from glueball._display.latex import table_latex
+from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import entries_csv
 from glueball._display.table import Table
 from glueball._report import building
@@ -63,6 +63,7 @@ def test_the_command_writes_the_limit_as_json_csv_and_latex(scan, known, tmp_pat
         {"value": 3.4, "error": sum(p**2 for p in parts) ** 0.5}
     )
     assert scalar["mass_gev"]["value"] == pytest.approx(3.4 * 1.160 * 0.19733 / 0.5, 1e-4)
+    assert "r0 = 0.472 fm, so their GeV are 6% higher" in scalar["scale"]
     assert [(one["jpc"], one["published"]["value"]) for one in document["spins"]] == [
         ("0++", 3.405),
         ("2++", 4.894),
@@ -82,6 +83,7 @@ def test_the_notebook_the_figures_and_the_export_hold_the_limit(scan, known, tmp
     assert axes.get_legend().get_texts()[1].get_text().startswith("continuum: 4.900(")
     axes = report.plot("continuum spectrum").axes[0]
     assert "arXiv:2007.06422" in axes.get_legend().get_texts()[-1].get_text()
+    assert "6% higher" in axes.get_xlabel() and "6% higher" in report.table("spins", "csv")
     glueball.export(scan, to=tmp_path / "a.json.gz")
     loaded = load_json(str(tmp_path / "a.json.gz"), verbose=False)
     assert [obs.value for obs in loaded if obs.tag["quantity"] == "spin"] == pytest.approx([3.4, 4.9])
@@ -91,6 +93,7 @@ def test_the_notebook_the_figures_and_the_export_hold_the_limit(scan, known, tmp
 def test_the_users_text_stays_text(text):
     (row,) = csv.DictReader(io.StringIO(entries_csv([{"sector": text}])))
     assert row["sector"] == ("'" if text[0] in "=+-@\n" else "") + text
-    line = table_latex(Table("t", ["sector"], [[text]]), {"a": "$a$"}).splitlines()[6].removesuffix(r" \\")
+    latex = tables_latex([Table("t", ["sector"], [[text[:22]]])], {"a": "$a$"})
+    line = latex.splitlines()[7].removesuffix(r" \\")
     harmless = r"\\[#$%&_{}]|\\text(backslash|asciicircum|asciitilde)\{\}|\$-\$|\{[][*]\}"
     assert set(re.sub(harmless, "", line)) <= set('=+-@", a')

@@ -6,7 +6,7 @@ import pytest
 
 import glueball
 from glueball._display.canvas import Plot, panels
-from glueball._report.export.tables import write_tables
+from glueball._report.export.tables import table_files
 
 STUDIES = Path(__file__).parents[2] / "studies"
 
@@ -31,6 +31,6 @@ def test_a_legend_stays_on_the_page_and_below_the_title(count):
     assert axes.bbox.width > 0.7 * figure.bbox.width
 
 
-def test_a_finished_flow_is_not_told_to_run_longer_for_a_table(tmp_path):
+def test_a_finished_flow_is_not_told_to_run_longer_for_a_table():
     with pytest.raises(glueball.GlueballError, match="the flow has none"):
-        write_tables(glueball.report(STUDIES / "flow"), tmp_path)
+        table_files(glueball.report(STUDIES / "flow"))

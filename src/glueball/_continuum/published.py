@@ -7,6 +7,11 @@ from glueball._statistics.notation import with_error
 
 R0_SQRT_SIGMA = 1.160, 0.006  # in SU(3), from arXiv:2007.06422
 SQRT_SIGMA_GEV = R0_SQRT_SIGMA[0] * HBAR_C_GEV_FM / R0_FM
+_THEIR_R0_FM = 0.472
+THEIR_SCALE = (
+    f"Athenodorou and Teper take r0 = {_THEIR_R0_FM} fm, "
+    f"so their GeV are {R0_FM / _THEIR_R0_FM - 1:.0%} higher."
+)
 
 # M/√σ in the continuum and its error, by the number of colours, then by J^PC and state.
 SPECTRA: dict[int, dict[tuple[str, int], tuple[float, float]]] = {
@@ -42,4 +47,6 @@ def describe_gev(colours: int) -> str:
         f"GeV take sqrt(sigma) = {with_error(*in_gev(1, 0))} GeV, from r0 sqrt(sigma) = "
         f"{with_error(*R0_SQRT_SIGMA)} in SU(3) and r0 = {R0_FM} fm."
     )
-    return scale if colours == 3 else f"{scale} For SU({colours}) that is only a convention."
+    if colours != 3:
+        return f"{scale} For SU({colours}) that is only a convention."
+    return f"{scale} {THEIR_SCALE}"

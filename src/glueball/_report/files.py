@@ -1,13 +1,39 @@
-"""Writing a report's page and plots."""
+"""Writing a report's page, plots and tables."""
 
+import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from glueball._display.canvas import Plot
 from glueball._files import replacing
+from glueball._report.as_json import report_json
+from glueball._report.export.tables import table_files
+from glueball._report.folder import digest, fill_folder
 from glueball._report.page import report_page
+from glueball._report.pictures import all_plots
 from glueball._report.report import Report
+
+
+def write_files(
+    report: Report,
+    *,
+    html: Path | None = None,
+    plots: Path | None = None,
+    plot_format: str = "pdf",
+    tables: Path | None = None,
+) -> Iterator[str]:
+    """Yields what the user should know of the other files in the folders."""
+    drawn = all_plots(report) if html or plots else []
+    if html:
+        write_page(report, drawn, html)
+    if not (plots or tables):
+        return
+    identity = digest(json.dumps(report_json(report)).encode())
+    if plots:
+        yield from fill_folder(plots, identity, _plot_files(drawn, plot_format))
+    if tables:
+        yield from fill_folder(tables, identity, table_files(report))
 
 
 def write_page(report: Report, plots: Sequence[Plot], path: Path) -> None:
@@ -17,10 +43,17 @@ def write_page(report: Report, plots: Sequence[Plot], path: Path) -> None:
 
 
 def write_plots(plots: Sequence[Plot], folder: Path, format: str) -> None:
+    for name, content in _plot_files(plots, format).items():
+        with replacing(folder / name) as file:
+            file.write(content)
+
+
+def _plot_files(plots: Sequence[Plot], format: str) -> dict[str, bytes]:
     seen: Counter[str] = Counter()
+    files = {}
     for plot in plots:
         stem = plot.file_stem
         seen[stem.lower()] += 1
         suffix = f"_{count}" if (count := seen[stem.lower()]) > 1 else ""
-        with replacing(folder / f"{stem}{suffix}.{format}") as file:
-            file.write(plot.render(format))
+        files[f"{stem}{suffix}.{format}"] = plot.render(format)
+    return files

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from glueball._continuum.analysis import Continuum
 from glueball._continuum.estimate import Estimate, mixed
 from glueball._continuum.limits import ContinuumValue, Limit
-from glueball._continuum.published import R0_SQRT_SIGMA, SPECTRA, SQRT_SIGMA_GEV, credit
+from glueball._continuum.published import R0_SQRT_SIGMA, SPECTRA, SQRT_SIGMA_GEV, THEIR_SCALE, credit
 from glueball._continuum.spins import Glueball
 from glueball._display.canvas import Plot
 from glueball._fits.scale import R0_FM
@@ -74,6 +74,8 @@ def _spectrum(glueballs: Sequence[Glueball], colours: int, axes: Axes) -> None:
     gev = axes.secondary_yaxis("right", (lambda y: y * SQRT_SIGMA_GEV, lambda y: y / SQRT_SIGMA_GEV))  # type: ignore[operator]
     scale = rf"$r_0\sqrt{{\sigma}}$ = {R0_SQRT_SIGMA[0]:.3f}, $r_0$ = {R0_FM} fm"
     gev.set_ylabel(f"$M$ in GeV{'' if colours == 3 else ' by convention'}\n({scale})")
+    if colours == 3:
+        axes.set_xlabel(f"{axes.get_xlabel()}\n{THEIR_SCALE}", fontsize=8)
     axes.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
     axes.set_title(axes.get_title("left"), loc="left", y=1)
     axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from glueball._continuum.output.tables import formulae, named_tables
-from glueball._display.latex import table_latex
+from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import csv_encoding, entries_csv
 from glueball._display.table import Table
 from glueball._errors import GlueballError
-from glueball._files import replacing
 from glueball._report.as_json import report_json
+from glueball._report.export.causes import why_empty
+from glueball._report.folder import fill_folder
 from glueball._report.report import Report
 from glueball._report.summary import energy_tables
 
@@ -26,21 +27,25 @@ def table_text(report: Report, name: str, format: str) -> str:
 
 
 def write_tables(report: Report, folder: Path) -> None:
+    fill_folder(folder, "", table_files(report))
+
+
+def table_files(report: Report) -> dict[str, bytes]:
     if not (tables := _tables(report)):
         raise GlueballError(f"there is no table to write: {_why_none(report)}")
-    document = report_json(report)
+    document, files = report_json(report), {}
     for name, own in tables.items():
         text = entries_csv(document[name])
-        with replacing(folder / f"{name}.csv") as file:
-            file.write(text.encode(csv_encoding(text)))
-        with replacing(folder / f"{name}.tex") as file:
-            file.write(_latex(report, own).encode())
+        files[f"{name}.csv"] = text.encode(csv_encoding(text))
+        files[f"{name}.tex"] = _latex(report, own).encode()
+    return files
 
 
 def _why_none(report: Report) -> str:
-    if any(result.t0 is not None for result in report.flow):
-        return "the tables hold energies, and the flow has none; its results are in the JSON and the export"
-    return "there are too few samples; run for longer"
+    others = {"the flow has none": report.flow, "[matrix_elements] quotes none": report.matrix_elements}
+    if found := " and ".join(text for text, results in others.items() if results):
+        return f"the tables hold energies, and {found}; the results are in the JSON and the export"
+    return why_empty(report)
 
 
 def _tables(report: Report) -> dict[str, list[Table]]:
@@ -50,4 +55,4 @@ def _tables(report: Report) -> dict[str, list[Table]]:
 
 
 def _latex(report: Report, tables: list[Table]) -> str:
-    return "\n".join(table_latex(table, formulae(report._continuum)) for table in tables)
+    return tables_latex(tables, formulae(report._continuum))
