@@ -34,7 +34,7 @@ def run(
 ) -> None:
     """Run a simulation, or continue the one in the folder."""
     from glueball._cli.progress import progress_display
-    from glueball._fits.box import box_warnings
+    from glueball._fits.box import coupling_warnings
     from glueball._kernel import missed_speed
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
@@ -45,8 +45,8 @@ def run(
     if slower := missed_speed():
         warn(slower)
     used_up: list[str] = []
-    lattices = [run.lattice for run in request.runs]
-    doubts = (text for own in lattices if own.beta for text in box_warnings(own.beta, (), (), own.colours))
+    couplings = [(own.wilson_beta, own.lattice.colours) for own in request.runs if own.wilson_beta]
+    doubts = (text for beta, colours in couplings for text in coupling_warnings(beta, colours))
     with progress_display(dict.fromkeys(doubts)) as progress:
         received = drive(
             request,

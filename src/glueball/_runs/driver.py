@@ -16,7 +16,7 @@ from glueball._interface.job import Job, Task, main_jobs, perform
 from glueball._interface.stored import StoredRun
 from glueball._methods import method_of
 from glueball._runs.continuation import check_seed, continue_run
-from glueball._runs.ensemble import record_ensemble
+from glueball._runs.ensemble import checked_ensemble
 from glueball._runs.manifest import new_manifest
 from glueball._runs.runfile import Request, jobs_of
 from glueball._runs.scan.folder import open_scan, refuse_scan
@@ -68,12 +68,7 @@ def drive(
     started = time.monotonic()
     if seed is not None and not 0 <= seed < 2**63:
         raise GlueballError(f"the seed must lie between 0 and 2^63, not {seed}")
-    lattice, patterns = request.runs[0].lattice, request.runs[0].ensemble.files
-    files = (
-        EnsembleFiles.find(patterns, request.base, lattice.L, lattice.T[0], lattice.colours)
-        if patterns
-        else None
-    )
+    files, noted = checked_ensemble(request, out)
     configs = min(limits.configs or len(files.paths), len(files.paths)) if files else limits.configs
     seconds = 60 * (limits.minutes or (math.inf if configs or limits.core_hours else DEFAULT_MINUTES))
     budget = 3600 * (limits.core_hours or math.inf)
@@ -86,6 +81,8 @@ def drive(
             StoredRun(writer.folder, continue_run(writer, parameters))
             for writer, parameters in zip(writers, request.runs, strict=True)
         ]
+        if noted:
+            writers[0].append_standing(noted)
         jobs = [_jobs(writer, run, files, configs) for writer, run in zip(writers, runs, strict=True)]
         parts = [_part(run, own, configs) for run, own in zip(runs, jobs, strict=True)]
         places = {own[0].folder: (w, part) for own, w, part in zip(jobs, writers, parts, strict=True)}
@@ -143,7 +140,6 @@ def _jobs(
     writer: FolderWriter, run: StoredRun, files: EnsembleFiles | None, configs: int | None
 ) -> list[Job]:
     """The run's jobs, once the folder has noted all that it must before they start."""
-    record_ensemble(writer, files)
     jobs = jobs_of(run.parameters, run.seed, run.folder.path.resolve(), files)
     for job in jobs:
         for record in job.opening_records(run.folder, configs):

@@ -51,6 +51,11 @@ def make_plan(
 ) -> Plan:
     if not 1e-9 <= error <= 10:
         raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
+    if request.runs[0].ensemble.other_action:
+        raise GlueballError(
+            "plan forecasts from Wilson's action, so it does not go with [ensemble] other_action: "
+            "run with --configs 20, and scale its errors"
+        )
     runs = tuple(run.model_copy(update={"ensemble": Ensemble()}) for run in request.runs)
     executor = open_executor(workers, mpi)
     replace(request, runs=runs).check_memory(executor.nodes)
@@ -58,7 +63,7 @@ def make_plan(
     main = [job for jobs in lattices for job in main_jobs(jobs)]
     others = [other for job in main if compare for other in method_of(job).alternatives(job)]
     trials = main + [job for job in others if fits_in_memory(job.memory(), executor.nodes)]
-    tasks = iter([(job, error) for job in trials])
+    tasks = iter([(job, error, n < len(main)) for n, job in enumerate(trials)])
     with executor:
         done = list(executor.run(_forecast, lambda: next(tasks, None), lambda: False))
     results = [rows for _, rows in sorted(done, key=lambda pair: trials.index(pair[0][0]))]
@@ -85,16 +90,24 @@ def _seconds_per_config(jobs: list[Job], results: list[list[Forecast]], trials: 
     return sum(rates.values()) / (1 - sum(job.share or 0 for job in jobs if job not in main))
 
 
-def _forecast(task: tuple[Job, float]) -> list[Forecast]:
-    job, error = task
-    lattice = job.parameters.lattice
-    return [replace(row, beta=lattice.beta, L=lattice.L) for row in method_of(job).forecast(job, error)]
+def _forecast(task: tuple[Job, float, bool]) -> list[Forecast]:
+    """An alternative that its pilot refuses has no rows."""
+    job, error, is_own = task
+    try:
+        rows = method_of(job).forecast(job, error)
+    except GlueballError:
+        if is_own:
+            raise
+        return []
+    return [replace(row, beta=job.parameters.lattice.beta, L=job.parameters.lattice.L) for row in rows]
 
 
 def plan_tables(plan: Plan) -> list[Table]:
+    estimators = any(row.estimator for row in plan.own + plan.alternatives)
     headings = [
         *(["beta", "L"] if plan.parts else []),
         "T",
+        *(["estimator"] if estimators else []),
         "slabs",
         "sector",
         "configs",
@@ -109,26 +122,29 @@ def plan_tables(plan: Plan) -> list[Table]:
                 [
                     *([f"{row.beta:g}" if row.beta else "-", str(row.L)] if plan.parts else []),
                     str(row.T),
+                    *([row.estimator or "-"] if estimators else []),
                     ("+" if row.slabs == row.tiling else ",").join(map(str, row.slabs)) or "-",
                     row.sector,
-                    f"{row.configs:,}" if row.configs else "no signal",
+                    f"{row.configs:,}" if row.configs else "no forecast",
                     f"{row.core_hours:.2g}" if row.core_hours else "-",
                     gigabytes(row.memory_bytes),
                 ]
                 for row in rows
             ],
         )
-        for title, rows in (("Other slabs", plan.alternatives), ("This run file", plan.own))
+        for title, rows in (
+            ("Other slabs and estimators" if estimators else "Other slabs", plan.alternatives),
+            ("This run file", plan.own),
+        )
         if rows
     ]
-    summary = "The pilot saw no signal, so it cannot tell the cost."
+    summary = "The pilot cannot tell the cost: it saw no signal, or the lattice is too hot for its model."
     if plan.configs:
         summary = f"It takes about {plan.core_hours:.2g} core-hours here: --configs {plan.configs}."
     notes = [
         summary,
         *_scan_notes(plan),
         f"Each worker needs {gigabytes(plan.memory_bytes)} of memory.",
-        "A pilot cannot see the rare configurations that spoil too thin a slab: heed the run's warnings.",
     ]
     return [*tables, Table(f"For an error of {plan.error:g}", notes=notes)]
 

@@ -1,6 +1,6 @@
 """What the samplers need from a theory."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -40,8 +40,9 @@ class Theory(Hashable, Protocol):
     def light_channels(self) -> list[Channel]:
         """Where the lightest states are, which dominate a thin slab."""
 
-    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
-        """About the T below which the vacuum no longer dominates, from the energies of `light_channels`."""
+    @property
+    def critical_extent(self) -> float:
+        """About the extent below which a direction is deconfined."""
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""

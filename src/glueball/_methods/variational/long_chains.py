@@ -36,9 +36,9 @@ class LongChains:
 
     @classmethod
     def for_new_run(cls, job: Job) -> "LongChains":
+        """Another action's coupling tells nothing of the spacing, so L alone then sets the grade."""
         lattice = job.parameters.lattice
-        assert lattice.beta is not None
-        return cls(job, blocking_grade(lattice.colours, lattice.beta, lattice.L))
+        return cls(job, blocking_grade(lattice.colours, job.parameters.wilson_beta or math.inf, lattice.L))
 
     @property
     def settings(self) -> Variational:

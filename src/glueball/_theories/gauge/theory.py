@@ -1,6 +1,6 @@
 """SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,6 @@ from glueball._theories.protocol import Fields, Leg
 COLOURS = tuple(PHASES)
 
 _FORCE_SWEEPS_PER_HEAT_BATH = 32
-_SCALAR_MASS_OVER_CRITICAL_TEMPERATURE = 5.3  # to 3% in all three groups
 _NOMINAL_SECONDS_PER_LINK = {2: 10e-9, 3: 40e-9, 4: 100e-9}
 
 
@@ -48,13 +47,9 @@ class YangMills:
         loops = [Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0)), Channel((1, 0, 0), (0, 1, 0))]
         return glueballs + loops + [Channel(ZERO, (k, 0, 0)) for k in range(2, self.colours // 2 + 1)]
 
-    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
-        """The deconfining transition, from the string tension or else from the scalar glueball's mass."""
-        scalar, _, loop, *_ = (energies.get(channel) for channel in self.light_channels)
-        if loop:
-            tension = (loop + np.pi / (3 * self.L)) / self.L
-            return 1 / (PHASES[self.colours].temperature_over_root_tension * tension**0.5)
-        return _SCALAR_MASS_OVER_CRITICAL_TEMPERATURE / scalar if scalar else np.inf
+    @property
+    def critical_extent(self) -> float:
+        return PHASES[self.colours].critical_extent(self.beta)
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)

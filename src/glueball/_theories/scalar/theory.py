@@ -3,7 +3,7 @@
 S = ½ Σ [(∂ₜφ)² + stiffness (∇φ)² + mass² φ²], and charge conjugation is φ → -φ.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,7 +47,8 @@ class ScalarField:
         laplacian = (2 - 2 * np.cos(momenta)).sum(axis=0)
         return 2 + self.mass**2 + self.stiffness * laplacian, (np.cos(phases) + np.sin(phases)) / self.L**1.5
 
-    def critical_extent(self, energies: Mapping[Channel, float]) -> float:
+    @property
+    def critical_extent(self) -> float:
         return 0.0
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:

@@ -40,7 +40,7 @@ def _is_sound(theory: Theory, tiling: tuple[int, ...], states: Mapping[Channel, 
     return (
         SlabModel(light, tiling[-1]).holds(theory.group)
         and light_weight(light, theory.group, pair) < _MOST_LIGHT_WEIGHT
-        and pair > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent({s.channel: s.energy for s in light})
+        and pair > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
     )
 
 
