@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "glueball"
 MANUAL = (ROOT / "docs" / "development.md").read_text()
 LAYERS = {part: int(layer) for layer, part in re.findall(r"^\| (\d+) \| `(_\w+)`", MANUAL, re.MULTILINE)}
-BELOW_ALL = dict.fromkeys(["_errors", "_files", "_text", "_version"], 0)
+BELOW_ALL = dict.fromkeys(["_arguments", "_errors", "_files", "_text", "_version"], 0)
 # Single modules on top of the layers, which only the command line and each other may use.
 ON_TOP = LAYERS["_cli"] - 0.5
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from glueball._errors import GlueballError
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from glueball._runs.plan import Plan
 
 StrPath = str | PathLike[str]
+Value = TypeVar("Value")
 
 
 def run(
@@ -35,14 +36,21 @@ def run(
     """
     import signal
 
+    from glueball._arguments import flag, integer, path_of, real
     from glueball._execution.executor import serve_if_worker
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
 
-    if serve_if_worker(mpi):
+    if serve_if_worker(mpi := _optional(flag, "mpi", mpi)):
         raise SystemExit
-    request, limits = load_request(run_file), Limits(minutes, configs, core_hours)
-    if received := drive(request, Path(out), limits, workers=workers, seed=seed, mpi=mpi):
+    limits = Limits(
+        _optional(real, "minutes", minutes),
+        _optional(integer, "configs", configs),
+        _optional(real, "core_hours", core_hours),
+    )
+    workers, seed = _optional(integer, "workers", workers), _optional(integer, "the seed", seed)
+    request, folder = load_request(run_file), path_of("a run folder", out)
+    if received := drive(request, folder, limits, workers=workers, seed=seed, mpi=mpi):
         signal.raise_signal(received)
 
 
@@ -58,28 +66,34 @@ def plan(
 
     `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
     """
+    from glueball._arguments import flag, integer, real
     from glueball._execution.executor import serve_if_worker
     from glueball._runs.parsing import load_request
     from glueball._runs.plan import make_plan
 
-    if serve_if_worker(mpi):
+    if serve_if_worker(mpi := _optional(flag, "mpi", mpi)):
         raise SystemExit
+    error, compare = real("the target error", error), flag("compare", compare)
+    workers = _optional(integer, "workers", workers)
     return make_plan(load_request(run_file), error, compare=compare, workers=workers, mpi=mpi)
 
 
 def report(*folders: StrPath | Iterable[StrPath], tmin: int | None = None) -> Report:
     """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
+    from glueball._arguments import integer
     from glueball._report.building import build_report
     from glueball._runs.opening import open_runs
 
+    tmin = _optional(integer, "tmin", tmin)
     return build_report(open_runs(_paths(folders)), tmin)
 
 
 def export(*folders: StrPath | Iterable[StrPath], to: StrPath) -> list[str]:
     """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders."""
+    from glueball._arguments import path_of
     from glueball._report.export.formats import export_runs
 
-    return export_runs(_paths(folders), Path(to))
+    return export_runs(_paths(folders), path_of("the file to write", to))
 
 
 def fit(
@@ -91,19 +105,27 @@ def fit(
     colours: int = 3,
 ) -> TableFit:
     """Fits a table of ratios, as `glueball fit` does."""
+    from glueball._arguments import integer, path_of, plain, real
     from glueball._fits.table.fit import fit_table
 
-    return fit_table(table, tmin, beta, multiplicities, colours)
+    listed = plain(multiplicities)
+    integers = [integer("a multiplicity", n) for n in (listed if isinstance(listed, Iterable) else [listed])]
+    if not integers:
+        raise GlueballError("multiplicities needs at least one whole number")
+    tmin, beta = _optional(integer, "tmin", tmin), _optional(real, "beta", beta)
+    return fit_table(path_of("a table", table), tmin, beta, integers, integer("colours", colours))
 
 
-def _paths(folders: Iterable[Any]) -> list[StrPath]:
+def _optional(check: Callable[[str, object], Value], name: str, value: object) -> Value | None:
+    return None if value is None else check(name, value)
+
+
+def _paths(folders: Iterable[Any]) -> list[Path]:
     """Each argument is a folder, or any collection of them."""
-    paths: list[StrPath] = []
+    from glueball._arguments import path_of
+
+    paths: list[Path] = []
     for entry in folders:
-        if isinstance(entry, str | PathLike):
-            paths.append(entry)
-        elif isinstance(entry, Iterable) and not isinstance(entry, bytes):
-            paths += _paths(entry)
-        else:
-            raise GlueballError(f"a run folder is given by its path, not by {entry!r}")
+        several = isinstance(entry, Iterable) and not isinstance(entry, str | bytes | PathLike)
+        paths += _paths(entry) if several else [path_of("a run folder", entry)]
     return paths

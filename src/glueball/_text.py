@@ -44,30 +44,29 @@ def plain_characters(text: str) -> str:
     return text.translate(_LOOKALIKES)
 
 
-def read_verbatim(path: Path) -> str:
-    data = _read_bytes(path)
+def read_verbatim(path: Path, limit: int = _MAX_BYTES) -> str:
+    data = _read_bytes(path, limit)
     for signature, kind in _BINARY_FORMATS.items():
         if data.startswith(signature):
             raise GlueballError(f"{path} is {kind}; save it as plain text (CSV for a table)")
+    if len(data) > limit:
+        raise GlueballError(f"{path} is too large: the limit for such a file is {limit >> 10:,} KiB")
     text = _TERMINAL_COLOUR.sub("", _decode(data, path)).rstrip("\x1a\0\r\n") + "\n"
     if _CONTROL.search(text):
         raise GlueballError(f"{path} is not a text file: it holds binary data")
     return _LINE_END.sub("\n", text).removeprefix("\ufeff")
 
 
-def _read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path, limit: int) -> bytes:
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on an unreadable parent)
         raise GlueballError(f"{path} is a folder, not a file")
     try:
         with path.open("rb") as file:
-            data = file.read(_MAX_BYTES + 1)
+            return file.read(limit + 1)
     except FileNotFoundError:
         raise GlueballError(f"{path} does not exist") from None
     except OSError as error:
         raise GlueballError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > _MAX_BYTES:
-        raise GlueballError(f"{path} is over {_MAX_BYTES >> 20} MB, too large for a run file or a table")
-    return data
 
 
 def _decode(data: bytes, path: Path) -> str:

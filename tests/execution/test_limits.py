@@ -47,6 +47,10 @@ def machine(tmp_path, monkeypatch, environment):
         ("", {}, "SLURM_MEM_PER_NODE=300"),
         ("", {}, "SLURM_MEM_PER_CPU=100 SLURM_CPUS_ON_NODE=3"),
         ("0::/\n", {"memory.max": 300 * MB}, "SLURM_MEM_PER_NODE=0"),
+        # One of the two is a parent job's.
+        ("", {}, "SLURM_MEM_PER_NODE=50 SLURM_MEM_PER_CPU=100 SLURM_CPUS_ON_NODE=3"),
+        ("", {}, "SLURM_MEM_PER_NODE=300 SLURM_MEM_PER_CPU=10 SLURM_CPUS_ON_NODE=3"),
+        ("0::/\n", {"memory.max": 300 * MB}, "SLURM_MEM_PER_NODE=50 SLURM_MEM_PER_CPU=4000"),
     ],
 )
 def test_the_memory_is_the_job_s(machine, membership, files, variables):
@@ -84,6 +88,20 @@ def test_copies_on_one_node_share_its_memory(machine):
     check_memory(250 * MB, nodes)
     with pytest.raises(GlueballError, match=r"\(3 at 0.39 GB a worker\), but may have 1.05 GB"):
         check_memory(300 * MB, nodes)
+
+
+@pytest.mark.parametrize(
+    ("variables", "named"),
+    [
+        ("SLURM_MEM_PER_NODE=50", r"0.05 GB \(SLURM_MEM_PER_NODE=50\) on"),
+        ("SLURM_MEM_PER_NODE=50 SLURM_MEM_PER_CPU=30 SLURM_CPUS_ON_NODE=2", r"\(SLURM_MEM_PER_CPU=30\) on"),
+        ("SLURM_MEM_PER_NODE=4000", "0.31 GB on"),
+    ],
+)
+def test_a_refusal_names_the_variable_that_sets_the_limit(machine, variables, named):
+    machine("0::/\n", {"memory.max": 300 * MB}, variables)
+    with pytest.raises(GlueballError, match=named):
+        check_memory(400 * MB, 1)
 
 
 def test_every_node_of_a_job_must_hold_its_ranks():

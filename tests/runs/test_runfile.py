@@ -55,6 +55,26 @@ def test_the_group_may_be_named_by_either_key(keys, colours, tmp_path):
     assert run_file_from(parameters.model_dump(exclude_none=True)) == parameters
 
 
+@pytest.mark.parametrize(
+    ("text", "betas"),
+    [
+        ("[5, 7]  # not beta = [5,7]", [5, 7]),
+        ("[5.7,6,6.200]", [5.7, 6, 6.2]),
+        ("[4,5,6]", [4, 5, 6]),
+        ("[5.7d0, 6.]", [5.7, 6]),
+    ],
+)
+def test_a_list_of_beta_with_one_reading(tmp_path, text, betas):
+    (tmp_path / "run.toml").write_text(CLEAN.replace("beta = 5.5\nL", f"beta = {text}\nL"))
+    assert [run.lattice.beta for run in load_request(tmp_path / "run.toml").runs] == betas
+
+
+def test_numbers_with_one_reading(tmp_path):
+    text = CLEAN.replace("L = 4", "L = 4.0\nthermalisation = 1e3") + "[flow]\nstep = 0,05\ntime = 1.500\n"
+    run = load(tmp_path, text)
+    assert (run.lattice.L, run.lattice.thermalisation, run.flow.step, run.flow.time) == (4, 1000, 0.05, 1.5)
+
+
 def test_a_path_keeps_its_dashes_if_the_folder_has_them(tmp_path):
     text = CLEAN + '[ensemble]\nfiles = ["run – 1/*", "run – 2"]\n'
     (tmp_path / "run – 1" / "lat.1").mkdir(parents=True)
@@ -84,6 +104,17 @@ def test_a_path_keeps_its_dashes_if_the_folder_has_them(tmp_path):
         ("T = 4", "T = [4, 4]", "listed twice"),
         ("beta = 5.5\nL", "beta = nan\nL", "beta cannot be nan"),
         ("beta = 5.5\nL", "L", "needs the key beta"),
+        ("L = 4", "L = 4\nthermalisation = 1.000", "thermalisation = 1.000 may mean 1 or 1000"),
+        ("L = 4", 'L = 4\nthermalisation = "2.000"', "may mean 2 or 2000"),
+        ("slabs = [2]", "walks = 1.500", "[ratios] walks = 1.500 may mean 1.5 or 1500"),
+        ("beta = 5.5\nL = 4", "beta = 5,5\nL = [4, 6]\nthermalisation = [500, 1.000]", "1 or 1000"),
+        ("L = 4", "L = 4\nthermalisation = 10,000", "write 10000 with digits alone"),
+        ("L = 4", "L = 4\nthermalisation = 1.000.000", "write 1000000 with digits alone"),
+        ("beta = 5.5\nL", "beta=[5,7]\nL", "5,7 may mean [5.7] or [5.0, 7.0]"),
+        ("beta = 5.5\nL", "Beta = [5,7,6,06]\nL", "may mean [5.7, 6.06] or [5.0, 7.0, 6.0, 6.0]"),
+        ("beta = 5.5\nL", "beta = [\n  5.5,  # coarse\n  5,7,\n]\nL", "5,7 may mean [5.7] or"),
+        ("beta = 5.5\nL", "beta = [5,7; 5,9]\nL", "5,7 may mean [5.7] or"),
+        pytest.param("L = 4", f"L = {5000 * '4'}", "cannot read", id="endless number"),
         ('["A1++"]', "[A1++]", 'text goes in "quotes"'),
         ("# β = 5.5", "My run", "start a title or comment with #"),
         ("slabs = [2]", "indices = {mx = [1, 2]}", "mx takes 4 values"),

@@ -15,6 +15,7 @@ from glueball._cli.ranks import served_as_worker
 from glueball._cli.report import report
 from glueball._cli.run import run
 from glueball._cli.startup import start_quickly
+from glueball._cli.streams import guard_streams
 from glueball._display.terminal import say
 from glueball._errors import GlueballError
 from glueball._version import __version__
@@ -68,6 +69,7 @@ def _options(
 
 def main() -> None:
     start_quickly()
+    guard_streams()
     try:
         if not served_as_worker(sys.argv[1:]):
             app(prog_name="glueball")

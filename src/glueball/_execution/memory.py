@@ -35,11 +35,29 @@ def machine_memory() -> int:
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for name in ("memory.max", "memory.limit_in_bytes"):
         limits += [limit for limit, *_ in cgroups.limits("memory", name)]
-    # Not every site enforces Slurm's grant by a control group. 0 grants the whole node.
-    megabytes = number("SLURM_MEM_PER_NODE")
-    if megabytes is None:
-        megabytes = (number("SLURM_MEM_PER_CPU") or 0) * (number("SLURM_CPUS_ON_NODE") or 0)
-    return min([*limits, megabytes * 2**20] if megabytes else limits)
+    # Not every site enforces Slurm's grant by a control group.
+    return min([*limits, *_slurm_grant()])
+
+
+def _slurm_grant() -> dict[int, str]:
+    """The bytes, if they are known, and the variable that states them.
+
+    A job sets one of the two variables, and may inherit the other from its parent, so the larger holds.
+    """
+    factors = {"SLURM_MEM_PER_NODE": 1, "SLURM_MEM_PER_CPU": number("SLURM_CPUS_ON_NODE") or 0}
+    grants = {
+        megabytes * factor * 2**20: f"{name}={megabytes}"
+        for name, factor in factors.items()
+        if (megabytes := number(name)) is not None
+    }
+    # 0 stands for the whole node, or for an unknown number of CPUs.
+    return {max(grants): grants[max(grants)]} if grants and 0 not in grants else {}
+
+
+def limit_origin(memory: int) -> str:
+    """To follow the size in a message."""
+    variable = _slurm_grant().get(memory)
+    return f" ({variable})" if variable else ""
 
 
 def fits_in_memory(field_bytes: int, nodes: Sequence[Node]) -> bool:
@@ -69,7 +87,7 @@ def _shortage(field_bytes: int, nodes: Sequence[Node]) -> str | None:
             crowd = f"{node.workers} at {gigabytes(each)} a worker"
             return (
                 f"needs about {gigabytes(node.needs(field_bytes))} of memory ({crowd}), "
-                f"but may have {gigabytes(node.memory)} on {node.name}: "
+                f"but may have {gigabytes(node.memory)}{limit_origin(node.memory)} on {node.name}: "
                 f"{fewer if most else 'use a smaller lattice'}, or ask for more memory"
             )
     return None

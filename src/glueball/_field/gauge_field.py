@@ -9,16 +9,9 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from glueball._arguments import between, one_of, whole
 from glueball._errors import GlueballError
-from glueball._field.arguments import (
-    between,
-    checked_colours,
-    checked_links,
-    checked_seed,
-    one_of,
-    require_memory,
-    whole,
-)
+from glueball._field.arguments import checked_colours, checked_links, checked_seed, require_memory
 from glueball._field.chain import Chain
 from glueball._field.paths import AXES, mean_trace, parse_path
 from glueball._formats import read_gauge, write_gauge

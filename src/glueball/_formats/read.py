@@ -6,13 +6,12 @@ import stat
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from numbers import Integral
-from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
 
 import numpy as np
 
+from glueball._arguments import is_whole, path_of, plain
 from glueball._errors import GlueballError
 from glueball._formats import hirep, ildg, milc, nersc, openqcd
 from glueball._formats.field import DIRECTIONS, Averages
@@ -107,12 +106,12 @@ def _tell(path: str | os.PathLike[str], header: Header, warning: str | None) -> 
 @contextmanager
 def _opened(path: str | os.PathLike[str], dims: Sequence[int] | None) -> Iterator[tuple[BinaryIO, Header]]:
     """The open file and its header. Whatever goes wrong inside is reported with the path."""
-    given = None if dims is None else _checked_dims(dims)
+    source, given = path_of("a gauge file", path), None if dims is None else _checked_dims(dims)
     try:
-        status = Path(path).stat()
+        status = source.stat()
         if not stat.S_ISREG(status.st_mode):
             raise GlueballError("not a regular file")
-        with Path(path).open("rb") as file:
+        with source.open("rb") as file:
             header = _reader(file).read_header(file, status.st_size, given)
             if given and given != header.layout.dims:
                 raise OtherLattice(f"the lattice is {spell(header.layout.dims)}, not {spell(given)}")
@@ -136,7 +135,8 @@ def _reader(file: BinaryIO) -> ModuleType:
 
 
 def _checked_dims(dims: Sequence[int]) -> Dims:
-    if len(dims) != DIRECTIONS or not all(isinstance(size, Integral) and size > 0 for size in dims):
+    four = isinstance(sizes := plain(dims), list) and len(sizes) == DIRECTIONS
+    if not (four and all(is_whole(size) and size > 0 for size in sizes)):
         raise GlueballError(f"the sizes must be four positive whole numbers (x, y, z, t), not {dims}")
-    x, y, z, t = map(int, dims)
+    x, y, z, t = map(int, sizes)
     return x, y, z, t

@@ -4,20 +4,23 @@ import difflib
 import glob
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
-import numpy as np
 from pydantic import ValidationError
 
+from glueball._arguments import path_of, plain
 from glueball._errors import GlueballError
+from glueball._formats.layout import spell
 from glueball._interface.parameters import Parameters
-from glueball._interface.sections import Section
+from glueball._interface.sections import Ensemble, Section
+from glueball._runs.input_limits import RUN_FILE_BYTES, check_size
 from glueball._runs.runfile import LooseSections, Request, RunFile
-from glueball._runs.scan.lists import Sections, is_scan, split_lists
+from glueball._runs.scan.lists import Sections, is_scan, split_lists, value_kinds
+from glueball._runs.typed_toml import parse_toml, refuse_thousands_point
+from glueball._sampling.listing import lattices_among
 from glueball._symmetry.group import INDICES
 from glueball._text import plain_characters, read_verbatim
 
@@ -30,20 +33,29 @@ _MODELS: dict[str, type[Section]] = {
 _SECTIONS = {name: list(model.model_fields) for name, model in _MODELS.items()}
 _SYNONYMS = {"thermalization": "thermalisation", "colors": "colours"}
 _CODE_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
-_CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_REAL_KEYS = {
+    key
+    for model in _MODELS.values()
+    for key, field in model.model_fields.items()
+    if float in value_kinds(field.annotation)
+}
+
+Model = TypeVar("Model", bound=Section)
+
+
+class _EnsembleAlone(Section):
+    ensemble: Ensemble
 
 
 def load_request(source: str | PathLike[str] | Mapping[str, Any]) -> Request:
     if isinstance(source, Mapping):
-        return _request(source)
-    path = Path(source)
-    text = _CODE_FENCE.sub("", read_verbatim(path))
+        return _request(source, "", Path())
+    path = path_of("a run file that is no dict", source)
+    text = _CODE_FENCE.sub("", read_verbatim(path, RUN_FILE_BYTES))
     try:
-        request = _request(_parse(plain_characters(text)))
-        runs = tuple(_with_true_paths(run, text, path.parent) for run in request.runs)
+        return _request(parse_toml(plain_characters(text), _REAL_KEYS), text, path.parent)
     except GlueballError as error:
         raise GlueballError(f"{path}: {error}") from None
-    return Request(runs, request.is_scan, path.parent)
 
 
 def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[Parameters, Path]:
@@ -57,15 +69,20 @@ def run_file_from(document: Mapping[str, Any]) -> Parameters:
     return _validated(RunFile, _sections(document))
 
 
-def _request(document: Mapping[str, Any]) -> Request:
-    if not is_scan(sections := _sections(document)):
-        return Request((_validated(RunFile, sections),))
+def _request(document: Mapping[str, Any], text: str, base: Path) -> Request:
+    """`text` is the file as it was written, and `base` its folder."""
+    if not is_scan(sections := _sections(document, limited=True)):
+        ensemble = sections.get("ensemble") or {}
+        if patterns := _validated(_EnsembleAlone, {"ensemble": ensemble}).ensemble.files:
+            ensemble["files"] = patterns = _with_true_paths(patterns, text, base)
+            sections["lattice"] = _with_sizes_of_files(sections.get("lattice") or {}, patterns, base)
+        return Request((_validated(RunFile, sections),), base=base)
     runs = tuple(map(_lattice_of_scan, split_lists(sections, _MODELS)))
     places = [(run.lattice.beta, run.lattice.L, run.lattice.T) for run in runs]
     for run, place in zip(runs, places, strict=True):
         if places.count(place) > 1:
             raise GlueballError(f"the scan lists the lattice with {run.lattice.label} twice: leave one out")
-    return Request(runs, is_scan=True)
+    return Request(runs, is_scan=True, base=base)
 
 
 def _lattice_of_scan(sections: Sections) -> Parameters:
@@ -87,7 +104,7 @@ def _lattice_of_scan(sections: Sections) -> Parameters:
         raise GlueballError(f"at {loose.lattice.label}: {error}") from None
 
 
-def _sections(document: Mapping[str, Any]) -> Sections:
+def _sections(document: Mapping[str, Any], *, limited: bool = False) -> Sections:
     sections = _respelled(document, list(_SECTIONS), "")
     for name, section in sections.items():
         if section is None:
@@ -95,25 +112,49 @@ def _sections(document: Mapping[str, Any]) -> Sections:
         if not isinstance(section, Mapping):
             raise GlueballError(f"{name} must be one section, headed [{name}]")
         keys = _respelled(section, _SECTIONS[name], name)
-        sections[name] = keys = {key: _plain(value) for key, value in keys.items()}
+        for key, value in keys.items():
+            if limited:
+                check_size(name, key, value)
+            if int in value_kinds(_MODELS[name].model_fields[key].annotation):
+                refuse_thousands_point(f"[{name}] {key}", value)
+        sections[name] = keys = plain(keys)
         if isinstance(keys.get("indices"), Mapping):
             keys["indices"] = _respelled(keys["indices"], list(INDICES), f"{name}.indices")
     return sections
 
 
-def _plain(value: Any) -> Any:
-    """From Python, a list may come as a range or an array."""
-    return np.asarray(value).tolist() if isinstance(value, range | np.ndarray) else value
+def _with_sizes_of_files(lattice: dict[str, Any], patterns: list[str], base: Path) -> dict[str, Any]:
+    given = {key: value for key, value in lattice.items() if value is not None}
+    if {"L", "T"} <= given.keys():
+        return lattice
+    stated = _validated(Parameters, {"lattice": {"L": 2, "T": 2} | given}).lattice
+    try:
+        found = {dims for pattern in patterns for dims in lattices_among(pattern, base, stated.colours)}
+    except GlueballError as error:
+        raise GlueballError(str(error).replace("--dims X,Y,Z,T", "L and T in [lattice]")) from None
+    fitting = [
+        (x, t)
+        for x, y, z, t in found
+        if x == y == z and ("L" not in given or x == stated.L) and ("T" not in given or t in stated.T)
+    ]
+    if len(fitting) != 1:
+        advice = (
+            "give L and T in [lattice]" if fitting else "a run needs L^3 x T, with the L or T of [lattice]"
+        )
+        raise GlueballError(
+            f"[ensemble] files have the sizes {' and '.join(map(spell, sorted(found)))}: {advice}"
+        )
+    return dict(zip("LT", fitting[0], strict=True)) | given
 
 
-def _validated(model: type[Parameters], sections: Mapping[str, Any]) -> Parameters:
+def _validated(model: type[Model], sections: Mapping[str, Any]) -> Model:
     try:
         return model.model_validate(sections)
     except ValidationError as error:
         raise GlueballError(_explain(error)) from None
 
 
-def _with_true_paths(parameters: Parameters, text: str, base: Path) -> Parameters:
+def _with_true_paths(patterns: list[str], text: str, base: Path) -> list[str]:
     """A dash or a wide space in a folder's name is meant as it stands, if such a folder exists."""
     quoted = re.findall(r"""["“]([^"“”\n]*)["”]|'([^'\n]*)'""", text)
     written = {plain_characters(a or b): a or b for a, b in quoted}
@@ -126,72 +167,30 @@ def _with_true_paths(parameters: Parameters, text: str, base: Path) -> Parameter
         found = any(glob.glob(name, root_dir=base) for name in (path, glob.escape(path)))  # noqa: PTH207
         return verbatim if found else pattern
 
-    files = [true_path(pattern) for pattern in parameters.ensemble.files]
-    if files == parameters.ensemble.files:
-        return parameters
-    return parameters.model_copy(update={"ensemble": parameters.ensemble.model_copy(update={"files": files})})
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError):
-        pass
-    # Only a file that is no TOML as it stands is mended, and only in ways that have one meaning.
-    lines = text.translate(_CURLY_QUOTES).split("\n")
-    try:
-        return tomllib.loads("\n".join(map(_mend_number, lines)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        place = re.search(r"line (\d+)", str(error))
-        line = (lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()
-        raise GlueballError(f"cannot read {line[:80]!r}: {_hint(line)}{error}") from None
-
-
-def _mend_number(line: str) -> str:
-    """Fortran's numbers, and a decimal comma in a key that takes one real number."""
-    if listed := re.fullmatch(r"(?i)(\s*beta\s*=\s*\[)([^\]]*)(\].*)", line):
-        entries = (_mend_number(f"beta={entry}").removeprefix("beta=") for entry in listed[2].split(","))
-        return listed[1] + ",".join(entries) + listed[3]
-    real = re.fullmatch(
-        r"(?i)(\s*(?:beta|mass|stiffness|alpha|share)\s*=\s*)(\d*)[.,]?(\d*)(?:[de]([+-]?\d+))?\s*(#.*)?",
-        line,
-    )
-    if not real or not (real[2] or real[3]):
-        return line
-    return f"{real[1]}{real[2] or 0}.{real[3] or 0}e{real[4] or 0}"
-
-
-def _hint(line: str) -> str:
-    if "\\" in line:
-        return "write paths with / or in 'single quotes'; "
-    if "=" not in line and not line.startswith("["):
-        return "write key = value, and start a title or comment with #; "
-    if re.search(r"=\s*\[[^\]]*\d[\s;]+\d", line) and '"' not in line:
-        return "write a list with commas, as in [5.7, 5.9]; "
-    return 'text goes in "quotes" and lists in [brackets]; '
+    return list(map(true_path, patterns))
 
 
 def _respelled(keys: Mapping[str, Any], known: list[str], section: str) -> dict[str, Any]:
     spellings = {name.lower(): name for name in known} | {a: b for a, b in _SYNONYMS.items() if b in known}
     respelled = {}
     for key, value in keys.items():
-        plain = re.sub(r"[\s-]+", "_", str(key).strip().lower())
-        if plain not in spellings:
-            raise GlueballError(_unknown(key, plain, spellings, section))
-        if spellings[plain] in respelled:
-            raise GlueballError(f"{spellings[plain]} is given twice" + (section and f" in [{section}]"))
-        respelled[spellings[plain]] = value
+        folded = re.sub(r"[\s-]+", "_", str(key).strip().lower())
+        if folded not in spellings:
+            raise GlueballError(_unknown(key, folded, spellings, section))
+        if spellings[folded] in respelled:
+            raise GlueballError(f"{spellings[folded]} is given twice" + (section and f" in [{section}]"))
+        respelled[spellings[folded]] = value
     return respelled
 
 
-def _unknown(key: str, plain: str, spellings: dict[str, str], section: str) -> str:
+def _unknown(key: str, folded: str, spellings: dict[str, str], section: str) -> str:
     problem = f"unknown key {key!r} in [{section}]" if section else f"unknown section {key!r}"
-    homes = [name for name, keys in _SECTIONS.items() if plain in map(str.lower, keys)]
+    homes = [name for name, keys in _SECTIONS.items() if folded in map(str.lower, keys)]
     if homes:
         return f"{problem if section else f'{key!r} stands above every section'}; it belongs in [{homes[0]}]"
-    if plain in ("seed", "minutes", "configs", "workers", "out"):
-        return f"{key!r} is no part of a run file; give --{plain} on the command line"
-    if nearest := difflib.get_close_matches(plain, spellings, n=1, cutoff=0.5):
+    if folded in ("seed", "minutes", "configs", "workers", "out"):
+        return f"{key!r} is no part of a run file; give --{folded} on the command line"
+    if nearest := difflib.get_close_matches(folded, spellings, n=1, cutoff=0.5):
         return f"{problem}; did you mean {spellings[nearest[0]]!r}?"
     return f"{problem}; the choices are {', '.join(dict.fromkeys(spellings.values()))}"
 
@@ -205,4 +204,4 @@ def _explain(error: ValidationError) -> str:
         return f'[{section}.indices] {keys[1]} must be "sum", "flat" or a list of positive weights'
     reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     reason = reason.partition(", unable to")[0].replace("a valid boolean", "true or false, without quotes")
-    return f"[{section}] {' '.join(keys[:1])} cannot be {first['input']!r}: {reason}"
+    return f"[{section}] {' '.join(keys[:1])} cannot be {first['input']!r:.80}: {reason}"

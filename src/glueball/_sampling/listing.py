@@ -20,19 +20,8 @@ logger = logging.getLogger(__name__)
 
 def list_configurations(pattern: str, base: Path, dims: Dims, colours: int) -> list[Path]:
     """In the order of the numbers in their names, as the chain made them."""
-    spelled = os.path.expanduser(pattern)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    plain = (base / spelled).absolute()
-    if plain.exists() and not plain.is_dir():
-        gauge_dims(plain, dims, colours)
-        return [plain]
-    names = [] if plain.is_dir() else glob.glob(spelled, root_dir=base)  # noqa: PTH207
-    matches = _entries(plain) if plain.is_dir() else [(base / name).absolute() for name in names]
-    if not matches:
-        raise GlueballError(f"[ensemble] files: nothing matches {plain}")
     skipped: dict[Path, str] = {}
-    found = _select(matches, dims, colours, skipped, _DEEPEST)
-    if not found:
-        raise GlueballError(f"[ensemble] files: no configuration in {plain}; {next(iter(skipped.values()))}")
+    found = _matching(pattern, base, dims, colours, skipped)
     if skipped:
         logger.warning(
             "note: [ensemble] files: skipped %s, as no %s gauge fields", _few(skipped), spell(dims)
@@ -44,13 +33,35 @@ def list_configurations(pattern: str, base: Path, dims: Dims, colours: int) -> l
     return found
 
 
+def lattices_among(pattern: str, base: Path, colours: int) -> set[Dims]:
+    return {gauge_dims(path) for path in _matching(pattern, base, None, colours, {})}
+
+
+def _matching(
+    pattern: str, base: Path, dims: Dims | None, colours: int, skipped: dict[Path, str]
+) -> list[Path]:
+    spelled = os.path.expanduser(pattern)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    plain = (base / spelled).absolute()
+    if plain.exists() and not plain.is_dir():
+        gauge_dims(plain, dims, colours)
+        return [plain]
+    names = [] if plain.is_dir() else glob.glob(spelled, root_dir=base)  # noqa: PTH207
+    matches = _entries(plain) if plain.is_dir() else [(base / name).absolute() for name in names]
+    if not matches:
+        raise GlueballError(f"[ensemble] files: nothing matches {plain}")
+    found = _select(matches, dims, colours, skipped, _DEEPEST)
+    if not found:
+        raise GlueballError(f"[ensemble] files: no configuration in {plain}; {next(iter(skipped.values()))}")
+    return found
+
+
 def name_kind(path: Path) -> str:
     """What the names of one chain have in common: all but their numbers, or else their ending."""
     return re.sub("[0-9]+", "#", path.name) if re.search("[0-9]", path.name) else path.suffix
 
 
 def _select(
-    entries: list[Path], dims: Dims, colours: int, skipped: dict[Path, str], depth: int
+    entries: list[Path], dims: Dims | None, colours: int, skipped: dict[Path, str], depth: int
 ) -> list[Path]:
     """The configurations among the entries, or if there are none, those in the folders among them."""
     entries = sorted(entries, key=lambda path: (_natural_order(path.resolve()), _natural_order(path)))

@@ -48,11 +48,12 @@ def _lists(sections: Sections, models: Mapping[str, type[Section]]) -> Iterator[
 
 
 def _takes_one_number(annotation: Any) -> bool:
-    kinds = list(_kinds(annotation))
+    kinds = list(value_kinds(annotation))
     return (int in kinds or float in kinds) and not any(kind in kinds for kind in (list, tuple, dict))
 
 
-def _kinds(annotation: Any) -> Iterator[Any]:
+def value_kinds(annotation: Any) -> Iterator[Any]:
+    """Every type that stands anywhere in the annotation of a key."""
     yield get_origin(annotation) or annotation
     for argument in get_args(annotation):
-        yield from _kinds(argument)
+        yield from value_kinds(argument)

@@ -1,0 +1,41 @@
+"""How much one run file may ask for (docs/run-file.md). Stored runs are not held to it."""
+
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+
+from glueball._errors import GlueballError
+
+RUN_FILE_BYTES = 2**18
+MOST_ENTRIES = 64
+MOST_CHARACTERS = 256
+# The operators are every loop at every level, and their correlators go with the square of that.
+_FEWER_ENTRIES = {"loops": 16, "smearing": 16}
+_ADVICE = dict.fromkeys(
+    ["beta", "L", "T", "sectors"], "; divide them among several run files, and report on the folders together"
+)
+
+
+def check_size(section: str, key: str, value: Any) -> None:
+    if key == "files":
+        return
+    entries = value if _is_list(value) else [value]
+    # One tiling may be given without the outer list, and then has up to T slabs.
+    most = 4096 if key == "tiling" else _FEWER_ENTRIES.get(key, MOST_ENTRIES)
+    if len(entries) > most:
+        raise GlueballError(
+            f"[{section}] {key} has {len(entries):,} entries, and the limit is {most}{_ADVICE.get(key, '')}"
+        )
+    for entry in entries:
+        if isinstance(entry, str) and len(entry) > MOST_CHARACTERS:
+            raise GlueballError(
+                f"[{section}] {key} has a text of {len(entry):,} characters, "
+                f"and the limit is {MOST_CHARACTERS}"
+            )
+
+
+def _is_list(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sized) and not isinstance(value, str)
