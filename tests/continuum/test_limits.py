@@ -1,10 +1,12 @@
 import math
+import re
 
 import numpy as np
 import pytest
 from pyerrors import cov_Obs
 
 from glueball._continuum.analysis import analyse_continuum
+from glueball._continuum.limits import continuum_limits
 from glueball._continuum.spacing import analyse_spacing
 from glueball._methods.variational.sharing import ContinuumSharing
 
@@ -93,11 +95,47 @@ def test_states_that_coarse_lattices_lack(synthetic):
 
 
 def test_unfit_lattices_put_the_limit_in_doubt(synthetic):
-    lattices = [(5.5, 8, 0.58), (5.8, 10, 0.32), (6.05, 8, 0.2)]
-    coarse, short, small = scalar_limit(synthetic, [4, 4, 4], lattices).doubts
+    lattices = [(5.5, 8, 0.58), (5.8, 10, 0.32), (6.05, 12, 0.2)]
+    coarse, short = scalar_limit(synthetic, [4, 4, 4], lattices).doubts
     assert "5.5 is not past the crossover" in coarse
     assert "too short for the string formula" in short
-    assert "box at beta = 6.05 is too small" in small
+
+
+@pytest.mark.parametrize(
+    ("L", "T", "why"),
+    [(10, 16, "too small to hold a glueball"), (4, 16, "deconfined in space"), (16, 6, "deconfined in time")],
+)
+def test_a_lattice_that_holds_no_glueball_is_left_out(synthetic, L, T, why):
+    good = [synthetic.spacing(lattice, {"A1++": 4}) for lattice in synthetic.LATTICES[3][:3]]
+    energies = {synthetic.LOOP: 0.3, "A1++": 0.4}
+    rows = [synthetic.measured(k, L, synthetic.number(v, 1e-3, k), T=T) for k, v in energies.items()]
+    whole = analyse_continuum([*good, analyse_spacing(6.05, 3, rows)])
+    (limit,) = whole.limits
+    assert (limit.value, len(limit.points), limit.doubts) == (pytest.approx(4), 3, ())
+    assert whole.notes == (f"The continuum fit leaves out beta = 6.05, L = {L}, T = {T}, which is {why}.",)
+    # For another action, beta says nothing of the box.
+    assert len(analyse_spacing(6.05, 3, rows, wilson=False).points) == 1
+
+
+def test_a_hot_lattice_gives_way_to_a_smaller_cold_one(synthetic):
+    energies = {synthetic.LOOP: 0.6, "A1++": 0.7}
+    rows = [
+        synthetic.measured(name, L, synthetic.number(energy, 1e-3, f"{name} {L}"), T=T)
+        for L, T in ((16, 16), (20, 6))
+        for name, energy in energies.items()
+    ]
+    (point,) = analyse_spacing(6.05, 3, rows).points.values()
+    assert (point.L, point.tension.L) == (16, 16)
+
+
+def test_a_limit_without_a_signal_is_a_bound_and_no_glueball(synthetic, x):
+    lattices, ratios = synthetic.LATTICES[3], -1 + 100 * x
+    spacings = [synthetic.spacing(a, {"A1++": y}, 1.0) for a, y in zip(lattices, ratios, strict=True)]
+    (line,) = continuum_limits(spacings).values()
+    whole = analyse_continuum(spacings)
+    assert line.value == pytest.approx(-1) and not whole.limits and not whole.glueballs
+    bound = re.search(r"no signal, and M/sqrt\(sigma\) < (\S+) ", whole.notes[0])[1]
+    assert 2 * line.error <= float(bound) < 2.2 * line.error
 
 
 def test_the_shares_of_a_scan_lower_this_error(synthetic, x):

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -12,6 +13,7 @@ from pyerrors.input.json import load_json
 
 import glueball
 from glueball._cli.report import report as report_command
+from glueball._continuum.spacing import analyse_spacing
 from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import entries_csv
 from glueball._display.table import Table
@@ -46,7 +48,13 @@ def test_one_lattice_gives_a_tension_and_says_why_there_is_no_limit(synthetic, s
     assert (tension["beta"], tension["L"]) == (5.7, 2) and tension["error"] > 0
     assert synthetic.loop_energy(2, tension["value"]) == pytest.approx(report.levels[0].energy.value)
     assert document["continuum"] == [] and "at least three lattice spacings" in document["notes"][-1]
-    assert "!1: the string tension at beta = 5.7 and L = 2 is from a loop too short" in str(report)
+    short, *inherited = tension["doubts"]
+    assert "from a loop too short" in short and set(inherited) == set(report.levels[0].doubts) != set()
+    latex = report.table("string_tension", "latex")
+    assert latex.count("{]}?") == 1 and "deconfined in space" in latex
+    assert "deconfined in space" in report.table("string_tension", "csv")
+    (axes,) = report.plot("spectrum").axes
+    assert axes.texts[0].get_text().startswith("Crosses are in doubt")
     with pytest.raises(glueball.GlueballError, match=r"no table 'continuum'.*at least three"):
         report.table("continuum")
     with pytest.raises(glueball.GlueballError, match="csv or latex"):
@@ -97,3 +105,30 @@ def test_the_users_text_stays_text(text):
     line = latex.splitlines()[7].removesuffix(r" \\")
     harmless = r"\\[#$%&_{}]|\\text(backslash|asciicircum|asciitilde)\{\}|\$-\$|\{[][*]\}"
     assert set(re.sub(harmless, "", line)) <= set('=+-@", a')
+
+
+def test_a_doubt_on_one_mass_reaches_every_form_of_its_limit(synthetic, scan, monkeypatch, tmp_path):
+    spacings = {}
+    for beta, L, spacing in synthetic.LATTICES[3][:3]:
+        loop = synthetic.number(synthetic.loop_energy(L, spacing), 1e-6, f"loop {beta}")
+        rows = [synthetic.measured(synthetic.LOOP, L, loop)]
+        for name, ratio in {"A1++": 3.4, "A1-+": 5.3}.items():
+            one = synthetic.measured(name, L, synthetic.number(ratio * spacing, 0.01, f"{name} {beta}"))
+            doubts = ("poor thermalisation: run again",) * ((name, beta) == ("A1++", 5.8))
+            rows.append(one._replace(row=replace(one.row, doubts=doubts)))
+        spacings[beta] = analyse_spacing(beta, 3, rows)
+    monkeypatch.setattr(building, "spacing_of", lambda part: spacings[part.beta])
+    report, doubt = glueball.report(scan), "at beta = 5.8, poor thermalisation"
+    assert [one.doubts for one in report.spins] == [(f"{doubt}: run again",), ()]
+    assert report.warnings[-1] == f"the continuum limit of A1++ may be off by more than its error: {doubt}"
+    for name, marks in (("scaled_masses", 1), ("continuum", 1), ("spins", 2)):
+        latex, rows = report.table(name, "latex"), csv.DictReader(io.StringIO(report.table(name)))
+        assert len(re.findall(r"[)}]\?", latex)) == marks and "poor thermalisation" in latex
+        assert sum("poor thermalisation" in row["doubts"] for row in rows) == 1
+    for name, sector in (("continuum", "A1++"), ("continuum spectrum", None)):
+        assert doubt in report.plot(name, sector=sector).axes[0].texts[0].get_text()
+    assert not report.plot("continuum", sector="A1-+").axes[0].texts
+    glueball.export(scan, to=tmp_path / "a.json.gz")
+    tags = [obs.tag for obs in load_json(str(tmp_path / "a.json.gz"), verbose=False)]
+    doubted = [tag["quantity"] for tag in tags if "run again" in str(tag.get("doubts"))]
+    assert doubted == ["over_sqrt_sigma", "continuum", "spin"]

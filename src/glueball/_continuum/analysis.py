@@ -8,13 +8,17 @@ from glueball._continuum.limits import Limit, continuum_limits, missing_limits
 from glueball._continuum.spacing import Measured, ScaledMass, Spacing, analyse_spacing
 from glueball._continuum.spins import Glueball, assign_spins
 from glueball._continuum.tension import STANDARD, StringTension
+from glueball._display.marks import mark_notes, marked, reasons
+from glueball._fits.window import RESOLVED_SIGMAS
 from glueball._interface.reporter import Energy, Results
+from glueball._methods.variational.levels import Level
+from glueball._statistics.notation import rounded_up
 from glueball._symmetry.spelling import parse_sector
 
 
 @dataclass(frozen=True)
 class Continuum:
-    """`notes` say why a state has no limit."""
+    """`notes` say which lattices the fits leave out, and why a state has no limit."""
 
     spacings: tuple[Spacing, ...] = ()
     limits: tuple[Limit, ...] = ()
@@ -38,7 +42,7 @@ class Continuum:
         doubted = defaultdict(list)
         for limit in self.limits:
             for doubt in limit.doubts:
-                doubted[doubt].append(limit.label)
+                doubted[reasons([doubt])].append(limit.label)
         return tuple(
             f"the continuum limit of {', '.join(labels)} may be off by more than its error: {doubt}"
             for doubt, labels in doubted.items()
@@ -46,22 +50,31 @@ class Continuum:
 
 
 def analyse_continuum(spacings: Sequence[Spacing]) -> Continuum:
-    limits, notes = continuum_limits(spacings), tuple(missing_limits(spacings))
-    return Continuum(tuple(spacings), tuple(limits.values()), tuple(assign_spins(limits)), notes)
+    limits, notes = {}, list(missing_limits(spacings))
+    for state, limit in continuum_limits(spacings).items():
+        if limit.value > RESOLVED_SIGMAS * limit.error:
+            limits[state] = limit
+        else:
+            bound = float(rounded_up(max(limit.value, 0) + RESOLVED_SIGMAS * limit.error))
+            note = (
+                f"No continuum value for state {limit.state} of {limit.sector}: there is no signal, and "
+                f"M/sqrt(sigma) < {marked(f'{bound:g}', limit.doubts)} at two errors."
+            )
+            notes.append(" ".join([note, *mark_notes(limit.doubts)]))
+    return Continuum(tuple(spacings), tuple(limits.values()), tuple(assign_spins(limits)), tuple(notes))
 
 
 def spacing_of(report: Results) -> Spacing:
     """From the report of one beta."""
     runs = report._study.runs
     groups = {run.L: run.parameters.theory.group for run in runs}
-    rows = [
-        (
-            one.state,
-            Energy(one.sector, STANDARD, one.L, one.T, one.energy, one.mass, systematic=one.systematic),
-        )
-        for one in report.levels
-        if not one.superseded
-    ]
+    rows = [(level.state, _row(level)) for level in report.levels if not level.superseded]
     rows += [(0, row) for row in report.energies if row.method != STANDARD]
     measured = [Measured(parse_sector(row.sector, groups[row.L]), state, row) for state, row in rows]
-    return analyse_spacing(report.beta, runs[0].parameters.lattice.colours, measured)
+    parameters = runs[0].parameters
+    return analyse_spacing(report.beta, parameters.lattice.colours, measured, bool(parameters.wilson_beta))
+
+
+def _row(level: Level) -> Energy:
+    place = level.sector, STANDARD, level.L, level.T
+    return Energy(*place, level.energy, level.mass, systematic=level.systematic, doubts=level.doubts)

@@ -10,7 +10,7 @@ from pyerrors import Obs
 from glueball._continuum.extrapolation import Extrapolated, Line, extrapolate
 from glueball._continuum.published import in_gev
 from glueball._continuum.spacing import ScaledMass, Spacing, State
-from glueball._fits.box import box_warnings, is_too_coarse
+from glueball._display.marks import reasons
 from glueball._fits.decay import POOR_P_VALUE
 
 FEWEST_SPACINGS = 3
@@ -91,23 +91,24 @@ def continuum_limits(spacings: Sequence[Spacing]) -> dict[State, Limit]:
             continue
         points = tuple(spacing.points[state] for spacing in used)
         line, limit = extrapolate(points)
-        doubts = [doubt for point in points for doubt in _doubts(point, used[0].colours)]
+        doubts = [doubt for spacing in used for doubt in _doubts(spacing, state)]
         if (line.p_value or 0) < POOR_P_VALUE:
             doubts.insert(0, "a straight line fits poorly")
         limits[state] = Limit(limit, tuple(doubts), name, state.number, points, line)
     return limits
 
 
-def _doubts(point: ScaledMass, colours: int) -> Iterator[str]:
-    yield from point.doubts
-    if is_too_coarse(point.beta, colours):
-        yield f"beta = {point.beta:g} is not past the crossover from strong coupling"
-    elif any(box_warnings(point.beta, [point.L], [point.T], colours)):
-        yield f"the box at beta = {point.beta:g} is too small"
+def _doubts(spacing: Spacing, state: State) -> Iterator[str]:
+    """Each names its beta."""
+    beta = f"beta = {spacing.beta:g}"
+    for doubt in spacing.points[state].doubts:
+        yield doubt if beta in reasons([doubt]) else f"at {beta}, {doubt}"
+    if spacing.coarse:
+        yield f"{beta} is not past the crossover from strong coupling"
 
 
 def missing_limits(spacings: Sequence[Spacing]) -> Iterator[str]:
-    """Why a state has no limit, in sentences."""
+    """Which lattices the fits leave out, and why a state has no limit, in sentences."""
     names, scaled = _names(spacings), [spacing for spacing in spacings if spacing.tensions]
     if len(spacings) < 2 and not scaled:
         return
@@ -125,16 +126,18 @@ def missing_limits(spacings: Sequence[Spacing]) -> Iterator[str]:
             f"and this report has {having}."
         )
         return
+    left_out = [lattice for spacing in spacings for lattice in spacing.left_out]
+    yield from (f"The continuum fit leaves out {lattice}." for lattice in left_out)
     if not names:
         yield "No continuum value: it needs irreps at rest, such as those of spin 0 or 2, in [variational]."
-    lacking = defaultdict(list)
+    lacking, remaining = defaultdict(list), "of the remaining " if left_out else ""
     for state, name in names.items():
         if sum(state in spacing.points for spacing in spacings) < FEWEST_SPACINGS:
             lacking[state.number].append(name)
     for number, sectors in sorted(lacking.items()):
         yield (
             f"No continuum value for state {number} of {', '.join(sectors)}: there is an energy at under "
-            "three lattice spacings, and an upper bound is not an energy."
+            f"three {remaining}lattice spacings, and an upper bound is not an energy."
         )
 
 

@@ -14,7 +14,9 @@ from glueball._continuum.tension import (
     string_tensions,
     window_shift,
 )
+from glueball._fits.box import holds_glueball, is_too_coarse, shortest_confined
 from glueball._interface.reporter import Energy
+from glueball._statistics.doubts import Doubtful
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 
@@ -34,7 +36,7 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ScaledMass:
+class ScaledMass(Doubtful):
     """M/√σ on one lattice. The error of `over_sqrt_sigma` leaves out the `systematic` one."""
 
     beta: float
@@ -48,14 +50,13 @@ class ScaledMass:
     tension: StringTension
     _estimate: Estimate = field(repr=False)
 
-    @property
-    def doubts(self) -> tuple[str, ...]:
-        return self.tension.doubts
-
 
 @dataclass(frozen=True)
 class Spacing:
-    """`names` has the user's spelling of each measured state, and `points` those that a fit can use."""
+    """`names` has the user's spelling of each measured state, and `points` those that a fit can use.
+
+    `left_out` names each lattice that a fit cannot use, and why.
+    """
 
     beta: float
     colours: int
@@ -63,27 +64,51 @@ class Spacing:
     masses: tuple[ScaledMass, ...]
     names: dict[State, str]
     points: dict[State, ScaledMass]
+    left_out: tuple[str, ...]
+    coarse: bool
 
 
-def analyse_spacing(beta: float, colours: int, measured: Sequence[Measured]) -> Spacing:
-    """All masses take the string tension of the largest L. A fit takes each irrep from its largest L."""
+def analyse_spacing(beta: float, colours: int, measured: Sequence[Measured], wilson: bool = True) -> Spacing:
+    """Of the lattices that hold a glueball, the largest gives the string tension, and each irrep's point.
+
+    Only for Wilson's action does beta say which those are.
+    """
+
+    def fault(lattice: Energy | StringTension) -> str | None:
+        return _fault(beta, lattice.L, lattice.T, colours) if wilson else None
+
     loops = (row for sector, state, row in measured if state == 0 and is_loop_at_rest(sector))
     tensions = string_tensions(beta, loops)
+    unit = max(tensions, key=lambda tension: (not fault(tension), tension.L), default=None)
     states = [_state(one, colours) for one in measured]
     largest: dict[tuple[str, ...], int] = {}
     for state, one in zip(states, measured, strict=True):
-        if state:
+        if state and not fault(one.row):
             largest[state[:2]] = max(one.row.L, largest.get(state[:2], 0))
     masses: list[ScaledMass] = []
     points: dict[State, ScaledMass] = {}
     for state, one in zip(states, measured, strict=True):
-        if not tensions or one.sector.has_flux or one.row.mass is None:
+        if not unit or one.sector.has_flux or one.row.mass is None:
             continue
-        masses.append(mass := _scaled(one, tensions[-1]))
-        if state and largest[state[:2]] == mass.L and points.get(state, mass).T <= mass.T:
+        masses.append(mass := _scaled(one, unit))
+        if not state or fault(one.row) or fault(unit):
+            continue
+        if largest[state[:2]] == mass.L and points.get(state, mass).T <= mass.T:
             points[state] = mass
     names = {state: one.row.sector for state, one in zip(states, measured, strict=True) if state}
-    return Spacing(beta, colours, tuple(tensions), tuple(masses), names, points)
+    lattices = [one.row for state, one in zip(states, measured, strict=True) if state]
+    left_out = tuple(dict.fromkeys(filter(None, [*map(fault, lattices), fault(unit)]))) if unit else ()
+    coarse = wilson and is_too_coarse(beta, colours)
+    return Spacing(beta, colours, tuple(tensions), tuple(masses), names, points, left_out, coarse)
+
+
+def _fault(beta: float, L: int, T: int, colours: int) -> str | None:
+    if holds_glueball(beta, L, T, colours):
+        return None
+    confined = shortest_confined(beta, colours)
+    hot = " and ".join(axis for axis, extent in (("space", L), ("time", T)) if extent < confined)
+    why = f"deconfined in {hot}" if hot else "too small to hold a glueball"
+    return f"beta = {beta:g}, L = {L}, T = {T}, which is {why}"
 
 
 def _state(measured: Measured, colours: int) -> State | None:
@@ -103,4 +128,5 @@ def _scaled(measured: Measured, tension: StringTension) -> ScaledMass:
     mass, unit = Estimate(row.mass, {place: window_shift(row, row.mass_systematic)}), tension._estimate
     ratio = derived(mass.obs / unit.obs, [1 / unit.value, -mass.value / unit.value**2], [mass, unit])
     known = row.systematic is not None and tension.systematic is not None
-    return ScaledMass(*place, ratio.obs, ratio.window if known else None, tension, ratio)
+    doubts = tuple(dict.fromkeys([*row.doubts, *tension.doubts]))
+    return ScaledMass(*place, ratio.obs, ratio.window if known else None, tension, ratio, doubts=doubts)

@@ -30,6 +30,7 @@ class StringTension:
     sqrt_sigma: Obs
     systematic: float | None
     _estimate: Estimate = field(repr=False)
+    _energy_doubts: tuple[str, ...] = field(repr=False)
 
     @property
     def length(self) -> float:
@@ -46,7 +47,7 @@ class StringTension:
             "is from an approximate energy": self.method not in (STANDARD, "ratio"),
         }
         subject = f"the string tension at beta = {self.beta:g} and L = {self.L}"
-        return tuple(f"{subject} {text}" for text, holds in doubts.items() if holds)
+        return *(f"{subject} {text}" for text, holds in doubts.items() if holds), *self._energy_doubts
 
 
 def is_loop_at_rest(sector: Sector) -> bool:
@@ -85,5 +86,5 @@ def _tension(beta: float, row: Energy) -> StringTension:
     estimate = derived(sqrt_sigma, [energy.value / (2 * root.value * sqrt_sigma.value)], [energy])
     systematic = None if row.systematic is None else abs(estimate.common_shift)
     return StringTension(
-        beta, row.L, row.T, row.sector, row.method, row.energy, estimate.obs, systematic, estimate
+        beta, row.L, row.T, row.sector, row.method, row.energy, estimate.obs, systematic, estimate, row.doubts
     )

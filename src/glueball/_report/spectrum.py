@@ -10,6 +10,7 @@ from pyerrors import Obs
 from glueball._display.canvas import Plot, plain, points
 from glueball._interface.reporter import Energy, Results
 from glueball._report.summary import summarise
+from glueball._statistics.doubts import doubts_of
 
 _SIDE_BY_SIDE = 0.18
 _MOST_UPRIGHT_CHARACTERS = 48
@@ -18,7 +19,7 @@ _MOST_UPRIGHT_CHARACTERS = 48
 def spectrum_plots(report: Results) -> Iterator[Plot]:
     rows = [row for row in summarise(report) if _shown(row) is not None]
     if rows:
-        yield Plot("Spectrum", report.theory, partial(_spectrum, rows))
+        yield Plot("Spectrum", report.theory, partial(_spectrum, rows), doubts_of(rows))
 
 
 def _shown(row: Energy) -> Obs | float | None:
@@ -55,12 +56,15 @@ def _spectrum(rows: Sequence[Energy], axes: Axes) -> None:
 
 def _draw(axes: Axes, x: float, row: Energy, color: str) -> None:
     if row.energy is not None:
-        points(axes, [x], [row.energy], color=color)
+        points(axes, [x], [row.energy], doubted=bool(row.doubts), color=color)
         if row.systematic:
             total = math.hypot(row.energy.dvalue, row.systematic)
             axes.errorbar(x, row.energy.value, total, color=color, alpha=0.3, lw=4)
-    elif row.upper_bound is not None:
-        bound = row.upper_bound
-        axes.errorbar(x, bound.value, bound.dvalue, fmt="v", color=color, markerfacecolor="white", lw=0.8)
-    elif row.lower_bound is not None:
-        axes.plot(x, row.lower_bound, "^", color=color, markerfacecolor="white")
+        return
+    if row.upper_bound is not None:
+        bound, error, marker = row.upper_bound.value, row.upper_bound.dvalue, "v"
+    else:
+        bound, error, marker = row.lower_bound, None, "^"
+    axes.errorbar(x, bound, error, fmt=marker, color=color, markerfacecolor="white", lw=0.8)
+    if row.doubts:
+        axes.plot(x, bound, "x", color=color, markersize=10, markeredgewidth=0.7)

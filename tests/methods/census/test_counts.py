@@ -14,6 +14,7 @@ from pyerrors import cov_Obs
 import glueball
 from glueball._methods.census.analysis.channels import Measured
 from glueball._methods.census.model import state_weight, weight_slope
+from glueball._methods.census.output.reporter import CensusReporter
 from glueball._methods.census.samples import gather_surveys
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
@@ -201,3 +202,15 @@ def test_no_noise_makes_the_report_fail_or_a_result_negative(run, sector, calibr
     for entry in report_json(with_measurements(run, sector, calibrators))["census"]:
         json.dumps(entry, allow_nan=False)
         assert all(entry[key]["value"] > 0 for key in ("states", "energy") if entry[key])
+
+
+def test_too_few_rings_mark_every_form_of_a_count(run, monkeypatch):
+    monkeypatch.setattr("glueball._methods.census.analysis.checks.ENOUGH_SAMPLES", 21)
+    report = build_report([run])
+    (doubt,), count = report.warnings, report.census[0]
+    assert count.doubts == count.calibrators[0].doubts == report.energies[0].doubts == (doubt,)
+    assert report_json(report)["census"][0]["doubts"] == [doubt]
+    assert f"{with_systematic(count.states, count.states_systematic)}?" in str(report)
+    assert str(report).count("Census (approximate)") == 1
+    assert "only 20 rings" in report.plot("census").axes[0].texts[0].get_text()
+    assert all(tag["doubts"] == [doubt] for _, tag in CensusReporter().observables(report))

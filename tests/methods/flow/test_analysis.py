@@ -7,11 +7,14 @@ import pytest
 from scipy.signal import lfilter
 
 from glueball._interface.job import pilot_name
+from glueball._methods.flow.reporter import FlowReporter
 from glueball._methods.flow.times import halved, intervals_to, reference_energy, times_of
+from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._runs.manifest import new_manifest
 from glueball._runs.opening import stored_run
 from glueball._runs.parsing import run_file_from
+from glueball._statistics.notation import show
 from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
@@ -102,3 +105,13 @@ def test_the_sign_of_the_charge_is_stated_where_it_appears():
     report = build_report([made_up(5, chains=20)])
     assert "opposite to MILC's and GLU's" in " ".join(str(report).split())
     assert "MILC and GLU give −Q" in report.plot("topological charge").axes[0].get_ylabel()
+
+
+def test_a_frozen_charge_marks_the_numbers_of_its_own_lattice():
+    report = build_report([made_up(3, chains=20, size=0.05), made_up(4, chains=20, L=18)])
+    assert [result.doubts for result in report.flow] == [report.warnings, ()]
+    assert [entry["doubts"] for entry in report_json(report)["flow"]] == [list(report.warnings), []]
+    assert [str(report).count(f"{show(result.q_squared)}?") for result in report.flow] == [2, 0]
+    assert [len(axes.texts) for axes in report.plot("flow").axes] == [1, 0]
+    tags = [tag for _, tag in FlowReporter().observables(report)]
+    assert all(("doubts" in tag) == (tag["L"] == 16) for tag in tags)

@@ -11,6 +11,7 @@ from glueball._methods.matrix_elements.method import METHOD
 from glueball._report.as_json import report_json
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
+from glueball._statistics.notation import show
 
 LATTICE = {"theory": "scalar", "L": 2, "T": 24, "mass": 0.9, "stiffness": 0.05, "thermalisation": 20}
 SCALAR = {"lattice": LATTICE, "matrix_elements": {"sectors": "p=1,0,0 C=-", "slab": 2, "measurements": 10}}
@@ -64,9 +65,16 @@ def test_the_forecast_has_the_error_of_a_run(folders):
 def test_a_short_lattice_and_few_chains_are_warned_of(tmp_path):
     short = SCALAR | {"lattice": LATTICE | {"T": 6, "mass": 0.5}}
     glueball.run(short, tmp_path, configs=1, workers=1, seed=1)
-    warnings = " ".join(glueball.report(tmp_path).warnings)
-    assert "too few chains" in warnings
-    assert "round the back" in warnings
+    report = glueball.report(tmp_path)
+    few, backward = report.warnings
+    assert "too few chains" in few and "round the back" in backward
+    (entry,) = report_json(report)["matrix_elements"]
+    assert entry["doubts"] == [few] and all(few in row["doubts"] for row in entry["two_point"])
+    # Only what uses the last C(t).
+    assert [backward in row["doubts"] for row in entry["two_point"]] == [False, True, True]
+    assert all(backward in row["doubts"] for row in entry["three_point"])
+    assert f"{show(report.matrix_elements[0].two_point[0].amplitude)}?" in str(report)
+    assert all(few in tag["doubts"] for _, tag in METHOD.reporter().observables(report))
 
 
 def test_a_gauge_run_continues_and_gives_the_slope_of_the_energy(tmp_path):
@@ -88,6 +96,8 @@ def test_a_sample_that_carries_both_sides_of_a_quotient_shows_in_the_share():
     assert largest_share(Obs([np.ones(10)], ["b"])) == pytest.approx(0.1)
     assert largest_share(carried, 2 * carried) == pytest.approx(0.96)
     assert largest_share(0 * carried) is None
+    even = Obs([1 + np.arange(10) / 100], ["b"])
+    assert [len(row.doubts) for row in two_points([], [even, None, carried])] == [0, 0, 1]
 
 
 def test_a_correlator_that_rises_gives_no_energy():

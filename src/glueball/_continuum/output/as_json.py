@@ -10,7 +10,7 @@ from glueball._continuum.published import SPECTRA, credit, describe_gev
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
 from glueball._continuum.tension import StringTension
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import quality_json
 
 _SYSTEMATIC = ("window", "dropping", "curvature")
@@ -28,13 +28,9 @@ def continuum_json(continuum: Continuum) -> dict[str, list[Json]]:
 def continuum_observables(continuum: Continuum) -> Iterator[tuple[Obs, Json]]:
     """Each has its statistical error, and its tag holds the others."""
     for tension in continuum.tensions:
-        yield (
-            tension.sqrt_sigma,
-            {"quantity": "sqrt_sigma", **_place(tension), "systematic": tension.systematic},
-        )
+        yield tension.sqrt_sigma, {"quantity": "sqrt_sigma", **_tag(tension)}
     for mass in continuum.masses:
-        tag = {"quantity": "over_sqrt_sigma", **_place(mass), "state": mass.state}
-        yield mass.over_sqrt_sigma, tag | {"systematic": mass.systematic}
+        yield mass.over_sqrt_sigma, {"quantity": "over_sqrt_sigma", **_tag(mass), "state": mass.state}
     for limit in continuum.limits:
         yield _tagged(limit, {"quantity": "continuum", "sector": limit.sector, "state": limit.state})
     for one in continuum.glueballs:
@@ -47,6 +43,11 @@ def continuum_observables(continuum: Continuum) -> Iterator[tuple[Obs, Json]]:
 def _tagged(value: ContinuumValue, tag: Json) -> tuple[Obs, Json]:
     others = {key: getattr(value, key) for key in _SYSTEMATIC}
     return value.over_sqrt_sigma, tag | others | {"doubts": list(value.doubts)}
+
+
+def _tag(result: StringTension | ScaledMass) -> Json:
+    doubts = doubts_json(result.doubts) if result.doubts else {}
+    return {**_place(result), "systematic": result.systematic, **doubts}
 
 
 def _place(result: StringTension | ScaledMass) -> Json:

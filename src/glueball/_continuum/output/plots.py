@@ -12,6 +12,7 @@ from glueball._continuum.limits import ContinuumValue, Limit
 from glueball._continuum.published import R0_SQRT_SIGMA, SPECTRA, SQRT_SIGMA_GEV, THEIR_SCALE, credit
 from glueball._continuum.spins import Glueball
 from glueball._display.canvas import Plot
+from glueball._display.marks import marked
 from glueball._fits.scale import R0_FM
 from glueball._statistics.notation import with_error
 
@@ -24,10 +25,13 @@ _LARGEST_ERROR = 0.25  # relative: one such bar would set the scale of the whole
 def continuum_plots(continuum: Continuum) -> Iterator[Plot]:
     group = f"SU({continuum.colours})"
     if shown := [one for one in continuum.glueballs if one.jpc and one.error < _LARGEST_ERROR * one.value]:
-        yield Plot("Continuum spectrum", group, partial(_spectrum, shown, continuum.colours))
+        doubts = [doubt for one in shown for doubt in one.doubts]
+        yield Plot("Continuum spectrum", group, partial(_spectrum, shown, continuum.colours), doubts)
     for limit in continuum.limits:
         excited = f", state {limit.state}" if limit.state else ""
-        yield Plot("Continuum", f"{limit.sector}, {group}{excited}", partial(_extrapolation, limit))
+        yield Plot(
+            "Continuum", f"{limit.sector}, {group}{excited}", partial(_extrapolation, limit), limit.doubts
+        )
 
 
 def _extrapolation(limit: Limit, axes: Axes) -> None:
@@ -38,11 +42,11 @@ def _extrapolation(limit: Limit, axes: Axes) -> None:
     axes.fill_between(grid, middle - width, middle + width, color="C0", alpha=0.15, lw=0)
     axes.plot(grid, middle, color="C0", lw=0.8, label=rf"$\chi^2$/dof = {limit.chi2_dof:.1f}")
     for x, point in zip(sigmas, limit.points, strict=True):
-        _point(axes, x, point._estimate, "C0", "o")
-    _point(axes, 0, limit, "black", "s", hollow=bool(limit.doubts))
-    label = f"continuum: {with_error(limit.value, limit.error)}" + " (in doubt)" * bool(limit.doubts)
-    face = "white" if limit.doubts else "black"
-    axes.plot([], [], "s", color="black", markerfacecolor=face, markersize=4, label=label)
+        _point(axes, x, point._estimate, "C0", "x" if point.doubts else "o")
+    marker = "x" if limit.doubts else "s"
+    _point(axes, 0, limit, "black", marker)
+    label = f"continuum: {marked(with_error(limit.value, limit.error), limit.doubts)}"
+    axes.plot([], [], marker, color="black", markersize=4, label=label)
     axes.set(xlabel=r"$a^2\sigma$", ylabel=_RATIO, xlim=(-0.04 * grid[-1], grid[-1]))
 
 
@@ -53,16 +57,20 @@ def _spectrum(glueballs: Sequence[Glueball], colours: int, axes: Axes) -> None:
     for one in glueballs:
         # The bars of a column's states may overlap in height, so each has its own place.
         x = columns.index(one.jpc or "") + _BESIDE * (1 - one.state % _PLACES)
-        _point(axes, x, one, "C0", "o", hollow=_unsure(one))
+        _point(axes, x, one, "C0", "x" if one.doubts else "o", hollow=one.tentative)
     for (jpc, state), (value, error) in published.items():
         x = columns.index(jpc) + _BESIDE * (2 - state % _PLACES)
         axes.errorbar(x, value, error, fmt="D", color="C3", markersize=3, lw=0.8)
-    if not all(map(_unsure, glueballs)):
-        axes.plot([], [], "o", color="C0", markersize=4, label="this work")
-    if any(map(_unsure, glueballs)):
-        axes.plot(
-            [], [], "o", color="C0", markerfacecolor="white", markersize=4, label="tentative or in doubt"
-        )
+    kinds = {
+        "in doubt" if one.doubts else "tentative spin" if one.tentative else "this work" for one in glueballs
+    }
+    for label, marker, face in (
+        ("this work", "o", "C0"),
+        ("tentative spin", "o", "white"),
+        ("in doubt", "x", "C0"),
+    ):
+        if label in kinds:
+            axes.plot([], [], marker, color="C0", markerfacecolor=face, markersize=4, label=label)
     axes.plot([], [], "D", color="C3", markersize=3, label=credit(colours))
     for place in range(1, len(columns)):
         if columns[place][1:] != columns[place - 1][1:]:
@@ -81,16 +89,12 @@ def _spectrum(glueballs: Sequence[Glueball], colours: int, axes: Axes) -> None:
     axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
 
-def _unsure(glueball: Glueball) -> bool:
-    return glueball.tentative or bool(glueball.doubts)
-
-
 def _point(
     axes: Axes, x: float, y: Estimate | ContinuumValue, color: str, marker: str, hollow: bool = False
 ) -> None:
     """The caps mark the statistical error, and the whole bar the total."""
     axes.errorbar(x, y.value, y.error, color=color, lw=0.8)
-    face = "white" if hollow else color
+    face, size = "white" if hollow else color, 6 if marker == "x" else 4
     axes.errorbar(
-        x, y.value, y.statistical, fmt=marker, color=color, mfc=face, markersize=4, capsize=2, lw=0.8
+        x, y.value, y.statistical, fmt=marker, color=color, mfc=face, markersize=size, capsize=2, lw=0.8
     )

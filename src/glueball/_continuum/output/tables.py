@@ -1,13 +1,9 @@
 """String tensions, masses in their units, and the continuum, as tables."""
 
-from collections.abc import Sequence
-
 from glueball._continuum.analysis import Continuum
-from glueball._continuum.limits import ContinuumValue
 from glueball._continuum.published import SPECTRA, credit, describe_gev
-from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
-from glueball._continuum.tension import StringTension
+from glueball._display.marks import with_marks
 from glueball._display.table import Table
 from glueball._fits.tables import SYSTEMATIC
 from glueball._statistics.notation import show, with_error, with_systematic
@@ -67,70 +63,63 @@ def partner_names(glueball: Glueball) -> str:
 
 
 def _tensions(continuum: Continuum) -> Table:
-    marks, notes = _marks(continuum.tensions)
     rows = [
         [
             *(f"{one.beta:g}", str(one.L), str(one.T), one.method, show(one.energy)),
-            *(with_systematic(one.sqrt_sigma, one.systematic) + mark, f"{one.length:.2f}"),
+            *(with_systematic(one.sqrt_sigma, one.systematic), f"{one.length:.2f}"),
         ]
-        for one, mark in zip(continuum.tensions, marks, strict=True)
+        for one in continuum.tensions
     ]
-    notes += ["A flux loop has the energy E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))."]
+    notes = ["A flux loop has the energy E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))."]
     notes += [SYSTEMATIC] * any(one.systematic is not None for one in continuum.tensions)
-    return Table(
-        "String tension", ["beta", "L", "T", "method", "E", "a sqrt(sigma)", "L sqrt(sigma)"], rows, notes
-    )
+    headings = ["beta", "L", "T", "method", "E", "a sqrt(sigma)", "L sqrt(sigma)"]
+    table = Table("String tension", headings, rows, notes)
+    return with_marks(table, [one.doubts for one in continuum.tensions], ["E", "a sqrt(sigma)"])
 
 
 def _masses(continuum: Continuum) -> Table:
     order = list(dict.fromkeys(mass.sector for mass in continuum.masses))
     masses = sorted(continuum.masses, key=lambda mass: (order.index(mass.sector), mass.state))
-    marks, notes = _marks(masses)
     rows = [
         [
             *(one.sector, str(one.state), one.method, f"{one.beta:g}", str(one.L), str(one.T)),
-            with_systematic(one.over_sqrt_sigma, one.systematic) + mark,
+            with_systematic(one.over_sqrt_sigma, one.systematic),
         ]
-        for one, mark in zip(masses, marks, strict=True)
+        for one in masses
     ]
-    notes += [SYSTEMATIC] * any(one.systematic is not None for one in continuum.masses)
+    notes = [SYSTEMATIC] * any(one.systematic is not None for one in continuum.masses)
     if any(one.L != one.tension.L for one in continuum.masses):
         notes.append("sigma is from the largest L that gives one at each beta.")
     headings = ["sector", "state", "method", "beta", "L", "T", "M/sqrt(sigma)"]
-    return Table("Masses over sqrt(sigma) on each lattice", headings, rows, notes)
+    table = Table("Masses over sqrt(sigma) on each lattice", headings, rows, notes)
+    return with_marks(table, [one.doubts for one in masses])
 
 
 def _limits(continuum: Continuum) -> Table:
-    marks, doubts = _marks(continuum.limits)
     rows = [
         [
-            *(one.sector, str(one.state), with_error(one.value, one.error) + mark),
+            *(one.sector, str(one.state), with_error(one.value, one.error)),
             *(f"{part:.3f}" for part in (one.statistical, one.window, one.dropping, one.curvature)),
             *(f"{one.chi2_dof:.2f}", str(len(one.points))),
         ]
-        for one, mark in zip(continuum.limits, marks, strict=True)
+        for one in continuum.limits
     ]
-    return Table(
+    table = Table(
         f"Continuum limit of SU({continuum.colours}), linear in a^2 sigma",
         ["sector", "state", "M/sqrt(sigma)", "stat.", "window", "drop", "curv.", "chi2/dof", "points"],
         rows,
-        [*doubts, _TOTAL, _VOLUME, *continuum.notes],
+        [_TOTAL, _VOLUME, *continuum.notes],
     )
+    return with_marks(table, [one.doubts for one in continuum.limits])
 
 
 def _spins(continuum: Continuum) -> Table:
-    marks, doubts = _marks(continuum.glueballs)
     rows = []
-    for one, mark in zip(continuum.glueballs, marks, strict=True):
+    for one in continuum.glueballs:
         published = SPECTRA[continuum.colours].get((one.jpc or "", one.state))
         rows.append(
             [
-                *(
-                    spin_label(one),
-                    str(one.state),
-                    partner_names(one),
-                    with_error(one.value, one.error) + mark,
-                ),
+                *(spin_label(one), str(one.state), partner_names(one), with_error(one.value, one.error)),
                 *(with_error(*one.gev), with_error(*published) if published else "-"),
             ]
         )
@@ -140,7 +129,6 @@ def _spins(continuum: Continuum) -> Table:
             verdict = "is tentative (?)" if one.tentative else "is left open"
             reasons.setdefault(f"{verdict}: {one.reason}", []).append(partner_names(one))
     notes = [
-        *doubts,
         "( ) holds the total error. Each * marks one excitation within an irrep.",
         *(f"The spin of {'; '.join(names)} {reason}." for reason, names in reasons.items()),
         describe_gev(continuum.colours),
@@ -154,11 +142,5 @@ def _spins(continuum: Continuum) -> Table:
         "GeV",
         "published",
     ]
-    return Table(f"Glueballs of SU({continuum.colours}) in the continuum", headings, rows, notes)
-
-
-def _marks(values: Sequence[ContinuumValue | ScaledMass | StringTension]) -> tuple[list[str], list[str]]:
-    """What stands beside each number, and the notes that explain it."""
-    doubts = list(dict.fromkeys(doubt for value in values for doubt in value.doubts))
-    marks = ["".join(f" !{n}" for n, doubt in enumerate(doubts, 1) if doubt in one.doubts) for one in values]
-    return marks, [f"!{n}: {doubt}; the errors do not cover that." for n, doubt in enumerate(doubts, 1)]
+    table = Table(f"Glueballs of SU({continuum.colours}) in the continuum", headings, rows, notes)
+    return with_marks(table, [one.doubts for one in continuum.glueballs], ["M/sqrt(sigma)", "GeV"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
@@ -14,15 +15,17 @@ from glueball._methods.correlators.products import Products, vacuum_insertion
 from glueball._methods.correlators.settings import correlator_plans
 from glueball._methods.ratios.analysis.replicas import configuration_work
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 
 @dataclass(frozen=True)
-class Correlator:
+class Correlator(Doubtful):
     """The correlators of one source operator, with projectors in slabs of thickness `slab`."""
 
+    method: ClassVar[str] = "ratio"  # whose samples it uses, and whose doubts it shares
     L: int
     T: int
     sector: str
@@ -32,6 +35,10 @@ class Correlator:
     two_point: tuple[TwoPoint, ...]  # indexed by the separation
     three_point: tuple[ThreePoint, ...]
     agreement: Quality | None = None  # the χ² between folders, of the first projected value
+
+    def _sources(self) -> tuple[()]:
+        """A doubt on one separation is not one on all."""
+        return ()
 
 
 def analyse_correlators(runs: Sequence[StoredRun]) -> list[Correlator]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyerrors import Obs
 
-from glueball._display.as_json import Json
+from glueball._display.as_json import Json, doubts_json
 from glueball._interface.reporter import Sample
 
 Tagged = tuple[Obs | None, Json]
@@ -22,7 +22,8 @@ def tagged(method: str, result: Any, two: Mapping[str, str], three: Mapping[str,
         for quantity, member in members.items():
             for row in rows:
                 tag = {"quantity": quantity, **place} | {key: getattr(row, key) for key in keys}
-                yield getattr(row, member), tag
+                doubts = (result if quantity == "plain" else row).doubts  # a share is of the projected ones
+                yield getattr(row, member), tag | (doubts_json(doubts) if doubts else {})
 
 
 def correlator_samples(observables: Iterable[Tagged], configs: Sequence[int]) -> Iterator[Sample]:

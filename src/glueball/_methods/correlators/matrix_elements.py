@@ -8,8 +8,10 @@ import numpy as np
 from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import analysed
 
+_LARGEST_SHARE = 0.15
 NORMALISATION = (
     "States have norm 1 in the finite volume, and operators are L^(-3/2) times a sum over a time slice. For "
     "relativistic states and the operator's density, multiply <0|O|G> by sqrt(2E) and <G|J|G> by 2E L^(3/2)."
@@ -17,7 +19,7 @@ NORMALISATION = (
 
 
 @dataclass(frozen=True)
-class TwoPoint:
+class TwoPoint(Doubtful):
     """`plain` has no projector, and is given up to T/2. `projected` needs a whole slab between the sources.
 
     `energy` is ln C(t)/C(t+1) of the projected one, and `amplitude` is |⟨0|O|G⟩| = √(C(t) e^(energy·t)).
@@ -35,7 +37,7 @@ class TwoPoint:
 
 
 @dataclass(frozen=True)
-class ThreePoint:
+class ThreePoint(Doubtful):
     """J stands t1 after the source and t2 before the sink. A scalar J has its vacuum value subtracted.
 
     `matrix_element` is the reduced ⟨G‖J‖G⟩, or None if the two-point function at t1 + t2 is not resolved.
@@ -74,7 +76,8 @@ def two_points(plain: Sequence[Obs], projected: Sequence[Obs | None]) -> tuple[T
             amplitude = analysed(np.sqrt(now) * np.exp(energy * t / 2))
             share = largest_share(now, later)
         own_share = None if now is None else largest_share(now)
-        rows.append(TwoPoint(t, unprojected, now, energy, amplitude, own_share, share))
+        doubts = _share_doubts(share or own_share)
+        rows.append(TwoPoint(t, unprojected, now, energy, amplitude, own_share, share, doubts=doubts))
     return tuple(rows)
 
 
@@ -88,4 +91,10 @@ def three_point(
     """`two` must come from the same slab estimates as `three`, for their noise to cancel."""
     connected = analysed(three - background * two)
     element = analysed(connected / two) if is_resolved(two) else None
-    return ThreePoint(insertion, operator, t1, t2, connected, element, largest_share(connected, two))
+    share = largest_share(connected, two)
+    return ThreePoint(insertion, operator, t1, t2, connected, element, share, doubts=_share_doubts(share))
+
+
+def _share_doubts(share: float | None) -> tuple[str, ...]:
+    text = f"one sample carries over {_LARGEST_SHARE:.0%} of a correlator, so the error is uncertain"
+    return (text,) if (share or 0) > _LARGEST_SHARE else ()

@@ -13,6 +13,7 @@ from glueball._methods.correlators.as_json import correlator_json
 from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
 from glueball._methods.correlators.tables import correlator_tables
 from glueball._methods.ratios.samples import stored_ratios
+from glueball._statistics.doubts import Doubt, doubts_on
 
 _TWO_POINT = {
     "plain": "plain",
@@ -32,10 +33,11 @@ class CorrelatorReporter(Reporter):
     def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
         return {"correlators": _correlators(study)}
 
-    def warnings(self, study: Study) -> Iterator[str]:
+    def warnings(self, study: Study) -> Iterator[Doubt]:
         for row in _correlators(study):
             subject = f"the correlator of {row.operator} in {row.sector} at L = {row.L}, T = {row.T}"
-            yield from agreement_warnings(subject, row.agreement)
+            place = {key: getattr(row, key) for key in ("method", "L", "T", "slab", "agreement")}
+            yield from doubts_on(agreement_warnings(subject, row.agreement), **place)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return correlator_tables(report.correlators)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
@@ -11,6 +12,7 @@ from glueball._interface.stored import Study, remembered
 from glueball._methods.flow.samples import Histories, Real, by_lattice, pooled
 from glueball._methods.flow.times import reference_energy
 from glueball._methods.flow.topology import Mobility, mobility
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import worst_agreement
 from glueball._statistics.samples import FEWEST_SAMPLES
@@ -20,9 +22,11 @@ _ERROR_OVER_CHANGE = 8 / 7
 
 
 @dataclass(frozen=True)
-class FlowResult:
+class FlowResult(Doubtful):
     """One lattice. The numbers are None if t0 was not `reached`, or with too few samples for an error."""
 
+    method: ClassVar[str] = "flow"
+    _spectral: ClassVar[bool] = False  # it has its own, stricter test of the box
     beta: float | None
     L: int
     T: int

@@ -1,7 +1,7 @@
 """Reasons to distrust t0 or ⟨Q²⟩."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy import stats
@@ -12,6 +12,7 @@ from glueball._methods.flow.settings import Flow
 from glueball._methods.flow.tables import tau_text
 from glueball._methods.flow.times import longest_time
 from glueball._methods.flow.topology import THERMALISATION_OVER_TAU
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
@@ -20,10 +21,14 @@ _STEP_OVER_STATISTICAL_ERROR = 1 / 3
 _FALSE_ALARM_RATE = 1e-4
 
 
-def flow_warnings(result: FlowResult) -> Iterator[str]:
+def flow_warnings(result: FlowResult) -> Iterable[str | Doubt]:
     if not result.reached:
-        yield _short_flow(result)
-    elif result.samples < ENOUGH_SAMPLES:
+        return [_short_flow(result)]
+    return doubts_on(_doubts(result), method="flow", L=result.L, T=result.T, of_files=result.of_files)
+
+
+def _doubts(result: FlowResult) -> Iterator[str]:
+    if result.samples < ENOUGH_SAMPLES:
         kind, advice = ("files", "add more") if result.of_files else ("chains", "run for longer")
         yield f"the flow has too few {kind} ({result.samples}) at {result.place}: {advice}"
     if result.t0 is None:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from glueball._display.canvas import Plot
+from glueball._display.marks import marked
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
 
@@ -16,8 +17,8 @@ _MOST_POINTS = 400  # of a history, unless one chain has more
 
 def flow_plots(results: Iterable[FlowResult]) -> Iterator[Plot]:
     for result in results:
-        yield Plot("Flow", result.place, partial(_energy, result))
-        yield Plot("Topological charge", result.place, partial(_history, result))
+        yield Plot("Flow", result.place, partial(_energy, result), result.doubts)
+        yield Plot("Topological charge", result.place, partial(_history, result), result.doubts)
 
 
 def _energy(result: FlowResult, axes: Axes) -> None:
@@ -26,7 +27,7 @@ def _energy(result: FlowResult, axes: Axes) -> None:
     axes.plot(times, [result.mean_energy(time) for time in times])
     axes.axhline(result.reference, color="grey", lw=0.8, ls="--")
     if result.t0 is not None:
-        label = f"$t_0/a^2$ = {show(result.t0)}"
+        label = f"$t_0/a^2$ = {marked(show(result.t0), result.doubts)}"
         axes.errorbar(result.t0.value, result.reference, xerr=result.t0.dvalue, fmt="o", ms=4, label=label)
 
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pyerrors import Obs
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
+from glueball._display.marks import mark_notes
 from glueball._display.table import Table
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
@@ -17,6 +18,7 @@ from glueball._methods.flow.checks import flow_warnings
 from glueball._methods.flow.samples import stored_histories
 from glueball._methods.flow.settings import Flow
 from glueball._methods.flow.tables import CHARGE_SIGN, flow_table, summary_line
+from glueball._statistics.doubts import Doubt, doubts_of
 
 if TYPE_CHECKING:
     from glueball._display.canvas import Plot
@@ -28,7 +30,7 @@ class FlowReporter(Reporter):
     def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
         return {"flow": analyse_flow(study)}
 
-    def warnings(self, study: Study) -> Iterator[str]:
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
             if run.parameters.section(Flow) and not stored_histories(run):
                 yield f"{run.folder.path} has too few samples (0) for the flow: run for longer"
@@ -42,7 +44,7 @@ class FlowReporter(Reporter):
         return {"flow": list(map(_entry, report.flow))}
 
     def remarks(self, report: Results) -> Iterable[str]:
-        return map(summary_line, report.flow)
+        return [*map(summary_line, report.flow), *mark_notes(doubts_of(report.flow))]
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.flow.plots import flow_plots
@@ -52,6 +54,7 @@ class FlowReporter(Reporter):
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for result in report.flow:
             place = {"method": "flow", "L": result.L, "T": result.T}
+            place |= doubts_json(result.doubts) if result.doubts else {}
             for name in _MEASURED:
                 yield getattr(result, name), {"quantity": name, **place}
             for time, energy in result.energies().items():
@@ -83,4 +86,5 @@ def _entry(result: FlowResult) -> Json:
         "tau_q_is_lower_bound": result.mobility.is_lower_bound,
         "frozen": result.mobility.frozen,
         "charge_sign": CHARGE_SIGN,
+        **doubts_json(result.doubts),
     }

@@ -1,5 +1,6 @@
 """The flow's results as a table, and as a line of the summary."""
 
+from glueball._display.marks import marked, with_marks
 from glueball._display.table import Table
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
@@ -24,9 +25,8 @@ def flow_table(result: FlowResult) -> Table:
         CHARGE_SIGN,
         "The step error is what remains of the integration, by a comparison with half the step.",
     ]
-    if result.mobility.frozen:
-        notes.append("Q is frozen: see the warnings.")
-    return Table(title, ["quantity", "value", "step error"], rows, notes)
+    table = Table(title, ["quantity", "value", "step error"], rows, notes)
+    return with_marks(table, [result.doubts] * len(rows))
 
 
 def tau_text(result: FlowResult) -> str:
@@ -42,5 +42,5 @@ def summary_line(result: FlowResult) -> str:
         few = result.samples < FEWEST_SAMPLES
         causes = {"does not reach t0": not result.reached, "has too few samples for an error bar": few}
         return f"{subject} {', and '.join(cause for cause, holds in causes.items() if holds)}."
-    frozen = ", but Q is frozen" if result.mobility.frozen else ""
-    return f"{subject} gives t0/a^2 = {show(result.t0)} and <Q^2> = {show(result.q_squared)}{frozen}."
+    t0, q_squared = (marked(show(value), result.doubts) for value in (result.t0, result.q_squared))
+    return f"{subject} gives t0/a^2 = {t0} and <Q^2> = {q_squared}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
@@ -13,6 +14,7 @@ from glueball._methods.matrix_elements.job import MatrixElementJob, products_nam
 from glueball._methods.matrix_elements.samples import connected, stored_chains
 from glueball._methods.matrix_elements.sampling import gaps, measurement_sweeps
 from glueball._methods.matrix_elements.settings import MatrixElements
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import Pool
 
@@ -21,7 +23,7 @@ INSERTIONS = {"action": (1, 1), "spatial": (1, 0), "temporal": (0, 1)}
 
 
 @dataclass(frozen=True)
-class Amplitude:
+class Amplitude(Doubtful):
     """`energy` is ln C(t)/C(t+1), and `amplitude` is |⟨0|O|G⟩|. They need two resolved C that fall.
 
     One chain carries at most `largest_share` of C(t), and `amplitude_share` of either C.
@@ -36,7 +38,7 @@ class Amplitude:
 
 
 @dataclass(frozen=True)
-class Element:
+class Element(Doubtful):
     """⟨G|J|G⟩, with J set t1 after the source and t2 before the sink. None unless C(t1 + t2) is resolved.
 
     `slope` is dE/dβ, for the whole action of a gauge theory. One chain carries at most `largest_share` of the
@@ -53,9 +55,10 @@ class Element:
 
 
 @dataclass(frozen=True)
-class SourceResults:
+class SourceResults(Doubtful):
     """All that one source operator gives on one lattice."""
 
+    method: ClassVar[str] = MatrixElementJob.method
     L: int
     T: int
     sector: str
@@ -67,6 +70,10 @@ class SourceResults:
     three_point: tuple[Element, ...]
     backward: float | None  # about the part of the last C(t) that has run round the back of the lattice
     agreement: Quality | None  # the χ² between folders, of that C(t)
+
+    def _sources(self) -> tuple[()]:
+        """A doubt on one separation is not one on all."""
+        return ()
 
 
 @remembered
@@ -104,9 +111,13 @@ def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]
                 element, slope = row.matrix_element, None
                 if beta and name == "action" and element is not None:
                     slope = analysed(element * L**1.5 / beta)
-                elements.append(Element(name, *gaps(t), row.projected, element, slope, row.largest_share))
+                numbers = row.projected, element, slope, row.largest_share
+                elements.append(Element(name, *gaps(t), *numbers, doubts=row.doubts))
         amplitudes = tuple(
-            Amplitude(row.t, two[row.t], row.energy, row.amplitude, row.largest_share, row.amplitude_share)
+            Amplitude(
+                *(row.t, two[row.t], row.energy, row.amplitude, row.largest_share, row.amplitude_share),
+                doubts=row.doubts,
+            )
             for row in two_points([], two)
         )
         energies = [row.energy.value for row in amplitudes if row.energy is not None]

@@ -4,22 +4,24 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from pyerrors import Obs
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json
+from glueball._display.marks import with_marks
 from glueball._display.table import Table
-from glueball._fits.as_json import quality_json
 from glueball._fits.tables import agreement_notes
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
+from glueball._methods.correlators.as_json import correlator_json
 from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
 from glueball._methods.correlators.matrix_elements import NORMALISATION
 from glueball._methods.correlators.tables import percent
-from glueball._methods.matrix_elements.analysis import Amplitude, Element, SourceResults, analyse_sources
+from glueball._methods.matrix_elements.analysis import SourceResults, analyse_sources
 from glueball._methods.matrix_elements.job import MatrixElementJob
 from glueball._methods.matrix_elements.samples import stored_chains
+from glueball._methods.matrix_elements.sampling import gaps
 from glueball._methods.matrix_elements.settings import MatrixElements
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
@@ -40,30 +42,16 @@ class MatrixElementReporter(Reporter):
     def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
         return {_METHOD: analyse_sources(study)}
 
-    def warnings(self, study: Study) -> Iterator[str]:
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
             for T in run.parameters.lattice.T if run.parameters.section(MatrixElements) else ():
                 if chains := stored_chains(run).get(T):
-                    yield from ensemble_warnings(run, _METHOD, T, np.arange(chains.count), chains.arrays)
+                    texts = ensemble_warnings(run, _METHOD, T, np.arange(chains.count), chains.arrays)
+                    yield from doubts_on(texts, method=_METHOD, L=run.L, T=T)
                 else:
                     yield f"{run.folder.path} has no samples of matrix elements at T = {T}: run for longer"
-        for row in analyse_sources(study):
-            where, last = f"at L = {row.L}, T = {row.T}", row.two_point[-1]
-            yield from agreement_warnings(
-                f"the correlator of {row.operator} in {row.sector} {where}", row.agreement
-            )
-            if row.chains < ENOUGH_SAMPLES:
-                yield (
-                    f"too few chains {where} ({row.chains}) for the errors of the matrix elements to be "
-                    f"reliable: run until there are {ENOUGH_SAMPLES} or more"
-                )
-            if (
-                row.backward or 0
-            ) * last.correlator.value > _LARGEST_BACKWARD_OVER_ERROR * last.correlator.dvalue:
-                yield (
-                    f"in {row.sector} {where}, the state that runs round the back of the lattice biases the "
-                    f"matrix elements that use C({last.t}) by over half its error: use a larger T"
-                )
+        for result in analyse_sources(study):
+            yield from _doubts(result)
 
     def tables(self, report: Results) -> Iterator[Table]:
         for result in report.matrix_elements:
@@ -76,7 +64,7 @@ class MatrixElementReporter(Reporter):
             yield "The effective energies of [matrix_elements] are in its own tables, beside the amplitudes."
 
     def json(self, report: Results) -> dict[str, list[Json]]:
-        return {_METHOD: list(map(_json, report.matrix_elements))}
+        return {_METHOD: list(map(correlator_json, report.matrix_elements))}
 
     def observables(self, report: Results) -> Iterable[Tagged]:
         return [pair for result in report.matrix_elements for pair in _observables(result)]
@@ -90,6 +78,27 @@ class MatrixElementReporter(Reporter):
             yield from ((f"{_METHOD}/T{T}/{name}", values) for name, values in chains.arrays.items())
 
 
+def _doubts(result: SourceResults) -> Iterator[Doubt]:
+    where, last = f"at L = {result.L}, T = {result.T}", result.two_point[-1]
+    place = {key: getattr(result, key) for key in ("method", "L", "T", "sector", "operator", "slab")}
+    subject = f"the correlator of {result.operator} in {result.sector} {where}"
+    yield from doubts_on(agreement_warnings(subject, result.agreement), **place)
+    if result.chains < ENOUGH_SAMPLES:
+        text = (
+            f"too few chains {where} ({result.chains}) for the errors of the matrix elements to be "
+            f"reliable: run until there are {ENOUGH_SAMPLES} or more"
+        )
+        yield Doubt(text, **place)
+    if (result.backward or 0) * last.correlator.value > _LARGEST_BACKWARD_OVER_ERROR * last.correlator.dvalue:
+        text = (
+            f"in {result.sector} {where}, the state that runs round the back of the lattice biases the "
+            f"matrix elements that use C({last.t}) by over half its error: use a larger T"
+        )
+        t1, t2 = gaps(last.t)
+        for rows in ({"t": last.t - 1}, {"t": last.t}, {"t1": t1, "t2": t2}):
+            yield Doubt(text, **place, **rows)
+
+
 def _observables(result: SourceResults) -> Iterator[Tagged]:
     return tagged(_METHOD, result, _TWO_POINT, _THREE_POINT)
 
@@ -99,7 +108,7 @@ def _tables(result: SourceResults) -> Iterator[Table]:
     notes = [f"Slabs of {result.slab}; {result.configs} configurations in {result.chains} chains."]
     if result.backward is not None:
         notes.append(f"About {result.backward:.1g} of the last C(t) has run round the back of the lattice.")
-    yield Table(
+    table = Table(
         f"Amplitude, {where}",
         ["t", "C(t)", "share", "energy", "|<0|O|G>|", "share"],
         [
@@ -111,7 +120,8 @@ def _tables(result: SourceResults) -> Iterator[Table]:
         ],
         [" ".join(notes), *agreement_notes([result.agreement])],
     )
-    yield Table(
+    yield with_marks(table, [row.doubts for row in result.two_point])
+    table = Table(
         f"Matrix elements, {where}",
         ["J", "t1", "t2", "three-point", "<G|J|G>", "dE/dbeta", "share"],
         [
@@ -123,17 +133,4 @@ def _tables(result: SourceResults) -> Iterator[Table]:
             for row in result.three_point
         ],
     )
-
-
-def _json(result: SourceResults) -> Json:
-    def members(row: Amplitude | Element) -> Json:
-        return {
-            name: obs_json(value) if isinstance(value, Obs) else value for name, value in vars(row).items()
-        }
-
-    return {name: value for name, value in vars(result).items() if name != "agreement"} | {
-        "two_point": list(map(members, result.two_point)),
-        "three_point": list(map(members, result.three_point)),
-        "folders": result.agreement and quality_json(result.agreement),
-        "normalisation": NORMALISATION,
-    }
+    yield with_marks(table, [row.doubts for row in result.three_point])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pyerrors import Obs
 
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._symmetry.channel import Channel, shortest
 from glueball._symmetry.group import SymmetryGroup
@@ -16,7 +17,7 @@ LEAST_GAUGE_SCATTER = 0.15
 
 
 @dataclass(frozen=True)
-class Calibrator:
+class Calibrator(Doubtful):
     """`c` is None without a standard energy, whose systematic error gives it the relative error `window`."""
 
     sector: str

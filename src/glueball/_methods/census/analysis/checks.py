@@ -11,6 +11,7 @@ from glueball._methods.census.analysis.counts import Count, analyse_counts
 from glueball._methods.census.model import SMALLEST_DECAY
 from glueball._methods.census.samples import extent, stored_arrays
 from glueball._methods.census.settings import Census
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES, FEWEST_SAMPLES
 
 # Twice the decay across a slab: a state that runs round the lattice is then a correction of second order.
@@ -18,11 +19,12 @@ _SMALLEST_WINDING = 2 * SMALLEST_DECAY
 _SIGNIFICANCE = 2
 
 
-def census_warnings(study: Study) -> Iterator[str]:
+def census_warnings(study: Study) -> Iterator[str | Doubt]:
     for run in study.runs:
         if arrays := stored_arrays(run):
             chains = len(next(a for name, a in arrays.items() if name.startswith("monitor")))
-            yield from ensemble_warnings(run, "census", extent(run), np.arange(chains), arrays)
+            texts = ensemble_warnings(run, "census", extent(run), np.arange(chains), arrays)
+            yield from doubts_on(texts, method="census", L=run.L, T=extent(run))
         elif run.parameters.section(Census):
             yield f"{run.folder.path} has no samples of the census yet: run for longer"
     for survey, counts in analyse_counts(study):
@@ -30,13 +32,17 @@ def census_warnings(study: Study) -> Iterator[str]:
         if not counts:
             yield f"{where} has fewer than {FEWEST_SAMPLES} rings, too few for an error bar: run for longer"
             continue
+        place = {key: getattr(counts[0], key) for key in ("method", "L", "T", "slab", "rings")}
         if (rings := counts[0].rings) < ENOUGH_SAMPLES:
-            doubt = 1 / math.sqrt(2 * (rings - 1))
-            yield f"{where} has only {rings} rings, so its errors may be off by {doubt:.0%}: run for longer"
+            off = 1 / math.sqrt(2 * (rings - 1))
+            text = f"{where} has only {rings} rings, so its errors may be off by {off:.0%}: run for longer"
+            yield Doubt(text, **place)
         agreements = {row.sector: row.agreement for row in counts[0].calibrators}
         for sector, agreement in (agreements | {row.sector: row.agreement for row in counts}).items():
-            yield from agreement_warnings(f"{sector} in {where}", agreement)
-        yield from _decay_warnings(where, counts)
+            yield from doubts_on(
+                agreement_warnings(f"{sector} in {where}", agreement), sector=sector, **place
+            )
+        yield from doubts_on(_decay_warnings(where, counts), **place)
         if uncalibrated := [repr(count.sector) for count in counts if count.c is None]:
             yield (
                 f"{where} cannot count {', '.join(uncalibrated)}, since no other calibrating sector has a "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from pyerrors import Obs
 from scipy.optimize import brentq
@@ -19,6 +20,7 @@ from glueball._methods.census.analysis.calibration import (
 from glueball._methods.census.analysis.channels import Measured, measure_channel
 from glueball._methods.census.model import state_weight, weight_slope
 from glueball._methods.census.samples import Survey, gather_surveys, ring_squares
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import worst_agreement
 from glueball._symmetry.channel import Channel
@@ -31,7 +33,7 @@ _LARGEST_LOG_ERROR = 3
 
 
 @dataclass(frozen=True)
-class Count:
+class Count(Doubtful):
     """What the census says of one sector. `states` and `energy` are approximate.
 
     Each has a systematic error, from the scatter of c and the windows of the standard energies, which the
@@ -41,6 +43,7 @@ class Count:
     `agreement` is the χ² between folders. What could not be determined is None.
     """
 
+    method: ClassVar[str] = "census"
     beta: float | None
     L: int
     T: int

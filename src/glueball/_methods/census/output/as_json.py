@@ -2,7 +2,7 @@
 
 from pyerrors import Obs
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import quality_json
 from glueball._methods.census.analysis.counts import Count
 
@@ -32,14 +32,17 @@ def count_json(count: Count) -> Json:
                 "standard_energy": obs_json(row.standard_energy),
                 "standard_energy_systematic": row.standard_energy_systematic,
                 "c": obs_json(row.c),
+                **doubts_json(row.doubts),
             }
             for row in count.calibrators
         ],
+        **doubts_json(count.doubts),
     }
 
 
 def tagged_observables(count: Count) -> list[tuple[Obs | None, Json]]:
     place = {"method": "census", "L": count.L, "T": count.T, "slab": count.slab, "sector": count.sector}
+    place |= doubts_json(count.doubts) if count.doubts else {}
     tags: dict[str, Json] = {name: {} for name in ("force_squared", "explained", "standard_energy", "c")}
     for name in ("states", "energy"):
         tags[name] = {"approximate": True, "systematic": getattr(count, f"{name}_systematic")}

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from glueball._display.canvas import Plot, plain, points
 from glueball._methods.census.analysis.counts import Count
 from glueball._methods.census.output.tables import surveys
+from glueball._statistics.doubts import doubts_of
 from glueball._statistics.linear import analysed
 
 _SIDE_BY_SIDE = 0.15
@@ -19,7 +20,7 @@ def census_plots(counts: Sequence[Count]) -> Iterator[Plot]:
     for group in surveys(counts):
         if counted := [count for count in group if count.states is not None]:
             subject = f"approximate counts, L = {group[0].L}, slab = {group[0].slab}"
-            yield Plot("Census", subject, partial(_counts, counted))
+            yield Plot("Census", subject, partial(_counts, counted), doubts_of(counted))
 
 
 def _counts(counts: Sequence[Count], axes: Axes) -> None:
@@ -29,11 +30,13 @@ def _counts(counts: Sequence[Count], axes: Axes) -> None:
         total = math.hypot(count.states.dvalue, count.states_systematic or 0)
         highest = max(highest, count.states.value + total)
         labels = ["states", "with the systematic", "explained"] if x == 0 else [None] * 3
-        points(axes, [x], [count.states], color="C0", label=labels[0])
+        points(axes, [x], [count.states], doubted=bool(count.doubts), color="C0", label=labels[0])
         axes.errorbar(x, count.states.value, total, color="C0", alpha=0.3, lw=4, label=labels[1])
         if count.explained is not None:
             known = analysed(count.states * count.explained)
-            points(axes, [x + _SIDE_BY_SIDE], [known], color="C1", label=labels[2])
+            points(
+                axes, [x + _SIDE_BY_SIDE], [known], doubted=bool(count.doubts), color="C1", label=labels[2]
+            )
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.grid(axis="y", lw=0.5)
     names = [plain(count.sector) for count in counts]

@@ -18,6 +18,7 @@ from glueball._methods.census.analysis.counts import analyse_counts
 from glueball._methods.census.output.as_json import count_json, tagged_observables
 from glueball._methods.census.output.tables import APPROXIMATE, census_tables
 from glueball._methods.census.samples import extent, gather_surveys, ring_squares, stored_arrays
+from glueball._statistics.doubts import Doubt
 
 if TYPE_CHECKING:
     from glueball._display.canvas import Plot
@@ -27,7 +28,7 @@ class CensusReporter(Reporter):
     def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
         return {"census": tuple(count for _, counts in analyse_counts(study) for count in counts)}
 
-    def warnings(self, study: Study) -> Iterable[str]:
+    def warnings(self, study: Study) -> Iterable[str | Doubt]:
         return census_warnings(study)
 
     def tables(self, report: Results) -> Iterable[Table]:
@@ -41,7 +42,15 @@ class CensusReporter(Reporter):
             place = count.sector, "census (approximate)", count.L, count.T
             gev = in_gev(count.mass, report.scale_for(count))
             bound = count.energy_bound if count.energy is None else None
-            yield Energy(*place, count.energy, count.mass, gev, bound, systematic=count.energy_systematic)
+            yield Energy(
+                *place,
+                count.energy,
+                count.mass,
+                gev,
+                bound,
+                systematic=count.energy_systematic,
+                doubts=count.doubts,
+            )
 
     def remarks(self, report: Results) -> Iterable[str]:
         return [APPROXIMATE] if report.census else []

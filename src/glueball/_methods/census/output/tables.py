@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from glueball._display.marks import marked, with_marks
 from glueball._display.table import Table
 from glueball._fits.tables import agreement_notes, energy_cell
 from glueball._fits.window import is_resolved
@@ -16,7 +17,7 @@ APPROXIMATE = (
 
 def surveys(counts: Sequence[Count]) -> Iterator[list[Count]]:
     """The counts that came from one set of sweeps."""
-    return (list(group) for _, group in groupby(counts, lambda count: id(count.calibrators)))
+    return (list(group) for _, group in groupby(counts, lambda count: id(count.calibrators[0].force_squared)))
 
 
 def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
@@ -24,7 +25,7 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
         first = group[0]
         place = f"L = {first.L}, slab = {first.slab}"
         bounded = any(count.states is None and count.states_bound for count in group)
-        yield Table(
+        table = Table(
             f"Census (approximate), {place}, from {first.rings} rings",
             ["sector", "states", "explained", "energy", "standard", "J"],
             list(map(_row, group)),
@@ -37,8 +38,9 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
                 *agreement_notes(count.agreement for count in group),
             ],
         )
+        yield with_marks(table, [count.doubts for count in group])
         scatters = sorted({f"{count.scatter:.0%}" for count in group if count.scatter is not None})
-        yield Table(
+        table = Table(
             f"Calibration of the census, {place}",
             ["sector", "c", "standard", "J"],
             [
@@ -52,13 +54,14 @@ def census_tables(counts: Sequence[Count]) -> Iterator[Table]:
             ],
             [f"The scatter of c is taken as {' or '.join(scatters)}."] if scatters else [],
         )
+        yield with_marks(table, [row.doubts for row in first.calibrators])
 
 
 def states_cell(count: Count) -> str:
     if count.states is not None:
         return with_systematic(count.states, count.states_systematic)
     if count.states_bound:
-        return f"no signal, < {float(rounded_up(count.states_bound)):g}"
+        return marked(f"no signal, < {float(rounded_up(count.states_bound)):g}", count.doubts)
     return "-" if is_resolved(count.force_squared) else "no signal"
 
 
