@@ -110,3 +110,32 @@ def test_warnings(run, rows, options, warning):
 def test_bad_options(run, option, value, cause):
     with pytest.raises(GlueballError, match=cause):
         run(L8, option, value)
+
+
+def test_beta_leaves_the_deconfined_row_out_and_says_so(run):
+    fit, by_hand = run(L8, "--beta", "5.7", "--json"), run(L8, "--tmin", "5", "--json")
+    assert (fit["fitted_T"], fit["doubts"]) == ([5, 6, 8, 12], [])
+    assert fit["multiplicity"] == by_hand["multiplicity"]
+    assert "leave out T = 4, which is deconfined" in fit["warnings"][0]
+    hot, *others = fit["effective_energies"]
+    assert "deconfined" in hot["doubts"][0] and hot["mass_gev"] is None
+    assert all(row["mass_gev"] and not row["doubts"] for row in others)
+    assert run(L8, "--beta", "5.7", "--tmin", "4", "--json")["doubts"] == hot["doubts"]
+
+
+def test_a_table_that_is_deconfined_throughout_has_no_fit_and_no_gev(run):
+    fit = run(L8, "--beta", "6.5", "--json")
+    assert (fit["fitted_T"], fit["mass"], fit["constant_fit"]) == ([], None, None)
+    assert all(row["energy"] and row["doubts"] and not row["mass_gev"] for row in fit["effective_energies"])
+
+
+def test_a_box_that_is_deconfined_in_space_joins_no_other_and_gives_no_gev(run):
+    fit = run(L8 + L10 + "4 6 1 2.0(2)e-5\n", "--beta", "5.7", "--json")
+    assert fit["dispersion"] == run(L8 + L10, "--beta", "5.7", "--json")["dispersion"]
+    assert any("joins L = 4 to another" in warning for warning in fit["warnings"])
+    assert [series["mass_gev"] is None for series in fit["series"]] == [True, False, False, False]
+
+
+def test_colours_without_beta_is_refused(run):
+    with pytest.raises(GlueballError, match="give --beta too"):
+        run(L8, "--colours", "2")

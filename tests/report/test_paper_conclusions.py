@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import glueball
-from glueball._fits.dispersion import mass_from_energy, momentum_squared
 from glueball._fits.scale import in_gev, systematic_in_gev
 from glueball._fits.table.fit import SeriesKey, fit_table
 from glueball._fits.table.numbers import parse_number
@@ -17,7 +16,7 @@ from glueball._statistics.notation import rounded_down, show, with_systematic
 ROOT = Path(__file__).parents[2]
 PAPER, README = ROOT / "studies" / "paper", (ROOT / "README.md").read_text()
 MANUAL = (ROOT / "docs" / "reproduction.md").read_text()
-MOVING, TMIN = "p=1,0,0 C=+", 5
+MOVING = "p=1,0,0 C=+"
 
 
 def section(title):
@@ -37,7 +36,7 @@ def ours(quantity):
 
 @pytest.fixture(scope="module")
 def report():
-    return report_of("The paper's conclusions", tmin=TMIN)
+    return report_of("The paper's conclusions")
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +80,7 @@ def test_the_multiplicity_with_the_standard_energy(report):
             *(f"{test.statistical_distance:.1f} [{test.distance:.1f}]" for test in found.integers),
         ]
         for found in report.comparisons
+        if not found.doubts
     ]
     quoted = re.findall(r"^\| (\d+ \|.*) \|$", section("The paper's conclusions"), re.M)
     assert [row.split(" | ") for row in quoted] == rows
@@ -106,7 +106,7 @@ def test_the_dispersion_relation_and_the_finite_volume(report):
     _, *rows = re.findall(r"^\| [^|]* \| ([^|]*) \| ([^|]*) \|$", text, re.M)
     theirs, our_column = map(list, zip(*rows, strict=True))
 
-    table = fit_table(PAPER / "published.csv", TMIN, 5.7)
+    table = fit_table(PAPER / "published.csv", beta=5.7)
     masses = [point.mass for L in (8, 10) for point in table.series[SeriesKey(L, 1)].points if point.T == 6]
     assert theirs == dispersion_column(table.dispersion, *masses)
 
@@ -129,17 +129,13 @@ def test_the_mass_gap():
         show(share),
         show(singlets.over_vacuum),
         with_systematic(gap.expected, gap.expected_systematic),
+        show(gap.least_expected),
         rounded_down(singlets.energy_bound),
     ]
     assert ours("the singlets orthogonal") == show(singlets.ratio)
-    assert f"leaves the question {gap.verdict}" in text
-
-    short = analysed(gap.expected - singlets.over_vacuum)
-    assert f"by {errors_from_zero(short)} statistical errors" in text
-    assert f"by only {short.value / math.hypot(short.dvalue, gap.expected_systematic):.1f} with" in text
-    assert (
-        f"M ≤ {show(mass_from_energy(gap.moving.subtraction.energy_below, momentum_squared([1], 8)))}" in text
-    )
+    assert f"verdict is `{gap.verdict}`" in text
+    assert f"by {errors_from_zero(gap.least_expected - singlets.over_vacuum)} errors" in text
+    assert f"M ≤ {show(gap.mass_below)}" in text
 
 
 def test_the_papers_bound_on_the_singlets():
@@ -147,10 +143,7 @@ def test_the_papers_bound_on_the_singlets():
     assert f"whose figure gives {-math.log(value + 2 * error) / 6:.2f} in" in section("The mass gap")
 
 
-def test_the_steps_behind_the_systematic_errors(series):
-    step = analysed(series.points[-1].energy - series.points[-2].energy)
-    assert f"step to T = {series.points[-2].T}, which has an error of {step.dvalue:.3f}" in MANUAL
-
+def test_the_fit_from_a_longer_T():
     (fit,) = (
         fit for fit in report_of("The paper's conclusions", tmin=8).fits if (fit.L, fit.sector) == (8, MOVING)
     )

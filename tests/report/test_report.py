@@ -83,7 +83,7 @@ def test_tmin(folders):
 
 def test_only_masses_without_flux_are_given_in_gev(folders):
     report = glueball.report(folders[1])
-    ratios = (report.ratios[0], replace(report.ratios[0], flux=True))
+    ratios = tuple(replace(report.ratios[0], L=8, T=8, flux=flux) for flux in (False, True))
     plain, flux = report_json(replace(report, scale=lattice_scale(5.7), ratios=ratios))["energies"]
     assert plain["mass_gev"]["value"] == pytest.approx(1.16 * plain["mass"]["value"], rel=0.01)
     assert flux["mass_gev"] is None
@@ -147,6 +147,7 @@ def test_users_text_stays_text(folders):
 
 def test_a_history_does_not_grow_with_the_run(folders):
     sizes = []
+    ratios = glueball.report(folders[1]).ratios
     for copies in (10, 1000):
         [run] = open_runs(folders[1:])
         samples = stored_ratios(run)[2]
@@ -155,13 +156,13 @@ def test_a_history_does_not_grow_with_the_run(folders):
             for name, slab in samples.slabs.items()
         }
         stored_ratios(run)[2] = replace(samples, slabs=slabs)
-        sizes.append(len(next(sample_plots([run])).render("svg")))
+        sizes.append(len(next(sample_plots([run], ratios)).render("svg")))
     assert sizes[1] < 1.2 * sizes[0]
 
 
 def test_plots_are_saved(folders, tmp_path):
     cli("report", folders[1], "--plots", tmp_path / "new", "--plot-format", "png")
-    assert [path.read_bytes()[1:4] for path in (tmp_path / "new").iterdir()] == [b"PNG"] * 6
+    assert [path.read_bytes()[1:4] for path in (tmp_path / "new").glob("*.png")] == [b"PNG"] * 6
     assert Plot("Plot", "", lambda axes: None).render("pdf").startswith(b"%PDF")
 
 
@@ -221,6 +222,7 @@ def test_no_cell_is_a_formula(name):
         ("report --html run.json", "part of a run folder"),
         ("report --plots run.json", "cannot make the folder"),
         ("report --plots a --plot-format gif", "pdf or png"),
+        ("report --plot-format png", "give --plots"),
     ],
 )
 def test_bad_targets_are_refused_before_a_folder_is_read(words, cause, tmp_path, monkeypatch):

@@ -12,7 +12,9 @@ from glueball._errors import GlueballError
 def fit(
     table: Annotated[Path, typer.Argument(help="Columns T, ratio and error; L and n for masses.")],
     tmin: Annotated[int | None, typer.Option(help="Fit only the rows with at least this T.")] = None,
-    beta: Annotated[float | None, typer.Option(help="The coupling, for masses in GeV.")] = None,
+    beta: Annotated[
+        float | None, typer.Option(help="The coupling: gives GeV, and leaves deconfined rows out.")
+    ] = None,
     multiplicities: Annotated[
         str, typer.Option(help="Integers to test. Effective energies assume the smallest.")
     ] = "1,2,3",

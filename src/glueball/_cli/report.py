@@ -18,18 +18,23 @@ if TYPE_CHECKING:
 def report(
     folders: Annotated[list[Path], typer.Argument(help="Run folders. Different seeds combine as replicas.")],
     tmin: Annotated[
-        int | None, typer.Option(help="Fit only the lattices with at least this T. [default: all]")
+        int | None,
+        typer.Option(help="Fit only the lattices with at least this T. [default: all that are confined]"),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     html: Annotated[Path | None, typer.Option(help="Also write one page with the tables and plots.")] = None,
     plots: Annotated[Path | None, typer.Option(help="Also save each plot in this folder.")] = None,
-    plot_format: Annotated[str, typer.Option(help="pdf or png.")] = "pdf",
+    plot_format: Annotated[str | None, typer.Option(help="For --plots: pdf or png. [default: pdf]")] = None,
     tables: Annotated[
         Path | None, typer.Option(help="Also save the main tables in this folder, as CSV and LaTeX.")
     ] = None,
 ) -> None:
     """Print ratios, energies and masses, with errors and warnings."""
-    plot_format = plot_format.lower()
+    if plot_format is not None and not plots:
+        raise GlueballError(
+            "--plot-format is the format of the files that --plots saves: give --plots DIR too"
+        )
+    plot_format = "pdf" if plot_format is None else plot_format.lower()
     _check_outputs(html, plots, plot_format, tables)
     from glueball._runs.opening import open_runs
 
@@ -38,19 +43,11 @@ def report(
     from glueball._report.building import build_report
 
     result = build_report(runs, tmin)
-    if html or plots:
-        from glueball._report.files import write_page, write_plots
-        from glueball._report.pictures import all_plots
+    if html or plots or tables:
+        from glueball._report.files import write_files
 
-        drawn = all_plots(result)
-        if html:
-            write_page(result, drawn, html)
-        if plots:
-            write_plots(drawn, plots, plot_format)
-    if tables:
-        from glueball._report.export.tables import write_tables
-
-        write_tables(result, tables)
+        for remark in write_files(result, html=html, plots=plots, plot_format=plot_format, tables=tables):
+            say(remark, stderr=True)
     if as_json:
         print_json(report_json(result))
     else:

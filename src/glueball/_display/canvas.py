@@ -20,6 +20,7 @@ from glueball._display.marks import reasons
 
 _TITLE_WIDTH = 54
 _CAPTION_WIDTH, _CAPTION_LINES = 76, 4
+_CAPTION_LINE_HEIGHT = 0.038  # of the figure's
 _DOUBTED = "x"
 _MOST_COLUMNS = 3
 # A legend's size is estimated, since measuring it would draw every plot twice.
@@ -89,8 +90,11 @@ class Plot:
 def _caption(axes: Axes, doubts: Sequence[str]) -> None:
     crosses = any(line.get_marker() == _DOUBTED for line in axes.lines)
     text = f"{'Crosses are in' if crosses else 'In'} doubt: {reasons(doubts)}."
+    lines = textwrap.wrap(
+        text, _CAPTION_WIDTH, max_lines=_CAPTION_LINES, placeholder=" … (see the warnings)."
+    )
     axes.annotate(
-        textwrap.fill(text, _CAPTION_WIDTH, max_lines=_CAPTION_LINES, placeholder=" … (see the warnings)."),
+        "\n".join(lines),
         (0, 0),
         (0, -4),
         xycoords=("axes fraction", axes.xaxis.label),
@@ -100,7 +104,8 @@ def _caption(axes: Axes, doubts: Sequence[str]) -> None:
         color="#b42318",
         parse_math=False,
     )
-    axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
+    if isinstance(figure := axes.figure, Figure) and not figure.get_layout_engine():
+        figure.subplots_adjust(bottom=_STYLE["figure.subplot.bottom"] + _CAPTION_LINE_HEIGHT * len(lines))
 
 
 def _legend_above(axes: Axes) -> None:
@@ -147,15 +152,28 @@ def plain(text: str) -> str:
     return textwrap.fill(" ".join(text.split()), _TITLE_WIDTH, max_lines=2).replace("$", r"\$")
 
 
-def points(axes: Axes, x: Sequence[float], y: Sequence[Obs], *, doubted: bool = False, **style: Any) -> None:
-    """Doubted ones are crosses with dotted bars."""
-    if y:
-        values, errors = [point.value for point in y], [point.dvalue for point in y]
-        look: dict[str, Any] = (
-            {"fmt": _DOUBTED, "markersize": 6} if doubted else {"fmt": "o", "markersize": 4}
-        )
-        (bars,) = axes.errorbar(x, values, errors, capsize=2, **look | style).lines[2]
-        bars.set_linestyle(":" if doubted else "-")
+def points(
+    axes: Axes, x: Sequence[float], y: Sequence[Obs], *, doubted: bool | Sequence[bool] = False, **style: Any
+) -> None:
+    """Those that are `doubted`, all or some, are crosses with dotted bars."""
+    flags = [doubted] * len(y) if isinstance(doubted, bool) else doubted
+    for flag, marker, size in ((False, "o", 4), (True, _DOUBTED, 6)):
+        if chosen := [n for n, own in enumerate(flags) if own == flag]:
+            columns = zip(*((x[n], y[n].value, y[n].dvalue) for n in chosen), strict=True)
+            look: dict[str, Any] = {"fmt": marker, "markersize": size, "capsize": 2} | style
+            dots, _, (bars,) = axes.errorbar(*columns, **look).lines
+            bars.set_linestyle(":" if flag else "-")
+            style |= {"label": None, "color": dots.get_color()}
+
+
+def bound_points(
+    axes: Axes, bounds: Sequence[tuple[float, float, Sequence[str]]], marker: str, **style: Any
+) -> None:
+    """Each is its x, its y and its doubts. One in doubt is crossed out."""
+    if bounds:
+        axes.plot([x for x, _, _ in bounds], [y for _, y, _ in bounds], marker, **style)
+    if doubted := [(x, y) for x, y, doubts in bounds if doubts]:
+        axes.plot(*zip(*doubted, strict=True), _DOUBTED, color="black", markersize=8, markeredgewidth=0.7)
 
 
 def band(axes: Axes, level: Obs, color: str, label: str | None = None) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from glueball._display.table import Table, is_text_column
 
 MARK = "?"
-_MEASURED = re.compile(r"\d\(\d|^[<>] ")
+_MEASURED = r"\d\(\d|^[<>] "
 
 
 def marked(number: str, doubts: Sequence[str]) -> str:
@@ -23,17 +23,22 @@ def mark_notes(doubts: Iterable[str]) -> list[str]:
     return [f"{MARK} marks a number in doubt: {text}."] if (text := reasons(doubts)) else []
 
 
-def with_marks(table: Table, doubts: Sequence[Sequence[str]], columns: Sequence[str] = ()) -> Table:
+def with_marks(
+    table: Table, doubts: Sequence[Sequence[str]], columns: Sequence[str] = (), also: Sequence[str] = ()
+) -> Table:
     """Marks the values with errors, and the bounds, of each row with doubts, and says why in the first note.
 
-    `doubts` has those of each row. With `columns`, only the cells under those headings are marked.
+    `doubts` has those of each row. With `columns`, the numbers under those headings are marked instead.
+    `also` are the doubts of numbers that are marked in its notes.
     """
     chosen = [heading in columns if columns else not is_text_column(heading) for heading in table.headings]
+    number = r"\d" if columns else _MEASURED
     rows = [
         [
-            marked(cell, own) if is_chosen and _MEASURED.search(cell) else cell
+            marked(cell, own) if is_chosen and re.search(number, cell) else cell
             for cell, is_chosen in zip(row, chosen, strict=True)
         ]
         for row, own in zip(table.rows, doubts, strict=True)
     ]
-    return replace(table, rows=rows, notes=[*mark_notes(one for own in doubts for one in own), *table.notes])
+    explained = mark_notes(one for own in (*doubts, also) for one in own)
+    return replace(table, rows=rows, notes=[*explained, *table.notes])

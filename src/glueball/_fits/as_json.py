@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit, DispersionLine
 from glueball._fits.integers import IntegerTest
@@ -51,7 +51,7 @@ def integers_json(tests: Iterable[IntegerTest]) -> list[Json]:
     return [vars(test) | {"p_value": test.p_value} for test in tests]
 
 
-def dispersion_json(fit: DispersionFit, scale: Scale | None = None) -> Json:
+def dispersion_json(fit: DispersionFit, scale: Scale | None, doubts: Iterable[str]) -> Json:
     return {
         "points": [
             {"momentum_squared": p2, "energy": obs_json(energy)}
@@ -59,6 +59,7 @@ def dispersion_json(fit: DispersionFit, scale: Scale | None = None) -> Json:
         ],
         "fixed_slope": _line_json(fit.fixed, scale),
         "free_slope": fit.free and _line_json(fit.free, scale),
+        **doubts_json(doubts),
     }
 
 
@@ -85,17 +86,23 @@ def series_json(series: Series, scale: Scale | None = None) -> Json:
             **quality_json(constant),
         },
         "mass_T": best and best.T,
-        **mass_json(best.mass if best else None, scale, best.mass_systematic if best else None),
+        **mass_json(
+            best.mass if best else None,
+            best.scale(scale) if best else None,
+            best.mass_systematic if best else None,
+        ),
+        **doubts_json(series.doubts),
     }
 
 
 def table_json(fit: TableFit) -> Json:
-    entries = [key._asdict() | series_json(series, fit.scale) for key, series in fit.series.items()]
+    entries = [key._asdict() | series_json(series, fit.scale_for(key)) for key, series in fit.series.items()]
     main = next(entry for entry, one in zip(entries, fit.series.values(), strict=True) if one is fit.main)
     return {
         **main,
         "series": entries,
-        "dispersion": fit.dispersion and dispersion_json(fit.dispersion, fit.scale),
+        "dispersion": fit.dispersion
+        and dispersion_json(fit.dispersion, fit.dispersion_scale, fit.dispersion_doubts),
         "scale": fit.scale and scale_json(fit.scale),
         "warnings": list(fit.warnings),
     }
@@ -132,6 +139,7 @@ def _point_json(point: Point, scale: Scale | None) -> Json:
         "energy": obs_json(point.energy),
         "energy_bound": point.energy_bound,
         "systematic": point.systematic,
-        **mass_json(point.mass, scale, point.mass_systematic),
+        **mass_json(point.mass, point.scale(scale), point.mass_systematic),
         "fitted": point.fitted,
+        **doubts_json(point.doubts),
     }

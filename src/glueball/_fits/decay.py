@@ -12,7 +12,7 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._fits.integers import IntegerTest
-from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, shift, strong_points
+from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, shift, strong_points, within_bound
 from glueball._statistics.curve import fit_positive_curve
 from glueball._statistics.linear import LineFit, Quality, analysed, fit_constant, fit_line
 
@@ -88,6 +88,16 @@ class DecayFit(Quality):
             log_multiplicity_systematic=shift(self.log_multiplicity, other.log_multiplicity),
             fixed=tuple(replace(a, systematic=shift(a.energy, b.energy)) for a, b in pairs),
         )
+
+    def below(self, upper_bound: Obs | None, multiplicity: int) -> DecayFit:
+        """With the systematic error of the fit at that multiplicity held within a bound on the energy."""
+        fixed = (
+            replace(fit, systematic=within_bound(fit.systematic, fit.energy, upper_bound))
+            if fit.multiplicity == multiplicity
+            else fit
+            for fit in self.fixed
+        )
+        return replace(self, fixed=tuple(fixed))
 
 
 def effective_energy(ratio: Obs, T: int, multiplicity: int = 1) -> Obs:

@@ -78,6 +78,13 @@ def mass_from_energy(energy: Obs, momentum_squared: float) -> Obs | None:
     return _root(energy * energy - momentum_squared) if energy.value > 0 else None
 
 
+def deconfined_sizes(sizes: Sequence[int]) -> str:
+    return (
+        f"no dispersion fit joins L = {', '.join(map(str, sizes))} to another volume, "
+        "since it is deconfined in space"
+    )
+
+
 def fit_dispersion(momenta_squared: Sequence[float], energies: Sequence[Obs]) -> DispersionFit:
     """Fit the energies of one state at several momenta and volumes, all at one lattice spacing."""
     squares = [energy * energy for energy in energies]

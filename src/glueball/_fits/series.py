@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
@@ -19,6 +19,7 @@ from glueball._fits.decay import (
     has_weak_point,
 )
 from glueball._fits.dispersion import mass_from_energy
+from glueball._fits.scale import Scale
 from glueball._fits.window import (
     QUOTED_SIGMAS,
     RESOLVED_SIGMAS,
@@ -27,7 +28,9 @@ from glueball._fits.window import (
     shift,
     strong_points,
     window_systematic,
+    within_bound,
 )
+from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import ConstantFit, analysed
 from glueball._statistics.notation import rounded_down, show
 
@@ -39,7 +42,7 @@ Window = tuple[list[int], list["Obs"]]
 
 
 @dataclass(frozen=True)
-class Point:
+class Point(Doubtful):
     T: int
     ratio: Obs
     energy: Obs | None
@@ -47,14 +50,19 @@ class Point:
     mass: Obs | None
     fitted: bool
     systematic: float | None = None  # of the energy, from heavier states
+    deconfined: bool = False  # in time
 
     @property
     def mass_systematic(self) -> float | None:
         return mass_systematic(self.energy, self.mass, self.systematic)
 
+    def scale(self, of_series: Scale | None) -> Scale | None:
+        """A deconfined lattice holds no glueball, and so gives no GeV."""
+        return None if self.deconfined else of_series
+
 
 @dataclass(frozen=True)
-class Series:
+class Series(Doubtful):
     points: tuple[Point, ...]
     multiplicity: int  # assumed in the effective energies
     momentum_squared: float | None
@@ -66,9 +74,12 @@ class Series:
     @property
     def best(self) -> Point | None:
         """The fitted point with the longest T, where excited states matter least, unless it is weak."""
-        fitted = [point for point in self.points if point.fitted]
+        fitted = self._sources()
         strong = strong_points(*_window(fitted), self.multiplicity, QUOTED_SIGMAS)
         return fitted[strong[-1]] if strong else None
+
+    def _sources(self) -> list[Point]:
+        return [point for point in self.points if point.fitted]
 
 
 def fit_series(
@@ -77,24 +88,35 @@ def fit_series(
     multiplicities: Sequence[int] = (1, 2, 3),
     momentum_squared: float | None = None,
     tmin: int | None = None,
+    *,
+    confined: int = 0,
+    upper_bound: Obs | None = None,
 ) -> Series:
-    """Effective energies at the smallest allowed multiplicity, and the fits of those with T ≥ tmin."""
+    """Effective energies at the smallest allowed multiplicity, and the fits of those with T ≥ tmin.
+
+    A T below `confined` is deconfined, and only `tmin` brings it into the fits. The systematic errors of the
+    energies at that multiplicity respect an `upper_bound` on the lowest one.
+    """
     assumed = min(multiplicities, default=1)
     points = [
-        _point(T, analysed(ratio), assumed, momentum_squared, tmin or 0)
+        _point(T, analysed(ratio), assumed, momentum_squared, first_fitted(tmin, confined))
         for T, ratio in sorted(zip(times, ratios, strict=True), key=lambda pair: pair[0])
     ]
     energies = {point.T: point.energy for point in points if point.energy is not None}
-    points = [
-        replace(p, systematic=window_systematic(energies, p.T)) if p.T in energies else p for p in points
-    ]
+    errors = {T: within_bound(window_systematic(energies, T), energies[T], upper_bound) for T in energies}
+    points = [replace(p, systematic=errors.get(p.T), deconfined=confined > p.T) for p in points]
     fitted = [point for point in points if point.fitted]
     warnings = [warning for point in fitted if (warning := _point_warning(point, momentum_squared))]
+    if left_out := [point.T for point in points if tmin is None and not point.fitted]:
+        warnings.insert(0, deconfined_times(left_out))
+    doubts: tuple[str, ...] = ()
     try:
         decay = fit_decay(*_window(fitted), multiplicities)
         if other := _in_another_window(points, lambda window: fit_decay(*window, multiplicities)):
             decay = decay.against(other)
-        warnings += _decay_warnings(decay, assumed)
+        doubts, preference = tuple(_decay_doubts(decay)), tuple(_other_multiplicity(decay, assumed))
+        points = [replace(point, doubts=preference) for point in points]
+        warnings += (doubts := doubts + preference)
     except GlueballError as error:
         decay = None
         warnings.append(f"no decay fit: {error}")
@@ -104,7 +126,28 @@ def fit_series(
             constant = _fit_constant(_window(fitted), assumed)
             moved = _in_another_window(points, lambda window: _fit_constant(window, assumed))
             systematic = shift(constant.constant, moved and moved.constant)
-    return Series(tuple(points), assumed, momentum_squared, decay, constant, tuple(warnings), systematic)
+            systematic = within_bound(systematic, constant.constant, upper_bound)
+    return Series(
+        tuple(points),
+        assumed,
+        momentum_squared,
+        decay and decay.below(upper_bound, assumed),
+        constant,
+        tuple(warnings),
+        systematic,
+        doubts=doubts,
+    )
+
+
+def first_fitted(tmin: int | None, confined: int) -> int:
+    return confined if tmin is None else tmin
+
+
+def deconfined_times(times: Sequence[int]) -> str:
+    return (
+        f"the fits leave out T = {', '.join(map(str, times))}, which is deconfined in time: "
+        f"--tmin {min(times)} would take it in"
+    )
 
 
 def _window(points: Sequence[Point]) -> Window:
@@ -148,16 +191,17 @@ def _point_warning(point: Point, momentum_squared: float | None) -> str | None:
     return None
 
 
-def _decay_warnings(decay: DecayFit, assumed: int) -> list[str]:
-    warnings = []
+def _decay_doubts(decay: DecayFit) -> Iterator[str]:
     if decay.energy.value <= 0:
-        warnings.append("the ratios do not fall with T, so B is not an energy")
+        yield "the ratios do not fall with T, so B is not an energy"
     if decay.p_value is not None and decay.p_value < POOR_P_VALUE:
-        warnings.append(f"one exponential fits poorly (chi2/dof = {decay.chi2_dof:.3g}): start at a larger T")
+        yield f"one exponential fits poorly (chi2/dof = {decay.chi2_dof:.3g}): start at a larger T"
+
+
+def _other_multiplicity(decay: DecayFit, assumed: int) -> Iterator[str]:
     squares = {test.multiplicity: test.statistical_distance**2 for test in decay.integers}
     if (best := decay.preferred) and squares[assumed] - squares[best.multiplicity] > DECISIVE_CHI2_GAIN:
-        warnings.append(
+        yield (
             f"the effective energies and masses assume multiplicity {assumed}, "
             f"but the data prefer {best.multiplicity}"
         )
-    return warnings

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from glueball._display.marks import marked, with_marks
 from glueball._display.table import Table
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit
 from glueball._fits.integers import IntegerTest
-from glueball._fits.scale import Scale, in_gev, systematic_in_gev
+from glueball._fits.scale import GEV_CONVENTION, Scale, in_gev, systematic_in_gev
 from glueball._fits.series import Point, Series
 from glueball._statistics.linear import Quality
 from glueball._statistics.notation import rounded_down, show, with_systematic
@@ -25,7 +26,7 @@ def series_tables(
     series: Series, scale: Scale | None, label: str, notes: Sequence[str] = ()
 ) -> Iterator[Table]:
     masses = series.momentum_squared is not None
-    yield Table(
+    table = Table(
         _titled(f"Effective energies at multiplicity {series.multiplicity}", label),
         ["T", "ratio", "energy", *(mass_headings(scale) if masses else []), "fitted"],
         [
@@ -33,19 +34,27 @@ def series_tables(
                 str(point.T),
                 show(point.ratio),
                 energy_cell(point.energy, point.energy_bound, point.systematic),
-                *(mass_cells(point.mass, point.mass_systematic, scale) if masses else []),
+                *(
+                    mass_cells(point.mass, point.mass_systematic, scale, withheld=point.deconfined)
+                    if masses
+                    else []
+                ),
                 "yes" if point.fitted else "no",
             ]
             for point in series.points
         ],
-        [*_summary(series, scale), *notes],
+        [*_summary(series, scale), *notes, *([GEV_CONVENTION] if masses and scale else [])],
+    )
+    yield with_marks(
+        table, [point.doubts for point in series.points], also=series.doubts * bool(series.constant)
     )
     if series.decay:
-        yield _decay_table(series.decay, label)
+        table = _decay_table(series.decay, label)
+        yield with_marks(table, [series.doubts] * len(table.rows))
 
 
 def dispersion_table(
-    fit: DispersionFit, scale: Scale | None, label: str = "", notes: Sequence[str] = ()
+    fit: DispersionFit, scale: Scale | None, doubts: Sequence[str], label: str = "", notes: Sequence[str] = ()
 ) -> Table:
     rows = [
         [
@@ -57,7 +66,10 @@ def dispersion_table(
         for line in filter(None, (fit.fixed, fit.free))
     ]
     headings = ["c", "M^2", *mass_headings(scale), "chi2/dof", "dof"]
-    return Table(_titled("Fit of E^2 = M^2 + c p^2", label), headings, rows, notes)
+    notes = [*notes, *([GEV_CONVENTION] if scale else [])]
+    return with_marks(
+        Table(_titled("Fit of E^2 = M^2 + c p^2", label), headings, rows, notes), [doubts] * len(rows)
+    )
 
 
 def energy_cell(energy: Obs | None, lower_bound: float | None, systematic: float | None = None) -> str:
@@ -68,8 +80,11 @@ def mass_headings(scale: Scale | None) -> list[str]:
     return ["mass", "mass/GeV"] if scale else ["mass"]
 
 
-def mass_cells(mass: Obs | None, systematic: float | None, scale: Scale | None) -> list[str]:
-    physical = with_systematic(in_gev(mass, scale), systematic_in_gev(systematic, scale))
+def mass_cells(
+    mass: Obs | None, systematic: float | None, scale: Scale | None, *, withheld: bool = False
+) -> list[str]:
+    """A value in GeV that is `withheld` keeps its cell."""
+    physical = "-" if withheld else with_systematic(in_gev(mass, scale), systematic_in_gev(systematic, scale))
     return [with_systematic(mass, systematic), *([physical] if scale else [])]
 
 
@@ -126,16 +141,18 @@ def _decay_table(fit: DecayFit, label: str) -> Table:
 
 def _summary(series: Series, scale: Scale | None) -> Iterator[str]:
     if fit := series.constant:
-        energy = with_systematic(fit.constant, series.constant_systematic)
+        energy = marked(with_systematic(fit.constant, series.constant_systematic), series.doubts)
         yield f"Constant fit: E = {energy}, chi2/dof = {_quality_cells(fit)[0]}."
     if (best := series.best) and best.mass is not None:
-        physical = f", or {show(in_gev(best.mass, scale))} GeV" if scale else ""
-        yield f"Mass from T = {best.T}: M = {show(best.mass)}{physical}{_mass_doubt(best, scale)}."
+        scale = best.scale(scale)
+        mass, gev = (marked(show(value), best.doubts) for value in (best.mass, in_gev(best.mass, scale)))
+        physical = f", or {gev} GeV" if scale else ""
+        yield f"Mass from T = {best.T}: M = {mass}{physical}{_mass_systematic(best, scale)}."
     if any(point.systematic is not None for point in series.points):
         yield SYSTEMATIC
 
 
-def _mass_doubt(point: Point, scale: Scale | None) -> str:
+def _mass_systematic(point: Point, scale: Scale | None) -> str:
     if (systematic := point.mass_systematic) is None:
         return ""
     return f", with a systematic error of {systematic:.2g}" + (

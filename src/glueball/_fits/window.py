@@ -55,6 +55,17 @@ def window_systematic(energies: Mapping[int, Obs], T: int) -> float | None:
     return float(max(shifts)) if shifts else None
 
 
+def within_bound(systematic: float | None, energy: Obs, upper_bound: Obs | None) -> float | None:
+    """Heavier states cannot have lowered an energy by more than its distance from an upper bound.
+
+    The bound's own error is added to that distance. Where nothing else is known, it is the systematic error.
+    """
+    if upper_bound is None:
+        return systematic
+    room = float(max(0.0, upper_bound.value - energy.value) + upper_bound.dvalue)
+    return room if systematic is None else min(systematic, room)
+
+
 def shift(quantity: Obs, other: Obs | None) -> float | None:
     """The systematic error that the same result from another window implies."""
     return None if other is None else float(abs(quantity.value - other.value))

@@ -8,6 +8,7 @@ from pyerrors import Obs, cov_Obs
 from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import mass_json
 from glueball._fits.scale import Scale
+from glueball._statistics.doubts import Doubtful
 
 
 class Measured(Protocol):
@@ -40,6 +41,11 @@ class Measured(Protocol):
 
 def place_json(result: Measured) -> Json:
     return {"L": result.L, "T": result.T, "sector": result.sector}
+
+
+def doubts_tag(result: Doubtful) -> Json:
+    """For the tag of an exported observable, which has the key only if there are any."""
+    return doubts_json(result.doubts) if result.doubts else {}
 
 
 def energy_json(result: Measured, method: str, scale: Scale | None) -> Json:

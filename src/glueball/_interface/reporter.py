@@ -99,6 +99,10 @@ class Reporter(ABC):
         """A `Doubt` joins the `doubts` of each `Doubtful` result that it touches. Text touches none."""
         return ()
 
+    def fitted_times(self, study: Study) -> Iterable[int]:
+        """The time extents among which `tmin` chooses."""
+        return ()
+
     def energies(self, report: Results) -> Iterable[Energy]:
         """The method's rows of the summary."""
         return ()

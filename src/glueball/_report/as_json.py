@@ -5,6 +5,7 @@ from itertools import product
 from glueball._continuum.output.as_json import continuum_json
 from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import scale_json
+from glueball._fits.scale import R0_FM
 from glueball._interface.reporter import Energy
 from glueball._methods import METHODS
 from glueball._report.report import Report
@@ -43,4 +44,4 @@ def _summary_row(row: Energy) -> Json:
     numbers = {key: getattr(row, key) for key in plain} | {
         key: obs_json(getattr(row, key)) for key in measured
     }
-    return numbers | doubts_json(row.doubts)
+    return numbers | {"r0_fm": None if row.mass_gev is None else R0_FM} | doubts_json(row.doubts)

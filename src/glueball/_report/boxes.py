@@ -13,10 +13,12 @@ from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 
 
-def lattice_doubts(study: Study, beta: float, rows: Sequence[Energy]) -> Iterator[Doubt]:
+def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> Iterator[Doubt]:
+    """Without the `beta` of Wilson's action, only a measured flux loop tells anything of the box."""
     times = [T for run in study.runs for _, T in lattices_of(run.parameters)]
     colours = study.runs[0].parameters.lattice.colours
-    yield from box_doubts(beta, [run.L for run in study.runs], times, colours)
+    if beta is not None:
+        yield from box_doubts(beta, [run.L for run in study.runs], times, colours)
     # A method may measure sectors that its run file does not list.
     groups = {run.L: run.parameters.theory.group for run in study.runs}
     masses = [
@@ -31,7 +33,7 @@ def lattice_doubts(study: Study, beta: float, rows: Sequence[Energy]) -> Iterato
     warned: dict[str, str] = {}
     for row, sector, mass in masses:
         loops = [loop for other, kind, loop in masses if other.L == row.L and _is_one_loop(kind) and loop > 0]
-        loop = min(loops, default=flux_loop_energy(beta, row.L, colours))
+        loop = min(loops, default=beta and flux_loop_energy(beta, row.L, colours))
         if not loop or sector.has_flux:
             continue
         place = f"{row.sector} at L = {row.L}"

@@ -8,9 +8,8 @@ from pyerrors import Obs
 
 from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._errors import GlueballError
-from glueball._fits.box import crossover_note
-from glueball._fits.scale import describe_scale, lattice_scale
-from glueball._interface.sections import Lattice
+from glueball._fits.box import crossover_note, holds_glueball
+from glueball._fits.scale import GEV_CONVENTION, describe_scale, lattice_scale
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
 from glueball._report.boxes import lattice_doubts
@@ -20,13 +19,12 @@ from glueball._statistics.doubts import Doubt, with_doubts
 
 
 def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
-    _check_tmin(runs, tmin)
-    couplings = {run.beta for run in runs}
-    if len(couplings) == 1:
-        return _with_continuum(_at_one_coupling(runs, tmin))
-    runs = [replace(run, among_couplings=True, memory={}) for run in runs]
-    groups = ([run for run in runs if run.beta == beta] for beta in sorted(filter(None, couplings)))
-    return _with_continuum(_joined(tuple(_at_one_coupling(group, tmin) for group in groups)))
+    couplings = sorted({run.beta for run in runs}, key=lambda beta: beta or 0)
+    studies = [Study(tuple(run for run in runs if run.beta == beta), tmin) for beta in couplings]
+    if tmin is not None:
+        _check_tmin(studies, tmin)
+    parts = tuple(map(_at_one_coupling, studies))
+    return _with_continuum(_joined(parts) if len(parts) > 1 else parts[0])
 
 
 def _with_continuum(report: Report) -> Report:
@@ -65,9 +63,10 @@ def _joined(parts: tuple[Report, ...]) -> Report:
     return replace(first, **lists | whole)
 
 
-def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
+def _at_one_coupling(study: Study) -> Report:
+    runs = study.runs
     _declare_independent(runs)
-    study, reporters = Study(tuple(runs), tmin), [method.reporter() for method in METHODS]
+    reporters = [method.reporter() for method in METHODS]
     results: dict[str, Any] = {}
     for reporter in reporters:
         results |= reporter.analyse(study)
@@ -75,16 +74,16 @@ def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
     warnings += [warning for reporter in reporters for warning in reporter.warnings(study)]
     declared = {field.name: results.pop(field.name) for field in fields(Report) if field.name in results}
     lattice = runs[0].parameters.lattice
-    beta = lattice.beta
+    beta, wilson_beta = lattice.beta, runs[0].parameters.wilson_beta
     flux = any(map(_names_flux, runs)) or any(level.flux for level in declared["levels"])
     report = Report(
         **declared,
-        tmin=tmin,
+        tmin=study.tmin,
         theory=f"free scalar field of mass {lattice.mass:g}"
         if beta is None
         else f"SU({lattice.colours}) at beta = {beta:g}",
-        scale=None if beta is None else lattice_scale(beta, lattice.colours),
-        notes=tuple(_notes(lattice, flux)),
+        scale=None if wilson_beta is None else lattice_scale(wilson_beta, lattice.colours),
+        notes=tuple(_notes(runs, flux)),
         warnings=(),
         core_seconds=sum(run.folder.core_seconds for run in runs),
         beta=beta,
@@ -92,7 +91,7 @@ def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
         _study=study,
     )
     if beta is not None:
-        warnings += lattice_doubts(study, beta, report.energies)
+        warnings += lattice_doubts(study, wilson_beta, report.energies)
     doubts = [warning for warning in warnings if isinstance(warning, Doubt)]
     report = replace(
         report,
@@ -100,7 +99,9 @@ def _at_one_coupling(runs: Sequence[StoredRun], tmin: int | None) -> Report:
         _further={name: with_doubts(found, doubts) for name, found in results.items()},
         warnings=tuple(dict.fromkeys(map(str, warnings))),
     )
-    return report if beta is None else replace(report, _continuum=analyse_continuum([spacing_of(report)]))
+    if beta is None or runs[0].parameters.anisotropic:
+        return report
+    return replace(report, _continuum=analyse_continuum([spacing_of(report)]))
 
 
 def _declare_independent(runs: Sequence[StoredRun]) -> None:
@@ -117,17 +118,38 @@ def _names_flux(run: StoredRun) -> bool:
     return any(sector.has_flux for _, section in run.parameters for sector in run.parameters.sectors(section))
 
 
-def _check_tmin(runs: Sequence[StoredRun], tmin: int | None) -> None:
-    longest = max(T for run in runs for T in run.parameters.lattice.T)
-    if tmin is not None and tmin > longest:
-        raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {longest}")
+def _check_tmin(studies: Sequence[Study], tmin: int) -> None:
+    times = [T for study in studies for method in METHODS for T in method.reporter().fitted_times(study)]
+    if not times:
+        raise GlueballError(
+            "--tmin chooses the lattices of the fits to [ratios], and these folders allow no such fit: "
+            "that takes one sector at several T, momenta or volumes"
+        )
+    if tmin > max(times):
+        raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {max(times)}")
 
 
-def _notes(lattice: Lattice, flux: bool) -> Iterator[str]:
+def _notes(runs: Sequence[StoredRun], flux: bool) -> Iterator[str]:
+    parameters = runs[0].parameters
+    lattice = parameters.lattice
     if lattice.stiffness not in (None, 1):
         yield "Masses take E^2 = M^2 + p^2, which holds at p > 0 only for stiffness 1."
-    if (beta := lattice.beta) is not None:
-        yield describe_scale(beta, lattice.colours)
-        yield from filter(None, [crossover_note(beta, lattice.colours)])
-        if flux and lattice_scale(beta, lattice.colours):
+    if parameters.ensemble.other_action:
+        yield (
+            "The files are not of Wilson's action, so beta is only their label: there are no values in GeV, "
+            "and the size of the box is not checked."
+        )
+    if parameters.anisotropic:
+        yield "The files are anisotropic, so energies are in units of 1/a_t, and there is no string tension."
+    if (beta := parameters.wilson_beta) is None:
+        return
+    yield describe_scale(beta, lattice.colours)
+    yield from filter(None, [crossover_note(beta, lattice.colours)])
+    if lattice_scale(beta, lattice.colours):
+        fit = [holds_glueball(beta, run.L, T) for run in runs for _, T in lattices_of(run.parameters)]
+        if any(fit):
+            yield GEV_CONVENTION
+        if not all(fit):
+            yield "A lattice that is deconfined, or too small for a glueball, gives no mass in GeV."
+        if flux:
             yield "Sectors with electric flux have no mass in GeV: their energy grows with the box."

@@ -14,14 +14,17 @@ from glueball._report.spectrum import spectrum_plots
 
 
 def all_plots(report: Results) -> list[Plot]:
-    plots = [*continuum_plots(report._continuum), *(plot for part in report.parts for plot in _plots(part))]
+    plots = [
+        *continuum_plots(report._continuum),
+        *(plot for part in report.parts for plot in _plots(part, part is not report)),
+    ]
     kinds = [plot.kind for plot in plots]
     return sorted(plots, key=lambda plot: kinds.index(plot.kind)) if len(report.parts) > 1 else plots
 
 
-def _plots(part: Results) -> list[Plot]:
+def _plots(part: Results, name_beta: bool) -> list[Plot]:
     own = [plot for method in METHODS for plot in method.reporter().plots(part, part._study)]
-    if part._study.runs[0].among_couplings:
+    if name_beta:
         own = [replace(plot, subject=f"{plot.subject}, beta = {part.beta:g}") for plot in own]
     return [*spectrum_plots(part), *own]
 

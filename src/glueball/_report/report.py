@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from glueball._arguments import plain
 from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import Limit
 from glueball._continuum.spacing import ScaledMass
@@ -131,6 +132,7 @@ class Report:
         return self.scale if holds_glueball(self.scale.beta, result.L, getattr(result, "T", None)) else None
 
     def _part(self, beta: float | None) -> Report:
+        beta = plain(beta)
         found = [part for part in self.parts if beta in (None, part.beta)]
         if len(found) == 1:
             return found[0]

@@ -14,7 +14,7 @@ from glueball._interface.reporter import Energy, Results
 from glueball._methods import METHODS
 from glueball._statistics.notation import show, with_systematic
 
-_TOO_EARLY = "There are too few samples for an error bar: repeat the run command to add more."
+_TOO_EARLY = "There are too few samples for an error bar: continue the run, or give it more files."
 
 
 class Energies(tuple[Energy, ...]):

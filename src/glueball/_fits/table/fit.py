@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,14 +13,27 @@ from glueball._display.html import tables_html
 from glueball._display.table import Table, warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
-from glueball._fits.box import box_warnings, flux_loop_energy, flux_pair_warning
+from glueball._fits.box import (
+    box_doubts,
+    flux_loop_energy,
+    flux_pair_warning,
+    holds_glueball,
+    shortest_confined,
+)
 from glueball._fits.decay import check_multiplicities
-from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, momentum_squared
+from glueball._fits.dispersion import (
+    DispersionFit,
+    MovingState,
+    deconfined_sizes,
+    fit_moving_states,
+    momentum_squared,
+)
 from glueball._fits.phases import PHASES
 from glueball._fits.scale import Scale, describe_scale, lattice_scale
-from glueball._fits.series import Series, fit_series
+from glueball._fits.series import Point, Series, fit_series
 from glueball._fits.table.reader import Row, read_table
 from glueball._fits.tables import dispersion_table, series_tables
+from glueball._statistics.doubts import Doubt, doubts_of, with_doubts
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -40,6 +53,20 @@ class TableFit:
     dispersion: DispersionFit | None
     scale: Scale | None
     warnings: tuple[str, ...]
+    _joined: dict[SeriesKey, Point] = field(default_factory=dict, repr=False)  # by the dispersion fit
+
+    @property
+    def dispersion_doubts(self) -> tuple[str, ...]:
+        return doubts_of(self._joined.values())
+
+    @property
+    def dispersion_scale(self) -> Scale | None:
+        scales = [point.scale(self.scale_for(key)) for key, point in self._joined.items()]
+        return self.scale if all(scales) else None
+
+    def scale_for(self, key: SeriesKey) -> Scale | None:
+        """None where the series' box is too small for a glueball."""
+        return self.scale if self.scale and holds_glueball(self.scale.beta, key.L) else None
 
     @property
     def main(self) -> Series:
@@ -55,9 +82,13 @@ class TableFit:
 
 def fit_tables(fit: TableFit) -> list[Table]:
     tables = [
-        table for key, series in fit.series.items() for table in series_tables(series, fit.scale, str(key))
+        table
+        for key, series in fit.series.items()
+        for table in series_tables(series, fit.scale_for(key), str(key))
     ]
-    return tables + ([dispersion_table(fit.dispersion, fit.scale)] if fit.dispersion else [])
+    if fit.dispersion:
+        tables.append(dispersion_table(fit.dispersion, fit.dispersion_scale, fit.dispersion_doubts))
+    return tables
 
 
 def fit_table(
@@ -67,12 +98,17 @@ def fit_table(
     multiplicities: Sequence[int] = (1, 2, 3),
     colours: int = 3,
 ) -> TableFit:
-    """Fit each (L, n) series of the table from T = tmin on, and the dispersion relation across them."""
+    """Fit each (L, n) series of the table from T = tmin on, and the dispersion relation across them.
+
+    With `beta` and no `tmin`, the fits leave out the rows that are deconfined in time.
+    """
     check_multiplicities(multiplicities)
     if beta is not None and not 0 < beta < math.inf:
         raise GlueballError(f"beta must be a positive number, not {beta:g}")
     if colours not in PHASES:
         raise GlueballError(f"colours must be 2, 3 or 4, not {colours!r}")
+    if colours != 3 and beta is None:
+        raise GlueballError("--colours only says which group --beta belongs to: give --beta too, or neither")
     rows = read_table(Path(path))
     longest = max(row.T for row in rows)
     if tmin is not None and tmin > longest:
@@ -80,9 +116,16 @@ def fit_table(
     groups: dict[SeriesKey, list[Row]] = {}
     for row in sorted(rows, key=lambda row: (row.L, row.n)):
         groups.setdefault(SeriesKey(row.L, row.n), []).append(row)
-    series = {key: _fit_rows(key, group, multiplicities, tmin) for key, group in groups.items()}
-    dispersion = _fit_across(list(series.values()))
-    if dispersion is None and not any(one.decay or one.constant for one in series.values()):
+    confined = shortest_confined(beta, colours)
+    series = {key: _fit_rows(key, group, multiplicities, tmin, confined) for key, group in groups.items()}
+    doubts = [] if beta is None else list(_box_doubts(beta, colours, series))
+    series = {key: with_doubts(one, doubts, L=key.L, n=key.n) for key, one in series.items()}
+    points = _moving_points(series)
+    joined = {key: point for key, point in points.items() if (key.L or confined) >= confined} or points
+    dispersion = fit_moving_states([_moving_state(series[key], point) for key, point in joined.items()])
+    has_fit = dispersion or any(one.decay or one.constant for one in series.values())
+    # Where the coupling has left rows out, the table is sound, and the warnings say why it has no fit.
+    if not has_fit and (tmin is not None or all(confined <= row.T for row in rows)):
         where = "" if tmin is None else f"from T = {tmin} on, "
         raise GlueballError(f"{path}: {where}{next(iter(series.values())).warnings[-1]}")
 
@@ -91,19 +134,24 @@ def fit_table(
         for key, one in series.items()
         for warning in one.warnings
     ]
+    if apart := sorted({key.L or 0 for key in points.keys() - joined.keys()}):
+        warnings.append(deconfined_sizes(apart))
     scale = None if beta is None else lattice_scale(beta, colours)
     if beta is not None and scale is None:
         warnings.append(describe_scale(beta, colours))
-    if beta is not None:
-        warnings += _box_warnings(beta, colours, series)
-    return TableFit(series, dispersion, scale, tuple(warnings))
+    # A row that `tmin` leaves out keeps its doubt, but needs no warning.
+    warnings += dict.fromkeys(doubt.text for doubt in doubts if doubt.where.get("T", longest) >= (tmin or 0))
+    return TableFit(series, dispersion, scale, tuple(warnings), joined if dispersion else {})
 
 
-def _fit_rows(key: SeriesKey, rows: list[Row], multiplicities: Sequence[int], tmin: int | None) -> Series:
+def _fit_rows(
+    key: SeriesKey, rows: list[Row], multiplicities: Sequence[int], tmin: int | None, confined: int
+) -> Series:
     p2 = 0.0 if key.n == 0 else None
     if key.L is not None and key.n is not None:
         p2 = momentum_squared([key.n], key.L)
-    return fit_series([row.T for row in rows], [_observable(row) for row in rows], multiplicities, p2, tmin)
+    ratios = [_observable(row) for row in rows]
+    return fit_series([row.T for row in rows], ratios, multiplicities, p2, tmin, confined=confined)
 
 
 def _observable(row: Row) -> Obs:
@@ -113,26 +161,30 @@ def _observable(row: Row) -> Obs:
     return cov_Obs(row.ratio, row.error**2, repr(row))
 
 
-def _fit_across(all_series: list[Series]) -> DispersionFit | None:
-    states = []
-    for series in all_series:
-        point = series.best or next((point for point in series.points if point.fitted), None)
-        if point and series.momentum_squared is not None:
-            weight = point.ratio / series.multiplicity
-            states.append(
-                MovingState(series.momentum_squared, point.T, weight, point.energy, point.systematic)
-            )
-    return fit_moving_states(states)
+def _moving_points(all_series: dict[SeriesKey, Series]) -> dict[SeriesKey, Point]:
+    """The one that each series of known momentum offers to the dispersion fit."""
+    return {
+        key: point
+        for key, series in all_series.items()
+        if series.momentum_squared is not None
+        and (point := series.best or next((point for point in series.points if point.fitted), None))
+    }
 
 
-def _box_warnings(beta: float, colours: int, all_series: dict[SeriesKey, Series]) -> Iterator[str]:
-    times = [point.T for series in all_series.values() for point in series.points if point.fitted]
-    yield from box_warnings(beta, [key.L for key in all_series if key.L], times, colours)
+def _moving_state(series: Series, point: Point) -> MovingState:
+    assert series.momentum_squared is not None
+    weight = point.ratio / series.multiplicity
+    return MovingState(series.momentum_squared, point.T, weight, point.energy, point.systematic)
+
+
+def _box_doubts(beta: float, colours: int, all_series: dict[SeriesKey, Series]) -> Iterator[Doubt]:
+    times = [point.T for series in all_series.values() for point in series.points]
+    yield from box_doubts(beta, [key.L for key in all_series if key.L], times, colours)
     for key, series in all_series.items():
         if key.L and (loop := flux_loop_energy(beta, key.L, colours)) and (best := series.best):
             mass = best.energy if best.mass is None else best.mass
             assert mass is not None
-            if warning := flux_pair_warning(
+            if text := flux_pair_warning(
                 f"the state at {key}", mass.value, loop, measured=False, colours=colours
             ):
-                yield warning
+                yield Doubt(text, L=key.L, n=key.n)

@@ -1,6 +1,6 @@
 """The levels of the standard method as JSON objects. What could not be determined is null."""
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import quality_json
 from glueball._interface.as_json import energy_json, place_json
 from glueball._interface.reporter import Results
@@ -18,12 +18,18 @@ def levels_json(report: Results) -> dict[str, list[Json]]:
         ],
         "bounds": [
             *(
-                place_json(level) | method | {"below": obs_json(level.upper_bound)}
+                place_json(level)
+                | method
+                | {"below": obs_json(level.upper_bound)}
+                | doubts_json(level.doubts)
                 for level in ground
                 if level.upper_bound is not None
             ),
             *(
-                place_json(level) | method | {"first_effective_above": level.floor}
+                place_json(level)
+                | method
+                | {"first_effective_above": level.floor}
+                | doubts_json(level.doubts)
                 for level in ground
                 if not level.effective
             ),
@@ -31,7 +37,8 @@ def levels_json(report: Results) -> dict[str, list[Json]]:
         "levels": [_level(level) for level in report.levels],
         "flux_pairs": [_level(level) for level in report.flux_pairs],
         "mean_plaquettes": [
-            {"L": one.L, "T": one.T, **(obs_json(one.plaquette) or {})} for one in report.mean_plaquettes
+            {"L": one.L, "T": one.T, **(obs_json(one.plaquette) or {}), **doubts_json(one.doubts)}
+            for one in report.mean_plaquettes
         ],
     }
 
@@ -53,4 +60,5 @@ def _level(level: Level) -> Json:
         "samples": level.samples,
         "folders": level.agreement and quality_json(level.agreement),
         "effective_energies": [obs_json(energy) for energy in level.effective],
+        **doubts_json(level.doubts),
     }

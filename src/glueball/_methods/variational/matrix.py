@@ -5,7 +5,7 @@ from pyerrors import Corr
 
 from glueball._errors import GlueballError
 from glueball._interface.stored import Study
-from glueball._methods.variational.samples import Chains, gather_chains
+from glueball._methods.variational.samples import Chains, gather_chains, more_samples
 from glueball._methods.variational.states import chain_matrices
 from glueball._statistics.linear import analysed
 from glueball._statistics.samples import observable
@@ -33,7 +33,7 @@ def correlation_matrix(study: Study, name: str, L: int | None, T: int | None) ->
     if not labels:
         raise GlueballError(f"the sector {name!r} has no operator on this lattice")
     if not (measured := chain_matrices(chains.replicas, channel)):
-        raise GlueballError(f"there are too few samples of {name!r} for an error bar: run for longer")
+        raise GlueballError(f"there are too few samples of {name!r} for an error bar: {more_samples(run)}")
     matrices, lengths = measured
     content = np.empty(matrices.shape[1:], dtype=object)
     for t, a, b in np.ndindex(content.shape):

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import groupby
 
 from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, points, whole_numbers
 from glueball._methods.variational.levels import Level
+from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import with_systematic
 
 
-def level_plots(levels: Sequence[Level]) -> Iterator[Plot]:
-    with_signal = (level for level in levels if level.effective)
-    for subject, states in groupby(with_signal, _subject):
-        yield Plot("Effective mass", subject, partial(_effective_mass, list(states)))
+def level_plots(levels: Sequence[Level], pairs: Sequence[Level]) -> Iterator[Plot]:
+    subjects: dict[str, list[Level]] = {}
+    for level in (*levels, *pairs):
+        if level.effective:
+            subjects.setdefault(_subject(level), []).append(level)
+    for subject, states in subjects.items():
+        yield Plot("Effective mass", subject, partial(_effective_mass, states), doubts_of(states))
 
 
 def _subject(level: Level) -> str:
@@ -31,6 +34,13 @@ def _effective_mass(levels: Sequence[Level], axes: Axes) -> None:
         label = ("flux pair" if level.pair else f"state {level.state}") + (
             "" if level.energy is None else f": {with_systematic(level.energy, level.systematic)}"
         )
-        points(axes, range(len(level.effective)), level.effective, color=color, label=label)
+        points(
+            axes,
+            range(len(level.effective)),
+            level.effective,
+            doubted=bool(level.doubts),
+            color=color,
+            label=label,
+        )
         if level.energy is not None:
             band(axes, level.energy, color)

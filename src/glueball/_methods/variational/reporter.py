@@ -11,7 +11,7 @@ from pyerrors import Obs
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
-from glueball._interface.as_json import place_json, systematic_observables
+from glueball._interface.as_json import doubts_tag, place_json, systematic_observables
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
@@ -19,7 +19,13 @@ from glueball._methods.variational.as_json import levels_json
 from glueball._methods.variational.levels import all_levels, analyse_levels, lowest_levels
 from glueball._methods.variational.plaquettes import mean_plaquettes
 from glueball._methods.variational.projection import projected_correlators
-from glueball._methods.variational.samples import chain_numbers, count_chains, gather_chains, stored_chains
+from glueball._methods.variational.samples import (
+    chain_numbers,
+    count_chains,
+    gather_chains,
+    more_samples,
+    stored_chains,
+)
 from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.states import chain_matrices
@@ -50,11 +56,13 @@ class VariationalReporter(Reporter):
                 texts = ensemble_warnings(run, "variational", T, chain_numbers(run), stored_chains(run))
                 yield from doubts_on(texts, method="variational", L=run.L, T=T)
             else:
-                yield f"{run.folder.path} has too few samples (0) for the standard method: run for longer"
+                advice = more_samples(run)
+                yield f"{run.folder.path} has too few samples (0) for the standard method: {advice}"
         for own in gather_chains(study.runs):
             if own.count < ENOUGH_SAMPLES:
                 where = f"L = {own.L}, T = {own.T}"
-                text = f"the standard method has too few samples ({own.count}) at {where}: run for longer"
+                advice = more_samples(next(run for run in study.runs if run.L == own.L))
+                text = f"the standard method has too few samples ({own.count}) at {where}: {advice}"
                 yield Doubt(text, method="variational", L=own.L, T=own.T, samples=own.count)
         for _, level in all_levels(study):
             if level.superseded:
@@ -107,7 +115,7 @@ class VariationalReporter(Reporter):
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.variational.plots import level_plots
 
-        return level_plots([level for _, level in all_levels(study)])
+        return level_plots(report.levels, report.flux_pairs)
 
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for level in (*report.levels, *report.flux_pairs):
@@ -115,11 +123,15 @@ class VariationalReporter(Reporter):
             number = {"pair" if level.pair else "state": level.state}
             place = {"method": "variational", **place_json(level), **number}
             place |= {"blocking": True} if level.blocking else {}
+            place |= doubts_tag(level)
             for name in ("energy", "mass", "overlap"):
                 yield getattr(level, name), {"quantity": name, **place}
             yield from systematic_observables(level, place)
             for t, energy in enumerate(level.effective):
                 yield energy, {"quantity": "effective_energy", **place, "t": t}
+        for one in report.mean_plaquettes:
+            tag = {"quantity": "mean_plaquette", "method": "variational", "L": one.L, "T": one.T}
+            yield one.plaquette, tag | doubts_tag(one)
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
         """Each chain's correlator of the operator that the GEVP finds for the ground state."""

@@ -134,3 +134,8 @@ def _tuning(run: StoredRun) -> Json:
     tuning = stored_tuning(run.folder, _job(run))
     assert tuning is not None
     return tuning
+
+
+def more_samples(run: StoredRun) -> str:
+    """How the user gets them."""
+    return "add files" if run.parameters.ensemble.files else "run for longer"

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from glueball._display.marks import marked, with_marks
 from glueball._display.table import Table, without_repeated_masses
 from glueball._fits.tables import agreement_notes, count_range, energy_cell
 from glueball._interface.reporter import Results
 from glueball._methods.variational.levels import Level
+from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import show, with_systematic
 
 
@@ -26,11 +28,8 @@ def level_tables(report: Results) -> Iterator[Table]:
         if _skips_a_number(levels):
             notes.append("A state whose number is missing mixes with a pair, and is listed as one.")
         notes += agreement_notes(level.agreement for level in levels)
-        notes += [
-            f"The plaquette is {show(one.plaquette)}."
-            for one in report.mean_plaquettes
-            if (one.L, one.T) == (L, T)
-        ]
+        plaquettes = [one for one in report.mean_plaquettes if (one.L, one.T) == (L, T)]
+        notes += [f"The plaquette is {marked(show(one.plaquette), one.doubts)}." for one in plaquettes]
         method = "Standard method with blocking" if blocking else "Standard method"
         table = Table(
             f"{method}, L = {L}, T = {T}, {count_range(level.samples for level in levels)} samples",
@@ -38,7 +37,8 @@ def level_tables(report: Results) -> Iterator[Table]:
             [row for level in levels for row in _level_rows(level)],
             notes,
         )
-        yield without_repeated_masses(table)
+        doubts = [level.doubts for level in levels for _ in _level_rows(level)]
+        yield without_repeated_masses(with_marks(table, doubts, ["energy", "mass"], doubts_of(plaquettes)))
 
 
 def _skips_a_number(levels: Sequence[Level]) -> bool:

@@ -1,6 +1,7 @@
 """The fits across lattices and the mass-gap verdicts, on ratios with known values and errors."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -156,3 +157,18 @@ def test_su2_finds_its_gap_without_naming_charge_conjugation():
     text = " ".join(mass_gap_statements(gap))
     assert "M is the A1+ mass and the mass gap" in text
     assert "C=" not in text
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(1.02, "heavier"), (1.3, "undecided")])
+def test_an_upper_bound_decides_what_a_noisy_mass_cannot(bound, verdict):
+    """The orthogonal sector weighs as much as a state of mass 1.15."""
+    (sector, ratio), orthogonal = moving(4, precision=0.3), measured(ORTHOGONAL, 6, math.exp(-6.9), 1e-4)
+    assert gaps((sector, ratio), orthogonal)[0].verdict == "undecided"
+    energy = analysed(Obs([math.hypot(bound, math.pi / 4) + 0.005 * noise("bound")], ["bound"]))
+    [gap] = gaps((sector, replace(ratio, upper_bound=energy)), orthogonal)
+    assert (gap.verdict, gap.mass_below.value) == (verdict, pytest.approx(bound))
+
+
+def test_a_box_that_is_deconfined_in_space_is_joined_to_no_other():
+    ratios = [moving(6, L=4), moving(6, L=8), moving(6, L=10)]
+    assert [[ratio.L for ratio in one.ratios] for one in fit_dispersions(ratios, None, 5)] == [[8, 10]]

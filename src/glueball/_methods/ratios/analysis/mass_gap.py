@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,6 @@ from pyerrors import Obs
 
 from glueball._fits.decay import effective_energy
 from glueball._fits.dispersion import mass_from_energy, momentum_squared
-from glueball._fits.series import Series
 from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import SectorFit, by_volume, longest_resolved
@@ -30,6 +29,9 @@ class MassGap(Doubtful):
 
     That ratio is smaller ("heavier"), larger ("excess") or neither ("undecided"), unless there is "no mass"
     to compare with, or the state is a "multiplet" and so no A1++. A `restricted` sector holds only singlets.
+
+    Subtraction's upper bound on the energy puts the mass below `mass_below`, and so the state adds at least
+    `least_expected`. That can decide for "heavier" too. `fit` is the decay that measured the multiplicity.
     """
 
     moving: Ratio
@@ -43,6 +45,9 @@ class MassGap(Doubtful):
     mass_systematic: float | None = None
     expected_systematic: float | None = None
     scalar: str = "A1++"  # or A1+ in SU(2)
+    mass_below: Obs | None = None
+    least_expected: Obs | None = None
+    fit: SectorFit | None = field(default=None, repr=False)
 
 
 def find_mass_gaps(
@@ -50,7 +55,7 @@ def find_mass_gaps(
 ) -> list[MassGap]:
     """One for each orthogonal sector and volume, at its longest T, against the lowest momentum."""
     groups = by_volume(ratios)
-    series = {(fit.L, fit.sector): fit.series for fit in fits}
+    decisive = {(fit.L, fit.sector): fit for fit in fits if _measured_multiplicity(fit)}
     gaps = []
     for (L, sector), orthogonal in groups.items():
         moving = [
@@ -61,9 +66,11 @@ def find_mass_gaps(
         restricted = _is_orthogonal(sector, ("A1", "A2"), group)
         if moving and (restricted or _is_orthogonal(sector, tuple(cubic.IRREPS), group)):
             p_squared, ratio = min(moving, key=lambda pair: (pair[1].energy is None, pair[0]))
-            measured = _measured_multiplicity(series.get((L, ratio.sector)))
-            gap = _compare(ratio, p_squared, measured, orthogonal[-1], restricted)
-            gaps.append(replace(gap, scalar=scalar_channel(group).name(group)))
+            fit = decisive.get((L, ratio.sector))
+            gap = _compare(ratio, p_squared, _measured_multiplicity(fit), orthogonal[-1], restricted)
+            gaps.append(
+                replace(_with_bound(gap, p_squared), scalar=scalar_channel(group).name(group), fit=fit)
+            )
     return gaps
 
 
@@ -81,8 +88,8 @@ def _is_orthogonal(sector: Sector, irreps: Sequence[str], group: SymmetryGroup) 
     )
 
 
-def _measured_multiplicity(series: Series | None) -> int | None:
-    return series.decay.singled_out if series and series.decay else None
+def _measured_multiplicity(fit: SectorFit | None) -> int | None:
+    return fit.series.decay.singled_out if fit and fit.series.decay else None
 
 
 def _compare(
@@ -113,5 +120,17 @@ def _compare(
         excess = analysed(np.log(found / expected))
         if excess.value > RESOLVED_SIGMAS * math.hypot(excess.dvalue, relative):
             verdict = "excess"
-    doubt = None if systematic is None else float(relative * expected.value)
-    return MassGap(*known, mass, expected, verdict, systematic, doubt)
+    expected_systematic = None if systematic is None else float(relative * expected.value)
+    return MassGap(*known, mass, expected, verdict, systematic, expected_systematic)
+
+
+def _with_bound(gap: MassGap, p_squared: float) -> MassGap:
+    """The bound needs no long T, and has none of the ratio's noise."""
+    bound, found = gap.moving.upper_bound, gap.orthogonal.over_vacuum
+    if gap.mass is None or bound is None or (mass := mass_from_energy(bound, p_squared)) is None:
+        return gap
+    assert found is not None
+    least = analysed(gap.multiplicity * np.exp(-mass * gap.orthogonal.T))
+    is_short = max(found.value, 0) + RESOLVED_SIGMAS * analysed(least - found).dvalue < least.value
+    verdict = "heavier" if is_short and gap.verdict == "undecided" else gap.verdict
+    return replace(gap, mass_below=mass, least_expected=least, verdict=verdict)

@@ -24,8 +24,9 @@ class Ratio(Doubtful):
     the box, and `mass` is no glueball's.
 
     `ratio` is the best estimate: that of the `subtraction` where it is used, and otherwise the `plain` one.
-    `systematic` is how far heavier states may have lowered the energy; it needs an energy at another T.
-    `agreement` is the χ² between folders.
+    `systematic` is how far heavier states may have lowered the energy. It needs an energy at another T, or
+    an `upper_bound`: the tightest that subtraction gives for this sector and L, at any T. `agreement` is the
+    χ² between folders.
     """
 
     method: ClassVar[str] = "ratio"
@@ -45,6 +46,7 @@ class Ratio(Doubtful):
     subtraction: Subtraction | None = None
     systematic: float | None = None
     agreement: Quality | None = None
+    upper_bound: Obs | None = None
 
     @property
     def mass_systematic(self) -> float | None:

@@ -3,23 +3,34 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from pyerrors import Obs
 
 from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, sector_momentum_squared
-from glueball._fits.series import Series, fit_series
-from glueball._fits.window import QUOTED_SIGMAS, RESOLVED_SIGMAS, strong_points, window_systematic
+from glueball._fits.series import Series, first_fitted, fit_series
+from glueball._fits.window import (
+    QUOTED_SIGMAS,
+    RESOLVED_SIGMAS,
+    strong_points,
+    window_systematic,
+    within_bound,
+)
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._statistics.doubts import Doubtful
 from glueball._symmetry.sector import Sector
 
 
 @dataclass(frozen=True)
-class SectorFit:
+class SectorFit(Doubtful):
     """The ratios to the vacuum of one sector on one volume, at two or more T."""
 
+    method: ClassVar[str] = "ratio"
     L: int
     sector: str
     flux: bool
     series: Series
+    vacuum: str = ""  # the sector that the ratios are divided by
 
 
 @dataclass(frozen=True)
@@ -44,14 +55,23 @@ def by_volume(ratios: Sequence[tuple[Sector, Ratio]]) -> dict[tuple[int, Sector]
 
 
 def with_systematics(ratios: Sequence[tuple[Sector, Ratio]]) -> list[tuple[Sector, Ratio]]:
-    """Each energy with the systematic error that the sector's other time extents imply."""
+    """Each energy with the systematic error that the sector's other time extents and its bounds imply."""
     groups = by_volume(ratios)
 
-    def systematic(sector: Sector, ratio: Ratio) -> float | None:
-        energies = {other.T: other.energy for other in groups[ratio.L, sector] if other.energy is not None}
-        return window_systematic(energies, ratio.T)
+    def completed(ratio: Ratio, group: Sequence[Ratio]) -> Ratio:
+        ratio = replace(ratio, upper_bound=_tightest_bound(group))
+        if ratio.energy is None:
+            return ratio
+        window = window_systematic({one.T: one.energy for one in group if one.energy is not None}, ratio.T)
+        return replace(ratio, systematic=within_bound(window, ratio.energy, ratio.upper_bound))
 
-    return [(s, r if r.energy is None else replace(r, systematic=systematic(s, r))) for s, r in ratios]
+    return [(sector, completed(ratio, groups.get((ratio.L, sector), ()))) for sector, ratio in ratios]
+
+
+def _tightest_bound(ratios: Sequence[Ratio]) -> Obs | None:
+    bounds = (ratio.subtraction.energy_below for ratio in ratios if ratio.subtraction)
+    known = (bound for bound in bounds if bound is not None)
+    return min(known, key=lambda bound: bound.value + bound.dvalue, default=None)
 
 
 def longest_resolved(ratios: Sequence[Ratio]) -> Ratio:
@@ -67,21 +87,43 @@ def longest_resolved(ratios: Sequence[Ratio]) -> Ratio:
     return max(higher, key=lambda ratio: ratio.T, default=best)
 
 
-def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> list[SectorFit]:
+def fit_sectors(
+    ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, confined: int = 0
+) -> list[SectorFit]:
     fits = []
     for (L, sector), group in by_volume(ratios).items():
         if len(group) > 1:
             times, values = [ratio.T for ratio in group], [ratio.over_vacuum for ratio in group]
             p_squared = sector_momentum_squared(sector, L)
-            series = fit_series(times, values, sector.multiplicities, p_squared, tmin)
-            fits.append(SectorFit(L, sector.name, sector.has_flux, series))
+            series = fit_series(
+                times,
+                values,
+                sector.multiplicities,
+                p_squared,
+                tmin,
+                confined=confined,
+                upper_bound=group[0].upper_bound,
+            )
+            fits.append(SectorFit(L, sector.name, sector.has_flux, series, group[0].vacuum))
     return fits
 
 
-def fit_dispersions(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) -> list[Dispersion]:
+def with_fit_doubts(
+    ratios: Sequence[tuple[Sector, Ratio]], fits: Sequence[SectorFit]
+) -> list[tuple[Sector, Ratio]]:
+    """The decay in T may speak against the multiplicity that each energy assumes."""
+    doubts = {(fit.L, point.T, fit.sector): point.doubts for fit in fits for point in fit.series.points}
+    return [(s, replace(r, doubts=doubts.get((r.L, r.T, r.sector), ()))) for s, r in ratios]
+
+
+def fit_dispersions(
+    ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, confined: int = 0
+) -> list[Dispersion]:
+    """An extent below `confined` is deconfined."""
     families: dict[tuple, list[tuple[Ratio, MovingState]]] = {}
     for (L, sector), group in by_volume(ratios).items():
-        fitted, p_squared = [r for r in group if (tmin or 0) <= r.T], sector_momentum_squared(sector, L)
+        fitted = [ratio for ratio in group if first_fitted(tmin, confined) <= ratio.T]
+        p_squared = sector_momentum_squared(sector, L)
         if p_squared is None or not fitted:
             continue
         # With no signal at any T, the shortest says most.
@@ -91,11 +133,16 @@ def fit_dispersions(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None) ->
         state = MovingState(
             p_squared, best.T, best.over_vacuum / best.multiplicity, best.energy, best.systematic
         )
-        apart_from_p = frozenset((replace(channel, p=None), weight) for channel, weight in sector.terms)
-        # A flux tube's energy grows with its length, so volumes cannot be joined there.
-        families.setdefault((apart_from_p, L if sector.has_flux else None), []).append((best, state))
+        families.setdefault(dispersion_family(sector, L, confined), []).append((best, state))
     return [
         Dispersion(tuple(ratio for ratio, _ in points), fit)
         for points in families.values()
         if (fit := fit_moving_states([state for _, state in points]))
     ]
+
+
+def dispersion_family(sector: Sector, L: int, confined: int = 0) -> tuple:
+    """What the points of one dispersion fit share."""
+    apart_from_p = frozenset((replace(channel, p=None), weight) for channel, weight in sector.terms)
+    # A flux tube's energy grows with its length, and a deconfined box has states of its own.
+    return apart_from_p, L if sector.has_flux or confined > L else None

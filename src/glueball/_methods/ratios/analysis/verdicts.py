@@ -1,5 +1,6 @@
 """What the mass-gap procedure establishes and what it only bounds, in sentences."""
 
+from glueball._display.marks import marked
 from glueball._fits.decay import energy_bound
 from glueball._fits.window import RESOLVED_SIGMAS
 from glueball._methods.ratios.analysis.mass_gap import MassGap
@@ -19,30 +20,36 @@ def _first_step(gap: MassGap) -> str:
     moving = gap.moving
     where = f'"{moving.sector}" at T = {moving.T}'
     if moving.energy_bound is not None:
-        return f"{where} is compatible with zero: only E > {rounded_down(moving.energy_bound)}, and no mass."
+        least = marked(rounded_down(moving.energy_bound), moving.doubts)
+        return f"{where} is compatible with zero: only E > {least}, and no mass."
     if gap.mass is None:
-        energy = with_systematic(moving.energy, moving.systematic)
+        energy = marked(with_systematic(moving.energy, moving.systematic), moving.doubts)
         return f"{where} gives E = {energy}, not clearly above |p|: M is unresolved."
     origin = (
         "which the decay in T singles out" if gap.multiplicity_measured else "which is assumed, not measured"
     )
     state = "C=+ state" if gap.scalar.endswith("++") else "state"
+    mass = marked(with_systematic(gap.mass, gap.mass_systematic), moving.doubts)
+    bound = f" Subtraction bounds it by M <= {marked(show(gap.mass_below), moving.doubts)}."
     return (
-        f"{where} gives M = {with_systematic(gap.mass, gap.mass_systematic)} for the lightest {state}, "
+        f"{where} gives M = {mass} for the lightest {state}, "
         f"with multiplicity {gap.multiplicity}, {origin}. "
         "Heavier states make M come out too low unless T is long enough."
-    )
+    ) + ("" if gap.mass_below is None else bound)
 
 
 def _second_step(gap: MassGap) -> str:
     ratio, bound = gap.orthogonal, orthogonal_bound(gap)
-    found = f'"{ratio.sector}" at T = {ratio.T} has the ratio {show(ratio.over_vacuum)} to the vacuum'
+    weight = marked(show(ratio.over_vacuum), ratio.doubts)
+    found = f'"{ratio.sector}" at T = {ratio.T} has the ratio {weight} to the vacuum'
     if gap.expected is not None:
-        expected = with_systematic(gap.expected, gap.expected_systematic)
+        expected = marked(with_systematic(gap.expected, gap.expected_systematic), gap.moving.doubts)
         found += f", to which the state of mass M would add {expected}"
+    if gap.least_expected is not None:
+        found += f", and at least {marked(show(gap.least_expected), gap.moving.doubts)} by the bound"
     if bound <= 0:
         return f"{found}. That bounds no mass."
-    least = rounded_down(bound)
+    least = marked(rounded_down(bound), ratio.doubts)
     return f"{found}. That only bounds its states: at {RESOLVED_SIGMAS} errors, each is above {least}."
 
 
@@ -74,6 +81,7 @@ def _conclusion(gap: MassGap) -> str:
 
 def _identification(gap: MassGap) -> str:
     premise = "" if gap.multiplicity_measured else " and the multiplicity is 1"
+    premise += ", and its doubts do no harm" if gap.doubts else ""
     start = f"Established on this lattice, if T is long enough for M{premise}: "
     if gap.restricted:
         return start + (

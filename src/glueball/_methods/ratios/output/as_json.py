@@ -1,6 +1,6 @@
 """The results of the ratios as JSON objects. What could not be determined is null."""
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import dispersion_json, integers_json, mass_json, quality_json, series_json
 from glueball._fits.scale import Scale
 from glueball._interface.as_json import energy_json, place_json
@@ -10,6 +10,7 @@ from glueball._methods.ratios.analysis.mass_gap import MassGap
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.subtraction import Subtraction
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements, orthogonal_bound
+from glueball._methods.ratios.output.tables import dispersion_scale
 
 
 def ratios_json(report: Results) -> dict[str, list[Json]]:
@@ -22,7 +23,7 @@ def ratios_json(report: Results) -> dict[str, list[Json]]:
             if ratio.energy is not None
         ],
         "bounds": [
-            place_json(ratio) | {"method": "ratio", "above": ratio.energy_bound}
+            place_json(ratio) | {"method": "ratio", "above": ratio.energy_bound} | doubts_json(ratio.doubts)
             for ratio in report.ratios
             if ratio.energy_bound is not None
         ],
@@ -34,11 +35,11 @@ def ratios_json(report: Results) -> dict[str, list[Json]]:
         ],
         "dispersions": [
             {"lattices": [place_json(ratio) for ratio in dispersion.ratios]}
-            | dispersion_json(dispersion.fit, report.scale_for(dispersion.ratios[0]))
+            | dispersion_json(dispersion.fit, dispersion_scale(report, dispersion), dispersion.doubts)
             for dispersion in report.dispersions
         ],
         "comparisons": [_comparison(comparison) for comparison in report.comparisons],
-        "mass_gap": [_mass_gap(gap, report.scale) for gap in report.mass_gaps],
+        "mass_gap": [_mass_gap(gap, report.scale_for(gap.moving)) for gap in report.mass_gaps],
     }
 
 
@@ -53,6 +54,7 @@ def _ratio(ratio: Ratio) -> Json:
         "plain": obs_json(ratio.plain),
         "remainder": obs_json(ratio.remainder),
         "subtraction": ratio.subtraction and _subtraction(ratio.subtraction),
+        **doubts_json(ratio.doubts),
     }
 
 
@@ -77,6 +79,7 @@ def _comparison(comparison: Comparison) -> Json:
         "variational_energy_systematic": comparison.level.systematic,
         "multiplicity_systematic": comparison.systematic,
         "integers": integers_json(comparison.integers),
+        **doubts_json(comparison.doubts),
     }
 
 
@@ -91,7 +94,10 @@ def _mass_gap(gap: MassGap, scale: Scale | None) -> Json:
         "over_vacuum": obs_json(gap.orthogonal.over_vacuum),
         "expected": obs_json(gap.expected),
         "expected_systematic": gap.expected_systematic,
+        "mass_below": obs_json(gap.mass_below),
+        "least_expected": obs_json(gap.least_expected),
         "states_above": orthogonal_bound(gap),
         "verdict": gap.verdict,
         "statements": mass_gap_statements(gap),
+        **doubts_json(gap.doubts),
     }

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, whole_numbers
 from glueball._interface.stored import StoredRun
+from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.replicas import Replicas, gather_replicas
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 
@@ -16,10 +17,12 @@ _MOST_BLOCKS = 150
 _WEIGHT_BINS = 60
 
 
-def sample_plots(runs: Sequence[StoredRun]) -> Iterator[Plot]:
+def sample_plots(runs: Sequence[StoredRun], ratios: Sequence[Ratio]) -> Iterator[Plot]:
+    doubts = {(ratio.L, ratio.T, ratio.sector): ratio.doubts for ratio in ratios}
     for replicas in gather_replicas(runs):
         subject = f"{replicas.sector.name}, L = {replicas.L}, T = {replicas.T}"
-        yield Plot("Monte Carlo history", subject, partial(_history, replicas))
+        own = doubts[replicas.L, replicas.T, replicas.sector.name]
+        yield Plot("Monte Carlo history", subject, partial(_history, replicas), own)
     lattices: dict[tuple[int, int], list[RatioSamples]] = {}
     for run in runs:
         for T, samples in stored_ratios(run).items():

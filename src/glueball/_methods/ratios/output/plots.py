@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from glueball._display.canvas import Plot, band, points, whole_numbers
-from glueball._fits.series import Series
+from glueball._display.canvas import Plot, band, bound_points, points, whole_numbers
+from glueball._fits.series import Point, Series
 from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.spectrum import Dispersion
+from glueball._statistics.doubts import doubts_of
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
 
@@ -18,18 +18,23 @@ from glueball._statistics.notation import show
 def result_plots(report: Results) -> Iterator[Plot]:
     for kind, draw in (("Decay in T", _decay), ("Effective energy", _effective_energy)):
         for fit in report.fits:
-            yield Plot(kind, f"{fit.sector}, L = {fit.L}", partial(draw, fit.series))
+            yield Plot(
+                kind,
+                f"{fit.sector}, L = {fit.L}",
+                partial(draw, fit.series),
+                doubts_of([fit, *fit.series.points]),
+            )
     for dispersion in report.dispersions:
-        yield Plot("Dispersion relation", dispersion.label, partial(_dispersion, dispersion))
+        yield Plot(
+            "Dispersion relation", dispersion.label, partial(_dispersion, dispersion), dispersion.doubts
+        )
 
 
 def _decay(series: Series, axes: Axes) -> None:
     axes.set(xlabel="T", ylabel="Z(sector) / Z(vacuum sector)", yscale="log")
     _series_points(axes, series, "ratio")
-    bounds = [(point.T, point.energy_bound) for point in series.points if point.energy_bound is not None]
-    if bounds:
-        ceilings = [series.multiplicity * np.exp(-bound * T) for T, bound in bounds]
-        axes.plot([T for T, _ in bounds], ceilings, "v", color="C0", label="upper bound")
+    ceilings = [(p.T, series.multiplicity * np.exp(-bound * p.T), p.doubts) for p, bound in _bounds(series)]
+    bound_points(axes, ceilings, "v", color="C0", label="upper bound")
     if fit := series.decay:
         times = np.array([min(fit.times) - 0.3, max(fit.times) + 0.3])
         label = f"{show(fit.multiplicity)} exp(−{show(fit.energy)} T)"
@@ -41,31 +46,42 @@ def _decay(series: Series, axes: Axes) -> None:
 def _effective_energy(series: Series, axes: Axes) -> None:
     axes.set(xlabel="T", ylabel=f"energy at multiplicity {series.multiplicity}")
     _series_points(axes, series, "energy")
-    bounds = [(point.T, point.energy_bound) for point in series.points if point.energy_bound is not None]
-    if bounds:
-        axes.plot(*zip(*bounds, strict=True), "^", color="C0", label="lower bound")
+    floors = [(point.T, bound, point.doubts) for point, bound in _bounds(series)]
+    bound_points(axes, floors, "^", color="C0", label="lower bound")
     if fit := series.constant:
         band(axes, fit.constant, "C1", f"constant fit {show(fit.constant)}")
 
 
+def _bounds(series: Series) -> list[tuple[Point, float]]:
+    return [(point, point.energy_bound) for point in series.points if point.energy_bound is not None]
+
+
 def _series_points(axes: Axes, series: Series, quantity: str) -> None:
     whole_numbers(axes)
-    unfitted: dict[str, Any] = {"markerfacecolor": "white", "label": "not fitted"}
-    for fitted, style in ((True, {}), (False, unfitted)):
+    for fitted, color, label in ((True, "C0", None), (False, "gray", "not fitted")):
         chosen = [point for point in series.points if point.energy is not None and point.fitted == fitted]
-        points(axes, [p.T for p in chosen], [getattr(p, quantity) for p in chosen], color="C0", **style)
+        values, doubted = [getattr(p, quantity) for p in chosen], [bool(p.doubts) for p in chosen]
+        points(axes, [point.T for point in chosen], values, doubted=doubted, color=color, label=label)
 
 
 def _dispersion(dispersion: Dispersion, axes: Axes) -> None:
     fit = dispersion.fit
     axes.set(xlabel="p²", ylabel="E²")
-    for L in sorted({ratio.L for ratio in dispersion.ratios}):
+    for number, L in enumerate(sorted({ratio.L for ratio in dispersion.ratios})):
         chosen = [n for n, ratio in enumerate(dispersion.ratios) if ratio.L == L and ratio.energy is not None]
         squares = [analysed(energy**2) for n in chosen if (energy := fit.energies[n]) is not None]
-        points(axes, [fit.momenta_squared[n] for n in chosen], squares, label=f"L = {L}")
-    x = np.array([0, 1.1 * max(fit.momenta_squared) or 1])
-    axes.plot(x, fit.fixed.mass_squared.value + x, "k--", lw=1, label="M² + p²")
+        x, doubted = (
+            [fit.momenta_squared[n] for n in chosen],
+            [bool(dispersion.ratios[n].doubts) for n in chosen],
+        )
+        points(axes, x, squares, doubted=doubted, color=f"C{number}", label=f"L = {L}")
+    p2 = np.array([0, 1.1 * max(fit.momenta_squared) or 1])
+    axes.plot(p2, fit.fixed.mass_squared.value + p2, "k--", lw=1, label="M² + p²")
     if (free := fit.free) and free.slope is not None:
         axes.plot(
-            x, free.mass_squared.value + free.slope.value * x, "k", lw=1, label=f"M² + {show(free.slope)} p²"
+            p2,
+            free.mass_squared.value + free.slope.value * p2,
+            "k",
+            lw=1,
+            label=f"M² + {show(free.slope)} p²",
         )

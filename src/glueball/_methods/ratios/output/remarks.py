@@ -2,14 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 
+from glueball._fits.dispersion import deconfined_sizes
+from glueball._fits.series import deconfined_times
 from glueball._interface.reporter import Energy, Results
+from glueball._methods.ratios.analysis.scope import confined_extent, fittable_lattices
 from glueball._methods.ratios.settings import Ratios
 from glueball._statistics.notation import rounded_up, show, with_systematic
 from glueball._symmetry.channel import ZERO
 
 
 def ratio_remarks(report: Results, rows: Sequence[Energy]) -> list[str]:
-    return [*_missing(report, rows), *_single_times(rows), *_multiplicities(report), *_subtraction(report)]
+    return [
+        *_missing(report, rows),
+        *_left_out(report),
+        *_single_times(rows),
+        *_multiplicities(report),
+        *_subtraction(report),
+    ]
 
 
 def _missing(report: Results, rows: Sequence[Energy]) -> Iterator[str]:
@@ -38,6 +47,15 @@ def _missing(report: Results, rows: Sequence[Energy]) -> Iterator[str]:
                     f"the vacuum's ratio, {share}, is compatible with zero. Run for longer, or at a longer T"
                 )
             yield f"[ratios] gives no energy for {name} at L = {L}: {reason}."
+
+
+def _left_out(report: Results) -> Iterator[str]:
+    confined, lattices = confined_extent(report._study), fittable_lattices(report._study)
+    if report.tmin is None and (times := sorted({T for _, T in lattices if confined > T})):
+        yield f"Note: {deconfined_times(times)}."
+    sizes = {L for L, _ in lattices}
+    if len(sizes) > 1 and (small := sorted(L for L in sizes if confined > L)):
+        yield f"Note: {deconfined_sizes(small)}."
 
 
 def _single_times(rows: Sequence[Energy]) -> Iterator[str]:

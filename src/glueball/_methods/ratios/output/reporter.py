@@ -11,7 +11,7 @@ from pyerrors import Obs
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
-from glueball._interface.as_json import place_json, systematic_observables
+from glueball._interface.as_json import doubts_tag, place_json, systematic_observables
 from glueball._interface.checks import agreement_warnings
 from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
@@ -20,10 +20,12 @@ from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
 from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio
 from glueball._methods.ratios.analysis.replicas import gather_replicas
+from glueball._methods.ratios.analysis.scope import confined_extent, fittable_lattices
 from glueball._methods.ratios.analysis.spectrum import (
     fit_dispersions,
     fit_sectors,
     longest_resolved,
+    with_fit_doubts,
     with_systematics,
 )
 from glueball._methods.ratios.analysis.subtraction import subtraction_warnings
@@ -48,15 +50,19 @@ class RatioReporter(Reporter):
             (replicas.sector, analyse_ratio(replicas, names[Sector.of(replicas.sector.vacuum, group).terms]))
             for replicas in gathered
         ]
-        ratios = with_systematics(ratios)
-        fits = fit_sectors(ratios, study.tmin)
+        ratios, confined = with_systematics(ratios), confined_extent(study)
+        fits = fit_sectors(ratios, study.tmin, confined)
+        ratios = with_fit_doubts(ratios, fits)
         return {
             "ratios": tuple(ratio for _, ratio in ratios),
             "fits": tuple(fits),
-            "dispersions": tuple(fit_dispersions(ratios, study.tmin)),
+            "dispersions": tuple(fit_dispersions(ratios, study.tmin, confined)),
             "comparisons": tuple(compare_methods(ratios, lowest_levels(study))),
             "mass_gaps": tuple(find_mass_gaps(ratios, fits, group)),
         }
+
+    def fitted_times(self, study: Study) -> set[int]:
+        return {T for _, T in fittable_lattices(study)}
 
     def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
@@ -103,10 +109,11 @@ class RatioReporter(Reporter):
         from glueball._methods.ratios.output.histories import sample_plots
         from glueball._methods.ratios.output.plots import result_plots
 
-        return [*result_plots(report), *sample_plots(study.runs)]
+        return [*result_plots(report), *sample_plots(study.runs, report.ratios)]
 
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for ratio in report.ratios:
+            place = {"method": "ratio", **place_json(ratio), **doubts_tag(ratio)}
             for name in (
                 "ratio",
                 "over_vacuum",
@@ -114,8 +121,8 @@ class RatioReporter(Reporter):
                 "mass",
                 *(("plain", "remainder") if ratio.subtraction else ()),
             ):
-                yield getattr(ratio, name), {"quantity": name, "method": "ratio", **place_json(ratio)}
-            yield from systematic_observables(ratio, {"method": "ratio", **place_json(ratio)})
+                yield getattr(ratio, name), {"quantity": name, **place}
+            yield from systematic_observables(ratio, place)
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
         for T, samples in sorted(stored_ratios(run).items()):

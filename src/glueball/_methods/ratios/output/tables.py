@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from glueball._display.marks import mark_notes, marked, with_marks
 from glueball._display.table import Table
+from glueball._fits.scale import Scale
 from glueball._fits.tables import (
     agreement_notes,
     count_range,
@@ -13,6 +15,7 @@ from glueball._fits.tables import (
 )
 from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.ratios import Ratio
+from glueball._methods.ratios.analysis.spectrum import Dispersion
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
 from glueball._methods.variational.tables import level_cell
 from glueball._statistics.notation import rounded_up, show, with_systematic
@@ -23,9 +26,12 @@ def ratio_tables(report: Results) -> Iterator[Table]:
     yield from _fit_tables(report)
     yield from _comparison_tables(report)
     for gap in report.mass_gaps:
-        yield Table(
-            f"Mass gap, L = {gap.moving.L}, against {gap.orthogonal.sector}", notes=mass_gap_statements(gap)
-        )
+        title = f"Mass gap, L = {gap.moving.L}, against {gap.orthogonal.sector}"
+        yield Table(title, notes=[*mass_gap_statements(gap), *mark_notes(gap.doubts)])
+
+
+def dispersion_scale(report: Results, dispersion: Dispersion) -> Scale | None:
+    return report.scale if all(map(report.scale_for, dispersion.ratios)) else None
 
 
 def _lattice_tables(report: Results) -> Iterator[Table]:
@@ -37,19 +43,20 @@ def _lattice_tables(report: Results) -> Iterator[Table]:
             notes.append("energy = -ln(over vacuum / w) / T, for the assumed multiplicity w.")
         if any(ratio.energy_bound is not None for ratio in ratios):
             notes.append("> marks a lower bound, from a ratio that is compatible with zero.")
-        yield Table(
+        table = Table(
             f"Ratios of partition functions, L = {L}, T = {T}, {configs} configurations",
             ["sector", "Z(sector)/Z", "over vacuum", "w", "energy", "mass"],
             [_ratio_row(ratio) for ratio in ratios],
             notes,
         )
+        yield with_marks(table, [ratio.doubts for ratio in ratios])
         yield from _subtraction_tables(ratios, f"L = {L}, T = {T}")
 
 
 def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table]:
     if not (pairs := [(ratio, ratio.subtraction) for ratio in ratios if ratio.subtraction]):
         return
-    yield Table(
+    estimates = Table(
         f"Subtraction in Z(sector)/Z, {lattice}",
         ["sector", "subtracted", "plain", "remainder", "neglected", "used"],
         [
@@ -65,7 +72,7 @@ def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table
         ],
         ["The plain estimate is exact. The subtracted one neglects a term of at most about that size."],
     )
-    yield Table(
+    bounds = Table(
         f"Bounds that assume no multiplicity, {lattice}",
         ["sector", "lowest E above", "and below", "other levels"],
         [
@@ -78,6 +85,9 @@ def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table
             for ratio, part in pairs
         ],
     )
+    doubts = [ratio.doubts for ratio, _ in pairs]
+    yield with_marks(estimates, doubts, ["subtracted", "plain", "remainder"])
+    yield with_marks(bounds, doubts)
 
 
 def _ratio_row(ratio: Ratio) -> list[str]:
@@ -93,17 +103,24 @@ def _ratio_row(ratio: Ratio) -> list[str]:
 
 
 def _fit_tables(report: Results) -> Iterator[Table]:
-    fit_range = "The fits use all T; --tmin leaves out the short ones."
-    if report.tmin is not None:
-        fit_range = f"The fits use T >= {report.tmin}."
     for fit in report.fits:
-        notes = [fit_range, *(f"Note: {remark}." for remark in fit.series.warnings)]
+        notes = [f"Note: {remark}." for remark in fit.series.warnings]
+        if report.tmin is not None:
+            notes.insert(0, f"The fits use T >= {report.tmin}.")
+        elif all(point.fitted for point in fit.series.points):
+            notes.insert(0, "The fits use all T; --tmin leaves out the short ones.")
         yield from series_tables(fit.series, report.scale_for(fit), f"{fit.sector}, L = {fit.L}", notes)
     for dispersion in report.dispersions:
         points = "; ".join(f"{ratio.sector} at L = {ratio.L}, T = {ratio.T}" for ratio in dispersion.ratios)
         first = dispersion.ratios[0]
         label = f"{first.sector}, L = {first.L}, and others"
-        yield dispersion_table(dispersion.fit, report.scale_for(first), label, [f"From {points}."])
+        yield dispersion_table(
+            dispersion.fit,
+            dispersion_scale(report, dispersion),
+            dispersion.doubts,
+            label,
+            [f"From {points}."],
+        )
 
 
 def _comparison_tables(report: Results) -> Iterator[Table]:
@@ -112,21 +129,28 @@ def _comparison_tables(report: Results) -> Iterator[Table]:
             pair.ratio.sector,
             str(pair.ratio.L),
             str(pair.ratio.T),
-            energy_cell(pair.ratio.energy, pair.ratio.energy_bound, pair.ratio.systematic),
-            level_cell(pair.level),
+            marked(
+                energy_cell(pair.ratio.energy, pair.ratio.energy_bound, pair.ratio.systematic),
+                pair.ratio.doubts,
+            ),
+            marked(level_cell(pair.level), pair.level.doubts),
             with_systematic(pair.multiplicity, pair.systematic),
         ]
         for pair in report.comparisons
     ]
     if rows:
-        yield Table(
+        table = Table(
             "The two methods side by side",
             ["sector", "L", "T", "E ratio", "E variational", "multiplicity"],
             rows,
             ["multiplicity = over vacuum x exp(E variational x T); heavier states add to it."],
         )
+        yield with_marks(table, [pair.doubts for pair in report.comparisons], ["multiplicity"])
     if tested := [pair for pair in report.comparisons if pair.integers]:
-        yield integer_table(
+        table = integer_table(
             "Multiplicities from the two methods",
             [(pair.ratio.sector, pair.ratio.L, pair.ratio.T, pair.integers) for pair in tested],
+        )
+        yield with_marks(
+            table, [pair.doubts for pair in tested for _ in pair.integers], ["errors away", "with [ ]"]
         )
