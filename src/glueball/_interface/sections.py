@@ -56,6 +56,8 @@ class Section(BaseModel):
 
     # Keys that do not shape the samples, and so may change when a run is continued.
     free_keys: ClassVar[tuple[str, ...]] = ()
+    # Keys that a pilot sets. Left out of a run file that continues a folder, they keep the folder's values.
+    tuned_keys: ClassVar[tuple[str, ...]] = ()
     sector_keys: ClassVar[tuple[str, ...]] = ("sectors",)
 
     def assumes_our_action(self) -> str | None:
@@ -88,6 +90,8 @@ class Section(BaseModel):
 
 
 class Lattice(Section):
+    tuned_keys = ("thermalisation",)
+
     L: Extent
     T: Annotated[list[Extent], Field(min_length=1), Listed, Distinct]
     beta: Positive | None = None

@@ -14,7 +14,7 @@ from glueball._formats.read import gauge_averages
 from glueball._runs.runfile import Request
 from glueball._sampling.listing import name_kind
 from glueball._sampling.sources import EnsembleFiles
-from glueball._store.folder import FolderWriter, Record, RunFolder, read_folder
+from glueball._store.folder import Record, RunFolder, read_folder
 from glueball._store.scan import holds_run
 
 _ENSEMBLE = "ensemble"
@@ -23,6 +23,8 @@ _TAIL_BYTES = 2**14
 # precision or gauge, and reunitarising. Two fields of an ensemble differ by about 0.1 in the latter.
 _TOLERANCES = np.repeat([1e-5, 1e-4], len(PLANES))
 _NOISE_SIGMAS = 7
+# The gluons' thermal energy parts the plaquettes by half of this, times the action over the shortest extent⁴.
+_THERMAL_GAP = 3
 
 logger = logging.getLogger(__name__)
 
@@ -84,38 +86,7 @@ def isotropic_gap(plaquette: float, dims: Dims, colours: int) -> float:
     # At weak coupling the action of a plaquette is a χ² of N² - 1 terms.
     scatter = min(random_trace_scatter(colours), action * math.sqrt(2 / (colours**2 - 1)))
     noise = scatter * math.sqrt(2 / (3 * math.prod(dims)))
-    # The gluons' thermal energy parts them, by about 1/n⁴ of the action for a shortest extent n.
-    return _NOISE_SIGMAS * noise + 2 * action / min(dims) ** 4 + UNITARITY_TOLERANCE
-
-
-def record_ensemble(writer: FolderWriter, files: EnsembleFiles | None) -> None:
-    """An ensemble may grow between calls, and its files may move or change format, but its fields stay."""
-    if not files:
-        return
-    old_prints, old_plaquettes = (_stored(writer.folder, key) for key in ("fingerprints", "plaquettes"))
-    changed = GlueballError(
-        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
-        f"that {writer.folder.path} was started with"
-    )
-    if len(files.paths) < len(old_prints):
-        raise changed
-    prints, plaquettes = [_fingerprint(path) for path in files.paths], []
-    for n, path in enumerate(files.paths):
-        untouched = n < len(old_prints) and prints[n] == old_prints[n]
-        if untouched and old_plaquettes:
-            plaquettes.append(old_plaquettes[n])
-            continue
-        # This verifies the file: a bad one must be found while it can still be taken out of the list.
-        averages = gauge_averages(path, files.dims)[1]
-        plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
-        # Folders of format 1 know their files by the bytes alone.
-        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
-        if n < len(old_prints) and not same:
-            raise changed
-    if (prints, plaquettes) != (old_prints, old_plaquettes):
-        _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
-        info = {"fingerprints": prints, "plaquettes": plaquettes}
-        writer.append_standing(Record(_ENSEMBLE, 0, {}, 0.0, info))
+    return _NOISE_SIGMAS * noise + _THERMAL_GAP * action / min(dims) ** 4 + UNITARITY_TOLERANCE
 
 
 def _agree(first: list[float], second: list[float]) -> bool:

@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from glueball._errors import GlueballError
+from glueball._execution.memory import gigabytes, limit_origin, machine_memory
+from glueball._interface.parameters import Parameters
+from glueball._runs.runfile import lattices_of
 
 RUN_FILE_BYTES = 2**18
 MOST_ENTRIES = 64
 MOST_CHARACTERS = 256
 # The operators are every loop at every level, and their correlators go with the square of that.
 _FEWER_ENTRIES = {"loops": 16, "smearing": 16}
+_FEWEST_FIELDS = 4  # that any method holds
 _ADVICE = dict.fromkeys(
     ["beta", "L", "T", "sectors"], "; divide them among several run files, and report on the folders together"
 )
@@ -33,6 +37,18 @@ def check_size(section: str, key: str, value: Any) -> None:
                 f"[{section}] {key} has a text of {len(entry):,} characters, "
                 f"and the limit is {MOST_CHARACTERS}"
             )
+
+
+def check_volume(parameters: Parameters) -> None:
+    """Comes before the methods check their sections or count their memory, which takes time of order L³."""
+    T = max((T for _, T in lattices_of(parameters)), default=2)
+    field, memory = parameters.theory.field_bytes(T), machine_memory()
+    if _FEWEST_FIELDS * field > memory:
+        raise GlueballError(
+            f"the lattice with {parameters.lattice.for_times([T]).label} needs about {gigabytes(field)} "
+            f"for each of several fields, but may have {gigabytes(memory)}{limit_origin(memory)} of memory: "
+            "use a smaller lattice"
+        )
 
 
 def _is_list(value: Any) -> bool:

@@ -16,7 +16,7 @@ from glueball._errors import GlueballError
 from glueball._formats.layout import spell
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Ensemble, Section
-from glueball._runs.input_limits import RUN_FILE_BYTES, check_size
+from glueball._runs.input_limits import RUN_FILE_BYTES, check_size, check_volume
 from glueball._runs.runfile import LooseSections, Request, RunFile
 from glueball._runs.scan.lists import Sections, is_scan, split_lists, value_kinds
 from glueball._runs.typed_toml import parse_toml, refuse_thousands_point
@@ -76,6 +76,7 @@ def _request(document: Mapping[str, Any], text: str, base: Path) -> Request:
         if patterns := _validated(_EnsembleAlone, {"ensemble": ensemble}).ensemble.files:
             ensemble["files"] = patterns = _with_true_paths(patterns, text, base)
             sections["lattice"] = _with_sizes_of_files(sections.get("lattice") or {}, patterns, base)
+        check_volume(_validated(LooseSections, sections))
         return Request((_validated(RunFile, sections),), base=base)
     runs = tuple(map(_lattice_of_scan, split_lists(sections, _MODELS)))
     places = [(run.lattice.beta, run.lattice.L, run.lattice.T) for run in runs]
@@ -94,6 +95,7 @@ def _lattice_of_scan(sections: Sections) -> Parameters:
             "[ensemble] files belong to one lattice, so a scan takes none: "
             "run each ensemble into a folder of its own, and report on those together"
         )
+    check_volume(loose)
     own = {
         name: keys and keys.for_times(loose.lattice.T).with_defaults(keys.scan_defaults(loose.lattice))
         for name, keys in loose

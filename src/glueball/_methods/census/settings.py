@@ -19,6 +19,7 @@ _PARTICLES = ("p=0,0,0 C=-", "p=1,0,0 C=-")
 
 
 class Census(Section):
+    tuned_keys = ("slab", "images", "sweeps", "settling", "measurements")
     sector_keys = ("sectors", "calibration")
 
     sectors: Sectors

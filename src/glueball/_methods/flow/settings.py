@@ -19,6 +19,7 @@ def _stable(step: float) -> float:
 
 class Flow(Section):
     free_keys = ("share",)
+    tuned_keys = ("time", "sweeps")
 
     T: Extent | None = None
     step: Annotated[float, Field(ge=0.001, allow_inf_nan=False), Numeric, AfterValidator(_stable)] = 0.125

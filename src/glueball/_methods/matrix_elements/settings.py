@@ -13,6 +13,8 @@ _FEWEST_SLABS = 3
 
 
 class MatrixElements(Section):
+    tuned_keys = ("sub_averages", "measurements")
+
     sectors: Sectors
     slab: Extent = 4
     smearing: Annotated[SmearingLevels, Field(min_length=1)] | None = None

@@ -27,6 +27,7 @@ _SMALLEST_BLOCKING_L = 10  # by default, outside a scan
 
 class Variational(Section):
     free_keys = ("share",)
+    tuned_keys = ("sweeps", "measurements")
 
     sectors: Sectors
     T: Extent | None = None
