@@ -102,6 +102,24 @@ def test_the_key_needs_files_and_has_no_plan(files):
         glueball.plan(sections(files / "isotropic", "isotropic"), workers=1)
 
 
+def test_a_report_infers_nothing_from_beta(measured):
+    wilson, other = (glueball.report(measured / name) for name in ("wilson", "isotropic"))
+    first, second = (
+        [one.value for level in own.levels for one in level.effective] for own in (wilson, other)
+    )
+    assert first and first == pytest.approx(second)
+    assert wilson.scale and not other.scale
+    for words in ('other_action = "isotropic"', "deconfined", " fm"):
+        assert words in " ".join((*wilson.warnings, *wilson.notes))
+        assert words not in " ".join((*other.warnings, *other.notes))
+
+
+def test_anisotropic_files_give_energies_and_no_string_tension(measured):
+    report = glueball.report(measured / "anisotropic")
+    assert any(level.flux and level.energy is not None for level in report.levels)
+    assert not report.string_tensions and "1/a_t" in " ".join(report.notes)
+
+
 def test_folders_of_different_actions_are_not_analysed_together(measured):
     with pytest.raises(GlueballError, match=r'other_action \("anisotropic" and unset\)'):
         glueball.report(measured / "wilson", measured / "anisotropic")
