@@ -74,3 +74,9 @@ def test_a_long_table_is_cut_into_floats_that_fit_a_page(rows, notes):
         assert ("sector & M" in part) == ("row" in part)
     # LaTeX has held back at least 18 floats in every version.
     assert max(run.count(r"\begin{table}") for run in latex.split(r"\clearpage")) <= 18
+
+
+def test_a_note_longer_than_a_page_is_cut_too():
+    latex = tables_latex([Table("Masses", notes=["doubt " * 1000])], {"beta": "b"})
+    counts = [part.count("doubt") for part in latex.split(r"\begin{table}")]
+    assert sum(counts) == 1000 and max(counts) * len("doubt ") < 34 * 65

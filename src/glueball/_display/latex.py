@@ -17,6 +17,7 @@ _ESCAPES = str.maketrans(
 )
 # A float cannot break across pages. These fit the smallest text area of the standard classes, in 12 points.
 _PAGE_LINES, _NOTE_CHARACTERS = 34, 65
+_LONGEST_NOTE = 1800  # a longer one is cut into paragraphs
 _NAME_CHARACTERS, _NAME_WIDTH = 22, "11em"  # a longer name wraps
 _MOST_WAITING_FLOATS = 16
 
@@ -34,7 +35,8 @@ def _pages(table: Table) -> Iterator[Table]:
     title, lines = table.title, 0
     rows: list[Sequence[str]] = []
     notes: list[str] = []
-    for entry in (*table.rows, *table.notes):
+    paragraphs = (part for note in table.notes for part in textwrap.wrap(note, _LONGEST_NOTE))
+    for entry in (*table.rows, *paragraphs):
         if isinstance(entry, str):
             height = _lines(entry, _NOTE_CHARACTERS)
         else:

@@ -44,7 +44,8 @@ class FlowReporter(Reporter):
         return {"flow": list(map(_entry, report.flow))}
 
     def remarks(self, report: Results) -> Iterable[str]:
-        return [*map(summary_line, report.flow), *mark_notes(doubts_of(report.flow))]
+        doubts = doubts_of(result for result in report.flow if result.t0 is not None)
+        return [*map(summary_line, report.flow), *mark_notes(doubts)]
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.flow.plots import flow_plots
