@@ -40,6 +40,9 @@ class InThisProcess(LocalExecutor):
     def collect(self, timeout):
         return self._reply
 
+    def pause(self, worker):
+        """The task has ended already."""
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_worker_needs_no_process():

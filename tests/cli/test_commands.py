@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -28,11 +29,11 @@ def test_a_continued_run_first_shows_what_its_folder_holds(tmp_path):
     (tmp_path / "tiny.toml").write_text(RUN_FILE)
     glueball("run", "tiny.toml", "--configs", "1024", "--seed", "1", "--no-report", cwd=tmp_path)
     second = glueball("run", "tiny.toml", "--configs", "2048", "--no-report", cwd=tmp_path)
-    assert second.stderr.startswith(" 50%  -:--:-- left  T=2: 1024 configurations, ")
+    assert re.match(r" \d\d%  0:00:\d\d left  T=2: 1024 configurations, ", second.stderr)
 
 
 def test_a_run_warns_of_strong_coupling_before_its_first_sample(tmp_path):
-    lattice = "[lattice]\ncolours = 4\nbeta = 5.7\nL = 2\nT = 2\n"
+    lattice = "[lattice]\ncolours = 4\nbeta = 5.7\nL = 2\nT = 4\n"
     (tmp_path / "su4.toml").write_text(lattice + '[variational]\nsectors = "A1++"\nmeasurements = 1\n')
     result = glueball("run", "su4.toml", "--configs", "1", "--workers", "1", "--no-report", cwd=tmp_path)
     assert result.stderr.startswith("warning: beta = 5.7 is on the strong-coupling side")

@@ -16,6 +16,7 @@ import glueball
 from glueball._cli import progress
 from glueball._cli.main import app
 from glueball._display.terminal import console, warn
+from glueball._runs import journal
 
 STORED = Path(__file__).parents[1] / "fixtures" / "format-1" / "run"
 LIST_MODULES = """
@@ -83,12 +84,12 @@ def test_a_warning_breaks_between_words_on_a_terminal_and_not_at_all_in_a_log(ca
 
 def test_the_progress_has_a_bar_the_time_left_and_the_estimate_at_80_columns(terminal, monkeypatch):
     estimate = "T=12: 1234 configurations, Z(p=0,0,0 e=1,0,0 except A1++)/Z = 0.001234(56), E = 1.864(52)"
-    monkeypatch.setattr(progress, "_glance", lambda _: estimate)
+    monkeypatch.setattr(journal, "_glance", lambda _: estimate)
     monkeypatch.setattr(progress.time, "monotonic", lambda: 0.0)
-    status, out = progress._Status(live=True), console()
-    status.update(["a folder"], 0.5, 3725)
+    state, out = journal.Journal(), console()
+    state.update(["a folder"], 0.5, 3725)
     with out.capture() as captured:
-        out.print(status)
+        out.print(progress._Bar(state))
     top, *rest = re.sub(r"\x1b\[[0-9;]*m", "", captured.get()).splitlines()
     assert len(top) == 80 and top.count("━") >= 20 and top.endswith("50%  0:00:00 gone, 1:02:05 left")
     assert " ".join(rest).split() == estimate.split()

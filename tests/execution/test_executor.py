@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -84,7 +85,7 @@ def test_no_workers_is_refused():
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a worker must get the GIL to die")
 def test_workers_die_with_their_parent(launch, tmp_path):
     process = launch([], "stop")
-    assert len({int(process.stdout.readline()) for _ in range(2)}) == 2
+    assert len({int(process.stdout.readline()) for _ in range(3)}) == 3
     process.kill()
     assert process.communicate(timeout=60) == ("", "")  # the pipes stay open as long as a worker lives
     with FolderWriter(tmp_path / "run", {}) as writer:
@@ -95,10 +96,14 @@ def test_workers_die_with_their_parent(launch, tmp_path):
     ("launcher", "number", "name"),
     [([], signal.SIGINT, "Local"), pytest.param(THREE_RANKS, signal.SIGUSR1, "Mpi", marks=needs_mpi)],
 )
-def test_a_signal_abandons_long_units_cleanly(launch, launcher, number, name):
+def test_a_signal_pauses_units_and_a_further_ctrl_c_abandons_the_rest(launch, launcher, number, name):
     process = launch(launcher, "stop")
+    leader = int(process.stdout.readline())
     assert len({int(process.stdout.readline()) for _ in range(2)}) == 2
     os.killpg(process.pid, number)
+    assert process.stdout.readline() == "paused\n"
+    time.sleep(0.2)  # or it would pass for an echo of the first
+    os.kill(leader, signal.SIGINT)
     output, errors = process.communicate(timeout=60)
     assert (process.returncode, output) == (0, f"{name}Executor 2 {number.name} 2470\n")
     assert all(line.startswith("mpiexec") for line in errors.splitlines())  # Open MPI announces the signal

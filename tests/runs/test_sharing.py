@@ -86,7 +86,7 @@ def simulated(core_hours, sharing, workers=4, scan=None, runs=None):
         for beta, run in runs.items()
     }
     shares = Shares(list(runs.values()), sharing, scan)
-    schedule = ScanSchedule(list(parts.values()), shares, 3600 * core_hours)
+    schedule = ScanSchedule(list(parts.values()), shares, 3600 * core_hours, workers)
     now, analysing, in_flight, order = 0.0, 0.0, [], count()
     while True:
         while len(in_flight) < workers and (task := schedule.next_task()):
@@ -143,7 +143,7 @@ def test_the_core_hours_are_a_total_over_all_calls(tmp_path):
     for core_hours in (1.5, 1.5, 3):
         analysing += simulated(core_hours, FakeSharing(), scan=scan, runs=runs)[1]
         spent = analysing + sum(run.folder.core_seconds for run in runs)
-        assert 0 <= 3600 * core_hours - spent < SECONDS.max()
+        assert 0 <= spent - 3600 * core_hours < SECONDS.max()  # these units do not pause
     assert analysing > 0
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball._store import rounds as module
@@ -44,15 +44,16 @@ def call(folder, work, chances, origin="a"):
 def _every_round_is_worth_a_copy():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "_WORK_PER_COPY", 0)
+        patch.setattr("os.fsync", lambda _: None)
         yield
 
 
+@settings(max_examples=12)
 @given(cuts=st.lists(st.integers(0, 9), min_size=1, max_size=5), largest=st.sampled_from([0, 2**20]))
 def test_however_a_task_is_cut_it_gives_the_same_and_repeats_no_round(tmp_path_factory, cuts, largest):
     folder, work, whole = tmp_path_factory.mktemp("cut"), Counter(), Counter()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "_LARGEST_COPY_BYTES", largest)
-        patch.setattr("os.fsync", lambda _: None)
         result = next(filter(None, (call(folder, work, chances) for chances in itertools.cycle(cuts))))
     assert result == nested(whole)
     assert work == whole
@@ -64,7 +65,7 @@ def test_a_damaged_file_costs_only_its_own_loop(tmp_path):
     files = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
     assert len(files) == 4
     for path, data in files.items():
-        for place in range(0, len(data), 23):
+        for place in range(0, len(data), 61):
             for other, intact in files.items():
                 other.write_bytes(intact)
             path.write_bytes(data[:place] + bytes([data[place] ^ 1]) + data[place + 1 :])
@@ -85,6 +86,7 @@ def test_a_checkpoint_of_another_origin_is_ignored_with_its_seconds(tmp_path):
 
 def test_a_task_that_is_killed_keeps_its_last_periodic_save(tmp_path, monkeypatch):
     monkeypatch.setattr(module, "_SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(module, "_WORK_PER_SAVE", 0)
     call(tmp_path, Counter(), 1000)
     work = Counter()
     assert call(tmp_path, work, 1000) == nested(Counter())

@@ -34,7 +34,6 @@ def run(
 ) -> None:
     """Run a simulation, or continue the one in the folder."""
     from glueball._cli.progress import progress_display
-    from glueball._fits.box import coupling_warnings
     from glueball._kernel import missed_speed
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
@@ -45,9 +44,7 @@ def run(
     if slower := missed_speed():
         warn(slower)
     used_up: list[str] = []
-    couplings = [(own.wilson_beta, own.lattice.colours) for own in request.runs if own.wilson_beta]
-    doubts = (text for beta, colours in couplings for text in coupling_warnings(beta, colours))
-    with progress_display(dict.fromkeys(doubts)) as progress:
+    with progress_display() as journal:
         received = drive(
             request,
             out,
@@ -55,12 +52,12 @@ def run(
             workers=workers,
             seed=seed,
             mpi=mpi,
-            progress=progress,
+            journal=journal,
             used_up=used_up.append,
         )
     if received:
         say(
-            f"Stopped by {received.name}. The samples so far are in {out}; run again to continue.",
+            f"Stopped by {received.name}. The work so far is in {out}; run again to continue.",
             stderr=True,
         )
         raise typer.Exit(128 + received)

@@ -25,13 +25,14 @@ class Executor(Protocol):
         function: Callable[[Task], Result],
         next_task: Callable[[], Task | None],
         should_stop: Callable[[], bool],
+        keep_waiting: Callable[[], bool] = ...,
     ) -> Iterator[tuple[Task, Result]]:
         """Yield each task with `function(task)`, in order of completion.
 
         `function` lives in an importable module; what it raises is raised here. `next_task` is asked
         whenever a worker is free, after the caller has seen the last result, and None means "nothing now".
-        The iteration ends when there is nothing now and nothing in flight, or as soon as `should_stop`
-        holds, which abandons the units in flight.
+        The iteration ends when there is nothing now and nothing in flight. Once `should_stop` holds,
+        `pause_requested` does so in the workers. They are abandoned as soon as `keep_waiting` does not hold.
         """
 
 

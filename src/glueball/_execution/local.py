@@ -16,7 +16,7 @@ from glueball._errors import GlueballError
 from glueball._execution.cores import available_cores
 from glueball._execution.launcher import this_launch
 from glueball._execution.memory import Node, machine_memory
-from glueball._execution.pool import Pool
+from glueball._execution.pool import PAUSE_REQUEST, Pool
 from glueball._execution.signals import STOP_SIGNALS
 
 _ONE_THREAD = dict.fromkeys(
@@ -85,6 +85,9 @@ class LocalExecutor(Pool):
             return worker, self._processes[worker].connection.recv_bytes()
         except (EOFError, OSError):
             raise _death(self._remove(worker, patience=1.0)) from None
+
+    def pause(self, worker: int) -> None:
+        self.submit(worker, PAUSE_REQUEST)
 
     def abandon(self) -> None:
         self._ready.clear()

@@ -13,7 +13,7 @@ from glueball._execution.launcher import this_launch
 from glueball._execution.local import LocalExecutor
 from glueball._execution.pool import POLL_SECONDS, Pool, failure
 from glueball._execution.signals import stop_on_signals
-from glueball._execution.world import ABANDON, QUIT, REPLY, REQUEST, World, world
+from glueball._execution.world import ABANDON, PAUSE, QUIT, REPLY, REQUEST, World, world
 
 _MAX_SENDS = 32
 
@@ -60,6 +60,9 @@ class MpiExecutor(Pool):
             return rank - 1, reply
         return None
 
+    def pause(self, worker: int) -> None:
+        self._sends.append(self._ranks.isend(None, worker + 1, PAUSE))
+
     def abandon(self) -> None:
         self._sends.extend(self._ranks.isend(None, worker + 1, ABANDON) for worker in self._busy)
         while self._busy:
@@ -82,7 +85,10 @@ def _serve(ranks: Any, child: LocalExecutor) -> None:
 def _compute(ranks: Any, child: LocalExecutor, request: bytes) -> bytes:
     try:
         child.submit(0, request)
-        while not ranks.iprobe(0):  # whatever rank 0 says now ends the unit
+        while not (ranks.iprobe(0, ABANDON) or ranks.iprobe(0, QUIT)):
+            if ranks.iprobe(0, PAUSE):
+                ranks.recv(source=0, tag=PAUSE)
+                child.pause(0)
             if finished := child.collect(POLL_SECONDS):
                 return finished[1]
     except GlueballError as error:

@@ -13,6 +13,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.05
+PAUSE_REQUEST = b""
 
 
 class Pool(ABC):
@@ -29,6 +30,10 @@ class Pool(ABC):
         """One worker and its reply, or None if there is none in time."""
 
     @abstractmethod
+    def pause(self, worker: int) -> None:
+        """Ask for an early reply to the request in flight."""
+
+    @abstractmethod
     def abandon(self) -> None:
         """Drop the requests in flight. The pool stays usable."""
 
@@ -43,24 +48,29 @@ class Pool(ABC):
         function: Callable[[Task], Result],
         next_task: Callable[[], Task | None],
         should_stop: Callable[[], bool],
+        keep_waiting: Callable[[], bool] = lambda: False,
     ) -> Iterator[tuple[Task, Result]]:
         in_flight: dict[int, Task] = {}
         free = list(reversed(range(self.workers)))
+        stopping = False
         try:
             while True:
-                while free and not should_stop() and (task := next_task()) is not None:
+                while free and not stopping and not should_stop() and (task := next_task()) is not None:
                     worker = free.pop()
                     in_flight[worker] = task
                     self.submit(worker, pickle.dumps((function, task)))
                 if not in_flight:
                     return
-                # After a stop, the units that have already finished are still handed over.
-                stopping = should_stop()
-                if finished := self.collect(0.0 if stopping else POLL_SECONDS):
+                if not stopping and (stopping := should_stop()):
+                    for worker in in_flight:
+                        self.pause(worker)
+                # The units that have already finished are handed over in any case.
+                leaving = stopping and not keep_waiting()
+                if finished := self.collect(0.0 if leaving else POLL_SECONDS):
                     worker, reply = finished
                     free.append(worker)
                     yield in_flight.pop(worker), _unpack(reply)
-                elif stopping:
+                elif leaving:
                     return
         finally:
             if in_flight:

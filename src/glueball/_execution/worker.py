@@ -2,25 +2,34 @@
 
 import ctypes
 import os
+import select
 import signal
 import sys
 import threading
 import time
 from multiprocessing.connection import Connection
 
-from glueball._execution.pool import answer
+from glueball._execution.pool import PAUSE_REQUEST, answer
 
 _PR_SET_PDEATHSIG = 1
+_messages = select.poll()
 
 
 def serve(descriptor: int, parent: int) -> None:
     _die_with(parent)
     connection = Connection(descriptor)
+    _messages.register(descriptor, select.POLLIN)
     try:
         while True:
-            connection.send_bytes(answer(connection.recv_bytes()))
+            if (request := connection.recv_bytes()) != PAUSE_REQUEST:
+                connection.send_bytes(answer(request))
     except (EOFError, OSError):
         return
+
+
+def pause_requested() -> bool:
+    """Nothing else is sent to a worker while it is busy. In any other process this never holds."""
+    return bool(_messages.poll(0))
 
 
 def _die_with(parent: int) -> None:

@@ -10,7 +10,7 @@ from glueball._errors import GlueballError
 from glueball._execution.launcher import Launch, this_launch
 from glueball._execution.memory import Node, machine_memory
 
-REQUEST, REPLY, ABANDON, QUIT = range(4)
+REQUEST, REPLY, PAUSE, ABANDON, QUIT = range(5)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """What a job will give: for `plan` from a short trial, and for a run from its pilot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -30,3 +32,15 @@ class Prospect:
     error: float | None  # None where no signal is expected
     useless_above: float | None = None  # a larger error leaves only a bound
     instead: str = ""  # a sentence with the lines to write, for no signal or only a bound
+
+
+class Harvest(NamedTuple):
+    """What some units give."""
+
+    configs: int
+    samples: int  # independent ones, whose scatter gives the error bar
+
+
+def unseen(sectors: Sequence[str]) -> str:
+    names = "; ".join(sectors)
+    return f"The pilot saw too little signal to tell the error for {names}. There may be only a bound."

@@ -1,7 +1,9 @@
 """A job is one method on one lattice: a pilot, then work units that are pure functions of their index."""
 
+import math
 import time
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from glueball._display.as_json import Json
-from glueball._interface.forecast import Prospect
+from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._sampling.sources import EnsembleFiles, chain_ends, save_configurations
@@ -24,6 +26,8 @@ from glueball._store.rounds import Checkpoint, once
 from glueball._theories.protocol import Fields, Theory
 
 Arrays = dict[str, np.ndarray]
+
+_MOST_CONFIGS = 2**40
 
 
 def job_name(method: str, T: int) -> str:
@@ -103,6 +107,17 @@ class Job(ABC):
         """Cheap, and from the tuning alone. Empty for an older tuning that lacks the numbers."""
         return []
 
+    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+        """Of the first `units`. By default a configuration is a sample, and only those `asked` for count."""
+        most = asked or _MOST_CONFIGS
+        configs = bisect_right(range(1, most + 1), units, key=lambda n: self.units_for(tuning, n))
+        return Harvest(configs, configs)
+
+    def chain_harvest(self, chains: int, measurements: int) -> Harvest:
+        """For a job whose samples are whole Markov chains, or else the user's files."""
+        chains = min(chains, len(self.files.paths)) if self.files else chains
+        return Harvest(chains * measurements, chains)
+
     def unit_cycle(self, tuning: Json) -> list[float]:
         """The nominal cost of each unit, until they repeat. Their mean is `unit_seconds`."""
         return [self.unit_seconds(tuning)]
@@ -133,9 +148,13 @@ class Job(ABC):
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""
-        if (format := self.parameters.ensemble.save) and self.folder:
-            save_configurations(fields, self.folder / "configs" / self.name, first, format)
-        return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
+
+        def monitors() -> Arrays:
+            if (format := self.parameters.ensemble.save) and self.folder:
+                save_configurations(fields, self.folder / "configs" / self.name, first, format)
+            return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
+
+        return once(monitors)
 
 
 def main_jobs(jobs: Sequence[Job]) -> list[Job]:
@@ -157,6 +176,7 @@ class Task:
     job: Job
     tuning: Json | None = None
     index: int = 0
+    allowance: float = math.inf  # the core-seconds after which it pauses
 
     @property
     def name(self) -> str:
@@ -167,18 +187,27 @@ class Task:
     def origin(self) -> str:
         """A checksum of all that its samples depend on."""
         job, code = self.job, provenance()
-        parameters = job.parameters.model_dump(mode="json")
+        parameters = {
+            name: section.model_dump(mode="json", exclude=set(section.free_keys) - {"save"})
+            for name, section in job.parameters
+            if section
+        }
         inputs = [job.seed, parameters, job.files and job.files.paths, self.tuning, self.name, self.index]
         return checksum({"inputs": inputs, "code": [code["code_version"], code["instruction_set"]]})
 
 
 def perform(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Record:
-    """Raises `Paused` once `should_stop` holds, if the job has a folder in which to keep its state."""
+    """Raises `Paused` once `should_stop` holds or the allowance is spent, if the job has a folder."""
     job, started = task.job, time.process_time()
+    end = started + task.allowance
+
+    def stops() -> bool:
+        return should_stop() or time.process_time() >= end
+
     if job.folder is None:
         arrays, info = _compute(task)
     else:
-        checkpoint = Checkpoint(job.folder, task.name, task.index, task.origin, should_stop)
+        checkpoint = Checkpoint(job.folder, task.name, task.index, task.origin, stops)
         started -= checkpoint.earlier_seconds
         started -= UnitCheckpoint(job.folder, task.name, task.index).earlier_seconds()
         with checkpoint.active():

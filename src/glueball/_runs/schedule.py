@@ -1,16 +1,37 @@
 """Which task comes next. The order depends on timing; what each unit computes does not."""
 
 import math
+from bisect import insort
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from statistics import fmean
 
 from glueball._display.as_json import Json
-from glueball._interface.job import Job, Task, main_jobs, stored_tuning, stored_units
+from glueball._interface.job import Job, Task, main_jobs, pilot_name, stored_tuning, stored_units
+from glueball._sampling.pace import measured_pace
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
 _MOST_UNITS_FOR_A_PACE = 32
+
+Key = tuple[str, int]  # the job and unit of a record
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a tuned job has come."""
+
+    job: Job
+    tuning: Json
+    share: float  # of its lattice's time
+    units: int  # that are stored
+    limit: float  # of units
+    unit_seconds: float  # on this machine
+    paused_seconds: float
+
+    def seconds_to(self, units: float) -> float:
+        return max(0.0, (units - self.units) * self.unit_seconds - self.paused_seconds)
 
 
 @dataclass
@@ -23,7 +44,8 @@ class _Queue:
     cycle: list[float] = field(default_factory=list)
     limit: float = math.inf
     position: int = 0
-    stored: set[int] = field(default_factory=set)  # when this call began
+    skipped: set[int] = field(default_factory=set)  # stored or paused when this call began
+    to_resume: list[int] = field(default_factory=list)
     _counted: int = 0
     _done: float = 0.0
 
@@ -38,10 +60,19 @@ class _Queue:
 
 
 class Schedule:
-    """Pilots first; then the job that is furthest behind its share of the nominal time."""
+    """Pilots first; then paused units; then the job that is furthest behind its share of the nominal time.
 
-    def __init__(self, jobs: list[Job], folder: RunFolder, configs: int | None) -> None:
-        self.folder, self._configs = folder, configs
+    `paused` has the core-seconds in the checkpoint of each task that is not yet stored.
+    """
+
+    def __init__(
+        self,
+        jobs: list[Job],
+        folder: RunFolder,
+        configs: int | None,
+        paused: Mapping[Key, float] | None = None,
+    ) -> None:
+        self.folder, self._configs, self.paused = folder, configs, dict(paused or {})
         main = main_jobs(jobs)
         self._main = [_Queue(job, 1 / len(main)) for job in main]
         self._side = [
@@ -55,16 +86,44 @@ class Schedule:
         if not self.has_unit():
             return None
         queue = self._next_queue()
+        if self._resumable(queue):
+            return Task(queue.job, queue.tuning, queue.to_resume.pop(0))
         queue.position += 1
         return Task(queue.job, queue.tuning, queue.position - 1)
 
+    def put_back(self, task: Task, seconds: float) -> None:
+        """It has paused, with that many core-seconds in its checkpoint."""
+        queue = next(queue for queue in self._main + self._side if queue.job.name == task.job.name)
+        self.paused[task.name, task.index] = seconds
+        if task.tuning is None:
+            queue.pilot_sent = False
+        else:
+            insort(queue.to_resume, task.index)
+
     def next_unit_seconds(self) -> float:
-        """The nominal cost, corrected by what the last cycle of the same job's units took."""
+        """What is left of the nominal cost, corrected by what the last cycle of the job's units took."""
         queue = self._next_queue()
-        latest = reversed(self._records(queue).values())
-        last = list(islice(latest, min(len(queue.cycle), _MOST_UNITS_FOR_A_PACE)))
-        slowness = sum(r.seconds for r in last) / sum(queue.nominal(r.unit) for r in last) if last else 1
-        return slowness * queue.nominal(queue.position)
+        unit = queue.to_resume[0] if self._resumable(queue) else queue.position
+        whole = (self._pace(queue, min(len(queue.cycle), _MOST_UNITS_FOR_A_PACE)) or 1) * queue.nominal(unit)
+        return max(0.0, whole - self.paused.get((queue.job.name, unit), 0))
+
+    def standings(self) -> list[Standing]:
+        self._start_tuned()
+        queues = self._main + self._side
+        return [
+            Standing(
+                queue.job,
+                queue.tuning,
+                queue.share / sum(other.share for other in queues),
+                len(self._records(queue)),
+                self._limit(queue),
+                queue.unit_seconds
+                * (self._pace(queue, _MOST_UNITS_FOR_A_PACE) or measured_pace(queue.job.theory)),
+                sum(seconds for (name, _), seconds in self.paused.items() if name == queue.job.name),
+            )
+            for queue in queues
+            if queue.tuning
+        ]
 
     def next_pilot(self) -> Task | None:
         self._start_tuned()
@@ -77,6 +136,9 @@ class Schedule:
     def has_unit(self) -> bool:
         return bool(self._ready())
 
+    def has_paused_unit(self) -> bool:
+        return any(map(self._resumable, self._main + self._side))
+
     def work(self) -> tuple[float, float]:
         """The nominal seconds that are done, and those that are asked for, of the jobs that are tuned."""
         queues = [queue for queue in self._main + self._side if queue.tuning]
@@ -88,7 +150,17 @@ class Schedule:
         return self.folder.records.get(queue.job.name, {})
 
     def _next_queue(self) -> _Queue:
-        return min(self._ready(), key=lambda queue: queue.position * queue.unit_seconds / queue.share)
+        return min(
+            self._ready(), key=lambda q: (not self._resumable(q), q.position * q.unit_seconds / q.share)
+        )
+
+    def _resumable(self, queue: _Queue) -> bool:
+        return bool(queue.to_resume) and queue.to_resume[0] < self._limit(queue)
+
+    def _pace(self, queue: _Queue, units: int) -> float | None:
+        """Core-seconds for each nominal one, in the latest units."""
+        last = list(islice(reversed(self._records(queue).values()), units))
+        return sum(r.seconds for r in last) / sum(queue.nominal(r.unit) for r in last) if last else None
 
     def _ready(self) -> list[_Queue]:
         return [queue for queue in self._main + self._side if queue.tuning and self._advance(queue)]
@@ -102,15 +174,19 @@ class Schedule:
         queue.tuning, queue.cycle = tuning, queue.job.unit_cycle(tuning)
         queue.unit_seconds = fmean(queue.cycle)
         records = stored_units(self.folder, queue.job.name)
-        queue.stored = records.keys() - queue.job.units_to_redo(tuning, records)
+        stored, name = records.keys() - queue.job.units_to_redo(tuning, records), queue.job.name
+        for key in [(pilot_name(name), 0), *((name, unit) for unit in stored)]:
+            self.paused.pop(key, None)
+        queue.to_resume = sorted(unit for job, unit in self.paused if job == name)
+        queue.skipped = stored.union(queue.to_resume)
         if self._configs is not None:
             queue.limit = queue.job.units_for(tuning, self._configs)
 
     def _advance(self, queue: _Queue) -> bool:
         """Skips the stored units, and tells whether one is left."""
-        while queue.position in queue.stored:
+        while queue.position in queue.skipped:
             queue.position += 1
-        return queue.position < self._limit(queue)
+        return self._resumable(queue) or queue.position < self._limit(queue)
 
     def _limit(self, queue: _Queue) -> float:
         """A side job's units follow from the time of the main jobs, unless it measures files."""

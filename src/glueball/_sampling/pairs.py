@@ -1,14 +1,18 @@
 """Averages over pairs of time slices, plain or with Lüscher–Weisz sub-averages between frozen slices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._operators.orbit import Complex
+from glueball._sampling.thermalise import advance
+from glueball._store.rounds import rounds
 from glueball._theories.protocol import Fields, Theory, cut_slabs
 
 Real = NDArray[np.float64]
+Values = TypeVar("Values")
 
 # Only the efficiency depends on this guess of how fast a frozen slice loses its hold on its neighbours.
 _NOMINAL_ENERGY = 1.5
@@ -55,13 +59,21 @@ class Pairs:
 
 
 def sub_measurements(
-    theory: Theory, fields: Fields, pairs: Pairs, sweeps: int, rng: np.random.Generator
-) -> Iterator[Fields]:
-    """The time slices of `fields`, then those of further states that share its frozen slices."""
-    yield fields
-    if pairs.states > 1:
-        slabs = cut_slabs(fields, pairs.thickness, periodic=True)
-        slabs = slabs.reshape(-1, *slabs.shape[2:])
-        for _ in range(pairs.states - 1):
-            theory.update(slabs, sweeps, rng, slab=True)
-            yield slabs[:, :-1].reshape(fields.shape)
+    theory: Theory,
+    fields: Fields,
+    pairs: Pairs,
+    sweeps: int,
+    rng: np.random.Generator,
+    measure: Callable[[Fields], Values],
+) -> list[Values]:
+    """Measures the time slices of `fields`, then those of further states that share its frozen slices."""
+    if pairs.states == 1:
+        return [measure(fields)]
+    slabs = cut_slabs(fields, pairs.thickness, periodic=True)
+    slabs = slabs.reshape(-1, *slabs.shape[2:])
+    values: list[Values] = []
+    for state in rounds(pairs.states, slabs, rng, values):
+        if state:
+            advance(theory, slabs, sweeps, rng, slab=True)
+        values.append(measure(slabs[:, :-1].reshape(fields.shape)))
+    return values

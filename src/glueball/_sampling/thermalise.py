@@ -1,6 +1,5 @@
 """Top-level configurations. Each is the end of a Markov chain of its own, from a hot or a cold start."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +11,7 @@ PILOT_CHAINS = 16
 _CHECKS_PER_ROUND = 12
 _SHORTEST_STRIDE = 5
 _MOST_SWEEPS = 15_000
-_SHORTEST_STRETCH, _USUAL_STRETCH = 20, 60
+_SWEEPS_PER_PERIOD, _USUAL_PERIODS = 20, 3
 _STRETCH_SECONDS, _LONGEST_STRETCH_SECONDS = 1.0, 8.0  # nominal
 
 
@@ -33,19 +32,23 @@ def advance(
     theory: Theory, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False
 ) -> None:
     """`theory.update`, in stretches between which a task can stop."""
-    stretch = stretch_sweeps(len(fields) * theory.sweep_seconds(fields.shape[1]))
-    if sweeps <= stretch:
+    lengths = stretches(theory, fields, sweeps)
+    if len(lengths) < 2:
         theory.update(fields, sweeps, rng, slab=slab)
         return
-    for n in rounds(math.ceil(sweeps / stretch), fields, rng, innermost=True):
-        theory.update(fields, min(stretch, sweeps - n * stretch), rng, slab=slab)
+    for n in rounds(len(lengths), fields, rng, innermost=True):
+        theory.update(fields, lengths[n], rng, slab=slab)
 
 
-def stretch_sweeps(sweep_seconds: float) -> int:
-    """Each stretch costs about two further sweeps, so they are short only where sweeps are slow."""
-    if _USUAL_STRETCH * sweep_seconds > _LONGEST_STRETCH_SECONDS:
-        return _SHORTEST_STRETCH
-    return _USUAL_STRETCH * max(1, int(_STRETCH_SECONDS / sweep_seconds / _USUAL_STRETCH))
+def stretches(theory: Theory, fields: Fields, sweeps: int, period: int = _SWEEPS_PER_PERIOD) -> list[int]:
+    """Cuts the sweeps at whole periods of the updates.
+
+    Each stretch costs about two further sweeps, so it is a single period only where sweeps are slow.
+    """
+    seconds = _USUAL_PERIODS * period * len(fields) * theory.sweep_seconds(fields.shape[1])
+    periods = _USUAL_PERIODS * max(1, int(_STRETCH_SECONDS / seconds))
+    length = period * (1 if seconds > _LONGEST_STRETCH_SECONDS else periods)
+    return [min(length, sweeps - done) for done in range(0, sweeps, length)]
 
 
 def thermalised(theory: Theory, T: int, chains: int, sweeps: int, rng: np.random.Generator) -> Fields:

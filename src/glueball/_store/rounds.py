@@ -11,7 +11,7 @@ import shutil
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,15 +20,20 @@ from glueball._store.state import Holder, State
 
 Result = TypeVar("Result")
 
-_DIRECTORY, _TASK_NAME = "in-flight", "task.json"
+CHECKPOINTS_NAME, _TASK_NAME = "in-flight", "task.json"
 _SECONDS_BETWEEN_SAVES = 20.0
 _LARGEST_COPY_BYTES = 16 * 2**20  # a larger state goes straight to the disk
-_WRITING_SECONDS_PER_BYTE = 1e-9
+_WRITING_SECONDS_PER_BYTE, _LEAST_COPYING_SECONDS = 1e-9, 1e-3
 _WORK_PER_COPY = 50  # the time between two copies of a loop's state, over the time of one
+_WORK_PER_SAVE = 20  # the same for the periodic saves, where they are slow
+_NEGLIGIBLE_SECONDS = 0.1
 
 
 class Paused(BaseException):
     """The task was asked to stop, and has saved its state."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds  # of a core, over all calls
 
 
 def rounds(
@@ -73,8 +78,9 @@ class _Loop:
     repeats: bool  # whether it, or a loop around it, has several rounds
     round: int = 0
     inner_loops: int = 0  # of this round, so far
-    kept_at: float = field(default_factory=time.process_time)
-    keeping_seconds: float = 0.0
+    kept_at: float = 0.0
+    keeping_seconds: float = _LEAST_COPYING_SECONDS
+    unkept_seconds: float = 0.0  # the work that a stop inside this round would lose
 
 
 class Checkpoint:
@@ -93,7 +99,13 @@ class Checkpoint:
         self._unwritten: dict[str, State] = {}
         self._open = [_Loop("", repeats=False)]
         self._started, self._saved_at = time.process_time(), time.monotonic()
-        self._has_advanced = False
+        self._period = _SECONDS_BETWEEN_SAVES
+        self._has_advanced = self._is_stopping = False
+
+    @property
+    def seconds(self) -> float:
+        """Of a core, in this call and the earlier ones."""
+        return self.earlier_seconds + time.process_time() - self._started
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
@@ -111,24 +123,18 @@ class Checkpoint:
         loop = _Loop(place, repeats or outer.repeats)
         outer.inner_loops += 1
         first = loop.round = self._restore(loop, holders)
+        loop.kept_at = time.process_time()
         self._open.append(loop)
         try:
             while not ended(loop.round):
-                # However short the call, it advances by a round.
-                stopping = self._has_advanced and self._should_stop()
-                due = stopping or time.monotonic() - self._saved_at >= _SECONDS_BETWEEN_SAVES
-                # An inner loop's state is of use only with that of the start of this round.
-                stale = time.process_time() - loop.kept_at >= _WORK_PER_COPY * loop.keeping_seconds
-                if loop.round > first and (due or (stale and not innermost)):
-                    self._keep(loop, State.of(loop.round, holders))
-                if due:
-                    self._save()
-                if stopping:
-                    raise Paused
+                self._between_rounds(loop, holders, is_new=loop.round > first, innermost=innermost)
                 yield loop.round
                 loop.round, loop.inner_loops, self._has_advanced = loop.round + 1, 0, True
             if loop.round > first:
-                self._finish(loop, State.of(loop.round, holders), often=outer.repeats)
+                if not outer.repeats or loop.name in self._stored or self._is_worth_keeping(loop, holders):
+                    self._keep(loop, holders)
+                else:
+                    outer.unkept_seconds += time.process_time() - loop.kept_at
         finally:
             del self._open[depth:]
 
@@ -139,14 +145,33 @@ class Checkpoint:
         state.restore(holders)
         return state.done
 
-    def _finish(self, loop: _Loop, state: State, *, often: bool) -> None:
-        """A large state is not written in every round of an outer loop, unless those are long."""
-        cost = state.nbytes * _WRITING_SECONDS_PER_BYTE * (often and state.nbytes > _LARGEST_COPY_BYTES)
-        if loop.name in self._stored or time.process_time() - loop.kept_at >= _WORK_PER_COPY * cost:
-            self._keep(loop, state)
+    def _between_rounds(
+        self, loop: _Loop, holders: Sequence[Holder], *, is_new: bool, innermost: bool
+    ) -> None:
+        # However short the call, it advances by a round.
+        self._is_stopping = self._is_stopping or (self._has_advanced and self._should_stop())
+        pauses = self._is_stopping and all(o.unkept_seconds < _NEGLIGIBLE_SECONDS for o in self._open[:-1])
+        saves = pauses or time.monotonic() - self._saved_at >= self._period
+        # An inner loop's state is of use only with that of the start of this round.
+        if is_new and (saves or (not innermost and self._is_worth_keeping(loop, holders))):
+            self._keep(loop, holders)
+        loop.unkept_seconds = time.process_time() - loop.kept_at if is_new else 0.0
+        if saves:
+            self._save()
+        if pauses:
+            raise Paused(self.seconds)
 
-    def _keep(self, loop: _Loop, state: State) -> None:
-        started = time.process_time()
+    def _is_worth_keeping(self, loop: _Loop, holders: Sequence[Holder]) -> bool:
+        def outweighs(cost: float) -> bool:
+            return time.process_time() - loop.kept_at >= min(_WORK_PER_COPY * cost, self._period)
+
+        if not outweighs(loop.keeping_seconds):
+            return False
+        size = State.of(loop.round, holders).nbytes
+        return size <= _LARGEST_COPY_BYTES or outweighs(size * _WRITING_SECONDS_PER_BYTE)
+
+    def _keep(self, loop: _Loop, holders: Sequence[Holder]) -> None:
+        started, state = time.process_time(), State.of(loop.round, holders)
         for name in _overtaken(list(self._unwritten), loop.name, state.done):
             del self._unwritten[name]
         if state.nbytes <= _LARGEST_COPY_BYTES:
@@ -155,11 +180,11 @@ class Checkpoint:
             self._unwritten[loop.name] = state
             self._save()
         loop.kept_at = time.process_time()
-        loop.keeping_seconds = loop.kept_at - started
+        loop.keeping_seconds = max(loop.kept_at - started, _LEAST_COPYING_SECONDS)
 
     def _save(self) -> None:
         """Only ever a saving of time, so a full disk does not end the task."""
-        states, self._unwritten = self._unwritten, {}
+        started, states, self._unwritten = time.monotonic(), self._unwritten, {}
         partial = self._directory / f"{os.getpid()}.partial"
         with contextlib.suppress(OSError):
             self._directory.mkdir(parents=True, exist_ok=True)
@@ -170,9 +195,9 @@ class Checkpoint:
                 for inner in _overtaken(list(self._stored), name, state.done):
                     self._stored.remove(inner)
                     self._path(inner).unlink()
-            seconds = self.earlier_seconds + time.process_time() - self._started
-            write_document(self._directory / _TASK_NAME, self._task | {"seconds": seconds})
+            write_document(self._directory / _TASK_NAME, self._task | {"seconds": self.seconds})
         self._saved_at = time.monotonic()
+        self._period = max(_SECONDS_BETWEEN_SAVES, _WORK_PER_SAVE * (self._saved_at - started))
 
     def _path(self, loop: str) -> Path:
         return self._directory / f"{loop}.npz"
@@ -188,7 +213,7 @@ def _overtaken(names: list[str], loop: str, done: int) -> list[str]:
 
 
 def _place(folder: Path, job: str, unit: int) -> Path:
-    return folder / _DIRECTORY / f"{job}-{unit}"
+    return folder / CHECKPOINTS_NAME / f"{job}-{unit}"
 
 
 def discard_checkpoint(folder: Path, job: str, unit: int) -> None:
@@ -197,5 +222,14 @@ def discard_checkpoint(folder: Path, job: str, unit: int) -> None:
 
 def seconds_in_flight(folder: Path) -> dict[tuple[str, int], float]:
     """The core-seconds in the checkpoint of each job's unit."""
-    documents = (read_document(path) for path in sorted((folder / _DIRECTORY).glob(f"*/{_TASK_NAME}")))
+    documents = (read_document(path) for path in sorted((folder / CHECKPOINTS_NAME).glob(f"*/{_TASK_NAME}")))
     return {(task["job"], task["unit"]): task["seconds"] for task, intact in documents if intact}
+
+
+def tidy_checkpoints(folder: Path) -> None:
+    """Removes half-written files, and those of earlier versions. No worker may be running."""
+    directory = folder / CHECKPOINTS_NAME
+    with contextlib.suppress(OSError):
+        for path in [*directory.glob("*/*.partial"), *directory.glob("*.partial"), *directory.glob("*.npz")]:
+            path.unlink()
+        directory.rmdir()

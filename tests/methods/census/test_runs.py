@@ -1,17 +1,13 @@
 """The census as a part of run files, runs and plans."""
 
-from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from glueball._errors import GlueballError
 from glueball._methods.census.method import METHOD
-from glueball._methods.census.sampling.forces import Slab
 from glueball._report.building import build_report
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
-from glueball._store import stages
 
 SCALAR = {"theory": "scalar", "mass": 0.8, "L": 2, "T": 8, "thermalisation": 20}
 QUICK = {"sectors": "A1+-", "slab": 2, "images": 32, "sweeps": 10, "settling": 5, "measurements": 20}
@@ -47,27 +43,6 @@ def test_the_pilot_takes_the_thinnest_slab_that_is_thick_enough_and_fits(mass, T
     sections = {"lattice": SCALAR | {"mass": mass, "T": T}, "census": {"sectors": "A1+-"}}
     (job,) = jobs_of(run_file_from(sections), seed=1)
     assert job.pilot()["slab"] == slab
-
-
-def test_an_interrupted_unit_goes_on_to_the_same_bits(tmp_path, monkeypatch):
-    (job,) = jobs_of(run_file_from({"lattice": SCALAR, "census": QUICK}), seed=1, folder=tmp_path)
-    tuning, forces, calls = job.pilot(), Slab.forces, []
-    whole, _ = replace(job, folder=None).unit(tuning, 3)
-
-    def counted(*arguments):
-        calls.append(None)
-        if len(calls) == 8:
-            raise KeyboardInterrupt
-        return forces(*arguments)
-
-    monkeypatch.setattr(Slab, "forces", counted)
-    monkeypatch.setattr(stages, "_SECONDS_BETWEEN_SAVES", 0)
-    with pytest.raises(KeyboardInterrupt):
-        job.unit(tuning, 3)
-    resumed, _ = job.unit(tuning, 3)
-    assert len(calls) == 3 * job.rings + 1
-    assert resumed.keys() == whole.keys()
-    assert all(np.array_equal(resumed[name], whole[name]) for name in whole)
 
 
 def test_replicas_are_pooled_and_other_slabs_are_not(simulate):

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import glueball
-from glueball._methods.flow import job as flow_job
 from glueball._methods.flow.samples import stored_histories
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
@@ -61,26 +60,6 @@ def test_a_lattice_too_small_for_t0_says_so(simulate):
     (entry,) = report_json(report)["flow"]
     assert (entry["t0"], entry["q_squared"], entry["reached"]) == (None, None, False)
     assert report.plot("charge").axes
-
-
-def test_a_unit_resumes_from_its_checkpoint_with_the_same_bits(tmp_path, monkeypatch, run):
-    (job,) = jobs_of(run.parameters, run.seed, tmp_path)
-    tuning, calls, measure = vars(stored_histories(run).tuning), [], flow_job.measure
-
-    def interrupted(*arguments):
-        calls.append(None)
-        if len(calls) == 6:
-            raise KeyboardInterrupt
-        return measure(*arguments)
-
-    monkeypatch.setattr(flow_job, "_CHECKPOINT_SECONDS", 1e-9)
-    monkeypatch.setattr(flow_job, "measure", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        job.unit(tuning, 3)
-    arrays, _ = job.unit(tuning, 3)
-    assert len(calls) == 6 + 3 + 1
-    stored = run.folder.records[job.name][3].arrays
-    assert all(np.array_equal(arrays[name], stored[name]) for name in stored)
 
 
 def test_a_scan_resumes_and_has_a_plan(tmp_path):

@@ -7,40 +7,21 @@ from dataclasses import replace
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.census.job import CensusJob
-from glueball._methods.census.model import weight_slope
 from glueball._methods.census.sampling.forces import Slab
 from glueball._methods.census.sampling.ring import BOUNDARIES
-from glueball._methods.census.tuning import CensusTuning, free_slices, ring_noise
+from glueball._methods.census.tuning import CensusTuning, free_slices
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
 _TRIAL_SWEEPS, _TRIAL_MEASUREMENTS = 100, 8
-# The relative scatter of one ring's J with the boundaries, after what the operator predicts is taken off.
-_BOUNDARY_NOISE, _VACUUM_BOUNDARY_NOISE = 0.2, 0.5
 
 
 def census_forecasts(job: CensusJob, error: float) -> list[Forecast]:
-    tuned, energies = job.look(always=True)
-    seconds, slab = _ring_seconds(job, tuned), tuned.slab
-
-    def variances(channels: list) -> list[float]:
-        """Of one ring's ln J, for those with a signal, the lightest first."""
-        return [
-            ring_noise(job.degrees, job.images.total * tuned.sweeps, energies[channel], slab) ** 2
-            + (_VACUUM_BOUNDARY_NOISE if channel.is_vacuum else _BOUNDARY_NOISE) ** 2
-            for channel in sorted(energies.keys() & set(channels), key=energies.__getitem__)
-        ]
-
-    calibrating = variances([sector.channels[0] for sector in job.settings.calibrators(job.parameters)])
-    forecasts = []
-    for sector in job.parameters.sectors(job.settings):
-        rings = None
-        if calibrating and (own := variances(sector.channels)):
-            # The calibrators' standard energies add about as much again as their forces.
-            variance = own[0] + 2 / sum(1 / v for v in calibrating)
-            slope = weight_slope(min(energies.get(c, math.inf) for c in sector.channels), slab)
-            rings = max(ENOUGH_SAMPLES, math.ceil(variance / (slope * error) ** 2))
+    tuned, forecasts = job.look(always=True), []
+    seconds = _ring_seconds(job, tuned)
+    for name, own in job.energy_errors(tuned).items():
+        rings = max(ENOUGH_SAMPLES, math.ceil((own / error) ** 2)) if own else None
         cost = rings, rings and rings * seconds / 3600, seconds, worker_memory(job.memory())
-        forecasts.append(Forecast("census", job.T, (slab,), sector.name, *cost, sampled=False))
+        forecasts.append(Forecast("census", job.T, (tuned.slab,), name, *cost, sampled=False))
     return forecasts
 
 

@@ -1,15 +1,17 @@
 """The census on one lattice. A unit runs a few long chains, and makes rings of slices from their ends."""
 
 import math
-import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from functools import cached_property, partial
 
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
 from glueball._methods.census import tuning as tune
+from glueball._methods.census.model import weight_slope
 from glueball._methods.census.sampling.forces import Slab
 from glueball._methods.census.sampling.images import Images
 from glueball._methods.census.sampling.ring import BOUNDARIES, boundary_operators, force_products
@@ -20,9 +22,7 @@ from glueball._sampling.light_states import find_light_states
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._store.checkpoint import UnitCheckpoint
-from glueball._store.documents import checksum
-from glueball._store.stages import Stages
+from glueball._store.rounds import once
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields
@@ -54,15 +54,15 @@ class CensusJob(Job):
         return self.theory.force(cold, cold).shape[-1]
 
     def pilot(self) -> Json:
-        return self.look(always=False)[0].to_json()
+        return self.look(always=False).to_json()
 
-    def look(self, *, always: bool) -> tuple[CensusTuning, dict[Channel, float]]:
-        """The tuning, and rough energies where it needs them or they are `always` wanted."""
+    def look(self, *, always: bool) -> CensusTuning:
+        """The tuning has rough energies where it needs them, or they are `always` wanted."""
         settings, (thermalisation, fields) = self.settings, self.thermalise()
         energies = {}
-        if always or not (settings.slab and settings.sweeps):
+        if looks := always or not (settings.slab and settings.sweeps):
             rng = (self.stream / "states").generator()
-            states = find_light_states(self.theory, fields, self.images.channels, rng)
+            states = once(lambda: find_light_states(self.theory, fields, self.images.channels, rng))
             energies = {channel: state.energy for channel, state in states.items()}
         slab = settings.slab or tune.choose_slab(energies, self.T)
         settling = settings.settling or tune.choose_settling(slab, thermalisation.pilot_sweeps)
@@ -70,15 +70,51 @@ class CensusJob(Job):
         sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.degrees, self.images.total)
         slab_sweeps = self.images.total * (settling + sweeps)
         measurements = settings.measurements or tune.choose_measurements(slab, slab_sweeps, self.T)
-        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements), energies
+        named = {str(channel): energy for channel, energy in energies.items()} if looks else None
+        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements, named)
+
+    def energy_errors(self, tuned: CensusTuning) -> dict[str, float | None]:
+        """A model of each sector's error from one ring. None if it, or every calibrator, showed no signal."""
+        if (energies := tuned.energies) is None:
+            return {}
+
+        def seen(channels: Iterable[Channel]) -> list[tuple[float, float]]:
+            """The energy of each that has a signal, and the variance of its ln J."""
+            sweeps, found = self.images.total * tuned.sweeps, {c: energies.get(str(c)) for c in channels}
+            return [
+                (energy, tune.ring_variance(self.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum))
+                for c, energy in found.items()
+                if energy
+            ]
+
+        calibrating = seen(sector.channels[0] for sector in self.settings.calibrators(self.parameters))
+        errors: dict[str, float | None] = {}
+        for sector in self.parameters.sectors(self.settings):
+            errors[sector.name] = None
+            if calibrating and (own := seen(sector.channels)):
+                energy, variance = min(own)
+                # The calibrators' standard energies add about as much again as their forces.
+                variance += 2 / sum(1 / other for _, other in calibrating)
+                errors[sector.name] = math.sqrt(variance) / weight_slope(energy, tuned.slab)
+        return errors
+
+    def choices(self, tuning: Json) -> Iterator[str]:
+        errors = self.energy_errors(CensusTuning(**tuning))
+        if names := [name for name, error in errors.items() if error is None]:
+            yield unseen(names)
+
+    def prospects(self, tuning: Json) -> list[Prospect]:
+        errors = self.energy_errors(CensusTuning(**tuning))
+        return [Prospect(f"the energy of {name}", error) for name, error in errors.items() if error]
+
+    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+        return Harvest(units * self.rings, units * self.rings)
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         tuned, stream = CensusTuning(**tuning), self.stream / "units" / index
-        origin = zlib.crc32(checksum(tuning).encode())
-        stages = Stages(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
-        arrays = dict(stages.run("chains", partial(self.run_chains, tuned, index, stream / "chains")))
+        arrays = once(partial(self.run_chains, tuned, index, stream / "chains"))
         boundaries = np.split(arrays.pop("boundaries"), self.rings)
-        rings = [self._ring(tuned, own, stream / n, stages, f"ring {n}") for n, own in enumerate(boundaries)]
+        rings = [once(partial(self._ring, tuned, own, stream / n)) for n, own in enumerate(boundaries)]
         arrays |= {name: np.array([ring[name] for ring in rings]) for name in rings[0]}
         return arrays, {"chains": self.chains, "rings": self.rings}
 
@@ -105,16 +141,14 @@ class CensusJob(Job):
         arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuned.measurements, between, rng)
         return arrays | {"boundaries": fields[: self.rings * BOUNDARIES, :1].copy()}
 
-    def _ring(
-        self, tuned: CensusTuning, boundaries: Fields, stream: Stream, stages: Stages, name: str
-    ) -> Arrays:
+    def _ring(self, tuned: CensusTuning, boundaries: Fields, stream: Stream) -> Arrays:
         slab = Slab(self.theory, tuned.slab, tuned.settling, tuned.sweeps)
         g = self.images.draw((stream / "images").generator())
         batches = list(enumerate(np.split(g, range(slab.batch, len(g), slab.batch))))
 
         def batch(n: int, number: int, elements: Elements) -> np.ndarray:
             ends, rng = boundaries[[n, (n + 1) % BOUNDARIES]], (stream / n / number).generator()
-            return stages.run(f"{name} {n} {number}", lambda: {"F": slab.forces(ends, elements, rng)})["F"]
+            return once(lambda: slab.forces(ends, elements, rng))
 
         forces = [np.concatenate([batch(n, *pair) for pair in batches]) for n in range(BOUNDARIES)]
         operators = boundary_operators(self.theory, BASIS, self.images, g, boundaries)

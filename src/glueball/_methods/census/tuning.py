@@ -26,6 +26,8 @@ _WANTED_NOISE = 0.3
 _FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
 _FEWEST_MEASUREMENTS = 24
 _STANDARD_SHARE = 0.28
+# The relative scatter of one ring's J with the boundaries, after what the operator predicts is taken off.
+_BOUNDARY_NOISE, _VACUUM_BOUNDARY_NOISE = 0.2, 0.5
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class CensusTuning:
     settling: int
     sweeps: int
     measurements: int  # of each chain
+    energies: dict[str, float] | None = None  # rough ones by channel, if the pilot looked
 
     def to_json(self) -> Json:
         return asdict(self)
@@ -59,6 +62,12 @@ def choose_settling(slab: int, pilot_sweeps: int) -> int:
 def ring_noise(degrees: int, slab_sweeps: float, energy: float, slab: int) -> float:
     """A model of the relative noise in one ring's J, for a lone state."""
     return _NOISE * math.sqrt(degrees) / (slab_sweeps * state_weight(energy, slab))
+
+
+def ring_variance(degrees: int, slab_sweeps: float, energy: float, slab: int, *, is_vacuum: bool) -> float:
+    """Of one ring's ln J."""
+    boundaries = _VACUUM_BOUNDARY_NOISE if is_vacuum else _BOUNDARY_NOISE
+    return ring_noise(degrees, slab_sweeps, energy, slab) ** 2 + boundaries**2
 
 
 def choose_sweeps(energies: Sequence[float], slab: int, degrees: int, images: int) -> int:

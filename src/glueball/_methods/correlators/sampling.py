@@ -33,15 +33,16 @@ def measure_sources(
         plan.channel: [turn(theory.group, plan.channel, image) for image in orientations(plan.channel)]
         for plan in plans
     }
-    history: dict[str, list[np.ndarray]] = {}
-    for state in sub_measurements(theory, fields, pairs, _SWEEPS_BETWEEN_STATES, rng):
+
+    def measure(state: Fields) -> dict[str, np.ndarray]:
         measured: dict[str, np.ndarray] = {}
         for plan in plans:
             turned = [theory.act(np.tile(g, (len(state), 1)), state) for g in turns[plan.channel]]
             measured |= _measure(plan, turned)
-        for name, values in measured.items():
-            history.setdefault(name, []).append(values)
+        return measured
 
+    found = sub_measurements(theory, fields, pairs, _SWEEPS_BETWEEN_STATES, rng, measure)
+    history = {name: [state[name] for state in found] for name in found[0]}
     arrays = {name: np.mean(values, axis=0) for name, values in history.items()}
     for plan in plans:
         sources = np.array(history[plan.array_name("source")]).swapaxes(3, 4)

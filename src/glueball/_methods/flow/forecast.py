@@ -5,13 +5,11 @@ import time
 
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
-from glueball._methods.flow.job import FlowJob, measure
-from glueball._methods.flow.pilot import PILOT_CONFIGS
+from glueball._methods.flow.job import FlowJob
+from glueball._methods.flow.pilot import PILOT_CONFIGS, FlowTuning
 from glueball._sampling.thermalise import starts_hot
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
-# 2 τ_int of t²E in measurements, at the default number of sweeps between them.
-_AUTOCORRELATION = 1.5
 _TRIAL_SECONDS, _USUAL_SWEEPS_PER_CONFIG, _MOST_TRIAL_CONFIGS = 20, 250, 64
 
 
@@ -24,12 +22,12 @@ def flow_forecast(job: FlowJob, error: float) -> Forecast:
     started = time.process_time()
     job.theory.update(fields, tuning["sweeps"], rng)
     updated = time.process_time()
-    measure(fields, job.intervals(tuning))
+    job.measure(fields, job.intervals(tuning))
     updating = (updated - started) * (1 + (tuning["thermalisation"] / tuning["sweeps"] - 1) / length)
     # Once a unit, one configuration is flowed again with twice the steps.
     flowing = (time.process_time() - updated) * (1 + 2 / (job.chains * length))
     seconds, configs = (updating + flowing) / job.chains, None
-    if tuning["pilot_t0"]:
-        configs = max(ENOUGH_SAMPLES * length, math.ceil(_AUTOCORRELATION * (tuning["spread"] / error) ** 2))
+    if (own := FlowTuning(**tuning).error) is not None:
+        configs = max(ENOUGH_SAMPLES * length, math.ceil((own / error) ** 2))
     hours = configs and configs * seconds / 3600
     return Forecast("flow", job.T, (), "t0/a^2", configs, hours, seconds, worker_memory(job.memory()), True)

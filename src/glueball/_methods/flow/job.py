@@ -1,13 +1,12 @@
 """The flow on one lattice. A unit is a few whole Markov chains, or a stretch of the user's files."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import asdict
-from itertools import islice
 
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.job import Arrays, Job
 from glueball._methods.flow.pilot import (
     MARGIN,
@@ -21,16 +20,15 @@ from glueball._methods.flow.pilot import (
 from glueball._methods.flow.settings import Flow
 from glueball._methods.flow.times import halved, intervals_to, longest_time, times_of
 from glueball._sampling.sources import LANES, save_configurations
-from glueball._sampling.thermalise import thermalised
-from glueball._store.checkpoint import UnitCheckpoint
-from glueball._store.documents import checksum
+from glueball._sampling.thermalise import advance, thermalised
 from glueball._store.records import Record
+from glueball._store.rounds import rounds
 from glueball._theories.gauge.flow import Interval, flow, flow_workspace, flowable
 from glueball._theories.gauge.resident import fewest_chains
 from glueball._theories.protocol import Fields
 
 _STEP_IN_SWEEPS = 4  # with its share of the measurements
-_CHECKPOINT_SECONDS = 30.0
+_STRETCH_SECONDS = 1.0  # nominal
 _FREED_BYTES = 40 * 2**20  # which the allocator keeps
 
 
@@ -58,12 +56,13 @@ class FlowJob(Job):
         settings, lattice = self.settings, self.parameters.lattice
         step, limit = settings.step, settings.time or longest_time(lattice.L, self.T)
         if self.files:
-            batches = self._file_batches(0, configs)
-            found = [time for fields in batches for time in crossings(fields, step, limit)]
+            found: list[float] = []
+            starts = self._file_starts(0, configs)
+            for n in rounds(len(starts), found):
+                found += crossings(self.configurations(0, starts[n], self.chains), step, limit)
         else:
-            rng = (self.stream / "pilot").generator()
-            endless = chain_crossings(self.theory, self.T, self.chains, step, limit, rng)
-            found = list(islice(endless, max(configs, self.chains)))
+            rng, count = (self.stream / "pilot").generator(), max(configs, self.chains)
+            found = chain_crossings(self.theory, self.T, self.chains, step, limit, count, rng)
         t0 = float(np.mean(found))
         tuned = FlowTuning(
             pilot_t0=t0 if np.median(found) < limit else None,
@@ -82,8 +81,34 @@ class FlowJob(Job):
         intervals = self.intervals(tuning)
         flowed, last = self._of_files(intervals, index) if self.files else self._of_chains(tuning, index)
         finer = halved(intervals)
-        arrays = {"flowed": flowed, "halved": measure(last, finer)[0]}
+        arrays = {"flowed": flowed, "halved": self.measure(last, finer)[0]}
         return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}, {}
+
+    def measure(self, fields: Fields, intervals: list[Interval]) -> np.ndarray:
+        """[replica, E or Q, time], on a copy of the fields."""
+        fields, parts = flowable(fields), list[np.ndarray]()
+        seconds = len(fields) * _STEP_IN_SWEEPS * len(intervals[-1]) * self.theory.sweep_seconds(self.T)
+        size = math.ceil(_STRETCH_SECONDS / seconds)
+        for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
+            parts.append(np.stack(flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
+        return np.concatenate(parts, axis=-1).astype(np.float32)
+
+    def prospects(self, tuning: Json) -> list[Prospect]:
+        if (error := FlowTuning(**tuning).error) is not None:
+            return [Prospect("t0/a^2", error)] if error else []  # a single file has no scatter
+        lattice = self.parameters.lattice
+        if self.settings.time and self.settings.time < longest_time(lattice.L, self.T):
+            instead = (
+                f"The flow ends at time = {self.settings.time:g}, before t0: leave that key out of [flow]."
+            )
+        else:
+            instead = "The lattice is too small to reach t0: write a larger L and T, or a smaller beta."
+        return [Prospect("t0/a^2", None, instead=instead)]
+
+    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+        if self.files:
+            return self.chain_harvest(units * LANES, 1)
+        return self.chain_harvest(units * self.chains, self.settings.measurements)
 
     def units_for(self, tuning: Json, configs: int) -> int:
         return math.ceil(configs / (LANES if self.files else self.chains * self.settings.measurements))
@@ -113,34 +138,28 @@ class FlowJob(Job):
             self.intervals(tuning),
             self.settings.measurements,
         )
-        checkpoint = self.folder and UnitCheckpoint(self.folder, self.name, index, int(checksum(tuning), 16))
-        if state := checkpoint and checkpoint.load():
-            fields, rounds = state.pop("fields"), list(state["rounds"])
-        else:
-            sweeps = tuning["thermalisation"]
-            fields, rounds = thermalised(self.theory, self.T, self.chains, sweeps, stream.generator()), []
-        period = math.ceil(_CHECKPOINT_SECONDS / self._round_seconds(tuning))
-        for n in range(len(rounds), count):
+        fields = thermalised(self.theory, self.T, self.chains, tuning["thermalisation"], stream.generator())
+        flowed: list[np.ndarray] = []
+        for n in rounds(count, fields, flowed):
             if n:
-                self.theory.update(fields, tuning["sweeps"], (stream / n).generator())
+                advance(self.theory, fields, tuning["sweeps"], (stream / n).generator())
+            flowed.append(self.measure(fields, intervals))
             for chain in range(self.chains):
                 self._save(fields[chain : chain + 1], (index * self.chains + chain) * count + n)
-            rounds.append(measure(fields, intervals))
-            if checkpoint and (n + 1) % period == 0:
-                checkpoint.save({"fields": fields, "rounds": np.array(rounds)})
-        return np.stack(rounds, axis=1), fields[:1]
+        return np.stack(flowed, axis=1), fields[:1]
 
     def _of_files(self, intervals: list[Interval], index: int) -> tuple[np.ndarray, Fields]:
-        flowed: list[np.ndarray] = []
-        for fields in self._file_batches(index * LANES, LANES):
-            self._save(fields, index * LANES + len(flowed))
-            flowed.extend(measure(fields, intervals))
-        return np.array([flowed]), fields[-1:]
+        starts, flowed = self._file_starts(index * LANES, LANES), list[np.ndarray]()
+        for n in rounds(len(starts), flowed):
+            fields = self.configurations(0, starts[n], self.chains)
+            flowed.extend(self.measure(fields, intervals))
+            self._save(fields, starts[n])
+        return np.array([flowed]), self.configurations(0, index * LANES + len(flowed) - 1, 1)
 
-    def _file_batches(self, first: int, count: int) -> Iterator[Fields]:
+    def _file_starts(self, first: int, count: int) -> range:
+        """The first file of each batch."""
         assert self.files
-        for start in range(first, min(first + count, len(self.files.paths)), self.chains):
-            yield self.configurations(0, start, self.chains)
+        return range(first, min(first + count, len(self.files.paths)), self.chains)
 
     def _save(self, fields: Fields, first: int) -> None:
         if (format := self.parameters.ensemble.save) and self.folder:
@@ -153,8 +172,3 @@ class FlowJob(Job):
         """The nominal cost of one more measurement on every chain of a unit."""
         sweeps = tuning["sweeps"] + self._measuring_sweeps(tuning)
         return self.chains * sweeps * self.theory.sweep_seconds(self.T)
-
-
-def measure(fields: Fields, intervals: list[Interval]) -> np.ndarray:
-    """[replica, E or Q, time], on a copy of the fields."""
-    return np.stack(flow(flowable(fields), intervals), axis=1).astype(np.float32)

@@ -1,13 +1,13 @@
 """A first look at t0, which sets how far to flow and how long to update."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from glueball._methods.flow.times import intervals_to, reference_energy, times_of
-from glueball._sampling.thermalise import thermalised
+from glueball._sampling.thermalise import advance, thermalised
+from glueball._store.rounds import once, rounds
 from glueball._theories.gauge.flow import flow, flowable
 from glueball._theories.protocol import Fields, Theory
 
@@ -17,6 +17,8 @@ MARGIN = 1.25
 # With this many, updating costs about what measuring does. Both grow as t0/a².
 _SWEEPS_PER_T0 = 30
 _THERMALISATION_PER_T0, _LEAST_THERMALISATION = 240, 120
+# 2 τ_int of t²E in measurements, at the default number of sweeps between them.
+_AUTOCORRELATION = 1.5
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class FlowTuning:
     time: float
     thermalisation: int
     sweeps: int
+
+    @property
+    def error(self) -> float | None:
+        """Of t0 from one configuration of a chain."""
+        return math.sqrt(_AUTOCORRELATION) * self.spread if self.pilot_t0 else None
 
 
 def sweeps_for(t0: float) -> int:
@@ -42,25 +49,27 @@ def crossings(fields: Fields, step: float, limit: float) -> list[float]:
     fields, intervals = flowable(fields), intervals_to(limit, step)
     target, times = reference_energy(fields.shape[-1]), np.append(0, times_of(intervals))
     curves = [np.zeros(len(fields))]
-    for interval, time in zip(intervals, times[1:], strict=True):
-        curves.append(np.maximum(curves[-1], time**2 * flow(fields, [interval])[0][:, 0]))
-        if curves[-1].min() >= target:
-            break
+    for n in rounds(len(intervals), fields, curves, until=lambda: curves[-1].min() >= target, innermost=True):
+        curves.append(np.maximum(curves[-1], times[n + 1] ** 2 * flow(fields, [intervals[n]])[0][:, 0]))
     found = (np.interp(target, curve, times[: len(curve)], right=limit) for curve in np.transpose(curves))
     return [min(float(time), limit) for time in found]
 
 
 def chain_crossings(
-    theory: Theory, T: int, chains: int, step: float, limit: float, rng: np.random.Generator
-) -> Iterator[float]:
-    """Of one configuration after another, once the chains have run about as long as their own t0 asks."""
-    done = _LEAST_THERMALISATION
-    fields = thermalised(theory, T, chains, done, rng)
-    found = crossings(fields, step, limit)
-    while (wanted := thermalisation_for(float(np.mean(found)))) > 1.5 * done:
-        theory.update(fields, wanted - done, rng)
-        done, found = wanted, crossings(fields, step, limit)
-    yield from found
-    while True:
-        theory.update(fields, sweeps_for(done / _THERMALISATION_PER_T0), rng)
-        yield from crossings(fields, step, limit)
+    theory: Theory, T: int, chains: int, step: float, limit: float, count: int, rng: np.random.Generator
+) -> list[float]:
+    """Of that many configurations, once the chains have run about as long as their own t0 asks."""
+    fields = thermalised(theory, T, chains, _LEAST_THERMALISATION, rng)
+    done, found = [_LEAST_THERMALISATION], once(lambda: crossings(fields, step, limit))
+
+    def wanted() -> int:
+        return thermalisation_for(float(np.mean(found)))
+
+    for _ in rounds(None, fields, rng, done, found, until=lambda: wanted() <= 1.5 * sum(done)):
+        done.append(wanted() - sum(done))
+        advance(theory, fields, done[-1], rng)
+        found[:] = crossings(fields, step, limit)
+    for _ in rounds(None, fields, rng, found, until=lambda: len(found) >= count):
+        advance(theory, fields, sweeps_for(sum(done) / _THERMALISATION_PER_T0), rng)
+        found.extend(crossings(fields, step, limit))
+    return found[:count]

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
-from glueball._methods.matrix_elements.job import MatrixElementJob, held_share
+from glueball._methods.matrix_elements.job import MatrixElementJob
 from glueball._methods.matrix_elements.sampling import measurement_sweeps, sample_products
-from glueball._methods.ratios.sampling.model import is_complex
 from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -17,7 +16,7 @@ _TRIAL_STATES, _TRIAL_SWEEPS = 16, 10
 
 
 def forecasts(job: MatrixElementJob, error: float) -> Iterator[Forecast]:
-    tuning, thickness, group = job.pilot(), job.settings.slab, job.theory.group
+    tuning, thickness = job.pilot(), job.settings.slab
     probes, rng = job.settings.probes(job.parameters), (job.stream / "trial").generator()
     fields = thermalised(job.theory, job.T, LANES, _TRIAL_SWEEPS, rng)
     started = time.process_time()
@@ -26,12 +25,7 @@ def forecasts(job: MatrixElementJob, error: float) -> Iterator[Forecast]:
     slowness = (time.process_time() - started) / nominal
     seconds = slowness * job.unit_seconds(tuning) / LANES / tuning["measurements"]
     memory = worker_memory(job.memory())
-    for name, probe in probes.items():
-        channel, configs = probe.channel, None
-        if energy := tuning["energies"].get(str(channel)):
-            noise = held_share(energy, thickness) + 1 / tuning["sub_averages"]
-            parts = (1 + is_complex(channel, group)) * channel.dimension * len(channel.orientations(group))
-            variance = (noise * math.exp(2 * energy * (thickness // 2))) ** 2 / parts / (job.T // thickness)
-            configs = max(ENOUGH_SAMPLES * tuning["measurements"], math.ceil(variance / error**2))
+    for name, own in job.energy_errors(tuning).items():
+        configs = max(ENOUGH_SAMPLES * tuning["measurements"], math.ceil((own / error) ** 2)) if own else None
         hours = configs and configs * seconds / 3600
         yield Forecast(job.method, job.T, (thickness,), name, configs, hours, seconds, memory, False)

@@ -4,7 +4,6 @@ Given the frozen slices the slabs are independent, so the mean of a product is t
 mean. The action's temporal terms lie inside the slabs, and are averaged along with the operator there.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from glueball._methods.correlators.plan import Probe
 from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS
 from glueball._operators.orbit import Complex
+from glueball._store.rounds import rounds
 from glueball._theories.protocol import Fields, Theory, cut_slabs
 
 Real = NDArray[np.float64]
@@ -45,20 +45,21 @@ def sample_products(
     measurements: int,
     rng: np.random.Generator,
 ) -> list[Real]:
-    """For each probe, means [chain, insertion, t, operator, operator] along the chains from `fields`.
+    """For each probe, means [chain, insertion, t, operator, operator] along the chains. `fields` advance.
 
     The insertions are 1, the action's spatial terms, and its temporal ones. The last operator is 1.
     """
-    history = []
-    for _ in range(measurements):
+    totals: list[Any] = [0.0] * len(probes)
+    for _ in rounds(measurements, fields, rng, totals):
         theory.update(fields, _SWEEPS_BETWEEN_MEASUREMENTS, rng)
         slabs = cut_slabs(fields, thickness, periodic=True)
         flat = slabs.reshape(-1, *slabs.shape[2:])
         spatial = theory.actions(flat[:, :2])[0][:, 0].reshape(slabs.shape[:2])
-        history.append([_join(ends, spatial) for ends in _sub_averages(theory, probes, flat, states, rng)])
+        for n, ends in enumerate(_sub_averages(theory, probes, flat, states, rng)):
+            totals[n] += _join(ends, spatial)
         # The slices that were furthest from the frozen ones have forgotten most, and are frozen next.
-        fields = np.roll(flat[:, :-1].reshape(fields.shape), thickness // 2, axis=1)
-    return list(map(_mean, zip(*history, strict=True)))
+        fields[...] = np.roll(flat[:, :-1].reshape(fields.shape), thickness // 2, axis=1)
+    return [total / measurements for total in totals]
 
 
 def _sub_averages(
@@ -71,8 +72,8 @@ def _sub_averages(
     """
     thickness = slabs.shape[1] - 1
     strides = [_THINNING**step for step in range(thickness // 2, -1, -1)]
-    totals: list[dict[int, Any]] = [defaultdict(float) for _ in probes]
-    for state in range(states):
+    totals: list[dict[int, Any]] = [dict.fromkeys(range(len(strides)), 0.0) for _ in probes]
+    for state in rounds(states, slabs, rng, totals, innermost=True):
         if state:
             theory.update(slabs, _SWEEPS_BETWEEN_STATES, rng, slab=True)
         layers = slabs[:, [0, 1, -2, -1]].reshape(-1, 2, *slabs.shape[2:])

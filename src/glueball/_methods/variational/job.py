@@ -1,19 +1,27 @@
 """The standard method on one lattice. A unit holds whole Markov chains, or some of the user's files."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
+
+import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
-from glueball._methods.variational.long_chains import LongChains
+from glueball._methods.variational.long_chains import PILOT_CHAINS, LongChains
+from glueball._methods.variational.noise import LARGEST_USEFUL_ERROR, SHORTEST_USEFUL_T, configuration_errors
 from glueball._methods.variational.samples import chains_per_unit
 from glueball._methods.variational.sampling import sample_correlators
 from glueball._methods.variational.settings import Variational
 from glueball._sampling.sources import LANES
 from glueball._store.records import Record
+from glueball._store.rounds import once
+from glueball._symmetry.sector import Sector
 from glueball._theories.protocol import Fields
 
-_SWEEPS = 10
+_SWEEPS, _TRIAL_MEASUREMENTS = 10, 8
 _MEASUREMENT_IN_SWEEPS = 12  # or one for each sector, where they are many
 _NOMINAL_UNIT_SECONDS = 30
 _FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
@@ -35,17 +43,43 @@ class VariationalJob(Job):
         return self.settings.blocks(self.parameters.lattice)
 
     def pilot(self) -> Json:
-        if self.blocks:
-            return LongChains.for_new_run(self).pilot()[0]
-        thermalisation, _ = self.thermalise()
-        sweeps = self.settings.sweeps or _SWEEPS
-        cost = self._measurement_sweeps(sweeps)
-        # Long against the thermalisation if a unit stays short that way, and as long as it in any case.
-        affordable = _NOMINAL_UNIT_SECONDS / (LANES * self.theory.sweep_seconds(self.T) * cost)
-        wanted = max(_USUAL_MEASUREMENTS, 5 * thermalisation.sweeps / cost)
-        tuned = max(_FEWEST_MEASUREMENTS, thermalisation.sweeps / cost, min(wanted, affordable))
-        measurements = 1 if self.files else self.settings.measurements or int(tuned)
-        return {"thermalisation": asdict(thermalisation), "sweeps": sweeps, "measurements": measurements}
+        return self.look()[0]
+
+    def look(self) -> tuple[Json, Fields | None]:
+        """The tuning, and the pilot's own fields. Wilson's chains would tell nothing of another action."""
+        if self.parameters.ensemble.other_action:
+            return self._tuning(0), None
+        thermalisation, fields = self.thermalise(PILOT_CHAINS if self.blocks else LANES)
+        tuning = {"thermalisation": asdict(thermalisation)} | self._tuning(thermalisation.sweeps)
+        return tuning | {"errors": once(lambda: self._trial_errors(tuning, fields))}, fields
+
+    def trial(self, tuning: Json, fields: Fields, measurements: int) -> Arrays:
+        """On the pilot's fields, as many at a time as a unit holds. They advance in place."""
+        size, rng = chains_per_unit(tuning), (self.stream / "trial").generator()
+        parts: list[Arrays] = []
+        for n in range(math.ceil(len(fields) / size)):
+            chains = fields[n * size : (n + 1) * size]
+            parts.append(once(partial(self._measure, chains, tuning, measurements, rng), rng))
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def choices(self, tuning: Json) -> Iterator[str]:
+        errors = tuning.get("errors", {})
+        names = [s.name for s in self._sectors if errors.get(str(s.channels[0]), True) is None]
+        if names:
+            yield unseen(names)
+
+    def prospects(self, tuning: Json) -> list[Prospect]:
+        errors = {
+            sector.name: tuning.get("errors", {}).get(str(sector.channels[0])) for sector in self._sectors
+        }
+        return [
+            Prospect(f"the effective energy of {name} at t = 1", error, LARGEST_USEFUL_ERROR)
+            for name, error in errors.items()
+            if error
+        ]
+
+    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+        return self.chain_harvest(units * chains_per_unit(tuning), tuning["measurements"])
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         first = index * chains_per_unit(tuning)
@@ -56,24 +90,12 @@ class VariationalJob(Job):
     def starts(self, tuning: Json, index: int) -> Fields:
         if tuning.get("blocking"):
             return LongChains(self, tuning["blocking"]).starts(tuning, index)
-        return self.configurations(tuning["thermalisation"]["sweeps"], index * LANES, LANES)
+        sweeps = 0 if self.files else tuning["thermalisation"]["sweeps"]
+        return self.configurations(sweeps, index * LANES, LANES)
 
     def sample(self, fields: Fields, tuning: Json, index: int) -> Arrays:
         rng = (self.stream / "measurements" / index).generator()
-        if tuning.get("blocking"):
-            return LongChains(self, tuning["blocking"]).sample(
-                fields, tuning["measurements"], tuning["sweeps"], rng
-            )
-        return sample_correlators(
-            self.theory,
-            fields,
-            [sector.channels[0] for sector in self.parameters.sectors(self.settings)],
-            self.settings.basis(),
-            tuning["measurements"],
-            tuning["sweeps"],
-            rng,
-            sub_averages=self.settings.sub_averages or 1,
-        )
+        return self._measure(fields, tuning, tuning["measurements"], rng)
 
     def units_for(self, tuning: Json, configs: int) -> int:
         """Never fewer than LANES chains of our own, since an error bar comes from their scatter."""
@@ -102,6 +124,45 @@ class VariationalJob(Job):
             for unit, record in records.items()
             if record.info["chains"] < min(chains, files - unit * chains)
         }
+
+    @property
+    def _sectors(self) -> list[Sector]:
+        return self.parameters.sectors(self.settings)
+
+    def _tuning(self, thermalising_sweeps: int) -> Json:
+        if self.blocks:
+            return LongChains.for_new_run(self).tuning(thermalising_sweeps)
+        sweeps = self.settings.sweeps or _SWEEPS
+        cost = self._measurement_sweeps(sweeps)
+        # Long against the thermalisation if a unit stays short that way, and as long as it in any case.
+        affordable = _NOMINAL_UNIT_SECONDS / (LANES * self.theory.sweep_seconds(self.T) * cost)
+        wanted = max(_USUAL_MEASUREMENTS, 5 * thermalising_sweeps / cost)
+        tuned = max(_FEWEST_MEASUREMENTS, thermalising_sweeps / cost, min(wanted, affordable))
+        return {
+            "sweeps": sweeps,
+            "measurements": 1 if self.files else self.settings.measurements or int(tuned),
+        }
+
+    def _trial_errors(self, tuning: Json, fields: Fields) -> dict[str, float | None]:
+        if self.T < SHORTEST_USEFUL_T:
+            return {}
+        arrays = self.trial(tuning, fields, _TRIAL_MEASUREMENTS)
+        channels = [sector.channels[0] for sector in self._sectors]
+        return configuration_errors(arrays, channels, self.T, _TRIAL_MEASUREMENTS, pruned=self.blocks)
+
+    def _measure(self, fields: Fields, tuning: Json, measurements: int, rng: np.random.Generator) -> Arrays:
+        if tuning.get("blocking"):
+            return LongChains(self, tuning["blocking"]).sample(fields, measurements, tuning["sweeps"], rng)
+        return sample_correlators(
+            self.theory,
+            fields,
+            [sector.channels[0] for sector in self._sectors],
+            self.settings.basis(),
+            measurements,
+            tuning["sweeps"],
+            rng,
+            sub_averages=self.settings.sub_averages or 1,
+        )
 
     def _measurement_sweeps(self, sweeps: int) -> int:
         measuring = max(_MEASUREMENT_IN_SWEEPS, len(self.settings.sectors))

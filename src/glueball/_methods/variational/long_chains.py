@@ -1,19 +1,20 @@
 """The standard method with blocking. Fine lattices are large, so a unit holds few Markov chains."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
-from glueball._methods.variational.sampling import Totals, slice_pairs
+from glueball._methods.variational.sampling import Totals, add_moments, mean_arrays, slice_pairs
 from glueball._methods.variational.settings import Variational
 from glueball._operators.flux_pairs import PAIR
 from glueball._sampling.pairs import sub_measurements
 from glueball._sampling.sources import LANES
-from glueball._sampling.thermalise import starts_hot
+from glueball._sampling.thermalise import starts_hot, stretches
+from glueball._store.rounds import once, rounds
 from glueball._theories.gauge.blocked import BlockedOperators, blocked_operators, blocking_grade
 from glueball._theories.gauge.resident import ResidentChains, fewest_chains
 from glueball._theories.gauge.theory import YangMills
@@ -56,12 +57,10 @@ class LongChains:
         channels = tuple(sector.channels[0] for sector in sectors)
         return blocked_operators(self.theory.group, channels, self.settings.basis(self.grade))
 
-    def pilot(self) -> tuple[Json, Fields]:
-        """The tuning, and the pilot's own fields."""
-        thermalisation, fields = self.job.thermalise(PILOT_CHAINS)
+    def tuning(self, thermalising_sweeps: int) -> Json:
         sweeps = self.settings.sweeps or self._measuring_sweeps
         cost = (sweeps + self._measuring_sweeps) * (self.settings.sub_averages or 1)
-        fewest, settling = fewest_chains(self.theory.L), thermalisation.sweeps / cost
+        fewest, settling = fewest_chains(self.theory.L), thermalising_sweeps / cost
         affordable = _NOMINAL_UNIT_SECONDS / (self.theory.sweep_seconds(self.job.T) * cost)
         wanted = max(_USUAL_MEASUREMENTS, 10 * settling)
         tuned = max(_FEWEST_MEASUREMENTS, 3 * settling, min(wanted, affordable / fewest))
@@ -70,7 +69,6 @@ class LongChains:
         while 2 * chains <= min(LANES, self._at_once, affordable / (measurements + settling)):
             chains *= 2
         return {
-            "thermalisation": asdict(thermalisation),
             "sweeps": sweeps,
             "measurements": measurements,
             "blocking": self.grade,
@@ -80,7 +78,7 @@ class LongChains:
                 str(channel): sum(label.shape == PAIR for label in labels)
                 for channel, labels in self.operators.labels.items()
             },
-        }, fields
+        }
 
     def starts(self, tuning: Json, index: int) -> Fields:
         """The user's files, or thermalised fields of our own."""
@@ -88,36 +86,38 @@ class LongChains:
         if self.job.files:
             return self.job.files.read(first, count, self.theory.dtype)
         rng = (self.job.stream / "long chains" / index).generator()
-        fields = self.theory.start(starts_hot(first + count)[first:], self.job.T, rng)
-        ResidentChains(self.theory, fields).update(tuning["thermalisation"]["sweeps"], rng, fields)
-        return fields
+        hot = starts_hot(first + count)[first:]
+        return once(lambda: self._thermalised(hot, tuning["thermalisation"]["sweeps"], rng))
 
     def sample(self, fields: Fields, measurements: int, sweeps: int, rng: np.random.Generator) -> Arrays:
-        """The arrays of `sample_correlators`, and each chain's mean plaquette."""
+        """The arrays of `sample_correlators`, and each chain's mean plaquette. `fields` advance."""
         theory, operators = self.theory, self.operators
         pairs = slice_pairs(self.job.T, max(4, theory.L // 3), self.settings.sub_averages or 1)
-        totals = {channel: Totals() for channel in operators.labels}
-        plaquettes = []
-        for number, batch in enumerate(self._batches(fields, measurements, sweeps, rng)):
+        # The user's files are too precious to measure on one sublattice.
+        measure = partial(operators.measure, rng=None if self.job.files else rng)
+        size = min(measurements, max(1, self._at_once // len(fields)))
+        room = np.empty((size, *fields.shape), fields.dtype) if size > 1 else fields[None]
+        totals: Totals = {}
+        plaquettes: list[np.ndarray] = []
+        chains = None
+        for number in rounds(math.ceil(measurements / size), fields, rng, totals, plaquettes):
+            first = number * size
+            chains = chains or ResidentChains(theory, fields, done=max(0, first - 1) * sweeps)
+            batch = room[: measurements - first]  # [measurement, chain, ...]
+            for n, configurations in enumerate(batch, first):
+                chains.update(sweeps if n else 0, rng, configurations)
+            fields[...] = batch[-1]
             together = batch.reshape(-1, *fields.shape[1:])
             if number % _BATCHES_PER_PLAQUETTE == 0:
                 plaquettes.append(theory.plaquette(together).reshape(batch.shape[:2]))
-            # The user's files are too precious to measure on one sublattice.
-            draws = None if self.job.files else rng
-            states = [
-                operators.measure(state, draws)
-                for state in sub_measurements(theory, together, pairs, sweeps, rng)
-            ]
-            for channel, total in totals.items():
+            states = sub_measurements(theory, together, pairs, sweeps, rng, measure)
+            for channel in operators.labels:
                 moments = pairs.moments(np.stack([state[channel] for state in states]))
                 products, means = (
                     part.reshape(*batch.shape[:2], *part.shape[1:]).sum(axis=0) for part in moments
                 )
-                total.add(products, means, len(batch))
-        arrays = {
-            name: array for channel, total in totals.items() for name, array in total.arrays(channel).items()
-        }
-        return arrays | {PLAQUETTE: np.concatenate(plaquettes).mean(axis=0)}
+                add_moments(totals, channel, products, means)
+        return mean_arrays(totals, measurements) | {PLAQUETTE: np.concatenate(plaquettes).mean(axis=0)}
 
     def memory(self) -> int:
         copies = 9 if self.settings.sub_averages else 6
@@ -137,14 +137,10 @@ class LongChains:
         """How many configurations are measured together."""
         return min(256, max(1, _SITES_AT_ONCE // (self.theory.L**3 * self.job.T)))
 
-    def _batches(
-        self, fields: Fields, measurements: int, sweeps: int, rng: np.random.Generator
-    ) -> Iterator[Fields]:
-        """Successive configurations, as [measurement, chain, ...]. Each batch overwrites the last."""
-        size = min(measurements, max(1, self._at_once // len(fields)))
-        chains, batch = ResidentChains(self.theory, fields), np.empty((size, *fields.shape), fields.dtype)
-        for first in range(0, measurements, size):
-            count = min(size, measurements - first)
-            for n in range(count):
-                chains.update(sweeps if first + n else 0, rng, batch[n])
-            yield batch[:count]
+    def _thermalised(self, hot: np.ndarray, sweeps: int, rng: np.random.Generator) -> Fields:
+        fields, chains = self.theory.start(hot, self.job.T, rng), None
+        lengths = stretches(self.theory, fields, sweeps)
+        for n in rounds(len(lengths), fields, rng, innermost=True):
+            chains = chains or ResidentChains(self.theory, fields, done=sum(lengths[:n]))
+            chains.update(lengths[n], rng, fields)
+        return fields

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
@@ -12,7 +13,10 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
 from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun
+from glueball._methods.variational.forecast import variational_forecasts
 from glueball._methods.variational.job import VariationalJob
+from glueball._methods.variational.long_chains import LongChains
+from glueball._methods.variational.noise import SHORTEST_USEFUL_T
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.sharing import continuum_sharing, units_short
 
@@ -37,6 +41,25 @@ class VariationalMethod(Method):
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Variational).extent(parameters)]
 
+    def hopeless(self, parameters: Parameters) -> Iterator[str]:
+        job = VariationalJob(parameters, self.times(parameters)[0], seed=0)
+        if job.T < SHORTEST_USEFUL_T:
+            yield (
+                f"[variational] gives only upper bounds at T = {job.T}: for energies, "
+                f"write T = {max(SHORTEST_USEFUL_T, 2 * parameters.lattice.L)} under [variational]"
+            )
+        sectors = parameters.sectors(job.settings)
+        if job.blocks:
+            operators: Any = LongChains.for_new_run(job).operators
+        else:
+            operators = job.theory.operators([sector.channels[0] for sector in sectors], job.settings.basis())
+        for sector in sectors:
+            if not operators.labels[sector.channels[0]]:
+                yield (
+                    f"[variational] has no operator for {sector.name} at L = {parameters.lattice.L}, "
+                    f'and so no energy: write [ratios] with sectors = ["{sector.name}"], which needs none'
+                )
+
     def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
         a, b = (run.parameters.required(Variational).basis() for run in (first, second))
         if overlapping and a != b:
@@ -55,8 +78,6 @@ class VariationalMethod(Method):
         return continuum_sharing(lattices)
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:
-        from glueball._methods.variational.forecast import variational_forecasts
-
         assert isinstance(job, VariationalJob)
         return variational_forecasts(job, error)
 

@@ -9,8 +9,13 @@ from numpy.typing import NDArray
 from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.pairs import Pairs, Real, sub_measurements
+from glueball._sampling.thermalise import advance
+from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
+
+# The sums of each channel's products and means over the measurements of each chain.
+Totals = dict[Channel, tuple[Real, Real]]
 
 _PREFERRED_THICKNESS = 4
 
@@ -46,42 +51,38 @@ def sample_correlators(
     pairs = slice_pairs(fields.shape[1], max_separation, sub_averages, thickness)
     operators = theory.operators(channels, basis, all_orientations=True)
 
-    totals = {channel: Totals() for channel in channels}
-    for n in range(measurements):
+    totals: Totals = {}
+    for n in rounds(measurements, fields, rng, totals):
         if n:
-            theory.update(fields, sweeps, rng)
-        states = [operators.measure(state) for state in sub_measurements(theory, fields, pairs, sweeps, rng)]
+            advance(theory, fields, sweeps, rng)
+        states = sub_measurements(theory, fields, pairs, sweeps, rng, operators.measure)
         for channel in operators.labels:
-            totals[channel].add(*pairs.moments(np.stack([state[channel] for state in states])))
-    return {name: array for channel in channels for name, array in totals[channel].arrays(channel).items()}
+            add_moments(totals, channel, *pairs.moments(np.stack([state[channel] for state in states])))
+    return mean_arrays(totals, measurements)
 
 
 def slice_pairs(T: int, max_separation: int, sub_averages: int, thickness: int | None = None) -> Pairs:
     return Pairs(T, min(T // 2, max_separation), _slab_thickness(T, thickness), sub_averages)
 
 
-class Totals:
-    """The sums of one channel's moments over the measurements of each chain."""
+def add_moments(totals: Totals, channel: Channel, products: Real, means: Real) -> None:
+    earlier = totals.get(channel, (0, 0))
+    totals[channel] = earlier[0] + products, earlier[1] + means
 
-    def __init__(self) -> None:
-        self._count = 0
-        self._products: Any = 0
-        self._means: Any = 0
 
-    def add(self, products: Real, means: Real, count: int = 1) -> None:
-        self._count += count
-        self._products += products
-        self._means += means
-
-    def arrays(self, channel: Channel) -> dict[str, NDArray[Any]]:
+def mean_arrays(totals: Totals, measurements: int) -> dict[str, NDArray[Any]]:
+    arrays: dict[str, NDArray[Any]] = {}
+    for channel, sums in totals.items():
         correlator_name, mean_name = array_names(channel)
-        products, means = self._products / self._count, self._means / self._count
+        products, means = (total / measurements for total in sums)
         a, b = np.triu_indices(means.shape[-1])
         triangle = (products[..., a, b] + products[..., b, a]) / 2
-        if not channel.is_vacuum:
-            return {correlator_name: triangle.astype(np.float32)}
-        connected = triangle - means[..., a] * means[..., b]
-        return {correlator_name: connected.astype(np.float32), mean_name: means}
+        if channel.is_vacuum:
+            connected = triangle - means[..., a] * means[..., b]
+            arrays |= {correlator_name: connected.astype(np.float32), mean_name: means}
+        else:
+            arrays[correlator_name] = triangle.astype(np.float32)
+    return arrays
 
 
 def _slab_thickness(T: int, thickness: int | None) -> int:

@@ -15,13 +15,14 @@ from glueball._theories.protocol import Fields
 class ResidentChains:
     """Updates as `YangMills.update` does, less the way into the lanes, which costs two sweeps each time."""
 
-    def __init__(self, theory: YangMills, fields: Fields) -> None:
+    def __init__(self, theory: YangMills, fields: Fields, done: int = 0) -> None:
+        """`done` counts the sweeps of an earlier object that these fields go on from."""
         cuts = finest_cuts(fields)
         self._blocks = math.prod(cuts)
         at_once = kernel().VECTOR_BYTES // fields.real.itemsize // self._blocks
         self._rows = [slice(first, first + at_once) for first in range(0, len(fields), at_once)]
         self._vectors = [resident_vector(fields[rows], theory.beta, cuts) for rows in self._rows]
-        self._sweeps = 0
+        self._sweeps = done
 
     def update(self, sweeps: int, rng: np.random.Generator, out: Fields) -> None:
         """`out` takes the new configurations."""

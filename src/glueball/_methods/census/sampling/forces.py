@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._sampling.sources import LANES
+from glueball._sampling.thermalise import advance, stretches
+from glueball._store.rounds import rounds
 from glueball._symmetry.group import ROTATION, SHIFT, TWIST, Elements
 from glueball._theories.protocol import Fields, Theory
 
 _BATCH_BYTES = 2**22
+_SWEEPS_PER_PERIOD = 32  # from one heat bath of `mean_pulls` to the next
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,11 @@ class Slab:
         slabs = theory.start(np.ones(len(g), dtype=bool), self.thickness + 1, rng)
         slabs[:, :1] = theory.act(g, np.broadcast_to(ends[0], slabs[:, :1].shape))
         slabs[:, -1:] = ends[1]
-        theory.update(slabs, self.settling, rng, slab=True)
-        pulls = theory.mean_pulls(slabs, self.sweeps, rng)
+        advance(theory, slabs, self.settling, rng, slab=True)
+        pulls = np.zeros_like(slabs[:, :2], order="C")
+        lengths = stretches(theory, slabs, self.sweeps, _SWEEPS_PER_PERIOD)
+        for n in rounds(len(lengths), slabs, pulls, rng, innermost=True):
+            pulls += theory.mean_pulls(slabs, lengths[n], rng) * (lengths[n] / self.sweeps)
         pulls[:, :1] = undo(theory, g, pulls[:, :1])
         both = ends.swapaxes(0, 1)
         return theory.quietened(both, theory.force(both, pulls)).astype(np.float32, copy=False)

@@ -1,0 +1,45 @@
+"""The error of the effective energy between t = 1 and 2, foreseen from the pilot's short trial."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from glueball._interface.job import Arrays
+from glueball._methods.variational.projection import connected_matrices, projected_correlators
+from glueball._methods.variational.sampling import array_names
+from glueball._statistics.gevp import Real
+from glueball._symmetry.channel import Channel
+
+SHORTEST_USEFUL_T = 4  # which holds that effective energy
+LARGEST_USEFUL_ERROR = 1 / 3  # beyond it, a report quotes t = 0 as an upper bound
+_SIGNIFICANCE = 2.5
+
+
+def configuration_errors(
+    arrays: Arrays, channels: Sequence[Channel], T: int, measurements: int, *, pruned: bool
+) -> dict[str, float | None]:
+    """From one configuration, for each channel that has operators. None where the trial shows no signal."""
+    errors: dict[str, float | None] = {}
+    for channel in channels:
+        correlator, mean = array_names(channel)
+        if arrays[correlator].size:
+            matrices = connected_matrices(arrays[correlator], arrays.get(mean))
+            lightest = projected_correlators(matrices, 1, pruned=pruned)
+            error = _chain_error(lightest[0], T) if len(lightest) else None
+            errors[str(channel)] = error and error * math.sqrt(measurements)
+    return errors
+
+
+def _chain_error(samples: Real, T: int) -> float | None:
+    """Samples are indexed [t, chain]. The trial has little signal beyond t = 1, so one state stands in."""
+    norm, first = samples[0].mean(), samples[1].mean() / samples[0].mean()
+    noise = (samples[1] - first * samples[0]).std(ddof=1) / norm / math.sqrt(samples.shape[1])
+    if not _SIGNIFICANCE * noise < first < 1:
+        return None
+    energies = np.linspace(12, 0.01, 1200)
+    c0, c1, c2 = (np.exp(-t * energies) + np.exp((t - T) * energies) for t in range(3))
+    second, slope = (np.interp(first, c1 / c0, curve) for curve in (c2 / c1, np.gradient(c2 / c1, energies)))
+    # The noise hardly changes with t, so the next step helps to measure it.
+    scatter = (samples[2:] - second * samples[1:-1])[:2].var(axis=1, ddof=1).mean()
+    return float(math.sqrt(scatter) / (norm * first * -slope))

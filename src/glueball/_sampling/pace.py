@@ -1,0 +1,24 @@
+"""How this machine's seconds compare with the nominal ones. It serves forecasts, and shapes no sample."""
+
+import time
+from functools import cache
+
+import numpy as np
+
+from glueball._sampling.sources import LANES
+from glueball._theories.protocol import Theory
+
+_SLICES, _SWEEPS = 4, 20
+_MOST_BYTES = 2**22
+
+
+@cache
+def measured_pace(theory: Theory) -> float:
+    """Core-seconds for each nominal second, from a few sweeps of a short lattice."""
+    chains = LANES if LANES * theory.field_bytes(_SLICES) <= _MOST_BYTES else 2
+    rng = np.random.default_rng(0)
+    fields = theory.start(np.zeros(chains, dtype=bool), _SLICES, rng)
+    theory.update(fields, 1, rng)  # the first call builds tables
+    started = time.process_time()
+    theory.update(fields, _SWEEPS, rng)
+    return (time.process_time() - started) / (_SWEEPS * chains * theory.sweep_seconds(_SLICES))
