@@ -144,3 +144,13 @@ def test_mutated_tables_give_strict_json_or_one_line(save):
         except GlueballError as error:
             assert "\n" not in str(error)
     assert 0 < fitted < 400
+
+
+def test_a_table_holds_at_most_500_rows(tmp_path):
+    path = tmp_path / "long.csv"
+    rows = [f"{T},0.1,0.01\n" for T in range(1, 502)]
+    path.write_text("T,ratio,error\n" + "".join(rows[:500]))
+    assert len(read_table(path)) == 500
+    path.write_text("T,ratio,error\n" + "".join(rows))
+    with pytest.raises(GlueballError, match="more than 500 rows"):
+        read_table(path)

@@ -7,6 +7,7 @@ from itertools import chain
 
 from glueball._errors import GlueballError
 
+_MOST_ROWS = 500
 _SPACES = " "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES)
 _COMMENT = re.compile(r'\s*"?(?:#+|%|!|//)')
@@ -44,6 +45,10 @@ def split_table(text: str, is_header: HeaderTest) -> tuple[Record, list[Record]]
             raise GlueballError(f"line {number}: a quotation mark is never closed")
         if cells != header:
             rows.append((number, _align(cells, header, separator, number)))
+        if len(rows) > _MOST_ROWS:
+            raise GlueballError(
+                f"line {number}: the table has more than {_MOST_ROWS} rows, which is the limit"
+            )
     return (start, header), rows
 
 
