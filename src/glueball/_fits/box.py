@@ -101,10 +101,6 @@ def box_doubts(beta: float, sizes: Iterable[int], times: Iterable[int], colours:
     yield from (Doubt(text, _spectral=True, T=T) for T in short)
 
 
-def box_warnings(beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3) -> Iterator[str]:
-    return iter(dict.fromkeys(map(str, box_doubts(beta, sizes, times, colours))))
-
-
 def _spacing_fm(beta: float, colours: int) -> float:
     scale = lattice_scale(beta, colours)
     return scale.spacing_fm if scale else _CRITICAL_LENGTH_FM / PHASES[colours].critical_extent(beta)

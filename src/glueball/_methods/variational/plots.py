@@ -6,6 +6,7 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, points, whole_numbers
+from glueball._display.marks import marked
 from glueball._methods.variational.levels import Level
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import with_systematic
@@ -32,7 +33,9 @@ def _effective_mass(levels: Sequence[Level], axes: Axes) -> None:
     for number, level in enumerate(levels):
         color = f"C{number}"
         label = ("flux pair" if level.pair else f"state {level.state}") + (
-            "" if level.energy is None else f": {with_systematic(level.energy, level.systematic)}"
+            ""
+            if level.energy is None
+            else f": {marked(with_systematic(level.energy, level.systematic), level.doubts)}"
         )
         points(
             axes,

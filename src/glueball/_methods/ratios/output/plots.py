@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, bound_points, points, whole_numbers
+from glueball._display.marks import marked
 from glueball._fits.series import Point, Series
 from glueball._interface.reporter import Results
 from glueball._methods.ratios.analysis.spectrum import Dispersion
@@ -37,7 +38,7 @@ def _decay(series: Series, axes: Axes) -> None:
     bound_points(axes, ceilings, "v", color="C0", label="upper bound")
     if fit := series.decay:
         times = np.array([min(fit.times) - 0.3, max(fit.times) + 0.3])
-        label = f"{show(fit.multiplicity)} exp(−{show(fit.energy)} T)"
+        label = marked(f"{show(fit.multiplicity)} exp(−{show(fit.energy)} T)", series.doubts)
         axes.plot(
             times, np.exp(fit.log_multiplicity.value - fit.energy.value * times), "C1", lw=1, label=label
         )
@@ -49,7 +50,7 @@ def _effective_energy(series: Series, axes: Axes) -> None:
     floors = [(point.T, bound, point.doubts) for point, bound in _bounds(series)]
     bound_points(axes, floors, "^", color="C0", label="lower bound")
     if fit := series.constant:
-        band(axes, fit.constant, "C1", f"constant fit {show(fit.constant)}")
+        band(axes, fit.constant, "C1", marked(f"constant fit {show(fit.constant)}", series.doubts))
 
 
 def _bounds(series: Series) -> list[tuple[Point, float]]:
@@ -83,5 +84,5 @@ def _dispersion(dispersion: Dispersion, axes: Axes) -> None:
             free.mass_squared.value + free.slope.value * p2,
             "k",
             lw=1,
-            label=f"M² + {show(free.slope)} p²",
+            label=f"M² + {marked(show(free.slope), dispersion.doubts)} p²",
         )
