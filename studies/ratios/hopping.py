@@ -16,7 +16,6 @@ from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
-from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
@@ -24,10 +23,8 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.notation import show, with_error
 from glueball._store.reader import read_folder
-from glueball._store.stages import Stages
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
-from glueball._theories.protocol import Leg
 
 CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024), (5.7, [2, 2], 1024)]
 # A lattice, its sectors, the thickness of its slabs, the hops on each, and the configurations.
@@ -80,9 +77,8 @@ def noise() -> None:
     theory = YangMills(5.7, 8)
     fields = thermalised(theory, 12, SLABS // 4, 240, np.random.default_rng(1))
     (family,) = families(theory.group, parse_sector(SECTOR, theory.group).channels, turned=True)
-    plan = WalkPlan(HOPS, (Leg(STEPS),), (), True, 1, 0, 0, 0, mean_chance=0.3)
     started = time.process_time()
-    hopped = hop_slabs(theory, family, plan, tiles(fields, [3] * 4, 3), Stream(1), Stages(None))
+    hopped = hop_slabs(theory, family, tiles(fields, [3] * 4, 3), HOPS, STEPS, 0.3, Stream(1))
     seconds = (time.process_time() - started) / SLABS / HOPS
     squares = np.abs(hopped.ratios[family.channels[1]].ravel()) ** 2
     print(

@@ -30,9 +30,7 @@ def rests(job: RatioJob, tuning: RatioTuning, plan: WalkPlan, fields: np.ndarray
     """Indexed [configuration, slab, walk, orientation, row, column]."""
     (family,), (source,), tiling = job.families, tuning.subtraction.sources, tuning.levels.outermost
     slabs, stream = tiles(fields, tiling, tiling[0]), job.stream / "study" / plan.candidates
-    outcome = SlabEstimator(job.theory, family, plan, {}).run(
-        slabs, slice(None), stream / 0, stream / 1, None
-    )
+    outcome = SlabEstimator(job.theory, family, plan, {}).run(slabs, slice(None), stream / 0, stream / 1)
     terms = source_terms(job.theory, source, family, slabs).repeat(WALKS, axis=0)
     rest = outcome.estimates[source.channel] - terms * outcome.estimates[family.channels[0]]
     return rest.reshape(len(fields), 2, WALKS, *rest.shape[1:])

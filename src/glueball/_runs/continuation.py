@@ -22,7 +22,10 @@ def check_seed(folder: Path, stored: int, asked: int | None) -> None:
 def continued_parameters(folder: RunFolder, parameters: Parameters) -> Parameters:
     """The parameters to go on with."""
     old = stored_parameters(folder)
-    new = _with_own_extents_kept(old, _with_defaults_kept(old, parameters))
+    try:
+        new = _with_own_extents_kept(old, _with_defaults_kept(old, parameters))
+    except GlueballError as error:
+        raise GlueballError(f"{folder.path} keeps the settings that it began with, and {error}") from None
     report = f"glueball report {shlex.quote(str(folder.path))} NEW"
     if objection := _left_out(old, new) or _altered(old, new, report) or _late_passenger(old, new):
         raise GlueballError(f"{folder.path} {objection}")
@@ -38,11 +41,15 @@ def continue_run(writer: FolderWriter, parameters: Parameters) -> Parameters:
 
 
 def _with_defaults_kept(old: Parameters, new: Parameters) -> Parameters:
-    """A run goes on as it was started, whether it has since joined a scan or is run apart from one."""
+    """A run goes on as it was started, in a scan or apart from one, and with the counts that it was given."""
     for name, section in new:
         if section and (stored := getattr(old, name)):
-            kept = {key: getattr(stored, key) for key in section.scan_defaults(new.lattice)}
-            new = new.model_copy(update={name: section.with_defaults(kept)})
+            keys = *section.scan_defaults(new.lattice), *section.tuned_keys
+            new = new.model_copy(
+                update={name: section.with_defaults({key: getattr(stored, key) for key in keys})}
+            )
+    for method in methods_of(new):
+        method.check(new)
     return new
 
 

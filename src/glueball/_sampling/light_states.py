@@ -1,8 +1,9 @@
 """A quick look at each channel's lightest state by the standard method, for tuning and for the guide."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._statistics.gevp import best_operators
+from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
 
@@ -27,6 +29,10 @@ class LightState:
     energy: float  # from C(1)/C(0), so a little too high
     vector: tuple[float, ...]
     offset: float
+    error: float = 0.0  # of the energy
+
+
+LightStates = Mapping[Channel, LightState]
 
 
 def light_operators(theory: Theory, channels: Sequence[Channel]) -> Operators:
@@ -40,12 +46,28 @@ def find_light_states(
     """Leaves out channels without a signal. The chains continue from a copy of the periodic `fields`."""
     operators = light_operators(theory, channels)
     slices = effort * min(_MOST_SLICES, _MOST_SITES // theory.group.L**3)
-    fields, history = fields.copy(), []
-    for _ in range(max(_FEWEST_LOOKS, slices // math.prod(fields.shape[:2]))):
+    fields, looks = fields.copy(), max(_FEWEST_LOOKS, slices // math.prod(fields.shape[:2]))
+    history: list[dict[Channel, NDArray[np.complex128]]] = []
+    for _ in rounds(looks, fields, rng, history, innermost=True):
         theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
         history.append(operators.measure(fields))
     states = [_state(channel, np.stack([look[channel] for look in history], axis=1)) for channel in channels]
     return {state.channel: state for state in states if state}
+
+
+def pooled(looks: Sequence[LightStates]) -> dict[Channel, LightState]:
+    """The first operator that was found in each channel, with the mean of the energies."""
+    found: dict[Channel, list[LightState]] = {}
+    for channel, state in (item for look in looks for item in look.items()):
+        found.setdefault(channel, []).append(state)
+    return {
+        channel: replace(
+            states[0],
+            energy=fmean(state.energy for state in states),
+            error=math.hypot(*(state.error for state in states)) / len(states),
+        )
+        for channel, states in found.items()
+    }
 
 
 def _state(channel: Channel, values: NDArray[np.complex128]) -> LightState | None:
@@ -66,10 +88,11 @@ def _state(channel: Channel, values: NDArray[np.complex128]) -> LightState | Non
     others = [best(np.arange(chains) != chain) for chain in range(chains)]
     equal, next_ = np.einsum("ca,tcab,cb->tc", others, matrices, others)
     ratio = next_.mean() / equal.mean()
-    if ratio < _SIGNIFICANCE * (next_ - ratio * equal).std(ddof=1) / equal.mean() / math.sqrt(chains):
+    error = (next_ - ratio * equal).std(ddof=1) / equal.mean() / math.sqrt(chains)
+    if ratio < _SIGNIFICANCE * error:
         return None
     # Solves ratio = (x + x^(T-1)) / (1 + x^T) for x = exp(-energy); the right side rises with x.
     x = np.linspace(0, 1, 4097)
     energy = -math.log(np.interp(ratio, (x + x ** (T - 1)) / (1 + x**T), x))
     vector = best(np.ones(chains, dtype=bool))
-    return LightState(channel, energy, tuple(vector.tolist()), float(vector @ means))
+    return LightState(channel, energy, tuple(vector.tolist()), float(vector @ means), float(error / ratio))

@@ -10,7 +10,7 @@ from glueball._errors import GlueballError
 from glueball._store.documents import checksum, read_document
 from glueball._store.records import Record, Scan, decode_record, scan
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MANIFEST_NAME = "run.json"
 LENGTHS_NAME = "lengths.json"
 SAMPLE_NAME = re.compile(r"samples-(\d{6})\.bin")

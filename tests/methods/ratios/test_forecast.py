@@ -1,12 +1,9 @@
 import numpy as np
 import pytest
 
-from glueball._methods.ratios.forecast import relative_variance
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
-from glueball._methods.ratios.sampling.family import families
 from glueball._runs.parsing import load_request
 from glueball._runs.plan import make_plan
-from glueball._sampling.light_states import LightState
 from glueball._theories.scalar.exact import exact_ratio
 
 LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
@@ -31,12 +28,13 @@ def test_the_forecast_number_of_configurations_gives_the_error(simulate):
         {"slabs": [2, 4], "subtract": False},
         {"slabs": [2], "walks": 6},
         {"slabs": [2, 4], "walks": 6},
+        {"slabs": [2], "estimator": "hopping", "walks": 24},
     ],
 )
 def test_the_variance_model(simulate, choices):
     run = simulate({"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", **choices}}, 1024)
-    samples, sector, theory = stored_ratios(run)[4], ratio_sectors(run)[0], run.parameters.theory
-    (family,) = families(theory.group, sector.channels, turned=True)
-    state = LightState(sector.channels[0], np.arccosh(1 + theory.mass**2 / 2), (1.0,), 0.0)
-    model = relative_variance(samples.tuning, family, state, sector) * exact_ratio(theory, 4, sector) ** 2
-    assert 0.5 < model / np.var(samples.ratio(sector)) < 2
+    samples = stored_ratios(run)[4]
+    (expected,) = samples.tuning.expectations
+    sector = ratio_sectors(run)[0]
+    measured = np.var(samples.ratio(sector)) / exact_ratio(run.parameters.theory, 4, sector) ** 2
+    assert 0.5 < expected.variance / expected.signal**2 / measured < 2

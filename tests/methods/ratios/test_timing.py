@@ -55,7 +55,14 @@ def test_a_run_file_with_nothing_to_compare_is_refused(sections, message):
 
 @pytest.mark.parametrize("name", ["A1", "A2", "A3", "A4", "A5", "B3", "orthogonal"])
 def test_the_papers_run_files_are_timed_by_annealing_without_their_counts_of_hops(name):
-    parameters, _ = load_run_file(Path(__file__).parents[3] / "examples" / "paper" / f"{name}.toml")
+    parameters, _ = load_run_file(
+        Path(__file__).parents[3] / "studies" / "paper" / "run-files" / f"{name}.toml"
+    )
     own, timed = parameters.ratios, SlabComparison(parameters)._jobs[0].settings
     assert (timed.estimator, timed.walks, timed.move_steps) == ("annealing", None, None)
     assert (timed.slabs, timed.tiling) == (own.slabs, own.tiling)
+
+
+def test_slabs_that_are_left_out_are_the_thinnest_cold_ones():
+    parameters, _ = load_run_file(Path(__file__).parents[3] / "examples" / "paper" / "A3.toml")
+    assert [job.settings.slabs for job in SlabComparison(parameters)._jobs] == [[3], [3]]

@@ -1,7 +1,7 @@
 """The paper's method on one lattice: its pilot and its work units."""
 
 import math
-import zlib
+from collections.abc import Iterator
 from functools import cached_property
 from statistics import fmean
 from typing import Protocol, runtime_checkable
@@ -9,26 +9,21 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._interface.forecast import Prospect
 from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
-from glueball._methods.ratios.hopping.unit import hopping_arrays
-from glueball._methods.ratios.pilot import cold_extent, fixed_levels, tune_ratios
-from glueball._methods.ratios.samples import (
-    CHOICE_WEIGHT,
-    limit_name,
-    orbit_name,
-    ratio_samples,
-    rest_name,
-    stored_limit,
-)
+from glueball._methods.ratios.estimators.interface import Work
+from glueball._methods.ratios.names import orbit_name
+from glueball._methods.ratios.outlook import chosen, expected_errors
+from glueball._methods.ratios.pilot import Pilot, cold_extent, fixed_levels
+from glueball._methods.ratios.samples import CHOICE_WEIGHT, limit_name, ratio_samples, stored_limit
 from glueball._methods.ratios.sampling.family import Family, families
-from glueball._methods.ratios.sampling.multilevel import Levels, descend, tiles
+from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.orbit import orbit_weights
-from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.subtraction.measure import long_moments, source_terms
+from glueball._methods.ratios.subtraction.measure import long_moments
 from glueball._methods.ratios.units import (
     BATCH_BYTES,
     FamilyTuning,
@@ -39,10 +34,9 @@ from glueball._methods.ratios.units import (
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
-from glueball._store.stages import Stages
+from glueball._store.rounds import once, rounds
 from glueball._theories.protocol import Fields
 
 
@@ -67,13 +61,19 @@ class RatioJob(Job):
         channels = [
             channel for sector in self.parameters.sectors(self.settings) for channel in sector.channels
         ]
-        return families(self.theory.group, channels, turned=not self.settings.choices().published)
+        return families(self.theory.group, channels, turned=not self.settings.estimators()[0].published)
 
     def family_of(self, tuned: FamilyTuning) -> Family:
         return next(family for family in self.families if str(family.channels[0]) == tuned.channels[0])
 
     def pilot(self) -> Json:
-        return tune_ratios(self, self.families, for_passenger=bool(self._passenger)).to_json()
+        return Pilot(self, self.families, for_passenger=bool(self._passenger)).tune().to_json()
+
+    def choices(self, tuning: Json) -> Iterator[str]:
+        return chosen(RatioTuning.from_json(tuning))
+
+    def prospects(self, tuning: Json) -> list[Prospect]:
+        return list(expected_errors(RatioTuning.from_json(tuning), self.parameters.sectors(self.settings)))
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         tuned = RatioTuning.from_json(tuning)
@@ -84,10 +84,16 @@ class RatioJob(Job):
             return self._long_lattices(tuned, stream / "long" / part), {"first_config": first}
 
         fields = self.configurations(tuned.thermalisation.sweeps, first, count)
-        estimate = self._hop if tuned.families[tuned.parts[part][0]].plan.opening else self._anneal
-        arrays, info = estimate(tuned, fields, index, stream)
+        number, rows = tuned.parts[part]
+        own = tuned.families[number]
+        family, plan = self.family_of(own), tuned.subtraction
+        sources = [source for source in plan.sources if source.channel in family.channels] if plan else []
+        slabs = self.theory, family, tuned.levels, own.thickness, fields
+        work = Work(*slabs, rows, sources, self.settings.indices, stream, stream / "walks" / part)
+        arrays, info = once(lambda: own.plan.measure(work))
+        place = {"family": number, "first_slab": group * tuned.slabs_per_group(own) + info["first_slab"]}
         if part == 0:
-            arrays |= self.inspect(fields, first) | self._orbit_weights(tuned, fields)
+            arrays = arrays | self.inspect(fields, first) | self._orbit_weights(tuned, fields)
             if tuning.get("guide"):  # a folder of format 1, whose readers expect weights
                 arrays[CHOICE_WEIGHT] = np.ones(count)
             if passenger := self._passenger:
@@ -95,7 +101,7 @@ class RatioJob(Job):
                 arrays |= passenger.measure(
                     self.parameters, fields, thickness, self.families[0], stream / "sources"
                 )
-        return arrays, info | {"first_config": first}
+        return arrays, info | place | {"first_config": first}
 
     def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
         """Mismatched groups, and unfinished ones from a machine or version that may not match this one."""
@@ -134,47 +140,6 @@ class RatioJob(Job):
         long_lattices = 4 * LANES * self.theory.field_bytes(cold_extent(self.T) + thickest)
         return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
 
-    def _anneal(self, tuned: RatioTuning, fields: Fields, index: int, stream: Stream) -> tuple[Arrays, Json]:
-        group, part = divmod(index, tuned.units_per_group)
-        number, rows = tuned.parts[part]
-        own, levels = tuned.families[number], tuned.levels
-        if levels.tiling or self.settings.choices().hopping:
-            slabs, origin = tiles(fields, levels.outermost, own.thickness), zlib.crc32(fields.data)
-        else:
-            slabs = descend(self.theory, fields, levels, (stream / "levels").generator())
-            origin = zlib.crc32(slabs.data)
-        family = self.family_of(own)
-        estimator = SlabEstimator(self.theory, family, own.plan, self.settings.choices().rules_for(family))
-        checkpoint = UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None
-        outcome = estimator.run(slabs, rows, stream / "draws" / number, stream / "walks" / part, checkpoint)
-
-        touched, starts, counts = np.unique(outcome.slab, return_index=True, return_counts=True)
-        estimates = {str(channel): values for channel, values in outcome.estimates.items()}
-        for source in tuned.subtraction.sources if tuned.subtraction else ():
-            if source.channel in family.channels:
-                terms = source_terms(self.theory, source, family, slabs[touched]).repeat(counts, axis=0)
-                rest = outcome.estimates[source.channel] - terms * outcome.estimates[family.channels[0]]
-                estimates[rest_name(source.channel)] = rest
-
-        arrays = {"walks": counts.astype(np.int32), "log_weights": outcome.log_weights.astype(np.float32)}
-        for name, values in estimates.items():
-            arrays[f"sum {name}"] = np.add.reduceat(values, starts).astype(np.complex64)
-            if own.plan.parting_sweeps:
-                squares = (np.abs(values) ** 2).sum(axis=(-2, -1))
-                arrays[f"squares {name}"] = np.add.reduceat(squares, starts).astype(np.float32)
-        first_slab = group * tuned.slabs_per_group(own) + int(touched[0])
-        return arrays, {"family": number, "first_slab": first_slab, "origin": origin}
-
-    def _hop(self, tuned: RatioTuning, fields: Fields, index: int, stream: Stream) -> tuple[Arrays, Json]:
-        group, part = divmod(index, tuned.units_per_group)
-        number, origin = tuned.parts[part][0], zlib.crc32(fields.data)
-        own = tuned.families[number]
-        stages = Stages(UnitCheckpoint(self.folder, self.name, index, origin) if self.folder else None)
-        family, stream = self.family_of(own), stream / own.channels[0]
-        arrays, opened = hopping_arrays(self.theory, tuned, own, family, fields, stream, stages)
-        place = {"family": number, "first_slab": group * tuned.slabs_per_group(own)}
-        return arrays, place | {"origin": origin, f"origin {own.channels[0]}": opened}
-
     def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
         states, tiling = tuned.orbit_states, tuned.levels.outermost
         return {
@@ -190,10 +155,9 @@ class RatioJob(Job):
         for lattice in plan.lattices:
             chains = max(configs, LANES)
             at_once = LANES * max(1, BATCH_BYTES // (LANES * self.theory.field_bytes(lattice.T)))
-            for first in range(0, chains, at_once):
-                fields = thermalised(
-                    self.theory, lattice.T, min(at_once, chains - first), tuned.thermalisation.sweeps, rng
-                )
+            for batch in rounds(math.ceil(chains / at_once), rng, blocks):
+                count = min(at_once, chains - batch * at_once)
+                fields = thermalised(self.theory, lattice.T, count, tuned.thermalisation.sweeps, rng)
                 for name, values in long_moments(self.theory, plan.sources, lattice, fields, rng).items():
                     blocks.setdefault(name, []).append(values)
         return {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from glueball._interface.reporter import Reporter
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.forecast import ratio_forecasts
 from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.outlook import hopeless_sectors
 from glueball._methods.ratios.pilot import fixed_levels
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.tiling import even_tilings
@@ -37,6 +38,9 @@ class RatioMethod(Method):
         sectors = parameters.sectors(settings)
         if settings.subtract:
             _check_operators(parameters.theory, [s for s in sectors if not s.holds_vacuum] or sectors)
+
+    def hopeless(self, parameters: Parameters) -> Iterator[str]:
+        return hopeless_sectors(parameters.theory, parameters.sectors(parameters.required(Ratios)))
 
     def reporter(self) -> Reporter:
         from glueball._methods.ratios.output.reporter import RatioReporter

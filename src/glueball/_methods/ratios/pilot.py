@@ -1,77 +1,163 @@
-"""The pilot of the ratios: it fixes the slabs, the walks and what is subtracted, before the first sample."""
+"""The pilot of the ratios. It fixes the slabs, the estimator, its counts and what is subtracted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 
+from glueball._errors import GlueballError
 from glueball._interface.job import Job
-from glueball._methods.ratios.hopping.plan import tune_hops
+from glueball._methods.ratios.estimators import Annealing, Estimator
+from glueball._methods.ratios.expectation import expect, relative_variance
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._methods.ratios.sampling.tiling import choose_tiling, even_tilings
-from glueball._methods.ratios.sampling.tuning import WalkTuner, slab_model, tiled_levels, tune_levels
+from glueball._methods.ratios.sampling.pilot import SURE_SIGMAS
+from glueball._methods.ratios.sampling.tiling import choose_tiling, is_cold
+from glueball._methods.ratios.sampling.tuning import WalkTuner, tiled_levels, tune_levels
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.plan import Source, plan_subtraction
 from glueball._methods.ratios.units import RatioTuning, lay_out
-from glueball._sampling.light_states import LightState, find_light_states
+from glueball._sampling.light_states import LightStates, find_light_states, pooled
 from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import Thermalisation, thermalised
-from glueball._symmetry.channel import Channel
+from glueball._store.rounds import rounds
 
 _SHORTEST_COLD_LATTICE = 12
-_LOOKING_EFFORT = 3
+_LOOKING_EFFORT, _MOST_LOOKS = 3, 8
 # The expansion needs the excited states to weigh little in a slab. Asked for, it is tried all the same.
 _HEAVIEST_STATE_IN_A_SLAB = 0.4
 
 
-def tune_ratios(job: Job, families: Sequence[Family], *, for_passenger: bool) -> RatioTuning:
-    """A passenger multiplies whole slabs, so with one the walks are tuned as without subtraction."""
-    theory, settings = job.theory, job.parameters.required(Ratios)
-    choices, targets = settings.choices(), [channel for family in families for channel in family.channels[1:]]
-    thermalisation, fields = job.thermalise()
-    levels = fixed_levels(settings, job.T, thermalisation.pilot_sweeps)
-    may_cut = levels.thicknesses[0] < job.T if levels else len(even_tilings(job.T)) > 1
-    states = _light_states(job, families, thermalisation) if targets and may_cut else {}
-    if not levels:
-        tiling = choose_tiling(theory, job.T, states, targets) if targets and may_cut else (job.T,)
-        levels = tiled_levels(tiling, thermalisation.pilot_sweeps)
-    levels = replace(
-        levels,
-        samples=tuple(settings.inner_samples or levels.samples),
-        sweeps=settings.inner_sweeps or levels.sweeps,
-    )
+class Pilot:
+    """A passenger multiplies whole annealed slabs, so with one the walks are tuned as without subtraction."""
 
-    sources = _sources(job, levels, states)
-    subtracted = [] if for_passenger else [source.channel for source in sources]
-    tuner = WalkTuner(theory, fields, levels, thermalisation.sweeps, states, subtracted, choices)
-    hopped = [family for family in families if choices.hopping and family.targets]
-    plans = {
-        (family, thickness): plan
-        for number, family in enumerate(hopped)
-        for thickness, plan in tune_hops(tuner, family, job.stream / "pilot" / "hops" / number).items()
-    }
-    plans |= {
-        (family, thickness): tuner.tune(family, thickness, job.stream / "pilot" / number)
-        for number, (family, thickness) in enumerate(product(families, levels.annealed))
-        if family not in hopped
-    }
-    tuning = lay_out(theory, thermalisation, levels, plans, single=bool(job.files))
-    if (
-        choices.guided
-        and len(levels.outermost) > 1
-        and (model := slab_model(theory, states, min(levels.outermost)))
-    ):
-        tuning = replace(tuning, orbit_states=model.states)
-    if not sources:
-        return tuning
-    family_of = {channel: family for family in families for channel in family.channels}
-    remainders = [tuning.product_variance(family_of[s.channel], s.state, subtracted=True) for s in sources]
-    configs, lightest = tuning.configs_per_group, min(state.energy for state in states.values())
-    seconds = tuning.group_seconds(theory) / configs
-    return replace(
-        tuning, subtraction=plan_subtraction(theory, sources, lightest, levels, remainders, seconds, configs)
-    )
+    def __init__(self, job: Job, families: list[Family], *, for_passenger: bool) -> None:
+        self._job, self._theory, self._families, self._for_passenger = (
+            job,
+            job.theory,
+            families,
+            for_passenger,
+        )
+        self._settings = job.parameters.required(Ratios)
+        self._sectors = job.parameters.sectors(self._settings)
+        self._targets = {channel: family for family in families for channel in family.channels[1:]}
+        self._kinds = self._settings.estimators()
+        self._is_forced = len(self._kinds) == 1
+        if for_passenger and not self._is_forced:
+            self._kinds = [Annealing]
+
+    def tune(self) -> RatioTuning:
+        job, settings = self._job, self._settings
+        self._safe_kinds(self._levels({}, 0).innermost, {})  # refuses what it can before any work
+        thermalisation, fields = job.thermalise()
+        states = self._light_states(thermalisation)
+        levels = self._levels(states, thermalisation.pilot_sweeps)
+        kinds, sources = self._safe_kinds(levels.innermost, states), self._sources(levels, states)
+        subtracted = [] if self._for_passenger else [source.channel for source in sources]
+        sweeps, stream = thermalisation.sweeps, job.stream / "pilot"
+        tuner = WalkTuner(
+            self._theory, fields, levels, sweeps, states, subtracted, settings.choices(), stream
+        )
+        if not (self._targets and is_cold(self._theory, self._theory.group.L)):
+            kinds = kinds[:1]  # there is no forecast to compare them by
+        tuning = self._cheapest(tuner, [self._tuned(kind, tuner, thermalisation) for kind in kinds])
+        tuning = self._with_subtraction(tuner, tuning, sources) if sources else tuning
+        expectations = tuple(expect(tuner, tuning, self._families, sector) for sector in self._sectors)
+        return replace(tuning, expectations=expectations)
+
+    def _levels(self, states: LightStates, thermalisation: int) -> Levels:
+        settings, T = self._settings, self._job.T
+        levels = fixed_levels(settings, T, thermalisation) or tiled_levels(
+            choose_tiling(self._theory, T, states, list(self._targets)) if self._targets else (T,),
+            thermalisation,
+        )
+        samples = tuple(settings.inner_samples or levels.samples)
+        return replace(levels, samples=samples, sweeps=settings.inner_sweeps or levels.sweeps)
+
+    def _light_states(self, thermalisation: Thermalisation) -> LightStates:
+        """Looks for longer while the energies' errors could change the slabs, or whether to subtract."""
+        theory, rng = self._theory, (self._job.stream / "states").generator()
+        if not self._targets and len(self._levels({}, 0).innermost) == 1:
+            return {}
+        fields = thermalised(theory, cold_extent(self._job.T), LANES, thermalisation.pilot_sweeps, rng)
+        wanted = [channel for family in self._families for channel in family.channels]
+        channels = list(dict.fromkeys(wanted + theory.light_channels))
+
+        def decisions(states: LightStates, sigmas: float) -> tuple[Levels, bool]:
+            moved = {c: replace(s, energy=s.energy + sigmas * s.error) for c, s in states.items()}
+            levels = self._levels(moved, 0)
+            return levels, bool(self._sources(levels, moved))
+
+        def is_sure() -> bool:
+            states = pooled(looks)
+            return decisions(states, -SURE_SIGMAS) == decisions(states, SURE_SIGMAS)
+
+        looks: list[LightStates] = []
+        for _ in rounds(_MOST_LOOKS, rng, looks, until=lambda: looks and is_sure()):
+            looks.append(find_light_states(theory, fields, channels, rng, _LOOKING_EFFORT))
+        return pooled(looks)
+
+    def _safe_kinds(self, tiling: Sequence[int], states: LightStates) -> list[type[Estimator]]:
+        """One that the run file names is used, safe or not."""
+
+        def objections(tiling: Sequence[int]) -> list[str | None]:
+            return [kind.objection(self._theory, tiling, states, self._families) for kind in self._kinds]
+
+        found, T = objections(tiling), self._job.T
+        if self._is_forced or not all(found):
+            return [
+                kind for kind, reason in zip(self._kinds, found, strict=True) if self._is_forced or not reason
+            ]
+        safe = next(d for d in range(1, T + 1) if T % d == 0 and not all(objections([d] * (T // d))))
+        raise GlueballError(
+            f"[ratios] the slabs {' + '.join(map(str, tiling))} are too thin at L = {self._theory.group.L}, "
+            f"T = {T}: {found[-1]}. The thinnest equal slabs that are safe there are slabs = [{safe}]"
+        )
+
+    def _sources(self, levels: Levels, states: LightStates) -> list[Source]:
+        asked = self._settings.subtract
+        if asked is False or len(levels.innermost) == 1 or not states:
+            return []
+        heaviest = math.exp(-min(state.energy for state in states.values()) * min(levels.innermost))
+        if not asked and (self._kinds[0].published or heaviest > _HEAVIEST_STATE_IN_A_SLAB):
+            return []
+        channels = dict.fromkeys(sector.lone_channel for sector in self._sectors)
+        return [
+            Source(states[c], states.get(c.vacuum)) for c in channels if c and c in states and not c.is_vacuum
+        ]
+
+    def _tuned(self, kind: type[Estimator], tuner: WalkTuner, thermalisation: Thermalisation) -> RatioTuning:
+        theory, levels = self._theory, tuner.levels
+        plans = {(f, d): plan for f in self._families for d, plan in kind.tune(tuner, f).items()}
+        return replace(
+            lay_out(theory, thermalisation, levels, plans, single=bool(self._job.files)),
+            orbit_states=kind.orbit_states(tuner),
+            objection=kind.objection(theory, levels.innermost, tuner.states, self._families),
+        )
+
+    def _cheapest(self, tuner: WalkTuner, tunings: list[RatioTuning]) -> RatioTuning:
+        """Noise times noise favours whichever spends more on a configuration, so all are given the same."""
+        common = min(tuning.config_seconds(self._theory) for tuning in tunings)
+
+        def log_variance(tuning: RatioTuning) -> float:
+            effort = common / tuning.config_seconds(self._theory)
+            return sum(
+                math.log(
+                    relative_variance(tuner, tuning, f, c, subtracted=c in tuner.subtracted, effort=effort)
+                )
+                for c, f in self._targets.items()
+            )
+
+        return min(tunings, key=log_variance) if tunings[1:] else tunings[0]
+
+    def _with_subtraction(self, tuner: WalkTuner, tuning: RatioTuning, sources: list[Source]) -> RatioTuning:
+        remainders = [
+            relative_variance(tuner, tuning, self._targets[s.channel], s.channel, subtracted=True)
+            for s in sources
+        ]
+        lightest = min(state.energy for state in tuner.states.values())
+        cost = tuning.config_seconds(self._theory), tuning.configs_per_group
+        plan = plan_subtraction(self._theory, sources, lightest, tuner.levels, remainders, *cost)
+        return replace(tuning, subtraction=plan)
 
 
 def fixed_levels(settings: Ratios, T: int, thermalisation: int) -> Levels | None:
@@ -84,25 +170,3 @@ def fixed_levels(settings: Ratios, T: int, thermalisation: int) -> Levels | None
 def cold_extent(T: int) -> int:
     """Of the lattice on which the pilot looks for the light states, since the run's own may be hot."""
     return max(T, _SHORTEST_COLD_LATTICE)
-
-
-def _light_states(
-    job: Job, families: Sequence[Family], thermalisation: Thermalisation
-) -> dict[Channel, LightState]:
-    rng = (job.stream / "states").generator()
-    fields = thermalised(job.theory, cold_extent(job.T), LANES, thermalisation.pilot_sweeps, rng)
-    channels = [channel for family in families for channel in family.channels] + job.theory.light_channels
-    return find_light_states(job.theory, fields, list(dict.fromkeys(channels)), rng, _LOOKING_EFFORT)
-
-
-def _sources(job: Job, levels: Levels, states: Mapping[Channel, LightState]) -> list[Source]:
-    settings = job.parameters.required(Ratios)
-    if settings.subtract is False or len(levels.innermost) == 1 or not states:
-        return []
-    heaviest = math.exp(-min(state.energy for state in states.values()) * min(levels.innermost))
-    if not settings.subtract and (settings.choices().published or heaviest > _HEAVIEST_STATE_IN_A_SLAB):
-        return []
-    channels = {sector.lone_channel: None for sector in job.parameters.sectors(settings)}
-    return [
-        Source(states[c], states.get(c.vacuum)) for c in channels if c and c in states and not c.is_vacuum
-    ]

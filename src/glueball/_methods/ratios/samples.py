@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.ratios.names import opening_name, orbit_name, rest_name
 from glueball._methods.ratios.sampling.multilevel import (
     SlabRatios,
     ascend,
@@ -34,27 +35,10 @@ def _correction_name(channel: Channel | None) -> str:
     return f"guide {channel or 'vacuum'}"
 
 
-def orbit_name(vacuum: Channel | str) -> str:
-    return f"orbit weight {vacuum}"
-
-
-def opening_name(vacuum: Channel | str) -> str:
-    return f"opening weight {vacuum}"
-
-
-def acceptance_name(vacuum: Channel | str, thickness: int) -> str:
-    return f"acceptance {thickness} {vacuum}"
-
-
 def _product_weights(measured: dict[str, np.ndarray], vacuum: Channel) -> np.ndarray | int:
     """A run has at most one of the three kinds."""
     names = CHOICE_WEIGHT, opening_name(vacuum), orbit_name(vacuum)
     return next((measured[name] for name in names if name in measured), 1)
-
-
-def rest_name(channel: Channel) -> str:
-    """Of what subtraction leaves of a slab's estimate."""
-    return f"rest {channel}"
 
 
 def limit_name(job: str) -> str:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from glueball._errors import GlueballError
 from glueball._interface.sections import Count, Folded, Listed, Positive, Section, Sectors
+from glueball._methods.ratios.estimators import ESTIMATORS, Annealing, Estimator, Hopping
 from glueball._methods.ratios.sampling.tuning import Choices
 from glueball._symmetry.group import INDICES, SymmetryGroup
 from glueball._symmetry.spelling import NO_CONJUGATION
@@ -25,11 +26,13 @@ _Nested = BeforeValidator(_nested)
 
 
 class Ratios(Section):
+    tuned_keys = ("slabs", "tiling", "estimator", "walks", "steps", "move_steps")
+
     sectors: Sectors
     slabs: Annotated[list[Count], Listed] = []
     tiling: Annotated[list[list[Count]], _Nested] | None = None  # one for each T
     subtract: bool | None = None
-    estimator: Annotated[Literal["annealing", "hopping", "telescopic"], Folded] = "annealing"
+    estimator: Annotated[Literal["annealing", "hopping", "telescopic"], Folded] | None = None
     differences: bool | None = None
     guide: bool = True
     mirror: bool = True
@@ -40,12 +43,16 @@ class Ratios(Section):
     inner_sweeps: Count | None = None
     indices: dict[str, Annotated[Literal["sum", "flat"], Folded] | list[Positive]] = {}
 
+    def estimators(self) -> list[type[Estimator]]:
+        """Those that the pilot may choose from. Counts mean nothing without one, so they mean annealing."""
+        if self.estimator:
+            return [ESTIMATORS[self.estimator]]
+        is_open = self.choices() == Choices() and not self.slabs[1:] and not self.inner_sweeps
+        return [Annealing, Hopping] if is_open else [Annealing]
+
     def choices(self) -> Choices:
-        published = self.estimator == "telescopic"
         return Choices(
-            published=published,
-            hopping=self.estimator == "hopping",
-            guided=self.guide and self.estimator == "annealing",
+            guided=self.guide,
             mirror=self.mirror,
             differences=self.differences,
             walks=self.walks,

@@ -15,6 +15,7 @@ from glueball._interface.sections import Ensemble
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import SlabEstimator
+from glueball._methods.ratios.sampling.tiling import even_tilings, has_cold_pairs
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.sources import LANES
@@ -30,9 +31,7 @@ _REPEATS, _PIECES = 4, 16
 # Variance × time hardly depends on the length of so long a walk, and a shorter one only flatters it.
 _MOST_PUBLISHED_SWEEPS = 2**15
 _ROUNDING = 1e-20
-_ANNEALED_INSTEAD = (
-    "hopping cannot be timed slab by slab, so the default estimator, annealing, is timed instead"
-)
+_ANNEALED_INSTEAD = "hopping cannot be timed slab by slab, so annealing is timed instead"
 
 
 @dataclass(frozen=True)
@@ -62,12 +61,12 @@ class SlabTimer:
 
     def __init__(self, job: RatioJob) -> None:
         tuning = RatioTuning.from_json(job.pilot())
-        plan, self.thickness = tuning.families[0].plan, tuning.families[0].thickness
+        plan, self.thickness = tuning.families[0].plan.vacuum_walks, tuning.families[0].thickness
         self.channel = job.parameters.sectors(job.settings)[0].channels[0]
         self._job, self._thermalisation = job, tuning.thermalisation.sweeps
         # Unguided walks cancel each other's noise, so one estimate takes the whole set.
         plan = replace(plan, walks=1) if plan.model else plan
-        self.estimator = SlabEstimator(job.theory, job.families[0], plan, job.settings.choices().rules)
+        self.estimator = SlabEstimator(job.theory, job.families[0], plan, job.settings.indices)
         self.variances: list[float] = []
         self.seconds = 0.0
 
@@ -88,9 +87,7 @@ class SlabTimer:
         return SlabCost(float(products.mean()), float(error), walks, self.seconds / walks)
 
     def _variances(self, slabs: Fields, stream: Stream) -> NDArray[np.float64]:
-        estimates = self.estimator.run(slabs, slice(None), stream / "draws", stream, None).estimates[
-            self.channel
-        ]
+        estimates = self.estimator.run(slabs, slice(None), stream / "draws", stream).estimates[self.channel]
         sets = estimates.reshape(len(slabs) // _REPEATS, _REPEATS, -1, *estimates.shape[1:]).mean(axis=2)
         return sets.var(axis=1, ddof=1).sum(axis=(-2, -1)).mean(axis=-1)
 
@@ -130,16 +127,20 @@ class SlabComparison:
     def __init__(self, parameters: Parameters) -> None:
         if not (settings := parameters.section(Ratios)):
             raise GlueballError("the run file has no [ratios] section, so it has no slab to time")
-        self.warning = _ANNEALED_INSTEAD if settings.choices().hopping else None
+        self.warning = _ANNEALED_INSTEAD if settings.estimator == "hopping" else None
         if self.warning:
             # The counts of hops and of their sweeps would be wrong for trajectories, so a pilot tunes those.
             kept = settings.model_dump(exclude={"estimator", "walks", "steps", "move_steps"})
             settings = Ratios(**kept)
-        if settings.choices().published:
+        if settings.estimator == "telescopic":
             raise GlueballError('leave out estimator = "telescopic": the published estimator is timed anyway')
-        # Two pilots could choose different slabs, so where the run file gives none the whole lattice is one.
-        slabs = settings.slabs or ([] if settings.tiling else parameters.lattice.T[:1])
-        own = settings.model_copy(update={"sectors": settings.sectors[:1], "slabs": slabs})
+        # Two pilots could choose different slabs, so where the run file gives none the thinnest cold ones do.
+        T = parameters.lattice.T[0]
+        equal = [t for t in even_tilings(T) if T % len(t) == 0 and has_cold_pairs(parameters.theory, t)]
+        slabs = settings.slabs or ([] if settings.tiling else [equal[-1][0]])
+        own = settings.model_copy(
+            update={"sectors": settings.sectors[:1], "slabs": slabs, "estimator": "annealing"}
+        )
         published = Ratios(sectors=own.sectors, slabs=slabs, tiling=own.tiling, estimator="telescopic")
         self._jobs = [
             RatioJob(

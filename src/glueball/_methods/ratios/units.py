@@ -10,20 +10,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
+from typing import cast
 
 from pydantic import TypeAdapter
 
 from glueball._display.as_json import Json
 from glueball._kernel.lanes import CACHED_BYTES
+from glueball._methods.ratios.estimators import Estimator, StoredEstimator
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._methods.ratios.sampling.slab import WalkPlan
-from glueball._methods.ratios.sampling.variance import product_variance
 from glueball._methods.ratios.subtraction.plan import SubtractionPlan
 from glueball._sampling.light_states import LightState
 from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import Thermalisation
 from glueball._store.records import Record
+from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Theory
 
 _NOMINAL_UNIT_SECONDS, _LONGEST_UNIT_SECONDS = 1.0, 60.0
@@ -37,9 +38,17 @@ class FamilyTuning:
     """The walks of one family on the slabs of one thickness."""
 
     channels: tuple[str, ...]
-    plan: WalkPlan
+    plan: StoredEstimator
     walks_per_unit: int
     thickness: int
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What the pilot foresees for a sector, in units of its vacuum sector's Z."""
+
+    signal: float  # 0 where it saw none
+    variance: float | None  # of one configuration. None where the model does not hold
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,8 @@ class RatioTuning:
     families: tuple[FamilyTuning, ...]
     orbit_states: tuple[LightState, ...] = ()  # of the model behind the weights over the orbit
     subtraction: SubtractionPlan | None = None
+    objection: str | None = None  # why the estimator that the run file asks for is not safe on these slabs
+    expectations: tuple[Expectation, ...] = ()  # for each sector of the run file
 
     @classmethod
     def from_json(cls, tuning: Json) -> "RatioTuning":
@@ -58,6 +69,14 @@ class RatioTuning:
 
     def to_json(self) -> Json:
         return _ADAPTER.dump_python(self, mode="json")
+
+    @property
+    def estimator(self) -> str:
+        return " and ".join(sorted({family.plan.estimator for family in self.families}))
+
+    def plans_of(self, channel: Channel) -> dict[int, Estimator]:
+        """By thickness."""
+        return {family.thickness: family.plan for family in self.families if str(channel) in family.channels}
 
     def slabs_per_group(self, family: FamilyTuning) -> int:
         return self.configs_per_group * len(self.levels.places(family.thickness))
@@ -87,37 +106,31 @@ class RatioTuning:
     def group_seconds(self, theory: Theory) -> float:
         return sum(self.unit_seconds(theory))
 
+    def config_seconds(self, theory: Theory) -> float:
+        return self.group_seconds(theory) / self.configs_per_group
+
     def _part_seconds(self, theory: Theory, family: FamilyTuning, rows: slice) -> float:
         plan = family.plan
         walks = len(range(self.slabs_per_group(family) * plan.walks)[rows])
-        opening = plan.opening.seconds(theory, self.levels.T) if plan.opening else 0
-        return walks * plan.sweeps * theory.sweep_seconds(family.thickness) + self.configs_per_group * opening
-
-    def product_variance(self, family: Family, state: LightState, *, subtracted: bool) -> float:
-        """The model's, of one configuration's product of slabs over its squared mean."""
-        own = [tuned for tuned in self.families if str(state.channel) in tuned.channels]
-        noises = {
-            tuned.thickness: tuned.plan.variance
-            / tuned.plan.walks
-            / tuned.plan.baseline ** (2 * tuned.thickness / self.levels.T)
-            * math.exp(2 * state.energy * tuned.thickness)
-            for tuned in own
-        }
-        mirrored = bool(own[0].plan.parting_sweeps)
-        variance = product_variance(
-            self.levels, noises, state.channel, family.group, subtracted=subtracted, mirrored=mirrored
-        )
-        if opening := own[0].plan.opening:
-            variance *= 1 + opening.variance / opening.baseline**2 / opening.walks
-        return variance / len(family.orientations(state.channel))
+        opening = self.configs_per_group * plan.opening_seconds(theory, self.levels.T)
+        return opening + walks * plan.walk_seconds(theory, family.thickness)
 
 
 def _upgraded(family: Json, levels: Json) -> Json:
-    """Format 1 had slabs of one thickness, and made the second leg several times where we make it longer."""
+    """Up to format 4, one kind of plan served all estimators.
+
+    Format 1 had slabs of one thickness, and made the second leg several times where we make it longer.
+    """
     plan = family["plan"]
+    if "estimator" in plan:
+        return family
     first, *second = plan["legs"]
-    legs = [first, *(leg | {"steps": leg["steps"] * plan.get("branches", 1)} for leg in second)]
-    return {"thickness": levels["thicknesses"][0]} | family | {"plan": plan | {"legs": legs}}
+    if plan.get("opening"):
+        plan = plan | {"estimator": "hopping", "steps": first["steps"]}
+    else:
+        legs = [first, *(leg | {"steps": leg["steps"] * plan.get("branches", 1)} for leg in second)]
+        plan = plan | {"estimator": "annealing" if plan["align"] else "telescopic", "legs": legs}
+    return {"thickness": levels["thicknesses"][0]} | family | {"plan": plan}
 
 
 _ADAPTER = TypeAdapter(RatioTuning)
@@ -141,7 +154,7 @@ def lay_out(
     theory: Theory,
     thermalisation: Thermalisation,
     levels: Levels,
-    plans: Mapping[tuple[Family, int], WalkPlan],
+    plans: Mapping[tuple[Family, int], Estimator],
     *,
     single: bool,
 ) -> RatioTuning:
@@ -151,34 +164,28 @@ def lay_out(
     seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
     tuned, configs = [], 1
     for (family, thickness), plan in plans.items():
-        walks = min(
-            seconds / plan.sweeps / theory.sweep_seconds(thickness),
-            BATCH_BYTES / theory.field_bytes(thickness + 1),
-        )
+        walk_seconds, slab_bytes = plan.walk_seconds(theory, thickness), theory.field_bytes(thickness + 1)
+        if plan.sequential:
+            # Only further slabs can fill the lanes, and the seconds of a unit.
+            places = len(levels.places(thickness))
+            slab_seconds = plan.walks * walk_seconds + plan.opening_seconds(theory, levels.T) / places
+            filling = LANES if theory.group.L % 2 else min(LANES, CACHED_BYTES // slab_bytes)
+            slabs = max(filling, min(seconds / slab_seconds, BATCH_BYTES / slab_bytes))
+            configs, walks = max(configs, math.ceil(slabs / places)), 0
+        else:
+            walks = LANES * max(1, int(min(seconds / walk_seconds, BATCH_BYTES / slab_bytes) / LANES))
         tuned.append(
-            FamilyTuning(
-                tuple(map(str, family.channels)), plan, LANES * max(1, int(walks / LANES)), thickness
-            )
+            FamilyTuning(tuple(map(str, family.channels)), cast(StoredEstimator, plan), walks, thickness)
         )
-        if plan.opening:
-            slabs = _slabs_side_by_side(theory, plan, thickness, seconds)
-            configs = max(configs, math.ceil(slabs / len(levels.places(thickness))))
-    configs = _configs_per_group(levels, [family for family in tuned if not family.plan.opening], configs)
+    configs = _configs_per_group(levels, [family for family in tuned if not family.plan.sequential], configs)
     tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned))
     return replace(tuning, families=tuple(_whole_chains(tuning, family) for family in tuned))
-
-
-def _slabs_side_by_side(theory: Theory, plan: WalkPlan, thickness: int, seconds: float) -> float:
-    """Hops follow one another, so only further slabs can fill the lanes, and the `seconds` of a unit."""
-    slab_bytes = theory.field_bytes(thickness + 1)
-    filling = LANES if theory.group.L % 2 else min(LANES, CACHED_BYTES // slab_bytes)
-    return max(filling, min(seconds / plan.seconds(theory, thickness), BATCH_BYTES / slab_bytes))
 
 
 def _whole_chains(tuning: RatioTuning, family: FamilyTuning) -> FamilyTuning:
     """All the hops of a group go in one unit."""
     walks = tuning.slabs_per_group(family) * family.plan.walks
-    return replace(family, walks_per_unit=walks) if family.plan.opening else family
+    return replace(family, walks_per_unit=walks) if family.plan.sequential else family
 
 
 def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning], fewest: int) -> int:

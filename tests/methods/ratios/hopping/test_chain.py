@@ -4,20 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from glueball._methods.ratios.estimators.hopping import mean_chance
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
-from glueball._methods.ratios.hopping.plan import mean_chance
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
-from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._store.stages import Stages
 from glueball._symmetry.group import SymmetryGroup, element
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge import annealing
 from glueball._theories.gauge.theory import YangMills
-from glueball._theories.protocol import Leg
 from glueball._theories.scalar.theory import ScalarField
 
 SECTORS = ["p=1,0,0 C=+", "p=0,1,0 e=1,0,0", "e=1,1,0", "T1+-", "E++ p=any", "A1 | A2 except A1++", "P=-"]
@@ -66,8 +63,7 @@ def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors(exact_weights)
     starts = rng.choice(len(images), count, p=f / f.sum())
     slabs = slabs[starts]
     theory.update(slabs, 1, rng, slab=True)
-    plan = WalkPlan(8, (Leg(20),), (), True, 1, 0, 0, 0, mean_chance=0.3)
-    hopped = hop_slabs(theory, family, plan, slabs, Stream(4), Stages(None))
+    hopped = hop_slabs(theory, family, slabs, 8, 20, 0.3, Stream(4))
     estimates = hopped.ratios[channel] @ family.matrices(channel, images[starts])
     error = estimates.std(axis=0) / np.sqrt(count)
     assert (np.abs(estimates.mean(axis=0) - exact) < 3.5 * error).all()

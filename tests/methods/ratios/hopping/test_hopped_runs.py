@@ -8,13 +8,11 @@ import pytest
 import glueball
 from glueball import GlueballError
 from glueball._methods.ratios import forecast
-from glueball._methods.ratios.hopping import unit
+from glueball._methods.ratios.estimators import hopping as unit
 from glueball._methods.ratios.hopping.chain import Hopped
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.multilevel import sector_ratio
 from glueball._runs.parsing import run_file_from
-from glueball._store import stages
-from glueball._store.checkpoint import UnitCheckpoint
 from glueball._theories.scalar.exact import exact_ratio
 
 SCALAR = {"theory": "scalar", "mass": 0.8, "stiffness": 0.2, "L": 2, "T": 4, "thermalisation": 20}
@@ -55,7 +53,7 @@ def test_the_closing_element_takes_the_last_slab_back_to_the_first_slice(
         opened.append((family, open_lattices(theory, family, *others)))
         return opened[-1][1]
 
-    def exact_hops(theory, family, plan, slabs, *_):
+    def exact_hops(theory, family, slabs, *_):
         images = theory.group.subgroup(family.indices)
         f = np.array([exact_weights(theory, images, slab) for slab in slabs])
         f /= f.sum(axis=1, keepdims=True)
@@ -69,7 +67,7 @@ def test_the_closing_element_takes_the_last_slab_back_to_the_first_slice(
     run = simulate(hopping(SCALAR | {"L": 3}, ["T1-- p=any"], slabs=[2], subtract=False), 8)
     ((family, lattices),), sector = opened, ratio_sectors(run)[0]
     first, second = (
-        exact_hops(run.parameters.theory, family, None, lattices.lattices[:, slices]).ratios
+        exact_hops(run.parameters.theory, family, lattices.lattices[:, slices]).ratios
         for slices in ([0, 1, 2], [2, 3, 0])
     )
     expected = lattices.weights * sector_ratio(first[sector.channels[0]] @ second[sector.channels[0]])
@@ -88,37 +86,12 @@ def test_a_flux_loop_agrees_with_annealing_on_a_single_slab(simulate):
         assert abs(hopped.mean() - annealed.mean()) < 4 * error < 0.5 * annealed.mean()
 
 
-class Killed(BaseException):
-    pass
-
-
-def test_a_run_that_is_killed_at_every_checkpoint_gives_the_same_bits(tmp_path, monkeypatch, stored_bits):
-    file = hopping(SCALAR | {"T": 5}, ["p=1,0,0 C=-"], tiling=[3, 2], walks=3, subtract=False)
-    glueball.run(file, tmp_path / "whole", configs=8, workers=1, seed=1)
-    save, kills = UnitCheckpoint.save, 0
-
-    def die(checkpoint, state):
-        save(checkpoint, state)
-        raise Killed
-
-    monkeypatch.setattr(stages, "_SECONDS_BETWEEN_SAVES", 0)
-    monkeypatch.setattr(UnitCheckpoint, "save", die)
-    while True:
-        try:
-            glueball.run(file, tmp_path / "killed", configs=8, workers=1, seed=1)
-            break
-        except Killed:
-            kills += 1
-    assert kills >= 10
-    assert stored_bits(tmp_path / "killed") == stored_bits(tmp_path / "whole")
-
-
 @pytest.mark.parametrize(("steps", "warns"), [(2, True), (100, False)])
 def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
     lattice = {"beta": 4.5, "L": 2, "T": 4, "thermalisation": 20}
     file = hopping(lattice, ["e=1,0,0"], slabs=[2], walks=4, move_steps=steps, subtract=False)
     glueball.run(file, tmp_path, configs=32, workers=1, seed=1)
-    assert any("of the hops were accepted" in line for line in glueball.report(tmp_path).warnings) == warns
+    assert any("few hops are accepted" in line for line in glueball.report(tmp_path).warnings) == warns
 
 
 @pytest.mark.parametrize(

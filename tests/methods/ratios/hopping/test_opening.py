@@ -5,7 +5,6 @@ from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._store.stages import Stages
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.protocol import Leg
 from glueball._theories.scalar.exact import exact_ratio
@@ -19,7 +18,7 @@ def test_the_kept_image_has_the_law_of_the_vacuum_sectors_ensemble():
     (family,) = families(theory.group, sector.channels, turned=True)
     fields = thermalised(theory, T, count, 20, np.random.default_rng(1))
     plan = WalkPlan(4, (Leg(12),), (), True, 1, 0, 0, 0)
-    opened = open_lattices(theory, family, plan, fields, Stream(2), Stages(None))
+    opened = open_lattices(theory, family, plan, fields, Stream(2))
 
     assert np.allclose(opened.lattices[:, -1:], theory.act(opened.elements, fields[:, :1]))
     samples = opened.weights * family.matrices(sector.channels[0], opened.elements).real.ravel()

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._methods.ratios.analysis.stuck import is_stuck
-from glueball._methods.ratios.hopping import unit
+from glueball._methods.ratios.estimators import hopping
 from glueball._report.building import build_report
 from glueball._theories.scalar.theory import ScalarField
 
@@ -31,14 +31,14 @@ def test_a_chain_that_stayed_put_for_half_its_hops_is_stuck(hops, chance, place,
 
 @pytest.mark.parametrize(("jammed", "warns"), [(0, False), (2, True), (12, False)])
 def test_stuck_chains_are_reported_if_they_are_few_and_make_the_error(simulate, monkeypatch, jammed, warns):
-    hop, hop_slabs, numbers = ScalarField.hop, unit.hop_slabs, itertools.count()
+    hop, hop_slabs, numbers = ScalarField.hop, hopping.hop_slabs, itertools.count()
 
-    def jamming(theory, family, plan, slabs, *others):
+    def jamming(theory, family, slabs, *others):
         refused = np.repeat([next(numbers) < jammed for _ in slabs[::2]], 2)
         monkeypatch.setattr(ScalarField, "hop", lambda *given: np.where(refused, -np.inf, hop(*given)))
-        return hop_slabs(theory, family, plan, slabs, *others)
+        return hop_slabs(theory, family, slabs, *others)
 
-    monkeypatch.setattr(unit, "hop_slabs", jamming)
+    monkeypatch.setattr(hopping, "hop_slabs", jamming)
     report = build_report([simulate({"lattice": LATTICE, "ratios": RATIOS}, 256)])
     found = [line for line in report.warnings if "got stuck" in line]
     assert len(found) == warns

@@ -123,7 +123,7 @@ def test_guided_walks_are_unbiased_even_with_a_wrong_model():
     plain = WalkPlan(20_000, (Leg(1),) * 2, tuple(map(tuple, choose_moves(family))), True, 1.0, 2.0, 0, 0)
     results = []
     for plan in (plain, replace(plain, model=model, candidates=4)):
-        outcome = SlabEstimator(THEORY, family, plan, {}).run(slab, slice(None), Stream(1), Stream(2), None)
+        outcome = SlabEstimator(THEORY, family, plan, {}).run(slab, slice(None), Stream(1), Stream(2))
         results.append(np.concatenate([values[..., 0, 0] for values in outcome.estimates.values()], axis=1))
     errors = np.hypot(*np.std(results, axis=1)) / np.sqrt(20_000)
     assert (np.abs(np.subtract(*np.mean(results, axis=1))) < 3 * errors).all()

@@ -1,25 +1,22 @@
-"""Warnings about one folder's ratios: missing or too few samples, hasty legs, and stuck chains."""
+"""Warnings about one folder's ratios: missing or too few samples, and settings that are not safe."""
 
 from collections.abc import Iterator
 
 from glueball._interface.checks import ensemble_warnings
 from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun
-from glueball._methods.ratios.samples import RatioSamples, acceptance_name, stored_ratios
-from glueball._methods.ratios.sampling.slab import WalkPlan
+from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.units import FamilyTuning, by_group, is_mismatched
+from glueball._methods.ratios.units import by_group, is_mismatched
+from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import FEWEST_SAMPLES
 
-_WILDEST_LEG_VARIANCE = 1.5
-_LOWEST_ACCEPTANCE = 0.15
 
-
-def run_warnings(run: StoredRun) -> Iterator[str]:
+def run_warnings(run: StoredRun) -> Iterator[str | Doubt]:
     for T in run.parameters.lattice.T if run.parameters.section(Ratios) else ():
         job = job_name("ratios", T)
         if not stored_tuning(run.folder, job):
-            yield f"{run.folder.path} has no pilot at T = {T} yet: give one call more minutes"
+            yield f"{run.folder.path} has no pilot at T = {T} yet: run it again"
             continue
         if any(map(is_mismatched, by_group(stored_units(run.folder, job).values()))):
             yield (
@@ -34,33 +31,20 @@ def run_warnings(run: StoredRun) -> Iterator[str]:
                 f"{run.folder.path} has too few configurations at T = {T} for an error bar "
                 f"({len(samples.configs)}), so they are left out: run it for longer"
             )
-        yield from ensemble_warnings(run, "ratios", T, samples.configs, samples.measured)
-        for family in samples.tuning.families:
-            yield from _leg_warnings(run, T, family.plan.opening or family.plan)
-            if family.plan.opening:
-                yield from _stuck_chains(run, T, samples, family)
+        yield from doubts_on(_doubts(run, T, samples), method="ratio", L=run.L, T=T)
         yield from _unsubtracted(run, T, samples)
 
 
-def _leg_warnings(run: StoredRun, T: int, plan: WalkPlan) -> Iterator[str]:
-    for key, leg in zip(("steps", "move_steps"), plan.legs, strict=False):
-        if plan.zeta > _WILDEST_LEG_VARIANCE * leg.sweeps:
-            yield (
-                f"heavy-tailed weights at L = {run.L}, T = {T}: with {leg.sweeps} sweeps a leg, their "
-                f"logarithm has a variance near {plan.zeta / leg.sweeps:.1f}; "
-                f"set [ratios] {key} to {int(2 * plan.zeta)} or more"
-            )
-
-
-def _stuck_chains(run: StoredRun, T: int, samples: RatioSamples, family: FamilyTuning) -> Iterator[str]:
-    """A chain that hardly moves gives a ratio near 1 in size, and the product then has heavy tails."""
-    acceptance = samples.measured[acceptance_name(family.channels[0], family.thickness)].mean()
-    if acceptance < _LOWEST_ACCEPTANCE:
+def _doubts(run: StoredRun, T: int, samples: RatioSamples) -> Iterator[str]:
+    lattice, tuning = f"L = {run.L}, T = {T}", samples.tuning
+    yield from ensemble_warnings(run, "ratios", T, samples.configs, samples.measured)
+    if tuning.objection:
         yield (
-            f"only {acceptance:.0%} of the hops were accepted in the slabs of {family.thickness} at "
-            f"L = {run.L}, T = {T}, so their ratios are noisy: raise [ratios] move_steps, "
-            "or use thicker slabs"
+            f"the slabs at {lattice} are too thin for the {tuning.estimator} estimator: {tuning.objection}; "
+            "leave the slabs, or the estimator and its counts, to the pilot"
         )
+    for family in tuning.families:
+        yield from family.plan.haste(lattice)
 
 
 def _unsubtracted(run: StoredRun, T: int, samples: RatioSamples) -> Iterator[str]:

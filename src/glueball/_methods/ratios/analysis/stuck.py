@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 from scipy.special import bdtr
 
 from glueball._methods.ratios.analysis.replicas import Replicas
-from glueball._methods.ratios.samples import RatioSamples, acceptance_name
+from glueball._methods.ratios.names import acceptance_name
+from glueball._methods.ratios.samples import RatioSamples
 
 _LEAST_PART_OF_USUAL_ACCEPTANCE, _LEAST_PROBABILITY = 0.75, 1e-6
 # More than these are a fair sample of their kind.
@@ -39,7 +40,7 @@ def _has_stuck_chain(samples: RatioSamples, vacua: set[str]) -> NDArray[np.bool_
     """By configuration."""
     stuck = np.zeros(len(samples.configs), bool)
     for family in samples.tuning.families:
-        if family.plan.opening and family.channels[0] in vacua:
+        if family.plan.sequential and family.channels[0] in vacua:
             acceptance = samples.measured[acceptance_name(family.channels[0], family.thickness)]
             stuck |= is_stuck(acceptance, family.plan.walks).any(axis=1)
     return stuck

@@ -9,8 +9,9 @@ from glueball._methods.ratios.sampling.draws import draw_elements
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
+from glueball._methods.ratios.sampling.walk import carry
 from glueball._sampling.streams import Stream
-from glueball._store.stages import Stages
+from glueball._store.rounds import rounds
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Theory
 
@@ -29,21 +30,17 @@ class Opened:
         return np.exp(self.log_weights).mean(axis=1)
 
 
-def open_lattices(
-    theory: Theory, family: Family, plan: WalkPlan, fields: Fields, stream: Stream, stages: Stages
-) -> Opened:
+def open_lattices(theory: Theory, family: Family, plan: WalkPlan, fields: Fields, stream: Stream) -> Opened:
     """Anneals each whole lattice to several images, and keeps one of the ends, drawn by its weight."""
-    (configs, T), (leg,), state = fields.shape[:2], plan.legs, stages.state
+    (configs, T), (leg,) = fields.shape[:2], plan.legs
     closed, rng = tiles(fields, [T], T), stream.generator()
     elements = draw_elements(family.vacuum_alone, {}, (), T, (configs, plan.walks), rng).elements
     # The largest log weight, after these are added, belongs to each walk in proportion to its weight.
     luck = rng.gumbel(size=(configs, plan.walks))
-    log_weights = state.setdefault("log_weights", np.full(luck.shape, -np.inf))
-    kept = state.setdefault("lattices", closed.copy())
-    for walk in stages.rounds("openings", plan.walks):
+    log_weights, kept = np.full(luck.shape, -np.inf), closed.copy()
+    for walk in rounds(plan.walks, log_weights, kept):
         lattices = closed.copy()
-        targets = theory.nearest_image(elements[:, walk], closed[:, -1:])
-        log_weights[:, walk] = theory.anneal(lattices, targets, leg, (stream / walk).generator())
+        log_weights[:, walk] = carry(theory, lattices, elements[:, walk], leg, stream / walk, align=True)
         leads = (log_weights + luck).argmax(axis=1) == walk
         kept[leads] = lattices[leads]
     return Opened(kept, elements[np.arange(configs), (log_weights + luck).argmax(axis=1)], log_weights)

@@ -1,13 +1,13 @@
 """A model of a slab's transfer matrix from the light states: ln T[V, U] ≈ Σ e^(-E d) φ(U) φ(V)*."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._sampling.light_states import LightState, light_operators
+from glueball._sampling.light_states import LightState, LightStates, light_operators
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.group import SymmetryGroup
 from glueball._theories.protocol import Fields, Theory
@@ -18,7 +18,7 @@ Amplitudes = dict[Channel, NDArray[np.complex128]]
 # The cost of measuring the light states on a time slice, in sweeps of it.
 MEASUREMENT_IN_SWEEPS = 20
 # The model is an expansion in e^(-E d). It fails where the variance of its exponent passes this.
-_WIDEST_EXPONENT = 0.35
+WIDEST_EXPONENT = 0.35
 TRUSTED_EXPONENTS = (-1.5, 4.0)
 
 
@@ -33,24 +33,35 @@ def is_complex(channel: Channel, group: SymmetryGroup) -> bool:
     return bool(np.any(2 * p % group.L) or np.any(2 * e % group.centre))
 
 
-def light_weight(states: Iterable[LightState], group: SymmetryGroup, T: int) -> float:
-    """The sum of e^(-E T) over the states and their images. At T = 2d it is the exponent's variance."""
+def light_weight(theory: Theory, states: LightStates, T: int) -> float:
+    """The sum of e^(-E T) over the theory's light states and their images."""
     return sum(
-        (1 + is_complex(state.channel, group))
+        (1 + is_complex(state.channel, theory.group))
         * state.channel.dimension
-        * len(state.channel.orientations(group))
+        * len(state.channel.orientations(theory.group))
         * math.exp(-state.energy * T)
-        for state in states
+        for state in _light(theory, states)
     )
+
+
+def exponent_variance(theory: Theory, states: LightStates, thickness: int) -> float:
+    return light_weight(theory, states, 2 * thickness)
+
+
+def slab_model(theory: Theory, states: LightStates, thickness: int) -> "SlabModel | None":
+    """None where it does not hold."""
+    holds = 0 < exponent_variance(theory, states, thickness) < WIDEST_EXPONENT
+    return SlabModel(_light(theory, states), thickness) if holds else None
+
+
+def _light(theory: Theory, states: LightStates) -> tuple[LightState, ...]:
+    return tuple(states[channel] for channel in theory.light_channels if channel in states)
 
 
 @dataclass(frozen=True)
 class SlabModel:
     states: tuple[LightState, ...]
     thickness: int
-
-    def holds(self, group: SymmetryGroup) -> bool:
-        return 0 < light_weight(self.states, group, 2 * self.thickness) < _WIDEST_EXPONENT
 
     def terms(self, group: SymmetryGroup, bottom: Amplitudes, top: Amplitudes) -> NDArray[np.complex128]:
         """Indexed [replica, t, component of a state]. The exponent is the real part of their sum."""

@@ -13,6 +13,7 @@ from glueball._symmetry import cubic
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import INDICES, ROTATION, Elements, SymmetryGroup
 
+NO_MOVES = np.zeros((0, len(INDICES)), np.int64)
 _MOST_MOVES = 4
 # What the first leg alone is worth, on the scale of `contrast`.
 _FIRST_LEG_CONTRAST = 0.3

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._sampling.thermalise import advance
 from glueball._theories.protocol import Fields, Theory, cut_slabs
 
 Matrices = NDArray[np.complex128]
@@ -81,7 +82,7 @@ def descend(theory: Theory, fields: Fields, levels: Levels, rng: np.random.Gener
     for thickness, samples in zip(levels.thicknesses[-2::-1], levels.samples[::-1], strict=True):
         # Every copy starts in equilibrium with its boundaries, so every sample is, however few the sweeps.
         slabs = slabs.repeat(samples, axis=0)
-        theory.update(slabs, levels.sweeps, rng, slab=True)
+        advance(theory, slabs, levels.sweeps, rng, slab=True)
         slabs = _merge(cut_slabs(slabs, thickness, periodic=False))
     return slabs
 

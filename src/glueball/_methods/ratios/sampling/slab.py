@@ -1,6 +1,8 @@
 """The estimator of a slab's projected ratio, the matrix M = mean over g of Γ(g) f(g)."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +12,16 @@ from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.lottery import Lottery
 from glueball._methods.ratios.sampling.model import SlabModel, measure_amplitudes
 from glueball._methods.ratios.sampling.moves import contrast, draw_moves
-from glueball._methods.ratios.sampling.walk import Checkpoint, walk
+from glueball._methods.ratios.sampling.walk import walk
 from glueball._sampling.streams import Stream
+from glueball._sampling.thermalise import advance
+from glueball._store.rounds import once
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Leg, Theory
+
+# Slow modes add to the variance only in legs that are longer than a pilot's, so its zeta is raised by this.
+ZETA_MARGIN = 1.15
 
 
 @dataclass(frozen=True)
@@ -32,16 +39,15 @@ class WalkPlan:
     model: SlabModel | None = None  # to guide the walks
     candidates: int = 1  # for each guided walk
     parting_sweeps: int = 0  # if not 0, they make the walks on one slab independent of each other
-    opening: "WalkPlan | None" = None  # of the whole lattice. With one, the walks are hops of one leg each
-    mean_chance: float = 0.0  # a guess at the mean of weight/(1 + weight) over the hops
 
     @property
     def sweeps(self) -> int:
         return self.parting_sweeps + sum(leg.sweeps for leg in self.legs)
 
-    def seconds(self, theory: Theory, thickness: int) -> float:
-        """The nominal cost of one slab's walks."""
-        return self.walks * self.sweeps * theory.sweep_seconds(thickness)
+    @property
+    def first_leg_variance(self) -> float:
+        """Of its weight, over the square of the mean."""
+        return math.expm1(min(self.zeta / ZETA_MARGIN / self.legs[0].sweeps, 50))
 
 
 @dataclass(frozen=True)
@@ -71,18 +77,16 @@ class SlabEstimator:
     plan: WalkPlan
     rules: IndexRules
 
-    def run(
-        self, slabs: Fields, rows: slice, draws: Stream, legs: Stream, checkpoint: Checkpoint | None
-    ) -> Outcome:
+    def run(self, slabs: Fields, rows: slice, draws: Stream, legs: Stream) -> Outcome:
         """Makes some of the slabs' walks. `draws` must be the same for all the rows of these slabs."""
         plan, channels, thickness = self.plan, self.family.channels, slabs.shape[1] - 1
         owners = np.arange(len(slabs) * plan.walks)[rows] // plan.walks
         starts = slabs[owners]
         if plan.parting_sweeps:
-            self.theory.update(starts, plan.parting_sweeps, (legs / "parting").generator(), slab=True)
+            advance(self.theory, starts, plan.parting_sweeps, (legs / "parting").generator(), slab=True)
         if not plan.model:
             walks = self.draw((len(slabs), plan.walks), thickness, draws.generator())[rows]
-            logs = self.log_weights(starts, walks, legs, checkpoint)
+            logs = self.log_weights(starts, walks, legs)
             return Outcome(
                 owners, logs, {channel: self.estimates(channel, walks, logs) for channel in channels}
             )
@@ -90,14 +94,17 @@ class SlabEstimator:
         rng = (legs / "candidates").generator()
         drawn = self.draw((len(starts), plan.candidates), thickness, rng)
         candidates = [drawn[first :: plan.candidates] for first in range(plan.candidates)]
-        lottery, modelled = Lottery(len(starts), rng), self._modelled(plan.model, starts, candidates)
+        lottery, modelled = (
+            Lottery(len(starts), rng),
+            once(partial(self._modelled, plan.model, starts, candidates)),
+        )
         for logs in modelled:
             lottery.enter(np.exp(logs[:, 0]))
         walks = Walks(
             lottery.winning([candidate.elements for candidate in candidates]),
             lottery.winning([candidate.density for candidate in candidates]),
         )
-        logs = self.log_weights(starts, walks, legs, checkpoint)
+        logs = self.log_weights(starts, walks, legs)
         estimates = {
             channel: lottery.weighted(self.estimates(channel, walks, logs))
             + lottery.correction(
@@ -132,11 +139,9 @@ class SlabEstimator:
             np.stack(elements, axis=2).reshape(draws.density.size, len(elements), -1), draws.density.ravel()
         )
 
-    def log_weights(
-        self, slabs: Fields, walks: Walks, stream: Stream, checkpoint: Checkpoint | None = None
-    ) -> NDArray[np.float64]:
+    def log_weights(self, slabs: Fields, walks: Walks, stream: Stream) -> NDArray[np.float64]:
         route = list(zip(walks.elements.swapaxes(0, 1), self.plan.legs, strict=True))
-        return walk(self.theory, slabs, route, stream, align=self.plan.align, checkpoint=checkpoint)
+        return walk(self.theory, slabs, route, stream, align=self.plan.align)
 
     def estimates(
         self, channel: Channel, walks: Walks, log_weights: NDArray[np.float64]

@@ -1,47 +1,69 @@
 """Cuts a lattice into slabs that are as thin, and so as cheap, as its light states allow."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from glueball._methods.ratios.sampling.model import SlabModel, light_weight
+from glueball._methods.ratios.sampling.model import WIDEST_EXPONENT, exponent_variance, light_weight
 from glueball._methods.ratios.sampling.variance import operator_kurtosis
-from glueball._sampling.light_states import LightState
+from glueball._sampling.light_states import LightState, LightStates
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Theory
 
-_THINNEST = 2
-# Any two slabs together must make a cold lattice, or rare configurations carry their product.
+THINNEST = 2
 _MOST_LIGHT_WEIGHT = 0.2
 _MARGIN_TO_CRITICAL_EXTENT = 1.2
+# A slab that is nearly deconfined when doubled has rare images of great weight. They multiply the variance.
+_HOT_SLAB_FACTOR = 3
 
 
 def even_tilings(T: int) -> list[tuple[int, ...]]:
     """For each number of slabs from one up, the thicknesses that differ least, the thickest first."""
-    counts = range(1, max(1, T // _THINNEST) + 1)
-    return [tuple(len(part) for part in np.array_split(range(T), count)) for count in counts]
+    counts = range(1, max(1, T // THINNEST) + 1)
+    return [(T // n + 1,) * (T % n) + (T // n,) * (n - T % n) for n in counts]
 
 
-def choose_tiling(
-    theory: Theory, T: int, states: Mapping[Channel, LightState], targets: Sequence[Channel]
-) -> tuple[int, ...]:
-    """The cheapest sound one. A target without a signal is heavy, and so wants the thinnest slabs."""
-    single, *others = even_tilings(T)
-    sound = [single, *(tiling for tiling in others if _is_sound(theory, tiling, states))]
+def choose_tiling(theory: Theory, T: int, states: LightStates, targets: Sequence[Channel]) -> tuple[int, ...]:
+    """The cheapest on which every estimator is safe, since only there can a variance be forecast.
+
+    A target without a signal is heavy, and so wants the thinnest slabs.
+    """
+    sound = [
+        t for t in even_tilings(T) if has_cold_pairs(theory, t) and not has_light_pairs(theory, t, states)
+    ]
     if not all(channel in states for channel in targets):
         return sound[-1]
     return min(sound, key=lambda tiling: max(_cost(theory, tiling, states[channel]) for channel in targets))
 
 
-def _is_sound(theory: Theory, tiling: tuple[int, ...], states: Mapping[Channel, LightState]) -> bool:
-    light = tuple(states[channel] for channel in theory.light_channels if channel in states)
-    pair = sum(tiling[-2:])
-    return (
-        SlabModel(light, tiling[-1]).holds(theory.group)
-        and light_weight(light, theory.group, pair) < _MOST_LIGHT_WEIGHT
-        and pair > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
+def is_cold(theory: Theory, extent: int) -> bool:
+    return extent > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
+
+
+def has_cold_pairs(theory: Theory, tiling: Sequence[int]) -> bool:
+    """Any two slabs together must make a cold lattice, or rare configurations carry their product."""
+    return len(tiling) == 1 or is_cold(theory, _thinnest_pair(tiling))
+
+
+def has_light_pairs(theory: Theory, tiling: Sequence[int], states: LightStates) -> bool:
+    """Whether the light states weigh much in one slab, or in two together."""
+    return len(tiling) > 1 and (
+        exponent_variance(theory, states, min(tiling)) >= WIDEST_EXPONENT
+        or light_weight(theory, states, _thinnest_pair(tiling)) >= _MOST_LIGHT_WEIGHT
     )
+
+
+def tail_factor(theory: Theory, tiling: Sequence[int], states: LightStates) -> float:
+    """How much the slabs' noises add to a product's variance by growing together, where f is large."""
+    if len(tiling) == 1:
+        return 1.0
+    spreads = sum(min(exponent_variance(theory, states, d), WIDEST_EXPONENT) for d in tiling)
+    return math.exp(2 * spreads) * _HOT_SLAB_FACTOR ** sum(not is_cold(theory, 2 * d) for d in tiling)
+
+
+def _thinnest_pair(tiling: Sequence[int]) -> int:
+    return sum(sorted(tiling)[:2])
 
 
 def _cost(theory: Theory, tiling: tuple[int, ...], state: LightState) -> float:

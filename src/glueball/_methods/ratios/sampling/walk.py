@@ -2,65 +2,45 @@
 
 import math
 from collections.abc import Sequence
-from typing import Protocol
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._sampling.streams import Stream
+from glueball._store.rounds import once, rounds
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Leg, Theory
 
-NOMINAL_SECONDS_PER_STRETCH = 30
-
-
-class Checkpoint(Protocol):
-    def load(self) -> dict[str, np.ndarray] | None: ...
-
-    def save(self, state: dict[str, np.ndarray]) -> None: ...
+_NOMINAL_SECONDS_PER_STRETCH = 2.0
+_FEWEST_SWEEPS_PER_STRETCH = 144
 
 
 def walk(
-    theory: Theory,
-    slabs: Fields,
-    route: Sequence[tuple[Elements, Leg]],
-    stream: Stream,
-    *,
-    align: bool,
-    checkpoint: Checkpoint | None = None,
+    theory: Theory, slabs: Fields, route: Sequence[tuple[Elements, Leg]], stream: Stream, *, align: bool
 ) -> NDArray[np.float64]:
     """The logarithm of each leg's weight, indexed [slab, leg]. The slabs must start in equilibrium.
 
-    The product of the weights up to a leg is unbiased for f at that leg's end. Long legs go in stretches,
-    and a checkpoint between them changes nothing in the result.
+    The product of the weights up to a leg is unbiased for f at that leg's end.
     """
-    seconds_per_sweep = len(slabs) * theory.sweep_seconds(slabs.shape[1] - 1)
-    stretches = [
-        (number, done, steps)
-        for number, (_, leg) in enumerate(route)
-        for done, steps in _split(leg.steps, leg.sweeps * seconds_per_sweep / NOMINAL_SECONDS_PER_STRETCH)
-    ]
-    state = (checkpoint.load() if checkpoint else None) or {
-        "slabs": slabs.copy(),
-        "log_weights": np.zeros((len(slabs), len(route))),
-        "next": np.array(0),
-    }
-    for stretch in range(int(state["next"]), len(stretches)):
-        number, done, steps = stretches[stretch]
-        elements, leg = route[number]
-        top = state["slabs"][:, -1:]
-        if done == 0:
-            state["end"] = theory.nearest_image(elements, top) if align else theory.act(elements, top)
-        target = state["end"] - (1 - steps / (leg.steps - done)) * (state["end"] - top)
-        part, rng = Leg(steps, leg.samples), (stream / stretch).generator()
-        state["log_weights"][:, number] += theory.anneal(state["slabs"], target, part, rng, aligned=align)
-        state["next"] = np.array(stretch + 1)
-        if checkpoint and len(stretches) > len(route):
-            checkpoint.save(state)
-    return state["log_weights"]
+    slabs, log_weights = slabs.copy(), np.zeros((len(slabs), len(route)))
+    for number in rounds(len(route), slabs, log_weights):
+        log_weights[:, number] = carry(theory, slabs, *route[number], stream / number, align=align)
+    return log_weights
 
 
-def _split(steps: int, parts: float) -> list[tuple[int, int]]:
-    """The steps already done and the steps to do, for each part."""
-    length = math.ceil(steps / math.ceil(parts))
-    return [(done, min(length, steps - done)) for done in range(0, steps, length)]
+def carry(
+    theory: Theory, slabs: Fields, elements: Elements, leg: Leg, stream: Stream, *, align: bool
+) -> NDArray[np.float64]:
+    """One leg, in place. A long one goes in stretches, between which a task can stop."""
+    top, log_weights = slabs[:, -1:], np.zeros(len(slabs))
+    end = once(partial(theory.nearest_image if align else theory.act, elements, top))
+    sweep_seconds = len(slabs) * theory.sweep_seconds(slabs.shape[1] - 1)
+    sweeps = max(_FEWEST_SWEEPS_PER_STRETCH, _NOMINAL_SECONDS_PER_STRETCH / sweep_seconds)
+    length = math.ceil(leg.steps / math.ceil(leg.sweeps / sweeps))
+    for stretch in rounds(math.ceil(leg.steps / length), slabs, log_weights, innermost=True):
+        left = leg.steps - stretch * length
+        steps = min(length, left)
+        target, rng = end - (1 - steps / left) * (end - top), (stream / stretch).generator()
+        log_weights += theory.anneal(slabs, target, Leg(steps, leg.samples), rng, aligned=align)
+    return log_weights

@@ -10,6 +10,7 @@ from glueball._methods.ratios.sampling.model import Amplitudes, measure_amplitud
 from glueball._methods.ratios.sampling.multilevel import Matrices, tiles
 from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES, LongLattice, Source
 from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS
+from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Theory
 
@@ -39,13 +40,11 @@ def long_moments(
     """
     totals = {source: np.zeros((len(fields), 2, 2, 3, 3)) for source in sources}
     states = [state for source in sources for state in (source.state, source.scalar) if state]
-    for _ in range(lattice.measurements):
+    for _ in rounds(lattice.measurements, fields, rng, *totals.values()):
         theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
-        slabs, history = (
-            tiles(fields, [lattice.thickness] * (lattice.T // lattice.thickness), lattice.thickness),
-            [],
-        )
-        for state in range(lattice.sub_averages):
+        slabs = tiles(fields, [lattice.thickness] * (lattice.T // lattice.thickness), lattice.thickness)
+        history: list[Amplitudes] = []
+        for state in rounds(lattice.sub_averages, slabs, rng, history, innermost=True):
             if state:
                 theory.update(slabs, SWEEPS_BETWEEN_STATES, rng, slab=True)
             history.append(measure_amplitudes(theory, states, slabs[:, lattice.depths]))
