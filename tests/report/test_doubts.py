@@ -172,3 +172,11 @@ def test_each_table_in_gev_names_its_scale(series_a):
 def test_tmin_is_refused_where_there_is_no_fit(folder):
     with pytest.raises(GlueballError, match="allow no such fit"):
         CliRunner().invoke(app, ["report", str(STUDIES / folder), "--tmin", "3"], catch_exceptions=False)
+
+
+def test_the_report_names_the_estimators():
+    report = paper("A3", "A3-annealed", "orthogonal")
+    named = {entry["sector"]: entry["estimator"] for entry in report_json(report)["ratios"]}
+    assert (named["p=1,0,0 C=+"], named["A1++"]) == ("annealing and hopping", "hopping")
+    assert "annealing and hopping for p=1,0,0 C=+" in " ".join(str(report).split())
+    assert "Estimator: hopping." in str(paper("A3"))

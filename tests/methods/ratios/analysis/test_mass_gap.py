@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -33,6 +34,7 @@ def noise(name):
 
 class Samples:
     configs = range(COUNT)
+    tuning = SimpleNamespace(estimator="annealing")
 
     def __init__(self, values):
         self.values = values

@@ -88,9 +88,10 @@ def test_a_plain_product_of_many_slabs_needs_many_configurations(simulate):
     assert "6 slabs needs 3^6 configurations" in _unmet_tail(replicas, replicas.sector.channels[0])
 
 
-def test_large_slab_ratios_whose_products_show_no_link(simulate):
+@pytest.mark.parametrize("estimator", ["annealing", "hopping"])
+def test_large_slab_ratios_whose_products_show_no_link(simulate, estimator):
     lattice = SCALAR | {"mass": 0.6, "thermalisation": 20}
-    ratios = {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 4, "subtract": False}
+    ratios = {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 4, "subtract": False, "estimator": estimator}
     replicas = gather_replicas([simulate({"lattice": lattice, "ratios": ratios}, 256)])[0]
     (samples,), (channel,) = replicas.samples.values(), replicas.sector.channels
     slabs = samples.slabs[str(channel)].everywhere
@@ -98,7 +99,9 @@ def test_large_slab_ratios_whose_products_show_no_link(simulate):
     slabs[:, 0] = slabs[:, 1] = 0.4 * bottom * top
     assert _unmet_tail(replicas, channel) is None
     slabs[:, 1] = 0.4 * np.sign(bottom * top)
-    assert "no large product has been met" in _unmet_tail(replicas, channel)
+    assert ("no large product has been met" in str(_unmet_tail(replicas, channel))) == (
+        estimator == "annealing"
+    )
     slabs /= 4
     assert _unmet_tail(replicas, channel) is None
 

@@ -26,7 +26,7 @@ class Ratio(Doubtful):
     `ratio` is the best estimate: that of the `subtraction` where it is used, and otherwise the `plain` one.
     `systematic` is how far heavier states may have lowered the energy. It needs an energy at another T, or
     an `upper_bound`: the tightest that subtraction gives for this sector and L, at any T. `agreement` is the
-    χ² between folders.
+    χ² between folders, and `estimator` joins their estimators with "and" where they differ.
     """
 
     method: ClassVar[str] = "ratio"
@@ -47,6 +47,7 @@ class Ratio(Doubtful):
     systematic: float | None = None
     agreement: Quality | None = None
     upper_bound: Obs | None = None
+    estimator: str = ""
 
     @property
     def mass_systematic(self) -> float | None:
@@ -74,6 +75,7 @@ def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
         vacuum_name,
         multiplicity,
         sector.has_flux,
+        estimator=replicas.estimator,
         plain=replicas.observable(lambda samples: samples.plain(sector)),
         subtraction=analyse_subtraction(replicas),
         agreement=replicas.agreement(replicas.best),

@@ -33,6 +33,11 @@ class Replicas:
     def configs(self) -> int:
         return sum(len(samples.configs) for samples in self.samples.values())
 
+    @property
+    def estimator(self) -> str:
+        names = {name for own in self.samples.values() for name in own.tuning.estimator.split(" and ")}
+        return " and ".join(sorted(names))
+
     @cached_property
     def verdict(self) -> Verdict | None:
         return judge(

@@ -87,6 +87,8 @@ def _unmet_tail(replicas: Replicas, channel: Channel) -> str | None:
     for samples in replicas.samples.values():
         slabs = samples.slabs[str(channel)].everywhere
         by_count.setdefault(slabs.shape[1], []).append(slabs)
+    # The ratios of hops are bounded, and are large in any small box.
+    annealed = not any(samples.is_hopped(channel) for samples in replicas.samples.values())
     for count, parts in by_count.items():
         if replicas.configs < _GROWTH_PER_SLAB**count:
             return (
@@ -98,7 +100,8 @@ def _unmet_tail(replicas: Replicas, channel: Channel) -> str | None:
         # Neighbours share a boundary, so their product is larger than that of unrelated slabs.
         unrelated = sizes.prod() / slabs.shape[-1] ** ((count - 1) / 2)
         if (
-            count > 1
+            annealed
+            and count > 1
             and sizes.mean() > _LARGE_SLAB_RATIO
             and _size(chain(slabs)) < _LEAST_LINKING * unrelated
         ):

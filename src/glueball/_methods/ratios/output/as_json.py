@@ -48,6 +48,7 @@ def _ratio(ratio: Ratio) -> Json:
         **place_json(ratio),
         **(obs_json(ratio.ratio) or {}),
         "configs": ratio.configs,
+        "estimator": ratio.estimator,
         "vacuum": ratio.vacuum,
         "over_vacuum": obs_json(ratio.over_vacuum),
         "folders": ratio.agreement and quality_json(ratio.agreement),

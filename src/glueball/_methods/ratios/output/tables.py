@@ -38,7 +38,7 @@ def _lattice_tables(report: Results) -> Iterator[Table]:
     for L, T in sorted({(ratio.L, ratio.T) for ratio in report.ratios}):
         ratios = [ratio for ratio in report.ratios if (ratio.L, ratio.T) == (L, T)]
         configs = count_range(ratio.configs for ratio in ratios)
-        notes = agreement_notes(ratio.agreement for ratio in ratios)
+        notes = [_estimators(ratios), *agreement_notes(ratio.agreement for ratio in ratios)]
         if any(ratio.over_vacuum is not None for ratio in ratios):
             notes.append("energy = -ln(over vacuum / w) / T, for the assumed multiplicity w.")
         if any(ratio.energy_bound is not None for ratio in ratios):
@@ -51,6 +51,12 @@ def _lattice_tables(report: Results) -> Iterator[Table]:
         )
         yield with_marks(table, [ratio.doubts for ratio in ratios])
         yield from _subtraction_tables(ratios, f"L = {L}, T = {T}")
+
+
+def _estimators(ratios: Sequence[Ratio]) -> str:
+    if len({ratio.estimator for ratio in ratios}) == 1:
+        return f"Estimator: {ratios[0].estimator}."
+    return f"Estimators: {'; '.join(f'{ratio.estimator} for {ratio.sector}' for ratio in ratios)}."
 
 
 def _subtraction_tables(ratios: Sequence[Ratio], lattice: str) -> Iterator[Table]:
