@@ -32,8 +32,10 @@ def test_a_sound_run_has_no_warning(simulate):
 
 @pytest.mark.parametrize("sector", ["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"])
 def test_slabs_too_thin_for_the_flux_loops(simulate, sector):
-    run = simulate({"lattice": {"beta": 5.7, "L": 2, "T": 4}, "ratios": {"sectors": sector, "slabs": 2}}, 32)
-    assert "use slabs thicker than 2" in warnings_of(run)
+    ratios = {"sectors": sector, "slabs": 2, "estimator": "annealing"}
+    report = build_report([simulate({"lattice": {"beta": 5.7, "L": 2, "T": 4}, "ratios": ratios}, 32)])
+    for words in "use slabs thicker than 2", "too thin for the annealing estimator":
+        assert words in str(report.ratios[0].doubts)
 
 
 def test_a_product_that_disagrees_with_one_projected_slab(simulate):
