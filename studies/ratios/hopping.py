@@ -26,7 +26,7 @@ from glueball._store.reader import read_folder
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 
-CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024), (5.7, [2, 2], 1024)]
+CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024)]
 # A lattice, its sectors, the thickness of its slabs, the hops on each, and the configurations.
 OTHER_SECTORS = [
     ({"beta": 5.7, "L": 2, "T": 2}, ["E++", "T2++", "T1--", "T2--"], 2, 64, 4096),

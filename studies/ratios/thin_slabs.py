@@ -1,38 +1,35 @@
-"""Slabs that are too thin must give the right value or a warning: beta = 5.7, L = 2, T = 4, slabs of 2.
+"""Slabs that are too thin for annealing: beta = 5.7, L = 2, T = 4, slabs of 2.
 
 python studies/ratios/thin_slabs.py
 """
 
-from collections.abc import Sequence
-
+import numpy as np
 from many_runs import Case, run_all
 
 from glueball._report.building import build_report
-from glueball._statistics.notation import show
+from glueball._statistics.notation import with_error
 
 LATTICE = {"beta": 5.7, "L": 2, "T": 4}
-SECTORS = ["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"]
-SEEDS = range(1, 21)
-
-
-def about_sampling(warnings: Sequence[str]) -> list[str]:
-    """Every run on so small a lattice is warned about its box."""
-    return [warning for warning in warnings if "slabs thicker" in warning]
+# The first is the prototype's, and the second is from one slab of 4.
+REFERENCES = {"p=0,0,0 C=+": (0.1025, 0.0016), "p=0,0,0 e=1,0,0": (0.0601, 0.0007)}
+SEEDS, CONFIGS = range(1, 11), 128
 
 
 def main() -> None:
-    safe = [Case({"lattice": LATTICE, "ratios": {"sectors": sector}}, 512, 0) for sector in SECTORS]
-    for sector, run in zip(SECTORS, run_all(safe), strict=True):
-        report = build_report([run])
-        truth = report.ratios[0].ratio
-        print(f"{sector}: a single slab gives {show(truth)}", *about_sampling(report.warnings), sep="\n  ")
-        sections = {"lattice": LATTICE, "ratios": {"sectors": sector, "slabs": [2]}}
-        for thin in run_all(Case(sections, 32 if seed % 2 else 256, seed) for seed in SEEDS):
-            report = build_report([thin])
-            result = report.ratios[0]
-            pull = (result.ratio.value - truth.value) / (result.ratio.dvalue**2 + truth.dvalue**2) ** 0.5
-            verdict = "warned" if about_sampling(report.warnings) else "NO WARNING"
-            print(f"  seed {thin.seed:2} {result.configs:5} {show(result.ratio):>12} {pull:+6.1f} {verdict}")
+    for sector, (reference, error) in REFERENCES.items():
+        for keys in ({}, {"estimator": "annealing"}):
+            sections = {"lattice": LATTICE, "ratios": {"sectors": sector, "slabs": [2], **keys}}
+            runs = run_all(Case(sections, CONFIGS, seed) for seed in SEEDS)
+            ratios = [build_report([run]).ratios[0] for run in runs]
+            values, errors = np.transpose([(r.ratio.value, r.ratio.dvalue) for r in ratios])
+            pulls = (values - reference) / np.hypot(errors, error)
+            doubted = sum(any("slabs" in doubt for doubt in r.doubts) for r in ratios)
+            mean = with_error(values.mean(), values.std(ddof=1) / len(values) ** 0.5)
+            print(
+                f"{sector}, {ratios[0].estimator}: {mean}, pulls {pulls.min():+.1f} to {pulls.max():+.1f},",
+                f"slabs doubted in {doubted} of {len(ratios)}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

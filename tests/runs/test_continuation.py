@@ -6,6 +6,7 @@ import pytest
 
 import glueball
 from glueball import GlueballError
+from glueball._methods.ratios.settings import Ratios
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import run_file_from
 
@@ -82,6 +83,26 @@ def test_what_would_alter_the_stored_samples_is_refused_with_a_way_forward(folde
 def test_a_further_sector_in_a_folder_of_its_own_joins_the_report(started, tmp_path, seed):
     run({"lattice": LATTICE | {"T": 4}, "ratios": RATIOS | {"sectors": "C=-", "slabs": 2}}, tmp_path, seed)
     assert {"A1+-", "C=-"} <= {ratio.sector for ratio in glueball.report(started, tmp_path).ratios}
+
+
+@pytest.mark.parametrize(("stored", "estimator"), [("format-2", "annealing"), ("format-4", "hopping")])
+def test_a_folder_keeps_the_estimator_and_the_counts_that_the_run_file_drops(tmp_path, stored, estimator):
+    stored = Path(__file__).parents[1] / "fixtures" / stored
+    folder, file = (
+        shutil.copytree(stored / "run", tmp_path / "run"),
+        tomllib.loads((stored / "run.toml").read_text()),
+    )
+    (before,), configs = open_runs([folder]), glueball.report(folder).ratios[0].configs + 1
+    file["ratios"] = {key: value for key, value in file["ratios"].items() if key not in Ratios.tuned_keys}
+    glueball.run(file, folder, configs=configs, workers=1)
+    ratio = glueball.report(folder).ratios[0]
+    assert (ratio.estimator, ratio.configs) == (estimator, configs)
+    assert open_runs([folder])[0].parameters == before.parameters
+
+
+def test_kept_slabs_must_fit_a_further_lattice(folder):
+    with pytest.raises(GlueballError, match=r"keeps the settings that it began with.*one tiling for each T"):
+        run({"lattice": LATTICE | {"T": [4, 5]}, "ratios": RATIOS, "variational": VARIATIONAL}, folder)
 
 
 def test_a_method_that_rides_on_the_samples_cannot_join_later(tmp_path):

@@ -1,7 +1,7 @@
 """A quick look at each channel's lightest state by the standard method, for tuning and for the guide."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -17,7 +17,8 @@ from glueball._theories.protocol import Fields, Theory
 
 SWEEPS_BETWEEN_LOOKS = 10
 _MOST_SLICES, _MOST_SITES = 4096, 1_000_000
-_FEWEST_LOOKS = 4
+SURE_SIGMAS = 3
+_FEWEST_LOOKS, _MOST_SEARCHES = 4, 8
 _SIGNIFICANCE = 3.5
 
 
@@ -55,10 +56,35 @@ def find_light_states(
     return {state.channel: state for state in states if state}
 
 
-def pooled(looks: Sequence[LightStates]) -> dict[Channel, LightState]:
+def look_until_sure(
+    theory: Theory,
+    fields: Fields,
+    channels: Sequence[Channel],
+    rng: np.random.Generator,
+    decide: Callable[[LightStates], object],
+    effort: int = 1,
+) -> dict[Channel, LightState]:
+    """Repeats `find_light_states` while the errors of the energies could change what `decide` gives."""
+
+    def decision(sigmas: float) -> object:
+        states = _pooled(searches).items()
+        return decide(
+            {c: replace(s, energy=max(s.energy + sigmas * s.error, s.energy / 2)) for c, s in states}
+        )
+
+    def is_sure() -> bool:
+        return bool(searches) and decision(-SURE_SIGMAS) == decision(SURE_SIGMAS)
+
+    searches: list[LightStates] = []
+    for _ in rounds(_MOST_SEARCHES, rng, searches, until=is_sure):
+        searches.append(find_light_states(theory, fields, channels, rng, effort))
+    return _pooled(searches)
+
+
+def _pooled(searches: Sequence[LightStates]) -> dict[Channel, LightState]:
     """The first operator that was found in each channel, with the mean of the energies."""
     found: dict[Channel, list[LightState]] = {}
-    for channel, state in (item for look in looks for item in look.items()):
+    for channel, state in (item for search in searches for item in search.items()):
         found.setdefault(channel, []).append(state)
     return {
         channel: replace(

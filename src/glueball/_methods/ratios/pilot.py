@@ -10,19 +10,17 @@ from glueball._methods.ratios.estimators import Annealing, Estimator
 from glueball._methods.ratios.expectation import expect, relative_variance
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._methods.ratios.sampling.pilot import SURE_SIGMAS
 from glueball._methods.ratios.sampling.tiling import choose_tiling, is_cold
 from glueball._methods.ratios.sampling.tuning import WalkTuner, tiled_levels, tune_levels
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.plan import Source, plan_subtraction
 from glueball._methods.ratios.units import RatioTuning, lay_out
-from glueball._sampling.light_states import LightStates, find_light_states, pooled
+from glueball._sampling.light_states import LightStates, look_until_sure
 from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import Thermalisation, thermalised
-from glueball._store.rounds import rounds
 
 _SHORTEST_COLD_LATTICE = 12
-_LOOKING_EFFORT, _MOST_LOOKS = 3, 8
+_LOOKING_EFFORT = 3
 # The expansion needs the excited states to weigh little in a slab. Asked for, it is tried all the same.
 _HEAVIEST_STATE_IN_A_SLAB = 0.4
 
@@ -82,19 +80,11 @@ class Pilot:
         wanted = [channel for family in self._families for channel in family.channels]
         channels = list(dict.fromkeys(wanted + theory.light_channels))
 
-        def decisions(states: LightStates, sigmas: float) -> tuple[Levels, bool]:
-            moved = {c: replace(s, energy=s.energy + sigmas * s.error) for c, s in states.items()}
-            levels = self._levels(moved, 0)
-            return levels, bool(self._sources(levels, moved))
+        def decisions(states: LightStates) -> tuple[Levels, bool]:
+            levels = self._levels(states, 0)
+            return levels, bool(self._sources(levels, states))
 
-        def is_sure() -> bool:
-            states = pooled(looks)
-            return decisions(states, -SURE_SIGMAS) == decisions(states, SURE_SIGMAS)
-
-        looks: list[LightStates] = []
-        for _ in rounds(_MOST_LOOKS, rng, looks, until=lambda: looks and is_sure()):
-            looks.append(find_light_states(theory, fields, channels, rng, _LOOKING_EFFORT))
-        return pooled(looks)
+        return look_until_sure(theory, fields, channels, rng, decisions, _LOOKING_EFFORT)
 
     def _safe_kinds(self, tiling: Sequence[int], states: LightStates) -> list[type[Estimator]]:
         """One that the run file names is used, safe or not."""

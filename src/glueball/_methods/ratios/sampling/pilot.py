@@ -12,6 +12,7 @@ from glueball._methods.ratios.sampling.moves import draw_moves
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import ZETA_MARGIN
 from glueball._methods.ratios.sampling.walk import walk
+from glueball._sampling.light_states import SURE_SIGMAS
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
@@ -20,7 +21,6 @@ from glueball._theories.protocol import Fields, Leg, Theory
 
 # Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
 WIDEST_MOVE_VARIANCE = 0.6
-SURE_SIGMAS = 3
 _REPEATS = 4
 _MANY_CASES = 64
 _MOST_BATCHES = 8
