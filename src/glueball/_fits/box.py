@@ -73,8 +73,8 @@ def coupling_warnings(beta: float, colours: int = 3) -> Iterator[str]:
         )
     if beta < phases.crossover:
         yield (
-            f"beta = {beta:g} is on the strong-coupling side of the crossover near {phases.crossover:g}, so "
-            f"these energies are the lattice's own, and say nothing of the continuum: beta is {usual}"
+            f"beta = {beta:g} is on the strong-coupling side of the crossover near {phases.crossover:g}: "
+            f"these energies are the lattice's own, and say nothing of the continuum; beta is {usual}"
         )
 
 

@@ -62,7 +62,7 @@ def analyse_subtraction(replicas: Replicas) -> Subtraction | None:
 def subtraction_warnings(replicas: Replicas) -> Iterator[str]:
     if replicas.verdict and (objection := replicas.verdict.objection):
         yield (
-            f"subtraction is not used for {replicas.sector.name} at L = {replicas.L}, T = {replicas.T}, "
-            f"because {objection}; the plain estimate is given, but at such slabs it can be too low with too "
+            f"subtraction is not used for {replicas.sector.name} at L = {replicas.L}, T = {replicas.T}: "
+            f"{objection}; the plain estimate is given, but at such slabs it can be too low with too "
             "small an error; use thicker slabs"
         )
