@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import glueball
+from glueball._cli.report import report
 from glueball._display.latex import tables_latex
 from glueball._display.table import Table
-from glueball._report.files import write_files
 from glueball._report.folder import INDEX_NAME, fill_folder
 
 STUDIES = Path(__file__).parents[2] / "studies"
@@ -20,12 +19,12 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != INDEX_NAME}
 
 
-def test_a_second_report_takes_the_place_of_the_first(tmp_path):
+def test_a_second_report_takes_the_place_of_the_first(tmp_path, capsys):
     (tmp_path / "paper.tex").write_text("mine")
-    assert list(write_files(glueball.report(STUDIES / "flow"), plots=tmp_path)) == []
+    report([STUDIES / "flow"], plots=tmp_path)
     assert len(list(tmp_path.glob("*.pdf"))) == 2
-    (remark,) = write_files(glueball.report(STUDIES / "paper" / "A3"), tables=tmp_path)
-    assert remark.startswith("Removed 2 files")
+    report([STUDIES / "paper" / "A3"], tables=tmp_path)
+    assert capsys.readouterr().err.startswith("Removed 2 files")
     assert set(contents(tmp_path)) == {"paper.tex", "summary.csv", "summary.tex"}
 
 

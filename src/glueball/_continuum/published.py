@@ -2,15 +2,14 @@
 
 import math
 
-from glueball._fits.scale import HBAR_C_GEV_FM, R0_FM
+from glueball._fits.scale import HBAR_C_GEV_FM, OTHER_R0_FM, R0_FM
 from glueball._statistics.notation import with_error
 
 R0_SQRT_SIGMA = 1.160, 0.006  # in SU(3), from arXiv:2007.06422
 SQRT_SIGMA_GEV = R0_SQRT_SIGMA[0] * HBAR_C_GEV_FM / R0_FM
-_THEIR_R0_FM = 0.472
 THEIR_SCALE = (
-    f"Athenodorou and Teper take r0 = {_THEIR_R0_FM} fm, "
-    f"so their GeV are {R0_FM / _THEIR_R0_FM - 1:.0%} higher."
+    f"Athenodorou and Teper take r0 = {OTHER_R0_FM} fm, "
+    f"so their GeV are {R0_FM / OTHER_R0_FM - 1:.0%} higher."
 )
 
 # M/√σ in the continuum and its error, by the number of colours, then by J^PC and state.

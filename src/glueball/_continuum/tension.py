@@ -9,6 +9,7 @@ from pyerrors import Obs
 
 from glueball._continuum.estimate import Estimate, derived
 from glueball._interface.reporter import Energy
+from glueball._statistics.doubts import Doubtful
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 
@@ -18,7 +19,7 @@ SHORTEST_LOOP = 2.5
 
 
 @dataclass(frozen=True)
-class StringTension:
+class StringTension(Doubtful):
     """`sqrt_sigma` is a√σ, from the `energy` of `sector`. Its error leaves out the `systematic` one."""
 
     beta: float
@@ -30,24 +31,11 @@ class StringTension:
     sqrt_sigma: Obs
     systematic: float | None
     _estimate: Estimate = field(repr=False)
-    _energy_doubts: tuple[str, ...] = field(repr=False)
 
     @property
     def length(self) -> float:
         """L√σ."""
         return float(self.L * self.sqrt_sigma.value)
-
-    @property
-    def doubts(self) -> tuple[str, ...]:
-        """Reasons to distrust it that no error covers."""
-        short = f"is from a loop too short for the string formula, with L sqrt(sigma) below {SHORTEST_LOOP}"
-        doubts = {
-            short: self.length < SHORTEST_LOOP,
-            "has no window error": self.systematic is None,
-            "is from an approximate energy": self.method not in (STANDARD, "ratio"),
-        }
-        subject = f"the string tension at beta = {self.beta:g} and L = {self.L}"
-        return *(f"{subject} {text}" for text, holds in doubts.items() if holds), *self._energy_doubts
 
 
 def is_loop_at_rest(sector: Sector) -> bool:
@@ -85,6 +73,17 @@ def _tension(beta: float, row: Energy) -> StringTension:
     sqrt_sigma = np.sqrt(math.pi / 3 + root) / row.L
     estimate = derived(sqrt_sigma, [energy.value / (2 * root.value * sqrt_sigma.value)], [energy])
     systematic = None if row.systematic is None else abs(estimate.common_shift)
-    return StringTension(
-        beta, row.L, row.T, row.sector, row.method, row.energy, estimate.obs, systematic, estimate, row.doubts
-    )
+    place = beta, row.L, row.T, row.sector, row.method
+    doubts = *_doubts(beta, row, row.L * estimate.value), *row.doubts
+    return StringTension(*place, row.energy, estimate.obs, systematic, estimate, doubts=doubts)
+
+
+def _doubts(beta: float, row: Energy, length: float) -> list[str]:
+    short = f"is from a loop too short for the string formula, with L sqrt(sigma) below {SHORTEST_LOOP}"
+    doubts = {
+        short: length < SHORTEST_LOOP,
+        "has no window error": row.systematic is None,
+        "is from an approximate energy": row.method not in (STANDARD, "ratio"),
+    }
+    subject = f"the string tension at beta = {beta:g} and L = {row.L}"
+    return [f"{subject} {text}" for text, holds in doubts.items() if holds]

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
 
 R0_FM = 0.5
 HBAR_C_GEV_FM = 0.1973269804
-_OTHER_R0_FM = 0.472  # of arXiv:2007.06422
+OTHER_R0_FM = 0.472  # of arXiv:2007.06422
 GEV_CONVENTION = (
-    f"GeV take r0 = {R0_FM} fm, as Della Morte and Giusti do. Athenodorou and Teper take {_OTHER_R0_FM} fm, "
-    f"which makes theirs {R0_FM / _OTHER_R0_FM - 1:.0%} higher."
+    f"GeV take r0 = {R0_FM} fm, as Della Morte and Giusti do. Athenodorou and Teper take {OTHER_R0_FM} fm, "
+    f"which makes theirs {R0_FM / OTHER_R0_FM - 1:.0%} higher."
 )
 
 

@@ -15,7 +15,6 @@ class StoredRun:
     parameters: Parameters
     fingerprints: frozenset[int] = frozenset()  # of the user's gauge files
     memory: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    among_couplings: bool = False  # whether it is analysed beside folders at another beta
 
     @property
     def beta(self) -> float | None:

@@ -42,12 +42,6 @@ def write_page(report: Report, plots: Sequence[Plot], path: Path) -> None:
         file.write(report_page(report, plots).encode(errors="replace"))
 
 
-def write_plots(plots: Sequence[Plot], folder: Path, format: str) -> None:
-    for name, content in _plot_files(plots, format).items():
-        with replacing(folder / name) as file:
-            file.write(content)
-
-
 def _plot_files(plots: Sequence[Plot], format: str) -> dict[str, bytes]:
     seen: Counter[str] = Counter()
     files = {}

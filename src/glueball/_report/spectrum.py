@@ -7,7 +7,7 @@ from functools import partial
 from matplotlib.axes import Axes
 from pyerrors import Obs
 
-from glueball._display.canvas import Plot, plain, points
+from glueball._display.canvas import Plot, bound_points, plain, points
 from glueball._interface.reporter import Energy, Results
 from glueball._report.summary import summarise
 from glueball._statistics.doubts import doubts_of
@@ -60,11 +60,8 @@ def _draw(axes: Axes, x: float, row: Energy, color: str) -> None:
         if row.systematic:
             total = math.hypot(row.energy.dvalue, row.systematic)
             axes.errorbar(x, row.energy.value, total, color=color, alpha=0.3, lw=4)
-        return
-    if row.upper_bound is not None:
-        bound, error, marker = row.upper_bound.value, row.upper_bound.dvalue, "v"
-    else:
-        bound, error, marker = row.lower_bound, None, "^"
-    axes.errorbar(x, bound, error, fmt=marker, color=color, markerfacecolor="white", lw=0.8)
-    if row.doubts:
-        axes.plot(x, bound, "x", color=color, markersize=10, markeredgewidth=0.7)
+    elif (bound := row.upper_bound) is not None:
+        axes.errorbar(x, bound.value, bound.dvalue, color=color, lw=0.8)
+        bound_points(axes, [(x, bound.value, row.doubts)], "v", color=color, markerfacecolor="white")
+    elif row.lower_bound is not None:
+        bound_points(axes, [(x, row.lower_bound, row.doubts)], "^", color=color, markerfacecolor="white")

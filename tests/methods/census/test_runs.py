@@ -1,6 +1,5 @@
 """The census as a part of run files, runs and plans."""
 
-
 import pytest
 
 from glueball._errors import GlueballError

@@ -128,3 +128,13 @@ def test_an_insertion_goes_to_the_sectors_that_allow_it():
         for plan in correlator_plans(parameters, 6)
     }
     assert found == {"E++": ["E++"], "T2++": ["E++", "T2++"]}
+
+
+def test_a_doubt_on_the_ratios_samples_is_one_on_their_correlators(tmp_path):
+    glueball.run(SCALAR, tmp_path, configs=16, workers=1, seed=1)
+    report = glueball.report(tmp_path)
+    (few,) = (warning for warning in report.warnings if warning.startswith("too few configurations"))
+    (entry,) = report_json(report)["correlators"]
+    assert all(few in row["doubts"] for row in (entry, *entry["two_point"], *entry["three_point"]))
+    table = next(table for table in detail_tables(report) if table.title.startswith("Two-point"))
+    assert all(cell.endswith("?") for cell in table.rows[2][1:3]) and "too few" in table.notes[0]

@@ -10,8 +10,9 @@ from glueball._continuum.published import SPECTRA, credit, describe_gev
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
 from glueball._continuum.tension import StringTension
-from glueball._display.as_json import Json, doubts_json, obs_json
+from glueball._display.as_json import Json, obs_json
 from glueball._fits.as_json import quality_json
+from glueball._interface.as_json import doubts_tag
 
 _SYSTEMATIC = ("window", "dropping", "curvature")
 
@@ -46,8 +47,7 @@ def _tagged(value: ContinuumValue, tag: Json) -> tuple[Obs, Json]:
 
 
 def _tag(result: StringTension | ScaledMass) -> Json:
-    doubts = doubts_json(result.doubts) if result.doubts else {}
-    return {**_place(result), "systematic": result.systematic, **doubts}
+    return {**_place(result), "systematic": result.systematic, **doubts_tag(result)}
 
 
 def _place(result: StringTension | ScaledMass) -> Json:

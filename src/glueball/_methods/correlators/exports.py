@@ -5,7 +5,8 @@ from typing import Any
 
 from pyerrors import Obs
 
-from glueball._display.as_json import Json, doubts_json
+from glueball._display.as_json import Json
+from glueball._interface.as_json import doubts_tag
 from glueball._interface.reporter import Sample
 
 Tagged = tuple[Obs | None, Json]
@@ -22,8 +23,8 @@ def tagged(method: str, result: Any, two: Mapping[str, str], three: Mapping[str,
         for quantity, member in members.items():
             for row in rows:
                 tag = {"quantity": quantity, **place} | {key: getattr(row, key) for key in keys}
-                doubts = (result if quantity == "plain" else row).doubts  # a share is of the projected ones
-                yield getattr(row, member), tag | (doubts_json(doubts) if doubts else {})
+                # A row's own doubts are about its projected correlators.
+                yield getattr(row, member), tag | doubts_tag(result if quantity == "plain" else row)
 
 
 def correlator_samples(observables: Iterable[Tagged], configs: Sequence[int]) -> Iterator[Sample]:

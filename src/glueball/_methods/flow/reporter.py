@@ -11,6 +11,7 @@ from pyerrors import Obs
 from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._display.marks import mark_notes
 from glueball._display.table import Table
+from glueball._interface.as_json import doubts_tag
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.flow.analysis import FlowResult, analyse_flow
@@ -54,8 +55,7 @@ class FlowReporter(Reporter):
 
     def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
         for result in report.flow:
-            place = {"method": "flow", "L": result.L, "T": result.T}
-            place |= doubts_json(result.doubts) if result.doubts else {}
+            place = {"method": "flow", "L": result.L, "T": result.T, **doubts_tag(result)}
             for name in _MEASURED:
                 yield getattr(result, name), {"quantity": name, **place}
             for time, energy in result.energies().items():

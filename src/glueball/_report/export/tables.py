@@ -1,7 +1,5 @@
 """A report's main tables as CSV, with every digit, and as LaTeX, as they are printed."""
 
-from pathlib import Path
-
 from glueball._continuum.output.tables import formulae, named_tables
 from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import csv_encoding, entries_csv
@@ -9,7 +7,6 @@ from glueball._display.table import Table
 from glueball._errors import GlueballError
 from glueball._report.as_json import report_json
 from glueball._report.export.causes import why_empty
-from glueball._report.folder import fill_folder
 from glueball._report.report import Report
 from glueball._report.summary import energy_tables
 
@@ -24,10 +21,6 @@ def table_text(report: Report, name: str, format: str) -> str:
         why = "".join(f". {note[:-1]}" for note in report._continuum.notes if key in ("continuum", "spins"))
         raise GlueballError(f"these folders have no table {name!r}; the choices are {choices}{why}")
     return entries_csv(report_json(report)[key]) if form == "csv" else _latex(report, tables[key])
-
-
-def write_tables(report: Report, folder: Path) -> None:
-    fill_folder(folder, "", table_files(report))
 
 
 def table_files(report: Report) -> dict[str, bytes]:

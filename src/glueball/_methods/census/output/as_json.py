@@ -4,6 +4,7 @@ from pyerrors import Obs
 
 from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import quality_json
+from glueball._interface.as_json import doubts_tag
 from glueball._methods.census.analysis.counts import Count
 
 
@@ -42,7 +43,7 @@ def count_json(count: Count) -> Json:
 
 def tagged_observables(count: Count) -> list[tuple[Obs | None, Json]]:
     place = {"method": "census", "L": count.L, "T": count.T, "slab": count.slab, "sector": count.sector}
-    place |= doubts_json(count.doubts) if count.doubts else {}
+    place |= doubts_tag(count)
     tags: dict[str, Json] = {name: {} for name in ("force_squared", "explained", "standard_energy", "c")}
     for name in ("states", "energy"):
         tags[name] = {"approximate": True, "systematic": getattr(count, f"{name}_systematic")}
