@@ -101,3 +101,10 @@ def test_an_ensemble_must_be_of_the_run_files_group(tmp_path):
     lattice = {"colours": 4, "beta": 11, "L": 2, "T": 2}
     with pytest.raises(GlueballError, match="save: the milc format holds only"):
         run_file_from({"lattice": lattice, "variational": {"sectors": "0++"}, "ensemble": {"save": "milc"}})
+
+
+@pytest.mark.parametrize("colours", [2, 3, 4])
+def test_a_boundary_has_a_force_for_each_degree_of_freedom(colours):
+    theory = YangMills(5.0, 2, colours=colours)
+    cold = theory.start(np.zeros(1, dtype=bool), 2, np.random.default_rng(1))
+    assert theory.force(cold, cold).shape[-1] == theory.degrees

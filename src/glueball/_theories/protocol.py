@@ -37,6 +37,10 @@ class Theory(Hashable, Protocol):
     def dtype(self) -> np.dtype: ...
 
     @property
+    def degrees(self) -> int:
+        """Of freedom, of one boundary."""
+
+    @property
     def light_channels(self) -> list[Channel]:
         """Where the lightest states are, which dominate a thin slab."""
 

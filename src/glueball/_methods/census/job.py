@@ -47,12 +47,6 @@ class CensusJob(Job):
     def rings(self) -> int:
         return self.chains // BOUNDARIES
 
-    @cached_property
-    def degrees(self) -> int:
-        """Of one boundary."""
-        cold = self.theory.start(np.zeros(1, dtype=bool), 2, self.stream.generator())
-        return self.theory.force(cold, cold).shape[-1]
-
     def pilot(self) -> Json:
         return self.look(always=False).to_json()
 
@@ -67,7 +61,7 @@ class CensusJob(Job):
         slab = settings.slab or tune.choose_slab(energies, self.T)
         settling = settings.settling or tune.choose_settling(slab, thermalisation.pilot_sweeps)
         wanted = [energies[c] for s in self.parameters.sectors(settings) for c in s.channels if c in energies]
-        sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.degrees, self.images.total)
+        sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.theory.degrees, self.images.total)
         slab_sweeps = self.images.total * (settling + sweeps)
         measurements = settings.measurements or tune.choose_measurements(slab, slab_sweeps, self.T)
         named = {str(channel): energy for channel, energy in energies.items()} if looks else None
@@ -82,7 +76,7 @@ class CensusJob(Job):
             """The energy of each that has a signal, and the variance of its ln J."""
             sweeps, found = self.images.total * tuned.sweeps, {c: energies.get(str(c)) for c in channels}
             return [
-                (energy, tune.ring_variance(self.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum))
+                (energy, tune.ring_variance(self.theory.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum))
                 for c, energy in found.items()
                 if energy
             ]
@@ -130,7 +124,7 @@ class CensusJob(Job):
         return self.chains * chain + self.rings * BOUNDARIES * slab
 
     def memory(self) -> int:
-        forces = 4 * 2 * self.images.total * self.degrees * (2 * BOUNDARIES * self.rings + 2)
+        forces = 4 * 2 * self.images.total * self.theory.degrees * (2 * BOUNDARIES * self.rings + 2)
         return 6 * LANES * self.theory.field_bytes(self.T) + forces
 
     def run_chains(self, tuned: CensusTuning, index: int, stream: Stream) -> Arrays:

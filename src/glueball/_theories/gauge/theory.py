@@ -42,6 +42,10 @@ class YangMills:
         return np.dtype(np.complex64 if self.precision == "single" else np.complex128)
 
     @property
+    def degrees(self) -> int:
+        return 3 * self.L**3 * (self.colours**2 - 1)
+
+    @property
     def light_channels(self) -> list[Channel]:
         glueballs = [scalar_channel(self.group), Channel((1, 0, 0), ZERO, C=even_conjugation(self.group))]
         loops = [Channel(ZERO, (1, 0, 0)), Channel(ZERO, (1, 1, 0)), Channel((1, 0, 0), (0, 1, 0))]

@@ -35,6 +35,10 @@ class ScalarField:
         return np.dtype(float)
 
     @property
+    def degrees(self) -> int:
+        return self.L**3
+
+    @property
     def light_channels(self) -> list[Channel]:
         return [Channel(p, ZERO, C=-1) for p in (ZERO, (1, 0, 0), (1, 1, 0))]
 
