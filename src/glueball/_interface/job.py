@@ -18,7 +18,6 @@ from glueball._interface.provenance import provenance
 from glueball._sampling.sources import EnsembleFiles, chain_ends, save_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import PILOT_CHAINS, Thermalisation, tune_thermalisation
-from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
@@ -209,7 +208,6 @@ def perform(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Reco
     else:
         checkpoint = Checkpoint(job.folder, task.name, task.index, task.origin, stops)
         started -= checkpoint.earlier_seconds
-        started -= UnitCheckpoint(job.folder, task.name, task.index).earlier_seconds()
         with checkpoint.active():
             arrays, info = _compute(task)
     return Record(task.name, task.index, arrays, time.process_time() - started, info | provenance())

@@ -22,7 +22,6 @@ from glueball._runs.scan.schedule import Part, ScanSchedule
 from glueball._runs.scan.shares import Analysis, Shares
 from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
-from glueball._store.checkpoint import UnitCheckpoint
 from glueball._store.folder import FolderWriter, Record
 from glueball._store.rounds import Paused, discard_checkpoint, seconds_in_flight, tidy_checkpoints
 from glueball._store.scan import ScanFolder
@@ -119,7 +118,6 @@ class Call:
         path = lattice.run.folder.path
         (lattice.writer.append if task.tuning else lattice.writer.append_standing)(record)
         lattice.part.receive(record)
-        UnitCheckpoint(path, record.job, record.unit).discard()
         discard_checkpoint(path, record.job, record.unit)
         if task.tuning is None:
             self._tell(lattice)

@@ -10,6 +10,7 @@ from glueball._runs.schedule import Standing
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 _CONFIGS = range(1, 2**40)
+_TIME_UNITS = ((3600, "hours"), (60, "minutes"), (1, "seconds"))
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,8 @@ def _doubt(prospect: Prospect, standing: Standing, configs: int, share: float) -
 
 def _cost(standing: Standing, configs: int, share: float) -> str:
     seconds = standing.seconds_to(standing.job.units_for(standing.tuning, configs)) / share
-    time = (
-        f"{_rough(seconds / 60)} core-minutes" if seconds < 6000 else f"{_rough(seconds / 3600)} core-hours"
-    )
-    return f"{configs:,} configurations, or about {time} from now"
+    size, unit = next(pair for pair in _TIME_UNITS if seconds >= 2 * pair[0] or pair[0] == 1)
+    return f"{configs:,} configurations, or about {_rough(seconds / size)} core-{unit} from now"
 
 
 def _rough(number: float) -> str:

@@ -76,7 +76,12 @@ class CensusJob(Job):
             """The energy of each that has a signal, and the variance of its ln J."""
             sweeps, found = self.images.total * tuned.sweeps, {c: energies.get(str(c)) for c in channels}
             return [
-                (energy, tune.ring_variance(self.theory.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum))
+                (
+                    energy,
+                    tune.ring_variance(
+                        self.theory.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum
+                    ),
+                )
                 for c, energy in found.items()
                 if energy
             ]
