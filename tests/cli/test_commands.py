@@ -22,6 +22,7 @@ def test_a_run_shows_progress_and_ends_with_its_report(tmp_path):
     assert result.returncode == 0
     assert "a1+-" in result.stdout
     assert "%" in result.stderr
+    assert "a larger number adds samples" in result.stderr and "Run again" not in result.stderr
     assert (tmp_path / "runs" / "tiny" / "run.json").exists()
 
 

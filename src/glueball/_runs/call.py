@@ -92,11 +92,14 @@ class Call:
         return None
 
     def used_up(self) -> str | None:
-        """A sentence, if the ensemble's files or the core-hours have run out."""
-        first, configs, schedule = self._lattices[0], self._means.configs, self._schedule
-        whole_ensemble = self._files and configs == len(self._files.paths)
-        if whole_ensemble and not Schedule(first.jobs, first.run.folder, configs).next_task():
-            return f"The ensemble is used up: all {configs} files are measured."
+        """A sentence, if the same call again would add nothing."""
+        configs, schedule = self._means.configs, self._schedule
+        if configs and not any(
+            Schedule(own.jobs, own.run.folder, configs).next_task() for own in self._lattices
+        ):
+            if self._files and configs == len(self._files.paths):
+                return f"The ensemble is used up: all {configs} files are measured."
+            return f"--configs {configs} is reached, and a larger number adds samples."
         if schedule.seconds >= (budget := self._means.core_seconds):
             return f"The core-hours are used up: {schedule.seconds / 3600:.4g} of {budget / 3600:g}."
         return None

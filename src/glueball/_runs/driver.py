@@ -55,7 +55,7 @@ def drive(
 ) -> signal.Signals | None:
     """Returns the signal that stopped the run, if one did.
 
-    `used_up` is called with a sentence if the ensemble's files or the core-hours have run out.
+    `used_up` is called with a sentence if the configurations, the files or the core-hours have run out.
     """
     started = time.monotonic()
     if seed is not None and not 0 <= seed < 2**63:
