@@ -8,7 +8,7 @@ import numpy as np
 from glueball._interface.job import Arrays
 from glueball._methods.variational.projection import connected_matrices, projected_correlators
 from glueball._methods.variational.sampling import array_names
-from glueball._statistics.gevp import Real
+from glueball._statistics.gevp import Real, best_operators
 from glueball._symmetry.channel import Channel
 
 SHORTEST_USEFUL_T = 4  # which holds that effective energy
@@ -25,17 +25,28 @@ def configuration_errors(
         correlator, mean = array_names(channel)
         if arrays[correlator].size:
             matrices = connected_matrices(arrays[correlator], arrays.get(mean))
-            lightest = projected_correlators(matrices, 1, pruned=pruned)
-            error = _chain_error(lightest[0], T) if len(lightest) else None
+            samples = _lightest(matrices, pruned=pruned)
+            error = None if samples is None else _chain_error(samples, T)
             errors[str(channel)] = error and error * math.sqrt(measurements)
     return errors
+
+
+def _lightest(matrices: Real, *, pruned: bool) -> Real | None:
+    """Its correlator, as [t, chain], if it has a signal.
+
+    A vector fitted to so few chains finds too much signal in those, and about as much too little in others.
+    """
+    for others in projected_correlators(matrices, 1, pruned=pruned):
+        if others[1].mean() > _SIGNIFICANCE * others[1].std(ddof=1) / math.sqrt(len(matrices)):
+            vector = best_operators(*matrices[:, :2].mean(axis=0))[:, 0]
+            return (others + (matrices @ vector @ vector).T) / 2
+    return None
 
 
 def _chain_error(samples: Real, T: int) -> float | None:
     """Samples are indexed [t, chain]. The trial has little signal beyond t = 1, so one state stands in."""
     norm, first = samples[0].mean(), samples[1].mean() / samples[0].mean()
-    noise = (samples[1] - first * samples[0]).std(ddof=1) / norm / math.sqrt(samples.shape[1])
-    if not _SIGNIFICANCE * noise < first < 1:
+    if not 0 < first < 1:
         return None
     energies = np.linspace(12, 0.01, 1200)
     c0, c1, c2 = (np.exp(-t * energies) + np.exp((t - T) * energies) for t in range(3))
