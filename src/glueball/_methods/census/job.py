@@ -18,7 +18,7 @@ from glueball._methods.census.sampling.ring import BOUNDARIES, boundary_operator
 from glueball._methods.census.settings import Census
 from glueball._methods.census.tuning import BASIS, CensusTuning
 from glueball._methods.variational.sampling import sample_correlators
-from glueball._sampling.light_states import find_light_states
+from glueball._sampling.light_states import LightStates, look_until_sure
 from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
@@ -53,12 +53,11 @@ class CensusJob(Job):
     def look(self, *, always: bool) -> CensusTuning:
         """The tuning has rough energies where it needs them, or they are `always` wanted."""
         settings, (thermalisation, fields) = self.settings, self.thermalise()
-        energies = {}
+        states: LightStates = {}
         if looks := always or not (settings.slab and settings.sweeps):
-            rng = (self.stream / "states").generator()
-            states = once(lambda: find_light_states(self.theory, fields, self.images.channels, rng))
-            energies = {channel: state.energy for channel, state in states.items()}
-        slab = settings.slab or tune.choose_slab(energies, self.T)
+            rng, channels = (self.stream / "states").generator(), self.images.channels
+            states = once(lambda: look_until_sure(self.theory, fields, channels, rng, self._slab_for))
+        slab, energies = self._slab_for(states), {channel: state.energy for channel, state in states.items()}
         settling = settings.settling or tune.choose_settling(slab, thermalisation.pilot_sweeps)
         wanted = [energies[c] for s in self.parameters.sectors(settings) for c in s.channels if c in energies]
         sweeps = settings.sweeps or tune.choose_sweeps(wanted, slab, self.theory.degrees, self.images.total)
@@ -139,6 +138,11 @@ class CensusJob(Job):
         between = tune.SWEEPS_BETWEEN_MEASUREMENTS
         arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuned.measurements, between, rng)
         return arrays | {"boundaries": fields[: self.rings * BOUNDARIES, :1].copy()}
+
+    def _slab_for(self, states: LightStates) -> int:
+        return self.settings.slab or tune.choose_slab(
+            {c: state.energy for c, state in states.items()}, self.T
+        )
 
     def _ring(self, tuned: CensusTuning, boundaries: Fields, stream: Stream) -> Arrays:
         slab = Slab(self.theory, tuned.slab, tuned.settling, tuned.sweeps)
