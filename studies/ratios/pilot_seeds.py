@@ -1,6 +1,9 @@
 """Whether any seed gives the quick start a much worse tuning than the others.
 
 python studies/ratios/pilot_seeds.py
+
+The subtracted ratio's error is in proportion to the variance of a slab's estimate. A few configurations hold
+hundreds of trajectories, and so give that far better than the scatter of their products would.
 """
 
 import tomllib
@@ -9,10 +12,12 @@ from pathlib import Path
 import numpy as np
 from many_runs import Case, run_all
 
-from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._interface.job import stored_units
+from glueball._methods.ratios.samples import stored_ratios
 
 RUN_FILE = Path(__file__).parents[2] / "examples" / "quickstart.toml"
-SEEDS, CONFIGS = range(901, 921), 16
+SQUARES = "squares rest p=1,0,0 C=+"
+SEEDS, CONFIGS = range(901, 921), 4
 
 
 def main() -> None:
@@ -22,13 +27,20 @@ def main() -> None:
     errors = []
     for run in run_all(Case(sections, CONFIGS, seed) for seed in SEEDS):
         (samples,) = stored_ratios(run).values()
-        tuning, values = samples.tuning, samples.ratio(ratio_sectors(run)[0])
+        tuning, units = samples.tuning, stored_units(run.folder, "ratios-T4").values()
+        plan, walked = tuning.families[0].plan, [unit.arrays for unit in units if "walks" in unit.arrays]
+        noise = sum(arrays[SQUARES].mean(axis=1).sum() for arrays in walked) / sum(
+            a["walks"].sum() for a in walked
+        )
         # At equal counted work, which no other load on the machine changes.
-        errors.append(values.std(ddof=1) * tuning.config_seconds(run.parameters.theory) ** 0.5)
-        plan = tuning.families[0].plan
-        legs = [leg.sweeps for leg in plan.vacuum_walks.legs]
+        errors.append(noise / plan.walks * tuning.config_seconds(run.parameters.theory) ** 0.5)
         print(
-            run.seed, tuning.estimator, plan.walks, legs, f"{values.mean():.2e} {errors[-1]:.2e}", flush=True
+            run.seed,
+            tuning.estimator,
+            plan.walks,
+            [leg.sweeps for leg in plan.legs],
+            f"{errors[-1]:.2e}",
+            flush=True,
         )
     print(f"the largest error is {max(errors) / np.median(errors):.2f} times the median")
 

@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 import glueball
 from glueball._cli.main import app
 from glueball._interface.reporter import Energy
+from glueball._methods.ratios.analysis.verdicts import orthogonal_bound
 from glueball._report.boxes import lattice_doubts
 from glueball._report.building import build_report
 
@@ -146,6 +147,7 @@ def test_a_bound_reads_the_same_everywhere_and_no_title_is_repeated(simulate):
     report = build_report([simulate({"lattice": SCALAR | {"mass": 2.0, "T": [2, 4]}} | sections, 32)])
     text = " ".join(str(report).split())
     bounds = [ratio.energy_bound for ratio in report.ratios if ratio.energy_bound is not None]
+    bounds += map(orthogonal_bound, report.mass_gaps)
     assert any(round(bound, 3) > bound for bound in bounds)
     shown = set(re.findall(r"(?:> |above )(\d\.\d{3})", text))
     assert shown == {f"{math.floor(1000 * bound) / 1000:.3f}" for bound in bounds}

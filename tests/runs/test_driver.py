@@ -52,7 +52,7 @@ def test_configs_is_the_total_to_end_with(finished, tmp_path):
 
 def test_the_folder_says_how_it_was_made(finished):
     stored = read_folder(finished)
-    assert stored.manifest["format_version"] == 4
+    assert stored.manifest["format_version"] == 5
     assert stored.manifest["seed"] == 3
     assert stored.manifest["parameters"]["lattice"]["mass"] == 1.0
     assert stored.manifest["code_version"] == glueball.__version__

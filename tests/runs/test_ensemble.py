@@ -200,6 +200,6 @@ def test_the_command_says_when_the_ensemble_is_used_up(made, tmp_path):
         "ratios = {sectors = 'A1++', walks = 4}\nensemble.files = 'files'"
     )
     command = ["run", str(run_file), "--out", str(tmp_path / "out"), "--workers", "1", "--no-report"]
-    assert "Run again" in CliRunner().invoke(app, [*command, "--configs", "2"]).output
+    assert "a larger number adds samples" in CliRunner().invoke(app, [*command, "--configs", "2"]).output
     output = CliRunner().invoke(app, command).output
-    assert "used up: all 3 files" in output and "Run again" not in output
+    assert "used up: all 3 files" in output and "Run again" not in output and "adds samples" not in output

@@ -69,8 +69,8 @@ def test_a_list_may_hold_fortran_s_numbers_but_needs_commas(tmp_path):
         return [run.lattice.beta for run in load_request(file).runs]
 
     assert betas("[5.7d0,5.9 , 6., .61D1,]  # [a, b]") == [5.7, 5.9, 6.0, 6.1]
-    for text in ("[5.7 5.9]", "[5,7; 5,9]"):
-        with pytest.raises(GlueballError, match="a list with commas"):
+    for text, message in ("[5.7 5.9]", "a list with commas"), ("[5,7; 5,9]", r"5,7 may mean \[5.7\]"):
+        with pytest.raises(GlueballError, match=message):
             betas(text)
 
 

@@ -82,7 +82,7 @@ def test_continuing_keeps_the_manifest_and_the_file_and_supersedes(tmp_path):
     with FolderWriter(tmp_path, {"seed": 8}) as writer:
         writer.append(Record("job", 1, {}, 2.0, {}))
     for folder in writer.folder, read_folder(tmp_path):
-        assert folder.manifest == {"format_version": 4, **MANIFEST}
+        assert folder.manifest == {"format_version": 5, **MANIFEST}
         assert (folder.records["job"][1].arrays, folder.core_seconds, folder.damage) == ({}, 3.0, [])
     assert len(list(tmp_path.glob("samples-*"))) == 1
 
@@ -162,9 +162,9 @@ def test_samples_of_another_run_are_left_out(copy_of_run, tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "run.json").write_text(json.dumps({"format_version": 5}))
+    (tmp_path / "run.json").write_text(json.dumps({"format_version": 6}))
     for action in read_folder, lambda path: write(path, []):
-        with pytest.raises(GlueballError, match="format version 5"):
+        with pytest.raises(GlueballError, match="format version 6"):
             action(tmp_path)
 
 

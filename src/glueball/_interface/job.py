@@ -55,6 +55,7 @@ class Job(ABC):
     """`tuning` is what the pilot returned, as it is stored."""
 
     method: ClassVar[str]
+    sweep_cost: ClassVar[float] = 1.0  # the time of its usual sweep, over that of `theory.update`
     fewest_units: ClassVar[int] = 2  # enough for an error bar, however short the run beside it
 
     parameters: Parameters

@@ -59,6 +59,10 @@ class _Queue:
         return self._done
 
 
+def _first_pace(job: Job) -> float:
+    return job.sweep_cost * measured_pace(job.theory)
+
+
 class Schedule:
     """Pilots first; then paused units; then the job that is furthest behind its share of the nominal time.
 
@@ -117,8 +121,7 @@ class Schedule:
                 queue.share / sum(other.share for other in queues),
                 len(self._records(queue)),
                 self._limit(queue),
-                queue.unit_seconds
-                * (self._pace(queue, _MOST_UNITS_FOR_A_PACE) or measured_pace(queue.job.theory)),
+                queue.unit_seconds * (self._pace(queue, _MOST_UNITS_FOR_A_PACE) or _first_pace(queue.job)),
                 sum(seconds for (name, _), seconds in self.paused.items() if name == queue.job.name),
             )
             for queue in queues

@@ -51,6 +51,7 @@ class Passenger(Protocol):
 
 class RatioJob(Job):
     method = "ratios"
+    sweep_cost = 0.75  # annealing seldom needs a heat bath
 
     @property
     def settings(self) -> Ratios:
