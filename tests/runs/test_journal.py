@@ -9,13 +9,16 @@ import pytest
 import glueball
 from glueball import GlueballError
 from glueball._interface.forecast import Forecast
+from glueball._interface.job import perform
 from glueball._methods.variational.job import VariationalJob
 from glueball._methods.variational.method import VariationalMethod
-from glueball._runs import journal
+from glueball._runs import call, journal
 from glueball._runs.driver import Limits, drive
 from glueball._runs.parsing import load_request
+from glueball._runs.schedule import Schedule
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._store.reader import read_folder
+from glueball._store.rounds import seconds_in_flight
 
 SCALAR = {"theory": "scalar", "mass": 0.5, "L": 2, "T": 8}
 ROW = Forecast("variational", 8, (), "A1+-", 10, 0.1, 1.0, 1, sampled=True, estimator="hopping")
@@ -135,6 +138,23 @@ def test_a_refusal_deletes_no_sample(tmp_path, stored_bits):
     with pytest.raises(GlueballError, match="keeps its samples"):
         glueball.run(sections | {"variational": STANDARD | {"sweeps": 3}}, tmp_path, configs=4, workers=1)
     assert stored_bits(tmp_path) == before
+
+
+@pytest.mark.usefixtures("_three_sweeps_are_refused")
+def test_a_refusal_deletes_no_paused_unit(tmp_path, monkeypatch):
+    sections = {"lattice": SCALAR | {"T": 2}, "ratios": {"sectors": "A1+-"}}
+
+    def pausing_units(task, _):
+        return perform(task, lambda: task.tuning is not None)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(call, "perform", pausing_units)
+        patch.setattr(Schedule, "put_back", lambda *_: None)
+        glueball.run(sections, tmp_path, configs=4, workers=1)
+    before = seconds_in_flight(tmp_path)
+    with pytest.raises(GlueballError, match="keeps its samples"):
+        glueball.run(sections | {"variational": STANDARD | {"sweeps": 3}}, tmp_path, configs=4, workers=1)
+    assert before and seconds_in_flight(tmp_path) == before
 
 
 @pytest.mark.usefixtures("_three_sweeps_are_refused")

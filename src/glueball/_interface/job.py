@@ -99,6 +99,10 @@ class Job(ABC):
     def memory(self) -> int:
         """About the most bytes of fields that one worker holds."""
 
+    def check_start(self) -> None:
+        """Raises `GlueballError` for what the pilot is sure to refuse, before anything is written."""
+        return
+
     def choices(self, tuning: Json) -> Iterable[str]:
         """Sentences on what the pilot chose, or must warn of."""
         return ()

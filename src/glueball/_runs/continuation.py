@@ -8,7 +8,7 @@ from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._runs.manifest import parameters_record, stored_parameters
-from glueball._runs.runfile import lattices_of, methods_of
+from glueball._runs.runfile import jobs_of, lattices_of, methods_of
 from glueball._store.folder import FolderWriter, RunFolder
 
 _SAME_OR_ELSEWHERE = "give the same value, or use another folder"
@@ -29,7 +29,13 @@ def continued_parameters(folder: RunFolder, parameters: Parameters) -> Parameter
     report = f"glueball report {shlex.quote(str(folder.path))} NEW"
     if objection := _left_out(old, new) or _altered(old, new, report) or _late_passenger(old, new):
         raise GlueballError(f"{folder.path} {objection}")
+    check_start(new)
     return new
+
+
+def check_start(parameters: Parameters) -> None:
+    for job in jobs_of(parameters, seed=0):
+        job.check_start()
 
 
 def continue_run(writer: FolderWriter, parameters: Parameters) -> Parameters:

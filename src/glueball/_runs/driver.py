@@ -13,16 +13,16 @@ from glueball._execution.executor import open_executor
 from glueball._execution.signals import stop_on_signals
 from glueball._interface.stored import StoredRun
 from glueball._runs.call import Call
-from glueball._runs.continuation import check_seed, continue_run
+from glueball._runs.continuation import check_seed, check_start, continue_run
 from glueball._runs.ensemble import checked_ensemble
 from glueball._runs.journal import Journal
 from glueball._runs.manifest import new_manifest
 from glueball._runs.outlook import Means
 from glueball._runs.runfile import Request
-from glueball._runs.scan.folder import open_scan, refuse_scan
+from glueball._runs.scan.folder import open_scan, part_name, refuse_scan
 from glueball._runs.withdrawal import withdraw
 from glueball._store.folder import FolderWriter
-from glueball._store.scan import ScanFolder
+from glueball._store.scan import ScanFolder, holds_run
 
 DEFAULT_MINUTES = 5.0
 
@@ -93,6 +93,10 @@ def drive(
 def _open(
     stack: ExitStack, request: Request, out: Path, seed: int | None
 ) -> tuple[ScanFolder | None, list[FolderWriter]]:
+    for parameters in request.runs:
+        # A folder that exists keeps its estimator, so there the check waits for the stored settings.
+        if not holds_run(out / part_name(parameters) if request.is_scan else out):
+            check_start(parameters)
     if request.is_scan:
         return open_scan(stack, request.runs, out, seed)
     refuse_scan(out, request.runs[0])

@@ -5,10 +5,11 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from glueball._interface.job import stored_tuning
 from glueball._runs.journal import LOG_NAME
 from glueball._store.lock import LOCK_NAME, lock_folder
 from glueball._store.reader import LENGTHS_NAME, MANIFEST_NAME, SAMPLE_NAME, read_folder
-from glueball._store.rounds import CHECKPOINTS_NAME
+from glueball._store.rounds import CHECKPOINTS_NAME, seconds_in_flight
 from glueball._store.scan import SCAN_NAME, SHARES_NAME
 
 _WITHOUT_SAMPLES = (MANIFEST_NAME, LENGTHS_NAME, SCAN_NAME, SHARES_NAME, LOG_NAME)
@@ -36,4 +37,5 @@ def withdraw(out: Path, folders: Sequence[Path]) -> bool:
 def _holds_work(path: Path) -> bool:
     folder = read_folder(path)
     samples = any(record.arrays for records in folder.records.values() for record in records.values())
-    return samples or bool(folder.damage) or (path / "configs").exists()
+    paused = any(stored_tuning(folder, job) for job, _ in seconds_in_flight(path))  # a unit, and no pilot
+    return samples or paused or bool(folder.damage) or (path / "configs").exists()

@@ -1,5 +1,6 @@
 """What the pilot chooses where the run file leaves the estimator open."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 from unittest import mock
@@ -120,6 +121,28 @@ def test_slabs_on_which_no_estimator_is_safe_are_refused_before_any_sweep(
     file = {"lattice": lattice, "ratios": {"sectors": "p=0,0,0 e=1,0,0", **keys}, **others}
     with pytest.raises(GlueballError, match=message):
         glueball.run(file, tmp_path, configs=1, workers=1)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_further_lattice_that_is_refused_leaves_the_folder_as_it_was(tmp_path):
+    def run(*tilings, configs):
+        lattice = SMALL_BOX | {"T": list(map(sum, tilings)), "thermalisation": 20}
+        ratios = {"sectors": "p=0,0,0 C=-", "tiling": list(tilings)}
+        glueball.run({"lattice": lattice, "ratios": ratios}, tmp_path, configs=configs, workers=1, seed=1)
+
+    run([2], configs=5)
+    with pytest.raises(GlueballError, match="too thin"):
+        run([2], [2, 1], configs=5)
+    run([2], configs=6)
+    assert [(ratio.T, ratio.configs) for ratio in glueball.report(tmp_path).ratios] == [(2, 6)] * 2
+
+
+@pytest.mark.parametrize(("T", "slabs"), [(400, 400), (900, 3)])
+def test_a_very_long_lattice_has_a_tuning_that_can_be_stored(T, slabs):
+    ratios = {"sectors": [MOVING, "E++"], "slabs": slabs, "subtract": False}
+    job, tuning = tuned({"lattice": {"beta": 5.5, "L": 4, "T": T}, "ratios": ratios})
+    assert json.loads(json.dumps(tuning, allow_nan=False)) == tuning
+    assert job.prospects(tuning) == []
 
 
 def test_one_unusual_slab_does_not_cost_the_second_stage(monkeypatch):

@@ -4,7 +4,7 @@ import math
 
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.tuning import WalkTuner
-from glueball._methods.ratios.sampling.variance import product_variance
+from glueball._methods.ratios.sampling.variance import noise_over_signal, product_variance
 from glueball._methods.ratios.units import Expectation, RatioTuning
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
@@ -21,7 +21,7 @@ def relative_variance(
 ) -> float:
     """Of the product of slabs, over its squared mean, had every slab `effort` times as many walks."""
     plans, levels, energy = tuning.plans_of(channel), tuning.levels, tuner.energy(channel)
-    noises = {d: plan.noise(d, levels.T) / effort * math.exp(2 * energy * d) for d, plan in plans.items()}
+    noises = {d: plan.noise(d, levels.T) / effort * noise_over_signal(energy, d) for d, plan in plans.items()}
     first = plans[levels.annealed[0]]
     variance = product_variance(
         levels, noises, channel, family.group, subtracted=subtracted, mirrored=first.mirrored
@@ -44,4 +44,5 @@ def expect(tuner: WalkTuner, tuning: RatioTuning, families: list[Family], sector
         ratio = channel.dimension * math.exp(-tuner.energy(channel) * levels.T)
         variance += ratio**2 * relative
         signal += ratio * (channel in tuner.states)
-    return Expectation(signal, variance if tuner.is_cold and not tuning.objection else None)
+    holds = tuner.is_cold and not tuning.objection and 0 < variance < math.inf
+    return Expectation(signal, variance if holds else None)

@@ -68,7 +68,10 @@ class RatioJob(Job):
         return next(family for family in self.families if str(family.channels[0]) == tuned.channels[0])
 
     def pilot(self) -> Json:
-        return Pilot(self, self.families, for_passenger=bool(self._passenger)).tune().to_json()
+        return self._pilot().tune().to_json()
+
+    def check_start(self) -> None:
+        self._pilot().check_slabs()
 
     def choices(self, tuning: Json) -> Iterator[str]:
         return chosen(RatioTuning.from_json(tuning))
@@ -140,6 +143,9 @@ class RatioJob(Job):
         annealing = lattices + 8 * LANES * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
         long_lattices = 4 * LANES * self.theory.field_bytes(cold_extent(self.T) + thickest)
         return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
+
+    def _pilot(self) -> Pilot:
+        return Pilot(self, self.families, for_passenger=bool(self._passenger))
 
     def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
         states, tiling = tuned.orbit_states, tuned.levels.outermost

@@ -43,7 +43,7 @@ def chosen(tuning: RatioTuning) -> Iterator[str]:
     if tuning.objection:
         yield f"The run file asks for that, but the slabs are too thin: {tuning.objection}."
     elif any(expected.variance is None for expected in tuning.expectations):
-        yield "The lattice is nearly deconfined, so the errors cannot be forecast."
+        yield "The errors cannot be forecast on a lattice that is nearly deconfined, or so very long."
 
 
 def expected_errors(tuning: RatioTuning, sectors: Sequence[Sector]) -> Iterator[Prospect]:

@@ -43,9 +43,14 @@ class Pilot:
         if for_passenger and not self._is_forced:
             self._kinds = [Annealing]
 
+    def check_slabs(self) -> None:
+        """Refuses those that are too thin whatever the light states are."""
+        if levels := fixed_levels(self._settings, self._job.T, 0):
+            self._safe_kinds(levels.innermost, {})
+
     def tune(self) -> RatioTuning:
         job, settings = self._job, self._settings
-        self._safe_kinds(self._levels({}, 0).innermost, {})  # refuses what it can before any work
+        self.check_slabs()
         thermalisation, fields = job.thermalise()
         states = self._light_states(thermalisation)
         levels = self._levels(states, thermalisation.pilot_sweeps)
@@ -55,8 +60,10 @@ class Pilot:
         tuner = WalkTuner(
             self._theory, fields, levels, sweeps, states, subtracted, settings.choices(), stream
         )
-        if not (self._targets and is_cold(self._theory, self._theory.group.L)):
-            kinds = kinds[:1]  # there is no forecast to compare them by
+        L = self._theory.group.L
+        # A file is hopped on its own, and only an even lattice can be cut to fill the lanes.
+        if not (self._targets and is_cold(self._theory, L)) or (job.files and L % 2):
+            kinds = kinds[:1]  # no forecast would hold
         tuning = self._cheapest(tuner, [self._tuned(kind, tuner, thermalisation) for kind in kinds])
         tuning = self._with_subtraction(tuner, tuning, sources) if sources else tuning
         expectations = tuple(expect(tuner, tuning, self._families, sector) for sector in self._sectors)

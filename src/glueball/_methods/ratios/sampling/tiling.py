@@ -16,6 +16,7 @@ _MOST_LIGHT_WEIGHT = 0.2
 _MARGIN_TO_CRITICAL_EXTENT = 1.2
 # A slab that is nearly deconfined when doubled has rare images of great weight. They multiply the variance.
 _HOT_SLAB_FACTOR = 3
+_LARGEST_EXPONENT = 200
 
 
 def even_tilings(T: int) -> list[tuple[int, ...]]:
@@ -59,7 +60,8 @@ def tail_factor(theory: Theory, tiling: Sequence[int], states: LightStates) -> f
     if len(tiling) == 1:
         return 1.0
     spreads = sum(min(exponent_variance(theory, states, d), WIDEST_EXPONENT) for d in tiling)
-    return math.exp(2 * spreads) * _HOT_SLAB_FACTOR ** sum(not is_cold(theory, 2 * d) for d in tiling)
+    hot = sum(not is_cold(theory, 2 * d) for d in tiling)
+    return math.exp(min(2 * spreads + hot * math.log(_HOT_SLAB_FACTOR), _LARGEST_EXPONENT))
 
 
 def _thinnest_pair(tiling: Sequence[int]) -> int:

@@ -14,7 +14,7 @@ from glueball._methods.ratios.sampling.moves import contrast
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.pilot import LegStatistics, try_legs
 from glueball._methods.ratios.sampling.tiling import is_cold, tail_factor
-from glueball._methods.ratios.sampling.variance import product_variance
+from glueball._methods.ratios.sampling.variance import noise_over_signal, product_variance
 from glueball._sampling.light_states import LightStates
 from glueball._sampling.streams import Stream
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -121,7 +121,9 @@ class WalkTuner:
             return int(np.clip(round(walks), 2, _USUAL_WALKS))
         seen = [channel for channel in family.channels[1:] if channel in self.states]
         needs = [
-            variance / self._noises(family, c, mirrored)[thickness] * math.exp(2 * thickness * self.energy(c))
+            variance
+            / self._noises(family, c, mirrored)[thickness]
+            * noise_over_signal(self.energy(c), thickness)
             for c in (seen if thickness < self.levels.T else ())
         ]
         # A heavy state would ask for more than leaves time for the configurations that an error bar needs.

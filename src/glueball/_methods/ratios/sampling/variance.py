@@ -1,5 +1,6 @@
 """A model of the variance of one top-level sample, for tuning, and for runs too slow to sample in a pilot."""
 
+import math
 from collections.abc import Mapping
 from functools import reduce
 
@@ -13,8 +14,10 @@ from glueball._symmetry.group import SymmetryGroup
 
 # What a good operator misses of a slab's squared signal. To a subtracted product it is so much more noise.
 _MISSED = 0.15
+_LARGEST_EXPONENT = 200
 
 
+@np.errstate(over="ignore", invalid="ignore")  # very many slabs give no finite number
 def product_variance(
     levels: Levels,
     noises: Mapping[int, float],
@@ -44,6 +47,11 @@ def product_variance(
     noise = sum(more_noisy) - mirrored * max(noises.values()) ** 2 / 2 + (0 if subtracted else one_noisy)
     # Half of a complex product's noise is in its imaginary part.
     return float((0 if subtracted else signal - 1) + noise / (1 + is_complex(channel, group)))
+
+
+def noise_over_signal(energy: float, thickness: int) -> float:
+    """The squared ratio of the vacuum sector's slab to the state's, as far as any run could tell."""
+    return math.exp(min(2 * energy * thickness, _LARGEST_EXPONENT))
 
 
 def operator_kurtosis(channel: Channel, group: SymmetryGroup) -> float:
