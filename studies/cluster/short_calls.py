@@ -31,7 +31,7 @@ RUNS: dict[str, tuple[dict, int]] = {
     "census": ({"lattice": SMALL, "census": {"sectors": ["A1++"], "sweeps": 250}}, 2),
     "flow": ({"lattice": LATTICE, "flow": {}}, 400),
     "matrix_elements": ({"lattice": SMALL, "matrix_elements": {"sectors": ["A1++"]}}, 800),
-    "ratios": ({"lattice": {"beta": 5.5, "L": 4, "T": 4}, "ratios": {"sectors": ["p=1,0,0 C=+"]}}, 48),
+    "ratios": ({"lattice": {"beta": 5.5, "L": 4, "T": 4}, "ratios": {"sectors": ["p=1,0,0 C=+"]}}, 12),
 }
 
 

@@ -10,7 +10,7 @@ from glueball._report.building import build_report
 from glueball._statistics.notation import show
 
 LATTICE = {"beta": 4.7, "L": 2, "T": 4}
-RATIOS = {"sectors": "p=0,0,0 e=1,0,0", "slabs": [2]}
+RATIOS = {"sectors": "p=0,0,0 e=1,0,0", "slabs": [2], "estimator": "annealing"}
 
 
 def main() -> None:

@@ -29,7 +29,12 @@ SCHEMES = {
 def main() -> None:
     cases = {
         (name, T): Case(
-            {"lattice": LATTICE | {"T": T}, "ratios": {"sectors": SECTOR, "slabs": slabs}}, configs, seed
+            {
+                "lattice": LATTICE | {"T": T},
+                "ratios": {"sectors": SECTOR, "slabs": slabs, "estimator": "annealing"},
+            },
+            configs,
+            seed,
         )
         for seed, (name, (slabs, configs)) in enumerate(SCHEMES.items(), 1)
         for T in TIMES

@@ -19,7 +19,12 @@ def main() -> None:
         Case(
             {
                 "lattice": {"beta": 4.7, "L": 2, "T": sum(tiling)},
-                "ratios": {"sectors": "p=0,0,0 e=1,0,0", "tiling": tiling, "subtract": True},
+                "ratios": {
+                    "sectors": "p=0,0,0 e=1,0,0",
+                    "tiling": tiling,
+                    "subtract": True,
+                    "estimator": "annealing",
+                },
             },
             configs,
             SEED,

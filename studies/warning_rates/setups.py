@@ -28,7 +28,10 @@ REST, MOVING, LOOP = "p=0,0,0 C=-", "p=1,0,0 C=-", "p=0,0,0 e=1,0,0"
 
 def ratios(lattice: Sections, T: int, slab: int, subtract: bool = False, **keys: Any) -> Sections:
     chosen = {"sectors": [LOOP]} if "beta" in lattice else {"sectors": [REST, MOVING], "walks": 12}
-    return {"lattice": lattice | {"T": T}, "ratios": chosen | {"slabs": [slab], "subtract": subtract} | keys}
+    return {
+        "lattice": lattice | {"T": T},
+        "ratios": chosen | {"estimator": "annealing", "slabs": [slab], "subtract": subtract} | keys,
+    }
 
 
 def standard(lattice: Sections, T: int, measurements: int, **keys: Any) -> Sections:
