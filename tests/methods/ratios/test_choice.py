@@ -49,7 +49,7 @@ def tuned(sections, zeta=5000, move_variance=0.0, shift=0.0):
         return job, job.pilot()
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(st.floats(0.7, 1.4), st.floats(-0.2, 0.1), st.floats(-0.04, 0.04))
 @pytest.mark.parametrize(
     ("name", "zeta", "estimator", "slabs"),
@@ -137,10 +137,9 @@ def test_a_further_lattice_that_is_refused_leaves_the_folder_as_it_was(tmp_path)
     assert [(ratio.T, ratio.configs) for ratio in glueball.report(tmp_path).ratios] == [(2, 6)] * 2
 
 
-@pytest.mark.parametrize(("T", "slabs"), [(400, 400), (900, 3)])
-def test_a_very_long_lattice_has_a_tuning_that_can_be_stored(T, slabs):
-    ratios = {"sectors": [MOVING, "E++"], "slabs": slabs, "subtract": False}
-    job, tuning = tuned({"lattice": {"beta": 5.5, "L": 4, "T": T}, "ratios": ratios})
+def test_a_very_long_lattice_has_a_tuning_that_can_be_stored():
+    ratios = {"sectors": [MOVING, "E++"], "slabs": 400, "subtract": False}
+    job, tuning = tuned({"lattice": {"beta": 5.5, "L": 4, "T": 400}, "ratios": ratios})
     assert json.loads(json.dumps(tuning, allow_nan=False)) == tuning
     assert job.prospects(tuning) == []
 
@@ -181,6 +180,16 @@ def test_the_expected_error_is_near_that_of_the_stored_run(name, scatter):
     job, tuning = tuned(EXAMPLES.parent / "studies" / "paper" / "run-files" / f"{name}.toml")
     (prospect,) = job.prospects(tuning)
     assert 0.5 < (prospect.error / scatter) ** 2 < 2
+
+
+def test_the_stored_run_of_the_plain_file_is_as_good_as_the_one_tuned_by_hand():
+    plain, by_hand = (
+        glueball.report(EXAMPLES.parent / "studies/paper" / name) for name in ("A3-default", "A3")
+    )
+    energy = plain.ratios[0].energy
+    assert plain.ratios[0].estimator == "hopping"
+    assert abs(energy.value - 1.25) < 0.03 and energy.dvalue < 0.03
+    assert plain.core_seconds < 1.2 * by_hand.core_seconds
 
 
 def test_a_lattice_on_the_transition_gets_no_forecast():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from glueball._methods.ratios import forecast
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.parsing import load_request
 from glueball._runs.plan import make_plan
@@ -9,9 +10,10 @@ from glueball._theories.scalar.exact import exact_ratio
 LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
 
 
-def test_the_forecast_number_of_configurations_gives_the_error(simulate):
+def test_the_forecast_number_of_configurations_gives_the_error(simulate, monkeypatch):
+    monkeypatch.setattr(forecast, "_SAMPLING_SECONDS", 2.5)
     sections = {"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 12}}
-    plan = make_plan(load_request(sections), 0.025, workers=2)
+    plan = make_plan(load_request(sections), 0.025, workers=1)
     assert [row.slabs for row in plan.alternatives] == [(4,)]
     assert plan.alternatives[0].configs > plan.configs
     run = simulate(sections, plan.configs)
