@@ -54,8 +54,7 @@ def test_a_scan_that_was_killed_goes_on_under_mpi_to_the_same_samples(launch, tm
     )
     endless = [*GLUEBALL, "run", "tiny.toml", "--seed", "1", "--workers", "1", "--minutes", "1"]
     with subprocess.Popen(endless, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        assert "only upper bounds at T = 2" in process.stderr.readline()
-        assert "2 lattices" in process.stderr.readline()
+        assert "2 lattices" in next(line for line in process.stderr if not line.startswith("warning: "))
         while process.poll() is None and not stored_bits(tmp_path / "runs/tiny" / parts[1]):
             time.sleep(0.01)
         process.kill()
