@@ -80,10 +80,7 @@ def main() -> None:
         if "".join(sys.argv[1:2]) not in name:
             continue
         ratios = {"sectors": SECTORS, "walks": 12} | scheme.ratios
-        sections = {
-            "lattice": scheme.lattice | {"T": scheme.T},
-            "ratios": {"estimator": "annealing"} | ratios,
-        }
+        sections = {"lattice": scheme.lattice | {"T": scheme.T}, "ratios": ratios}
         (tuned,) = run_all([Case(sections, 1, 0)])
         pilot = tuned.folder.records[f"ratios-T{scheme.T}-pilot"][0]
         pilots = (spoiled(pilot) if scheme.poor else pilot,)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from glueball._methods.ratios.sampling.model import WIDEST_EXPONENT, exponent_variance, light_weight
-from glueball._methods.ratios.sampling.variance import operator_kurtosis
+from glueball._methods.ratios.sampling.variance import LARGEST_EXPONENT, operator_kurtosis
 from glueball._sampling.light_states import LightState, LightStates
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Theory
@@ -16,7 +16,6 @@ _MOST_LIGHT_WEIGHT = 0.2
 _MARGIN_TO_CRITICAL_EXTENT = 1.2
 # A slab that is nearly deconfined when doubled has rare images of great weight. They multiply the variance.
 _HOT_SLAB_FACTOR = 3
-_LARGEST_EXPONENT = 200
 
 
 def even_tilings(T: int) -> list[tuple[int, ...]]:
@@ -61,7 +60,7 @@ def tail_factor(theory: Theory, tiling: Sequence[int], states: LightStates) -> f
         return 1.0
     spreads = sum(min(exponent_variance(theory, states, d), WIDEST_EXPONENT) for d in tiling)
     hot = sum(not is_cold(theory, 2 * d) for d in tiling)
-    return math.exp(min(2 * spreads + hot * math.log(_HOT_SLAB_FACTOR), _LARGEST_EXPONENT))
+    return math.exp(min(2 * spreads + hot * math.log(_HOT_SLAB_FACTOR), LARGEST_EXPONENT))
 
 
 def _thinnest_pair(tiling: Sequence[int]) -> int:

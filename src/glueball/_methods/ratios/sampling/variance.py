@@ -14,7 +14,7 @@ from glueball._symmetry.group import SymmetryGroup
 
 # What a good operator misses of a slab's squared signal. To a subtracted product it is so much more noise.
 _MISSED = 0.15
-_LARGEST_EXPONENT = 200
+LARGEST_EXPONENT = 200  # keeps the square of a factor finite
 
 
 @np.errstate(over="ignore", invalid="ignore")  # very many slabs give no finite number
@@ -51,7 +51,7 @@ def product_variance(
 
 def noise_over_signal(energy: float, thickness: int) -> float:
     """The squared ratio of the vacuum sector's slab to the state's, as far as any run could tell."""
-    return math.exp(min(2 * energy * thickness, _LARGEST_EXPONENT))
+    return math.exp(min(2 * energy * thickness, LARGEST_EXPONENT))
 
 
 def operator_kurtosis(channel: Channel, group: SymmetryGroup) -> float:
