@@ -1,6 +1,6 @@
 """Energy levels by the standard method, from stored runs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from pyerrors import Obs
@@ -8,6 +8,7 @@ from pyerrors import Obs
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
 from glueball._fits.window import mass_systematic
 from glueball._interface.stored import Study, remembered
+from glueball._methods.variational.matrix import operator_labels
 from glueball._methods.variational.samples import Chains, gather_chains
 from glueball._methods.variational.states import State, blocked_states, state_number, variational_spectrum
 from glueball._statistics.doubts import Doubtful
@@ -54,6 +55,8 @@ class Level(Doubtful):
     pair_share: float | None = None
     pair: bool = False
     superseded: bool = False
+    beta: float | None = None
+    couplings: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def mass_systematic(self) -> float | None:
@@ -65,7 +68,7 @@ def all_levels(study: Study) -> list[tuple[Sector, Level]]:
     """Each sector's by rising energy, with the pairs of flux loops among them."""
     kinds: dict[tuple[int, int, Sector], list[list[Level]]] = {}
     for chains in gather_chains(study.runs):
-        if levels := _levels(chains):
+        if levels := _levels(study, chains):
             kinds.setdefault((chains.L, chains.T, chains.sector), []).append(levels)
     found = []
     for (*_, sector), own in kinds.items():
@@ -100,7 +103,7 @@ def _states(chains: Chains) -> tuple[State, ...]:
     return variational_spectrum(chains.replicas, [channel], chains.T)[channel]
 
 
-def _levels(chains: Chains) -> list[Level]:
+def _levels(study: Study, chains: Chains) -> list[Level]:
     L, T, sector = chains.L, chains.T, chains.sector
     p_squared = sector_momentum_squared(sector, L)
     levels: list[Level] = []
@@ -129,6 +132,8 @@ def _levels(chains: Chains) -> list[Level]:
                 bool(chains.basis.blocking),
                 state.pair_share,
                 state.is_pair,
+                beta=study.runs[0].beta,
+                couplings=dict(zip(operator_labels(study, chains), state.couplings, strict=True)),
             )
         )
     return levels

@@ -23,13 +23,7 @@ def correlation_matrix(study: Study, name: str, L: int | None, T: int | None) ->
     chains = _select(study, name, L, T)
     channel = chains.sector.channels[0]
     run = next(run for run in study.runs if run.L == chains.L)
-    theory, basis = run.parameters.theory, chains.basis
-    operators = (
-        blocked_operators(theory.group, (channel,), basis)
-        if basis.blocking
-        else theory.operators([channel], basis)
-    )
-    labels = operators.labels[channel]
+    labels = operator_labels(study, chains)
     if not labels:
         raise GlueballError(f"the sector {name!r} has no operator on this lattice")
     if not (measured := chain_matrices(chains.replicas, channel)):
@@ -42,10 +36,21 @@ def correlation_matrix(study: Study, name: str, L: int | None, T: int | None) ->
     slices = list(content[:, 0, 0] if len(labels) == 1 else content)
     matrix = CorrelationMatrix(slices, padding=[0, chains.T - len(slices)])
     matrix.labels, matrix.tag = (
-        list(map(str, labels)),
+        labels,
         f"{chains.sector.name}, L = {chains.L}, T = {chains.T}",
     )
     return matrix
+
+
+def operator_labels(study: Study, chains: Chains) -> list[str]:
+    channel, basis = chains.sector.channels[0], chains.basis
+    theory = next(run for run in study.runs if run.L == chains.L).parameters.theory
+    operators = (
+        blocked_operators(theory.group, (channel,), basis)
+        if basis.blocking
+        else theory.operators([channel], basis)
+    )
+    return list(map(str, operators.labels[channel]))
 
 
 def _select(study: Study, name: str, L: int | None, T: int | None) -> Chains:

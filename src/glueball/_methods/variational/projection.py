@@ -69,6 +69,13 @@ class CrossValidation:
         found = ((block, vectors[:, : self._states]) for block, _, vectors in self._folds)
         return np.concatenate([((block @ own) * own).sum(axis=-2).T for block, own in found], axis=-1)
 
+    def couplings(self) -> Real:
+        """The correlation of each state's operator with each of the basis, as [state, operator]."""
+        each = np.array([(norms @ own[:, : self._states]).T for _, norms, own in self._folds])
+        signs = np.sign(np.sum(each * each[0], axis=-1, keepdims=True))
+        norms = np.mean([np.diag(norms) for _, norms, _ in self._folds], axis=0)
+        return np.mean(signs * each, axis=0) / np.sqrt(np.where(norms > 0, norms, np.inf))
+
     def shares(self, operators: slice) -> Real:
         """Of each state's norm, within those operators. The blocks may order close states differently."""
         shares = [share_within(norms, own[:, : self._states], operators) for _, norms, own in self._folds]

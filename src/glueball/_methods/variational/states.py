@@ -14,7 +14,6 @@ from glueball._methods.variational.projection import (
     CrossValidation,
     Replicas,
     pooled_matrices,
-    projected_correlators,
 )
 from glueball._methods.variational.window import SIGNIFICANCE, quoted_time, remaining_share, window_error
 from glueball._statistics.gevp import Real
@@ -51,6 +50,7 @@ class State:
     agreement: Quality | None = None
     overlap: Obs | None = None
     pair_share: float | None = None
+    couplings: tuple[float, ...] = ()
 
     @property
     def is_pair(self) -> bool:
@@ -88,7 +88,8 @@ def blocked_states(replicas: Replicas, channel: Channel, T: int, pairs: int) -> 
     for number, (samples, share) in enumerate(zip(correlators, shares, strict=True)):
         higher = correlators[number + 1 :][: _RESOLVED_ABOVE + 1]
         remaining = remaining_share(samples, higher[-1] if len(higher) else None)
-        found.append(replace(_state(samples, pool, T, remaining), pair_share=share))
+        couplings = tuple(folds.couplings()[number].tolist())
+        found.append(replace(_state(samples, pool, T, remaining), pair_share=share, couplings=couplings))
         if not found[-1].effective or _glueballs(found) >= _BLOCKED_STATES:
             break
     return tuple(found)
@@ -116,10 +117,12 @@ def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[
         return ()
     matrices, pool = measured
     # One state more than is asked for tells how fast the heavier ones die out.
-    correlators = projected_correlators(matrices, states + 1)
+    folds = CrossValidation(matrices, states + 1)
+    correlators = folds.correlators()
     found: list[State] = []
     for samples, above in zip_longest(correlators[:states], correlators[1:]):
-        found.append(_state(samples, pool, T, remaining_share(samples, above)))
+        couplings = tuple(folds.couplings()[len(found)].tolist())
+        found.append(replace(_state(samples, pool, T, remaining_share(samples, above)), couplings=couplings))
         # Above a state that is lost in the noise, any signal would be an accident.
         if not found[-1].effective:
             break
