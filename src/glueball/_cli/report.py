@@ -21,6 +21,9 @@ def report(
         int | None,
         typer.Option(help="Fit only the lattices with at least this T. [default: all that are confined]"),
     ] = None,
+    analysis: Annotated[
+        Path | None, typer.Option(help="A TOML file with your own choices for the fits and the continuum.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     html: Annotated[Path | None, typer.Option(help="Also write one page with the tables and plots.")] = None,
     plots: Annotated[Path | None, typer.Option(help="Also save each plot in this folder.")] = None,
@@ -36,13 +39,15 @@ def report(
         )
     plot_format = "pdf" if plot_format is None else plot_format.lower()
     _check_outputs(html, plots, plot_format, tables)
+    from glueball._report.choices import read_analysis
     from glueball._runs.opening import open_runs
 
+    choices = read_analysis(analysis)
     runs = open_runs(folders)
     from glueball._report.as_json import report_json
     from glueball._report.building import build_report
 
-    result = build_report(runs, tmin)
+    result = build_report(runs, tmin, choices)
     if html or plots or tables:
         from glueball._report.files import write_files
 

@@ -10,6 +10,7 @@ from glueball._continuum.spins import Glueball, assign_spins
 from glueball._continuum.tension import STANDARD, StringTension
 from glueball._display.marks import mark_notes, marked, reasons
 from glueball._fits.window import RESOLVED_SIGMAS
+from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy, Results
 from glueball._methods.variational.levels import Level
 from glueball._statistics.notation import rounded_up
@@ -49,7 +50,7 @@ class Continuum:
         )
 
 
-def analyse_continuum(spacings: Sequence[Spacing]) -> Continuum:
+def analyse_continuum(spacings: Sequence[Spacing], analysis: Analysis | None = None) -> Continuum:
     limits, notes = {}, list(missing_limits(spacings))
     for state, limit in continuum_limits(spacings).items():
         if limit.value > RESOLVED_SIGMAS * limit.error:

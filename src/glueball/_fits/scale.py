@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 R0_FM = 0.5
 HBAR_C_GEV_FM = 0.1973269804
 OTHER_R0_FM = 0.472  # of arXiv:2007.06422
+# r0·√σ, r0/r0 and r0/√t0 in the continuum of SU(3), with their errors. The first is from arXiv:2007.06422,
+# and the last from √(8 t0)/r0 = 0.941(7) of arXiv:1506.06052.
+R0_TIMES_SCALE = {
+    "sqrt_sigma": (1.160, 0.006),
+    "r0": (1.0, 0.0),
+    "t0": (math.sqrt(8) / 0.941, math.sqrt(8) * 0.007 / 0.941**2),
+}
 GEV_CONVENTION = (
     f"GeV take r0 = {R0_FM} fm, as Della Morte and Giusti do. Athenodorou and Teper take {OTHER_R0_FM} fm, "
     f"which makes theirs {R0_FM / OTHER_R0_FM - 1:.0%} higher."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
 
+from glueball._interface.analysis import Analysis
 from glueball._interface.parameters import Parameters
 from glueball._store.reader import RunFolder
 
@@ -49,6 +50,7 @@ class Study:
 
     runs: tuple[StoredRun, ...] = ()
     tmin: int | None = None
+    analysis: Analysis = field(default_factory=Analysis)
     memory: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
 

@@ -10,6 +10,7 @@ from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._errors import GlueballError
 from glueball._fits.box import crossover_note, holds_glueball
 from glueball._fits.scale import GEV_CONVENTION, describe_scale, lattice_scale
+from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
 from glueball._report.boxes import lattice_doubts
@@ -18,9 +19,12 @@ from glueball._runs.runfile import lattices_of
 from glueball._statistics.doubts import Doubt, with_doubts
 
 
-def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
+def build_report(
+    runs: Sequence[StoredRun], tmin: int | None = None, analysis: Analysis | None = None
+) -> Report:
+    analysis = analysis or Analysis()
     couplings = sorted({run.beta for run in runs}, key=lambda beta: beta or 0)
-    studies = [Study(tuple(run for run in runs if run.beta == beta), tmin) for beta in couplings]
+    studies = [Study(tuple(run for run in runs if run.beta == beta), tmin, analysis) for beta in couplings]
     if tmin is not None:
         _check_tmin(studies, tmin)
     parts = tuple(map(_at_one_coupling, studies))
@@ -28,7 +32,8 @@ def build_report(runs: Sequence[StoredRun], tmin: int | None = None) -> Report:
 
 
 def _with_continuum(report: Report) -> Report:
-    continuum = analyse_continuum([spacing for part in report.parts for spacing in part._continuum.spacings])
+    spacings = [spacing for part in report.parts for spacing in part._continuum.spacings]
+    continuum = analyse_continuum(spacings, report._study.analysis)
     notes, warnings = (*report.notes, *continuum.notes), (*report.warnings, *continuum.warnings)
     return replace(report, _continuum=continuum, notes=notes, warnings=warnings)
 
@@ -57,7 +62,7 @@ def _joined(parts: tuple[Report, ...]) -> Report:
         "core_seconds": sum(part.core_seconds for part in parts),
         "beta": None,
         "_further": {name: joined(name) for name in first._further},
-        "_study": Study(runs, first.tmin),
+        "_study": Study(runs, first.tmin, first._study.analysis),
         "_parts": parts,
     }
     return replace(first, **lists | whole)
@@ -101,7 +106,7 @@ def _at_one_coupling(study: Study) -> Report:
     )
     if beta is None or runs[0].parameters.anisotropic:
         return report
-    return replace(report, _continuum=analyse_continuum([spacing_of(report)]))
+    return replace(report, _continuum=analyse_continuum([spacing_of(report)], study.analysis))
 
 
 def _declare_independent(runs: Sequence[StoredRun]) -> None:
