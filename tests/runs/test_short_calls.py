@@ -8,12 +8,11 @@ import pytest
 import glueball
 from glueball._interface import job as job_module
 from glueball._interface.job import Task, perform
-from glueball._methods.flow import job as flow_job
 from glueball._runs import call
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
-from glueball._sampling import light_states, thermalise
+from glueball._sampling import flowing, light_states, thermalise
 from glueball._sampling.sources import _block
 from glueball._sampling.streams import Stream
 from glueball._store import rounds
@@ -44,7 +43,7 @@ TWO_METHODS = {"lattice": SU2, "variational": STANDARD, "flow": {"measurements":
 @pytest.fixture(autouse=True)
 def _as_on_a_large_lattice(monkeypatch):
     monkeypatch.setattr(thermalise, "_STRETCH_SECONDS", 0)
-    monkeypatch.setattr(flow_job, "_STRETCH_SECONDS", 1e-9)
+    monkeypatch.setattr(flowing, "_STRETCH_SECONDS", 1e-9)
     monkeypatch.setattr(light_states, "_MOST_SLICES", 0)
     monkeypatch.setattr(rounds, "_WORK_PER_COPY", 0)
     monkeypatch.setattr("os.fsync", lambda _: None)

@@ -16,7 +16,7 @@ class Chain:
 
     def __init__(self, links: NDArray[np.complex128], dtype: np.dtype, rng: np.random.Generator) -> None:
         self.shape = links.shape
-        self._dtype, self._rng = dtype, rng
+        self.dtype, self._rng = dtype, rng
         self._links: NDArray[np.complex128] | None = links  # None while the lanes hold newer ones
         self._resident: Any = None
         self._blocks = 0
@@ -25,7 +25,7 @@ class Chain:
     @property
     def links(self) -> NDArray[np.complex128]:
         if self._links is None:
-            stored = np.empty((1, *self.shape), self._dtype)
+            stored = np.empty((1, *self.shape), self.dtype)
             self._resident.store(stored)
             self._links = stored[0].astype(np.complex128, copy=False)
         self._links.flags.writeable = False
@@ -42,7 +42,7 @@ class Chain:
             self._resident.sweep(flags, seeds)
 
     def _enter_lanes(self, beta: float) -> None:
-        links = self.links[None].astype(self._dtype)
+        links = self.links[None].astype(self.dtype)
         cuts = finest_cuts(links)
         self._blocks = math.prod(cuts)
         self._resident = resident_vector(links, beta, cuts)

@@ -9,17 +9,22 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from glueball._arguments import between, one_of, whole
+from glueball._arguments import between, one_of, real, whole
 from glueball._errors import GlueballError
 from glueball._field.arguments import checked_colours, checked_links, checked_seed, require_memory
 from glueball._field.chain import Chain
+from glueball._field.operators import SliceOperators, chosen_basis, slice_operators
 from glueball._field.paths import AXES, mean_trace, parse_path
 from glueball._formats import read_gauge, write_gauge
 from glueball._formats.field import DIRECTIONS, plane_plaquettes, unitary
 from glueball._formats.layout import Dims, spell
 from glueball._kernel import kernel
+from glueball._operators.basis import OperatorBasis
+from glueball._sampling.flowing import LARGEST_STEP, LONGEST_FLOW, SMALLEST_STEP, STEP, intervals_ending_at
 from glueball._sampling.streams import Stream
-from glueball._theories.gauge.symmetry import random_matrices
+from glueball._symmetry.group import SymmetryGroup
+from glueball._theories.gauge.flow import flow, flowable
+from glueball._theories.gauge.symmetry import dagger, random_matrices
 
 _DTYPES: dict[str, np.dtype] = {"single": np.dtype(np.complex64), "double": np.dtype(np.complex128)}
 # The heat bath squares β times a staple in single precision.
@@ -122,8 +127,7 @@ class GaugeField:
             raise GlueballError(
                 "this field has no beta, which updates need: give it when you make or read one"
             )
-        if len(set(self.dims[:3])) > 1 or min(self.dims) < 2:
-            raise GlueballError(f"updates need an L^3 x T lattice with L, T >= 2, not {spell(self.dims)}")
+        self._require_cube("updates")
         self._chain.update(self._beta, sweeps)
 
     def plaquette(self) -> float:
@@ -154,9 +158,59 @@ class GaugeField:
             )
         return type(self)(links)
 
+    def flowed(self, time: float, *, step: float = STEP) -> GaugeField:
+        """A new field, without a β, after the Wilson flow to that time, in the steps that a run takes."""
+        time, step = real("time", time), real("step", step)
+        if not 0 <= time <= LONGEST_FLOW:
+            raise GlueballError(f"the flow time must be from 0 to {LONGEST_FLOW:g}, not {time:g}")
+        if not SMALLEST_STEP <= step <= LARGEST_STEP:
+            raise GlueballError(
+                f"the flow's step must be from {SMALLEST_STEP} to {LARGEST_STEP}, not {step:g}"
+            )
+        self._require_cube("flows")
+        links = flowable(self.links[None])
+        for interval in intervals_ending_at(time, step):
+            flow(links, [interval])
+        return type(self)([_reunitarised(time_slice) for time_slice in links[0]])
+
+    def energy_density(self) -> float:
+        """The clover's E, averaged over sites."""
+        return self._clover()[0]
+
+    def topological_charge(self) -> float:
+        """The clover's Q, unrounded. It is near an integer only on a `flowed` field."""
+        return self._clover()[1]
+
+    def operators(
+        self,
+        sector: str,
+        *,
+        blocking: bool | None = None,
+        smearing: int | Sequence[int] | None = None,
+        alpha: float = OperatorBasis.alpha,
+        loops: str | Sequence[str] = (),
+    ) -> SliceOperators:
+        """A sector's operators on each time slice, as a run measures them with these keys in `[variational]`.
+
+        The grade of blocking depends on `beta`, and without one on L alone.
+        """
+        self._require_cube("operators")
+        group = SymmetryGroup(self.dims[0], self.colours)
+        basis = chosen_basis(group, self._beta, blocking, smearing, alpha, loops)
+        return slice_operators(self.links.astype(self._chain.dtype), group, sector, basis)
+
     def write(self, path: str | os.PathLike[str], format: str) -> None:
         """Writes a "nersc" or "ildg" file, or for SU(3) "openqcd" or "milc", replacing any at `path`."""
         write_gauge(path, self.links, format)
+
+    def _clover(self) -> tuple[float, float]:
+        self._require_cube("clovers")
+        energy, charge = flow(flowable(self.links[None]), [[]])
+        return energy.item(), charge.item()
+
+    def _require_cube(self, subject: str) -> None:
+        if len(set(self.dims[:3])) > 1 or min(self.dims) < 2:
+            raise GlueballError(f"{subject} need an L^3 x T lattice with L, T >= 2, not {spell(self.dims)}")
 
     def __copy__(self) -> GaugeField:
         return deepcopy(self)
@@ -164,3 +218,10 @@ class GaugeField:
     def __repr__(self) -> str:
         chain = "no beta" if self._beta is None else f"beta={self._beta}, seed={self._seed}"
         return f"<GaugeField SU({self.colours}), {spell(self.dims)}, {chain}>"
+
+
+def _reunitarised(links: NDArray[np.complex64]) -> NDArray[np.complex128]:
+    """Without the rounding that the steps of a flow have gathered, which would soon fail a file's checks."""
+    near, colours = links.astype(complex), links.shape[-1]
+    near = 1.5 * near - 0.5 * near @ dagger(near) @ near
+    return near / np.linalg.det(near)[..., None, None] ** (1 / colours)

@@ -83,6 +83,10 @@ def test_saved_configurations_flow_again_to_the_same_numbers(tmp_path):
     own, again = (stored_histories(*open_runs([tmp_path / name])) for name in ("own", "files"))
     assert again.curves.measured.ravel() == pytest.approx(own.curves.measured.ravel(), abs=1e-5)
     assert result.samples == 18
+    time = own.curves.times[-2]
+    field = glueball.GaugeField.read(tmp_path / "own" / "configs" / "flow-T4" / "000011.nersc").flowed(time)
+    clover = field.energy_density(), field.topological_charge()
+    assert clover == pytest.approx(own.curves.measured[1, 2, :, -2], abs=1e-4)
     assert result.t0.dvalue > 0
 
 

@@ -7,6 +7,7 @@ from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.flow.job import FlowJob
 from glueball._methods.flow.pilot import PILOT_CONFIGS, FlowTuning
+from glueball._sampling.flowing import measure_flow
 from glueball._sampling.thermalise import starts_hot
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
@@ -22,7 +23,7 @@ def flow_forecast(job: FlowJob, error: float) -> Forecast:
     started = time.process_time()
     job.theory.update(fields, tuning["sweeps"], rng)
     updated = time.process_time()
-    job.measure(fields, job.intervals(tuning))
+    measure_flow(job.theory, fields, job.intervals(tuning))
     updating = (updated - started) * (1 + (tuning["thermalisation"] / tuning["sweeps"] - 1) / length)
     # Once a unit, one configuration is flowed again with twice the steps.
     flowing = (time.process_time() - updated) * (1 + 2 / (job.chains * length))

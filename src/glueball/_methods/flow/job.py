@@ -18,17 +18,16 @@ from glueball._methods.flow.pilot import (
     thermalisation_for,
 )
 from glueball._methods.flow.settings import Flow
-from glueball._methods.flow.times import halved, intervals_to, longest_time, times_of
+from glueball._methods.flow.times import halved, longest_time, times_of
+from glueball._sampling.flowing import flow_sweeps, intervals_to, measure_flow
 from glueball._sampling.sources import LANES, save_configurations
 from glueball._sampling.thermalise import advance, thermalised
 from glueball._store.records import Record
 from glueball._store.rounds import rounds
-from glueball._theories.gauge.flow import Interval, flow, flow_workspace, flowable
+from glueball._theories.gauge.flow import Interval, flow_workspace
 from glueball._theories.gauge.resident import fewest_chains
 from glueball._theories.protocol import Fields
 
-_STEP_IN_SWEEPS = 4  # with its share of the measurements
-_STRETCH_SECONDS = 1.0  # nominal
 _FREED_BYTES = 40 * 2**20  # which the allocator keeps
 
 
@@ -81,17 +80,8 @@ class FlowJob(Job):
         intervals = self.intervals(tuning)
         flowed, last = self._of_files(intervals, index) if self.files else self._of_chains(tuning, index)
         finer = halved(intervals)
-        arrays = {"flowed": flowed, "halved": self.measure(last, finer)[0]}
+        arrays = {"flowed": flowed, "halved": measure_flow(self.theory, last, finer)[0]}
         return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}, {}
-
-    def measure(self, fields: Fields, intervals: list[Interval]) -> np.ndarray:
-        """[replica, E or Q, time], on a copy of the fields."""
-        fields, parts = flowable(fields), list[np.ndarray]()
-        seconds = len(fields) * _STEP_IN_SWEEPS * len(intervals[-1]) * self.theory.sweep_seconds(self.T)
-        size = math.ceil(_STRETCH_SECONDS / seconds)
-        for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
-            parts.append(np.stack(flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
-        return np.concatenate(parts, axis=-1).astype(np.float32)
 
     def prospects(self, tuning: Json) -> list[Prospect]:
         if (error := FlowTuning(**tuning).error) is not None:
@@ -115,7 +105,7 @@ class FlowJob(Job):
 
     def unit_seconds(self, tuning: Json) -> float:
         if self.files:
-            return LANES * self._measuring_sweeps(tuning) * self.theory.sweep_seconds(self.T)
+            return LANES * flow_sweeps(self.intervals(tuning)) * self.theory.sweep_seconds(self.T)
         thermalising = self.chains * tuning["thermalisation"] * self.theory.sweep_seconds(self.T)
         return thermalising + self.settings.measurements * self._round_seconds(tuning)
 
@@ -143,7 +133,7 @@ class FlowJob(Job):
         for n in rounds(count, fields, flowed):
             if n:
                 advance(self.theory, fields, tuning["sweeps"], (stream / n).generator())
-            flowed.append(self.measure(fields, intervals))
+            flowed.append(measure_flow(self.theory, fields, intervals))
             for chain in range(self.chains):
                 self._save(fields[chain : chain + 1], (index * self.chains + chain) * count + n)
         return np.stack(flowed, axis=1), fields[:1]
@@ -152,7 +142,7 @@ class FlowJob(Job):
         starts, flowed = self._file_starts(index * LANES, LANES), list[np.ndarray]()
         for n in rounds(len(starts), flowed):
             fields = self.configurations(0, starts[n], self.chains)
-            flowed.extend(self.measure(fields, intervals))
+            flowed.extend(measure_flow(self.theory, fields, intervals))
             self._save(fields, starts[n])
         return np.array([flowed]), self.configurations(0, index * LANES + len(flowed) - 1, 1)
 
@@ -165,10 +155,7 @@ class FlowJob(Job):
         if (format := self.parameters.ensemble.save) and self.folder:
             save_configurations(fields, self.folder / "configs" / self.name, first, format)
 
-    def _measuring_sweeps(self, tuning: Json) -> int:
-        return _STEP_IN_SWEEPS * sum(map(len, self.intervals(tuning)))
-
     def _round_seconds(self, tuning: Json) -> float:
         """The nominal cost of one more measurement on every chain of a unit."""
-        sweeps = tuning["sweeps"] + self._measuring_sweeps(tuning)
+        sweeps = tuning["sweeps"] + flow_sweeps(self.intervals(tuning))
         return self.chains * sweeps * self.theory.sweep_seconds(self.T)

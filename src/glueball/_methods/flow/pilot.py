@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._methods.flow.times import intervals_to, reference_energy, times_of
+from glueball._methods.flow.times import reference_energy, times_of
+from glueball._sampling.flowing import intervals_to
 from glueball._sampling.thermalise import advance, thermalised
 from glueball._store.rounds import once, rounds
 from glueball._theories.gauge.flow import flow, flowable

@@ -6,14 +6,12 @@ from pydantic import AfterValidator, Field
 
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Count, Extent, Numeric, Positive, Section
-
-# The fastest mode of a smooth field decays at the rate 16, and the rule is stable up to 2.51 / 16.
-_LARGEST_STEP = 0.15
+from glueball._sampling.flowing import LARGEST_STEP, SMALLEST_STEP, STEP
 
 
 def _stable(step: float) -> float:
-    if step > _LARGEST_STEP:
-        raise ValueError(f"steps above {_LARGEST_STEP} make the integrator unstable")
+    if step > LARGEST_STEP:
+        raise ValueError(f"steps above {LARGEST_STEP} make the integrator unstable")
     return step
 
 
@@ -22,7 +20,9 @@ class Flow(Section):
     tuned_keys = ("time", "sweeps")
 
     T: Extent | None = None
-    step: Annotated[float, Field(ge=0.001, allow_inf_nan=False), Numeric, AfterValidator(_stable)] = 0.125
+    step: Annotated[float, Field(ge=SMALLEST_STEP, allow_inf_nan=False), Numeric, AfterValidator(_stable)] = (
+        STEP
+    )
     time: Positive | None = None
     sweeps: Count | None = None
     measurements: Annotated[int, Field(ge=1, le=10**5), Numeric] = 20

@@ -20,9 +20,9 @@ from glueball._operators.basis import OperatorBasis
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
+from glueball._theories.gauge.blocked import USUAL_BLOCKING_L
 
 _FLUX_LOOP = "p=0,0,0 e=1,0,0"
-_SMALLEST_BLOCKING_L = 10  # by default, outside a scan
 
 
 class Variational(Section):
@@ -55,7 +55,7 @@ class Variational(Section):
         """For a new run. One that has started goes by its pilot's tuning."""
         if self.blocking is not None:
             return self.blocking
-        return self.smearing is None and lattice.theory != "scalar" and lattice.L >= _SMALLEST_BLOCKING_L
+        return self.smearing is None and lattice.theory != "scalar" and lattice.L >= USUAL_BLOCKING_L
 
     def basis(self, blocking: int = 0) -> OperatorBasis:
         levels = None if self.smearing is None else tuple(self.smearing)

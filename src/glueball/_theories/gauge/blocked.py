@@ -31,6 +31,7 @@ _LATER_WEIGHTS = (0.5, 0.9)
 _GRADE_BETAS = {2: (2.325, 2.455, 2.60), 3: (5.76, 5.99, 6.27), 4: (10.62, 11.0, 11.5)}
 _GRADE_SIZES = (10, 16, 24)
 _SMALLEST_BLOCKED_L = 6
+USUAL_BLOCKING_L = 10  # from here on it is the default, outside a scan
 # Nominal costs in sweeps: of the first blocking, of all loops on every site, and of a channel's products.
 _BLOCKING_COST, _LOOPS_COST, _CHANNEL_COST = 5, 9, 0.3
 
@@ -119,6 +120,15 @@ class BlockedOperators:
 
 
 blocked_operators = lru_cache(maxsize=16)(BlockedOperators)
+
+
+def standard_operators(
+    group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis
+) -> BlockedOperators | Operators:
+    """Those of the standard method, with or without blocking."""
+    if basis.blocking:
+        return blocked_operators(group, tuple(channels), basis)
+    return gauge_operators(group, tuple(channels), basis, True)
 
 
 def _unblocked(group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis) -> Operators | None:

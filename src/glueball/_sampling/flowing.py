@@ -1,0 +1,59 @@
+"""The steps of the Wilson flow, and a flow between whose stretches a task can stop (docs/flow.md)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._store.rounds import rounds
+from glueball._theories.gauge.flow import Interval, flow, flowable
+from glueball._theories.protocol import Fields, Theory
+
+STEP, SMALLEST_STEP = 0.125, 0.001
+# The fastest mode of a smooth field decays at the rate 16, and the rule is stable up to 2.51 / 16.
+LARGEST_STEP = 0.15
+LONGEST_FLOW = 1000
+
+_SHORT_INTERVALS = 2  # of half steps, while the field is rough
+_INTERVALS_PER_TIME = 6  # late in the flow, where its observables change slowly
+_STEP_IN_SWEEPS = 4  # with its share of the measurements
+_STRETCH_SECONDS = 1.0  # nominal
+
+
+def intervals_to(end: float, step: float) -> list[Interval]:
+    """They stop at the first measurement from `end` on, but not before there are enough to interpolate."""
+    intervals: list[Interval] = [[step / 2] * 2] * _SHORT_INTERVALS
+    time = _SHORT_INTERVALS * step
+    while time < end or len(intervals) <= _SHORT_INTERVALS:
+        intervals.append([step] * max(2, int(time / step / _INTERVALS_PER_TIME)))
+        time += sum(intervals[-1])
+    return intervals
+
+
+def intervals_ending_at(end: float, step: float = STEP) -> list[Interval]:
+    """The same steps, but the last is cut to end just there."""
+    intervals, left = list[list[float]](), end
+    for interval in intervals_to(end, step):
+        intervals.append([])
+        for size in interval:
+            if left > 0:
+                intervals[-1].append(min(size, left))
+            left -= size
+    return [interval for interval in intervals if interval] or [[]]
+
+
+def flow_sweeps(intervals: Sequence[Interval]) -> int:
+    """The nominal cost."""
+    return _STEP_IN_SWEEPS * sum(map(len, intervals))
+
+
+def measure_flow(theory: Theory, fields: Fields, intervals: Sequence[Interval]) -> NDArray[np.float32]:
+    """[replica, E or Q, interval], on a copy of the fields."""
+    fields, parts = flowable(fields), list[np.ndarray]()
+    longest = max(1, *map(len, intervals))
+    seconds = len(fields) * _STEP_IN_SWEEPS * longest * theory.sweep_seconds(fields.shape[1])
+    size = math.ceil(_STRETCH_SECONDS / seconds)
+    for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
+        parts.append(np.stack(flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
+    return np.concatenate(parts, axis=-1).astype(np.float32)
