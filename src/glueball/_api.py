@@ -11,10 +11,14 @@ from glueball._errors import GlueballError
 
 if TYPE_CHECKING:
     from glueball._fits.table.fit import TableFit
+    from glueball._interface.analysis import Analysis
     from glueball._report.report import Report
     from glueball._runs.plan import Plan
 
 StrPath = str | PathLike[str]
+Times = Sequence[int]
+Operators = int | Sequence[int | str]
+Lattices = float | Mapping[str, float]
 Value = TypeVar("Value")
 
 
@@ -78,22 +82,59 @@ def plan(
     return make_plan(load_request(run_file), error, compare=compare, workers=workers, mpi=mpi)
 
 
-def report(*folders: StrPath | Iterable[StrPath], tmin: int | None = None) -> Report:
-    """Analyses run folders together, as `glueball report` does. Fits start at T = `tmin`, or use all T."""
+def report(
+    *folders: StrPath | Iterable[StrPath],
+    tmin: int | None = None,
+    analysis: StrPath | Mapping[str, Any] | None = None,
+    gevp: Times | Mapping[str, Times] | None = None,
+    window: Times | Mapping[str, Times] | None = None,
+    operators: Operators | Mapping[str, Operators] | None = None,
+    at: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    terms: Sequence[str] | None = None,
+    scale: str | None = None,
+    without: Lattices | Sequence[Lattices] | None = None,
+    sqrt_sigma_gev: float | None = None,
+    r0_fm: float | None = None,
+    sqrt_t0_fm: float | None = None,
+) -> Report:
+    """Analyses run folders together, as `glueball report` does. Fits to ratios start at T = `tmin`.
+
+    `analysis` is the path of an analysis file, or its sections as a dict. Each later keyword is one of that
+    file's keys, and replaces it.
+    """
+    choices = _choices(locals())
     from glueball._arguments import integer
     from glueball._report.building import build_report
     from glueball._runs.opening import open_runs
 
     tmin = _optional(integer, "tmin", tmin)
-    return build_report(open_runs(_paths(folders)), tmin)
+    return build_report(open_runs(_paths(folders)), tmin, choices)
 
 
-def export(*folders: StrPath | Iterable[StrPath], to: StrPath) -> list[str]:
-    """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders."""
+def export(
+    *folders: StrPath | Iterable[StrPath],
+    to: StrPath,
+    analysis: StrPath | Mapping[str, Any] | None = None,
+    gevp: Times | Mapping[str, Times] | None = None,
+    window: Times | Mapping[str, Times] | None = None,
+    operators: Operators | Mapping[str, Operators] | None = None,
+    at: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    terms: Sequence[str] | None = None,
+    scale: str | None = None,
+    without: Lattices | Sequence[Lattices] | None = None,
+    sqrt_sigma_gev: float | None = None,
+    r0_fm: float | None = None,
+    sqrt_t0_fm: float | None = None,
+) -> list[str]:
+    """Writes a .json.gz, .h5 or .csv file, as `glueball export` does. Returns any damage in the folders.
+
+    `analysis` and the keywords after it are those of `report`.
+    """
+    choices = _choices(locals())
     from glueball._arguments import path_of
     from glueball._report.export.formats import export_runs
 
-    return export_runs(_paths(folders), path_of("the file to write", to))
+    return export_runs(_paths(folders), path_of("the file to write", to), choices)
 
 
 def fit(
@@ -114,6 +155,14 @@ def fit(
         raise GlueballError("multiplicities needs at least one whole number")
     tmin, beta = _optional(integer, "tmin", tmin), _optional(real, "beta", beta)
     return fit_table(path_of("a table", table), tmin, beta, integers, integer("colours", colours))
+
+
+def _choices(arguments: Mapping[str, Any]) -> Analysis:
+    """From the arguments of a function that has a keyword for each choice."""
+    from glueball._interface.analysis import Analysis
+    from glueball._report.choices import read_analysis
+
+    return read_analysis(arguments["analysis"], **{key: arguments[key] for key in Analysis.model_fields})
 
 
 def _optional(check: Callable[[str, object], Value], name: str, value: object) -> Value | None:

@@ -9,7 +9,7 @@ from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit, DispersionLine
 from glueball._fits.integers import IntegerTest
-from glueball._fits.scale import R0_FM, Scale, in_gev, systematic_in_gev
+from glueball._fits.scale import Scale, in_gev, systematic_in_gev
 from glueball._fits.series import Point, Series
 from glueball._fits.table.fit import TableFit
 from glueball._statistics.linear import Quality
@@ -67,7 +67,7 @@ def scale_json(scale: Scale) -> Json:
     return {
         "beta": scale.beta,
         "a_over_r0": scale.a_over_r0,
-        "r0_fm": R0_FM,
+        "r0_fm": scale.r0_fm,
         "a_fm": scale.spacing_fm,
         "source": scale.source,
     }

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from glueball._fits.phases import PHASES
-from glueball._fits.scale import lattice_scale
+from glueball._fits.scale import R0_FM, lattice_scale
 from glueball._statistics.doubts import Doubt
 
 # Both are those of SU(3). For the other groups only their ratio counts.
@@ -78,14 +78,16 @@ def coupling_warnings(beta: float, colours: int = 3) -> Iterator[str]:
         )
 
 
-def box_doubts(beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3) -> Iterator[Doubt]:
+def box_doubts(
+    beta: float, sizes: Iterable[int], times: Iterable[int], colours: int = 3, r0_fm: float = R0_FM
+) -> Iterator[Doubt]:
     yield from (Doubt(text, _spectral=True) for text in coupling_warnings(beta, colours))
     if beta > PHASES[colours].largest_beta:
         return
     confined, enough = shortest_confined(beta, colours), _smallest_box(beta, colours)
     for L in sorted({L for L in sizes if enough > L}):
         state = "deconfined in space, and too small" if confined > L else "too small"
-        width = f"{L * _spacing_fm(beta, colours):.2g} fm"
+        width = f"{L * _spacing_fm(beta, colours) * r0_fm / R0_FM:.2g} fm"
         if colours != 3:
             width = f"{L / PHASES[colours].critical_extent(beta):.2g}/T_c"
         text = (

@@ -21,10 +21,6 @@ R0_TIMES_SCALE = {
     "r0": (1.0, 0.0),
     "t0": (math.sqrt(8) / 0.941, math.sqrt(8) * 0.007 / 0.941**2),
 }
-GEV_CONVENTION = (
-    f"GeV take r0 = {R0_FM} fm, as Della Morte and Giusti do. Athenodorou and Teper take {OTHER_R0_FM} fm, "
-    f"which makes theirs {R0_FM / OTHER_R0_FM - 1:.0%} higher."
-)
 
 
 class _Formula(NamedTuple):
@@ -47,10 +43,11 @@ class Scale:
     beta: float
     a_over_r0: float
     source: str
+    r0_fm: float = R0_FM
 
     @property
     def spacing_fm(self) -> float:
-        return self.a_over_r0 * R0_FM
+        return self.a_over_r0 * self.r0_fm
 
     def to_gev(self, energy: Obs) -> Obs:
         """An energy in lattice units, in GeV. The error is the energy's own: the scale adds none."""
@@ -70,19 +67,32 @@ def systematic_in_gev(systematic: float | None, scale: Scale | None) -> float | 
     return None if systematic is None or scale is None else systematic * scale.gev
 
 
-def lattice_scale(beta: float, colours: int = 3) -> Scale | None:
+def lattice_scale(beta: float, colours: int = 3, r0_fm: float = R0_FM) -> Scale | None:
     """The scale at this coupling, or None where no formula holds."""
     for formula in _FORMULAE:
         if formula.colours == colours and formula.beta_min <= beta <= formula.beta_max:
             logarithm = sum(c * (beta - 6) ** power for power, c in enumerate(formula.coefficients))
-            return Scale(beta, math.exp(logarithm), formula.source)
+            return Scale(beta, math.exp(logarithm), formula.source, r0_fm)
     return None
 
 
-def describe_scale(beta: float, colours: int = 3) -> str:
+def gev_convention(r0_fm: float = R0_FM) -> str:
+    """How the GeV compare with those of the published spectrum."""
+    ours, excess = f"GeV take r0 = {r0_fm:.4g} fm", r0_fm / OTHER_R0_FM - 1
+    if r0_fm == OTHER_R0_FM:
+        return f"{ours}, as Athenodorou and Teper do."
+    if r0_fm == R0_FM:
+        ours += ", as Della Morte and Giusti do"
+    gap = (
+        f"{abs(excess):.0%} {'higher' if excess > 0 else 'lower'}" if abs(excess) > 0.005 else "much the same"
+    )
+    return f"{ours}. Athenodorou and Teper take {OTHER_R0_FM} fm, which makes theirs {gap}."
+
+
+def describe_scale(beta: float, colours: int = 3, r0_fm: float = R0_FM) -> str:
     """One sentence: the spacing and its source, or why there is none."""
-    if scale := lattice_scale(beta, colours):
-        return f"At beta = {beta:g}, a = {scale.spacing_fm:.4f} fm for r0 = {R0_FM} fm ({scale.source})."
+    if scale := lattice_scale(beta, colours, r0_fm):
+        return f"At beta = {beta:g}, a = {scale.spacing_fm:.4f} fm for r0 = {r0_fm:.4g} fm ({scale.source})."
     known = [formula for formula in _FORMULAE if formula.colours == colours]
     if not known:
         return f"No values in GeV: the r0 formulae hold for SU(3), not for SU({colours})."

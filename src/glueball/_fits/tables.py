@@ -10,7 +10,7 @@ from glueball._display.table import Table
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit
 from glueball._fits.integers import IntegerTest
-from glueball._fits.scale import GEV_CONVENTION, Scale, in_gev, systematic_in_gev
+from glueball._fits.scale import Scale, gev_convention, in_gev, systematic_in_gev
 from glueball._fits.series import Point, Series
 from glueball._statistics.linear import Quality
 from glueball._statistics.notation import rounded_down, show, with_systematic
@@ -43,7 +43,7 @@ def series_tables(
             ]
             for point in series.points
         ],
-        [*_summary(series, scale), *notes, *([GEV_CONVENTION] if masses and scale else [])],
+        [*_summary(series, scale), *notes, *([gev_convention(scale.r0_fm)] if masses and scale else [])],
     )
     yield with_marks(
         table, [point.doubts for point in series.points], also=series.doubts * bool(series.constant)
@@ -66,7 +66,7 @@ def dispersion_table(
         for line in filter(None, (fit.fixed, fit.free))
     ]
     headings = ["c", "M^2", *mass_headings(scale), "chi2/dof", "dof"]
-    notes = [*notes, *([GEV_CONVENTION] if scale else [])]
+    notes = [*notes, *([gev_convention(scale.r0_fm)] if scale else [])]
     return with_marks(
         Table(_titled("Fit of E^2 = M^2 + c p^2", label), headings, rows, notes), [doubts] * len(rows)
     )

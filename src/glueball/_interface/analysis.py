@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from glueball._arguments import is_whole
 from glueball._errors import GlueballError
 from glueball._fits.scale import HBAR_C_GEV_FM, R0_FM, R0_TIMES_SCALE
 from glueball._interface.sections import Distinct, Extent, Listed, Numeric, Positive, Section
@@ -18,6 +19,7 @@ ALL = "all"
 FIT_KEYS = ("gevp", "window", "operators")
 # For each scale, the key that gives its size.
 SIZE_KEYS = {"sqrt_sigma": "sqrt_sigma_gev", "r0": "r0_fm", "t0": "sqrt_t0_fm"}
+_SYMBOLS = {"sqrt_sigma": "sqrt(sigma)", "r0": "r0", "t0": "sqrt(t0)"}
 
 Value = TypeVar("Value")
 
@@ -34,10 +36,20 @@ def _rising(times: tuple[int, int]) -> tuple[int, int]:
     return times
 
 
-def _operator(value: Any) -> Any:
-    if isinstance(value, bool) or not (isinstance(value, str) or (isinstance(value, int) and value >= 0)):
+def _operator(value: Any) -> int | str:
+    if isinstance(value, str):
+        return value.strip()
+    if not is_whole(value) or value < 0:
         raise ValueError('an operator is its place from 0 up, or its label, in which "*" is any text')
-    return value.strip() if isinstance(value, str) else value
+    return int(value)
+
+
+def _by_sector(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return {ALL: value}
+    if any(re.fullmatch(r"(?i)(beta\W*)?[0-9.]*", str(name)) for name in value):
+        raise ValueError("its keys are sectors, and the choices for one beta go under [[fits.at]]")
+    return {ALL if str(name).strip().lower() == ALL else name: one for name, one in value.items()}
 
 
 def _term(value: Any) -> Any:
@@ -53,14 +65,16 @@ def _scale(value: Any) -> Any:
 
 
 _RAISED = str.maketrans("A²⁴⁶", "a246")
+_FEW = Field(max_length=64)
 _Time = Annotated[int, Field(ge=0, le=4096), Numeric]
 _Times = Annotated[tuple[_Time, _Time], BeforeValidator(_pair), AfterValidator(_rising)]
 _Operators = Annotated[
-    tuple[Annotated[int | str, BeforeValidator(_operator)], ...], Field(min_length=1), Listed, Distinct
+    tuple[Annotated[int | str, BeforeValidator(_operator)], ...],
+    Field(min_length=1, max_length=1024),
+    Listed,
+    Distinct,
 ]
-_BySector = Annotated[
-    dict[str, Value], BeforeValidator(lambda value: value if isinstance(value, Mapping) else {ALL: value})
-]
+_BySector = Annotated[dict[str, Value], _FEW, BeforeValidator(_by_sector)]
 
 
 @dataclass(frozen=True)
@@ -80,6 +94,16 @@ class Rule(NamedTuple):
     sector: str
     value: Any
 
+    @property
+    def label(self) -> str:
+        if self.key == "operators":
+            choice = f"the operators {', '.join(map(str, self.value))}"
+        else:
+            choice = {"gevp": "the GEVP at t = {} and {}", "window": "the window t = {} to {}"}[self.key]
+            choice = choice.format(*self.value)
+        sector = "" if self.sector == ALL else f" for {self.sector}"
+        return choice + sector + ("" if self.beta is None else f" at beta = {self.beta}")
+
 
 class Fits(Section):
     gevp: _BySector[_Times] = Field(default_factory=dict)
@@ -88,7 +112,13 @@ class Fits(Section):
 
 
 class FitsAt(Fits):
-    beta: Annotated[tuple[Positive, ...], Field(min_length=1), Listed, Distinct]
+    beta: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=64), Listed, Distinct]
+
+    @model_validator(mode="after")
+    def _chooses_something(self) -> Self:
+        if not any(getattr(self, key) for key in FIT_KEYS):
+            raise GlueballError(f"[[fits.at]] has only its beta: add one of {', '.join(FIT_KEYS)}")
+        return self
 
 
 class LeftOut(Section):
@@ -99,24 +129,31 @@ class LeftOut(Section):
     @model_validator(mode="before")
     @classmethod
     def _a_number_is_a_beta(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            raise ValueError("a lattice is written as in { beta = 5.9, L = 12 }")
         return value if isinstance(value, Mapping) else {"beta": value}
 
     def holds(self, beta: float | None, L: int, T: int | None) -> bool:
         return beta == self.beta and self.L in (None, L) and self.T in (None, T)
 
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key} = {value}" for key, value in self if value is not None)
+
 
 class Analysis(Fits):
-    """Its fields are the keywords of `glueball.report`, and `model_fields_set` has those that were given."""
+    """Its fields are the keywords of `glueball.report`."""
 
-    at: Annotated[tuple[FitsAt, ...], Listed] = ()
+    at: Annotated[tuple[FitsAt, ...], _FEW, Listed] = ()
     terms: Annotated[
         tuple[Annotated[str, BeforeValidator(_term)], ...],
+        _FEW,
         Listed,
         Distinct,
         AfterValidator(lambda terms: tuple(sorted(terms))),
     ] = ("a^2",)
     scale: Annotated[Literal["sqrt_sigma", "r0", "t0"], BeforeValidator(_scale)] = "sqrt_sigma"
-    without: Annotated[tuple[LeftOut, ...], Listed] = ()
+    without: Annotated[tuple[LeftOut, ...], _FEW, Listed] = ()
     # The ranges are wide, but shut out a value in MeV or in 1/GeV.
     sqrt_sigma_gev: Annotated[float, Field(ge=0.1, le=2), Numeric] | None = None
     r0_fm: Annotated[float, Field(ge=0.1, le=2), Numeric] | None = None
@@ -127,6 +164,24 @@ class Analysis(Fits):
         if len(given := [key for key in SIZE_KEYS.values() if getattr(self, key)]) > 1:
             raise GlueballError(f"{given[0]} and {given[1]} each set the GeV of the whole report: give one")
         return self
+
+    @property
+    def given(self) -> set[str]:
+        """The keys that the user set. An empty list chooses nothing, except for `terms`."""
+        return {key for key in self.model_fields_set if getattr(self, key) or key == "terms"}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The choices in a sentence, or nothing if all are the defaults."""
+        texts = {
+            "terms": f"the continuum fit to {' + '.join(['a constant', *self.terms])}",
+            "scale": f"the scale {_SYMBOLS[self.scale]}",
+            "without": f"the continuum fit without {' and '.join(one.label for one in self.without)}",
+        }
+        for scale, key in SIZE_KEYS.items():
+            texts[key] = f"{_SYMBOLS[scale]} = {getattr(self, key)} {'GeV' if key.endswith('gev') else 'fm'}"
+        chosen = [*(rule.label for rule in self.rules), *(texts[key] for key in texts if key in self.given)]
+        return (f"Chosen for this analysis: {'; '.join(chosen)}.",) if chosen else ()
 
     def fit_choice(self, beta: float | None, sector: Sector, group: SymmetryGroup) -> FitChoice:
         return FitChoice(**{rule.key: rule.value for rule in self.rules_for(beta, sector, group)})
@@ -194,7 +249,7 @@ class Analysis(Fits):
 
 def breadth(name: str, sector: Sector, group: SymmetryGroup) -> float:
     """How many channels the name covers, or 0 if the sector is not among them."""
-    if name.strip().lower() == ALL:
+    if name == ALL:
         return float("inf")
     try:
         terms = parse_sector(name, group).terms

@@ -13,6 +13,7 @@ from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import Scale
 from glueball._fits.window import mass_systematic
+from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun, Study
 from glueball._statistics.doubts import Doubt, Doubtful
 
@@ -119,6 +120,10 @@ class Reporter(ABC):
         return ()
 
     def samples(self, run: StoredRun) -> Iterable[Sample]:
+        return ()
+
+    def projected_samples(self, run: StoredRun, analysis: Analysis) -> Iterable[Sample]:
+        """The samples that depend on the user's choice of the GEVP's times and of the operators."""
         return ()
 
     def arrays(self, run: StoredRun) -> Iterable[tuple[str, np.ndarray]]:

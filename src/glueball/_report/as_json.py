@@ -5,21 +5,23 @@ from itertools import product
 from glueball._continuum.output.as_json import continuum_json
 from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import scale_json
-from glueball._fits.scale import R0_FM
 from glueball._interface.reporter import Energy
 from glueball._methods import METHODS
+from glueball._report.choices.reading import as_sections
 from glueball._report.report import Report
 
 
 def report_json(report: Report) -> Json:
     document: Json = {}
+    analysis = report._study.analysis
     for part, method in product(report.parts, METHODS):
         for key, entries in method.reporter().json(part).items():
             document.setdefault(key, []).extend({"beta": part.beta} | entry for entry in entries)
     return document | {
         **continuum_json(report._continuum),
-        "summary": [_summary_row(row) for row in report.energies],
+        "summary": [_summary_row(row, analysis.sommer_fm) for row in report.energies],
         "tmin": report.tmin,
+        "analysis": as_sections(analysis),
         "scale": report.scale and scale_json(report.scale),
         "scales": [{"beta": part.beta} | scale_json(part.scale) for part in report.parts if part.scale],
         "notes": list(report.notes),
@@ -28,7 +30,7 @@ def report_json(report: Report) -> Json:
     }
 
 
-def _summary_row(row: Energy) -> Json:
+def _summary_row(row: Energy, r0_fm: float) -> Json:
     plain = (
         "beta",
         "L",
@@ -44,4 +46,4 @@ def _summary_row(row: Energy) -> Json:
     numbers = {key: getattr(row, key) for key in plain} | {
         key: obs_json(getattr(row, key)) for key in measured
     }
-    return numbers | {"r0_fm": None if row.mass_gev is None else R0_FM} | doubts_json(row.doubts)
+    return numbers | {"r0_fm": None if row.mass_gev is None else r0_fm} | doubts_json(row.doubts)

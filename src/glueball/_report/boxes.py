@@ -18,7 +18,7 @@ def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> 
     times = [T for run in study.runs for _, T in lattices_of(run.parameters)]
     colours = study.runs[0].parameters.lattice.colours
     if beta is not None:
-        yield from box_doubts(beta, [run.L for run in study.runs], times, colours)
+        yield from box_doubts(beta, [run.L for run in study.runs], times, colours, study.analysis.sommer_fm)
     # A method may measure sectors that its run file does not list.
     groups = {run.L: run.parameters.theory.group for run in study.runs}
     masses = [

@@ -9,11 +9,12 @@ from pyerrors import Obs
 from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._errors import GlueballError
 from glueball._fits.box import crossover_note, holds_glueball
-from glueball._fits.scale import GEV_CONVENTION, describe_scale, lattice_scale
+from glueball._fits.scale import describe_scale, gev_convention, lattice_scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
 from glueball._report.boxes import lattice_doubts
+from glueball._report.choices.checks import check_against_folders, check_against_results
 from glueball._report.report import Report
 from glueball._runs.runfile import lattices_of
 from glueball._statistics.doubts import Doubt, with_doubts
@@ -23,12 +24,15 @@ def build_report(
     runs: Sequence[StoredRun], tmin: int | None = None, analysis: Analysis | None = None
 ) -> Report:
     analysis = analysis or Analysis()
+    check_against_folders(analysis, runs)
     couplings = sorted({run.beta for run in runs}, key=lambda beta: beta or 0)
     studies = [Study(tuple(run for run in runs if run.beta == beta), tmin, analysis) for beta in couplings]
     if tmin is not None:
         _check_tmin(studies, tmin)
     parts = tuple(map(_at_one_coupling, studies))
-    return _with_continuum(_joined(parts) if len(parts) > 1 else parts[0])
+    report = _with_continuum(_joined(parts) if len(parts) > 1 else parts[0])
+    check_against_results(analysis, report)
+    return report
 
 
 def _with_continuum(report: Report) -> Report:
@@ -80,6 +84,7 @@ def _at_one_coupling(study: Study) -> Report:
     declared = {field.name: results.pop(field.name) for field in fields(Report) if field.name in results}
     lattice = runs[0].parameters.lattice
     beta, wilson_beta = lattice.beta, runs[0].parameters.wilson_beta
+    r0_fm = study.analysis.sommer_fm
     flux = any(map(_names_flux, runs)) or any(level.flux for level in declared["levels"])
     report = Report(
         **declared,
@@ -87,8 +92,8 @@ def _at_one_coupling(study: Study) -> Report:
         theory=f"free scalar field of mass {lattice.mass:g}"
         if beta is None
         else f"SU({lattice.colours}) at beta = {beta:g}",
-        scale=None if wilson_beta is None else lattice_scale(wilson_beta, lattice.colours),
-        notes=tuple(_notes(runs, flux)),
+        scale=None if wilson_beta is None else lattice_scale(wilson_beta, lattice.colours, r0_fm),
+        notes=(*study.analysis.notes, *_notes(runs, flux, r0_fm)),
         warnings=(),
         core_seconds=sum(run.folder.core_seconds for run in runs),
         beta=beta,
@@ -134,7 +139,7 @@ def _check_tmin(studies: Sequence[Study], tmin: int) -> None:
         raise GlueballError(f"no lattice has T >= {tmin}; the largest T is {max(times)}")
 
 
-def _notes(runs: Sequence[StoredRun], flux: bool) -> Iterator[str]:
+def _notes(runs: Sequence[StoredRun], flux: bool, r0_fm: float) -> Iterator[str]:
     parameters = runs[0].parameters
     lattice = parameters.lattice
     if lattice.stiffness not in (None, 1):
@@ -148,12 +153,12 @@ def _notes(runs: Sequence[StoredRun], flux: bool) -> Iterator[str]:
         yield "The files are anisotropic, so energies are in units of 1/a_t, and there is no string tension."
     if (beta := parameters.wilson_beta) is None:
         return
-    yield describe_scale(beta, lattice.colours)
+    yield describe_scale(beta, lattice.colours, r0_fm)
     yield from filter(None, [crossover_note(beta, lattice.colours)])
     if lattice_scale(beta, lattice.colours):
         fit = [holds_glueball(beta, run.L, T) for run in runs for _, T in lattices_of(run.parameters)]
         if any(fit):
-            yield GEV_CONVENTION
+            yield gev_convention(r0_fm)
         if not all(fit):
             yield "A lattice that is deconfined, or too small for a glueball, gives no mass in GeV."
         if flux:

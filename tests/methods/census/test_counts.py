@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pyerrors import cov_Obs
 
 import glueball
+from glueball._interface.analysis import Analysis
 from glueball._methods.census.analysis.channels import Measured
 from glueball._methods.census.model import state_weight, weight_slope
 from glueball._methods.census.output.reporter import CensusReporter
@@ -147,11 +148,11 @@ def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
     assert "approximate" in report.plot("census").axes[0].get_title("left")
 
     with (tmp_path / "out").open("wb") as file:
-        write_observables([run], file)
+        write_observables([run], Analysis(), file)
     tags = [obs["tag"][0] for obs in json.loads(gzip.decompress((tmp_path / "out").read_bytes()))["obsdata"]]
     assert {tag["quantity"] for tag in tags if tag.get("approximate")} == {"states", "energy"}
     with (tmp_path / "out").open("wb") as file:
-        write_csv([run], file)
+        write_csv([run], Analysis(), file)
     rows = csv.DictReader((tmp_path / "out").read_text().splitlines())
     values = [float(row["value"]) for row in rows if row["sector"] == "T2-- p=any"]
     assert len(values) == 20

@@ -10,21 +10,23 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from glueball._errors import GlueballError
+from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun
 from glueball._methods import METHODS
+from glueball._report.choices.reading import as_sections
 
 if TYPE_CHECKING:
     from pyerrors import Obs
 
 
-def write_observables(runs: Sequence[StoredRun], file: BinaryIO) -> None:
+def write_observables(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> None:
     from pyerrors.input.json import create_json_string
 
     from glueball._continuum.output.as_json import continuum_observables
     from glueball._report.building import build_report
     from glueball._report.export.causes import why_empty
 
-    report = build_report(runs)
+    report = build_report(runs, analysis=analysis)
     observables = [
         _tagged(_named_for(part._study.runs[0], value), tag if part is report else tag | {"beta": part.beta})
         for part in report.parts
@@ -35,7 +37,11 @@ def write_observables(runs: Sequence[StoredRun], file: BinaryIO) -> None:
     observables += [_tagged(*pair) for pair in continuum_observables(report._continuum)]
     if not observables:
         raise GlueballError(f"there is no result to export, only samples for .h5: {why_empty(report)}")
-    description = {"theory": report.theory, "warnings": list(report.warnings)}
+    description = {
+        "theory": report.theory,
+        "warnings": list(report.warnings),
+        "analysis": as_sections(analysis),
+    }
     with _some_user_name():
         document = json.loads(create_json_string(observables, description, indent=0))
     for key in ("who", "date", "host"):

@@ -1,5 +1,7 @@
 """A report's main tables as CSV, with every digit, and as LaTeX, as they are printed."""
 
+from dataclasses import replace
+
 from glueball._continuum.output.tables import formulae, named_tables
 from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import csv_encoding, entries_csv
@@ -48,4 +50,7 @@ def _tables(report: Report) -> dict[str, list[Table]]:
 
 
 def _latex(report: Report, tables: list[Table]) -> str:
+    """A table may go into a paper alone, so each states the user's choices."""
+    chosen = report._study.analysis.notes
+    tables = [replace(table, notes=list(dict.fromkeys([*table.notes, *chosen]))) for table in tables]
     return tables_latex(tables, formulae(report._continuum))

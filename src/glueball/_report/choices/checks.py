@@ -1,0 +1,89 @@
+"""A choice acts on the folders, or is refused."""
+
+from collections.abc import Iterable, Sequence
+
+from glueball._errors import GlueballError
+from glueball._interface.analysis import SIZE_KEYS, Analysis, Rule, breadth
+from glueball._interface.stored import StoredRun
+from glueball._methods.census.settings import Census
+from glueball._methods.variational.settings import Variational
+from glueball._report.report import Report
+from glueball._runs.runfile import lattices_of
+from glueball._symmetry.sector import Sector
+from glueball._symmetry.spelling import parse_sector
+
+
+def check_against_folders(analysis: Analysis, runs: Sequence[StoredRun]) -> None:
+    """Needs no fit, so that a slip is refused at once."""
+    fitted = [(run, sector) for run in runs for sector in _fitted_sectors(run)] if analysis.rules else []
+    for rule in analysis.rules:
+        _check_rule(rule, fitted)
+    for run, sector in fitted:
+        analysis.fit_choice(run.beta, sector, run.parameters.theory.group)  # refuses two values for a sector
+    lattices = [(run.beta, run.L, T) for run in runs for _, T in lattices_of(run.parameters) if run.beta]
+    for entry in analysis.without:
+        if not any(entry.holds(*lattice) for lattice in lattices):
+            held = [f"L = {L}, T = {T}" for beta, L, T in lattices if beta == entry.beta]
+            known = f"at that beta they hold {_listed(held, '; ')}" if held else _betas(runs)
+            raise GlueballError(f"[continuum] without names {entry.label}, which the folders lack: {known}")
+
+
+def check_against_results(analysis: Analysis, report: Report) -> None:
+    why = " ".join(report._continuum.notes) or "It needs masses and a scale at several beta."
+    if not report.continuum:
+        for key in sorted(analysis.given & {"terms", "without"}):
+            raise GlueballError(f"[continuum] {key} is for a continuum limit, and there is none. {why}")
+    if "scale" in analysis.given and not report.scaled_masses:
+        raise GlueballError(f"[continuum] scale has no mass to act on in these folders. {why}")
+    if not (report.continuum or any(part.scale for part in report.parts)):
+        for key in analysis.given & set(SIZE_KEYS.values()):
+            raise GlueballError(
+                f"[continuum] {key} sets the values in GeV, and these folders have none: "
+                "that takes a continuum limit, or SU(3) at a beta where r0/a is known"
+            )
+
+
+def _fitted_sectors(run: StoredRun) -> list[Sector]:
+    parameters = run.parameters
+    census = parameters.section(Census)
+    channels = census.channels(parameters) if census else []
+    own = parameters.sectors(parameters.section(Variational))
+    return [*own, *(Sector.of(channel, parameters.theory.group) for channel in channels)]
+
+
+def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
+    subject = f"{'[fits]' if rule.beta is None else '[[fits.at]]'} {rule.key}"
+    if not fitted:
+        raise GlueballError(
+            f"{subject} is for the fits of [variational] and [census], and no folder has either"
+        )
+    own = [(run, sector) for run, sector in fitted if rule.beta in (None, run.beta)]
+    if not own:
+        raise GlueballError(
+            f"{subject} is for beta = {rule.beta}, where no folder has [variational] or [census]: "
+            f"{_betas(run for run, _ in fitted)}"
+        )
+    if any(breadth(rule.sector, sector, run.parameters.theory.group) for run, sector in own):
+        return
+    try:
+        parse_sector(rule.sector, max((run for run, _ in own), key=lambda run: run.L).parameters.theory.group)
+    except GlueballError as error:
+        raise GlueballError(f"{subject}: {error}") from None
+    where = "" if rule.beta is None else f" at beta = {rule.beta}"
+    raise GlueballError(
+        f"{subject} names the sector {rule.sector!r}, which is not fitted{where}: "
+        f"the choices are {_listed((sector.name for _, sector in own), '; ')}"
+    )
+
+
+def _betas(runs: Iterable[StoredRun]) -> str:
+    betas = sorted(run.beta for run in runs if run.beta)
+    return (
+        f"the choices are beta = {_listed(map(str, betas), ', ')}"
+        if betas
+        else "the scalar field has no beta"
+    )
+
+
+def _listed(names: Iterable[str], separator: str) -> str:
+    return separator.join(dict.fromkeys(names))
