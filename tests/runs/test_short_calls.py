@@ -30,6 +30,11 @@ RUNS = {
         "lattice": SU2 | {"colours": 3, "beta": 5.0},
         "variational": {"sectors": "A1++", "blocking": True, "measurements": 40, "sweeps": 3},
     },
+    "series": {"lattice": SU2, "variational": STANDARD | {"series": True, "measurements": 6}},
+    "blocked series": {
+        "lattice": SU2,
+        "variational": {"sectors": "A1+", "blocking": True, "series": True, "measurements": 40, "sweeps": 3},
+    },
     "census": {"lattice": SU2, "census": CENSUS | {"sweeps": 200, "settling": 4}},
     "flow": {"lattice": SU2, "flow": {"measurements": 3, "time": 1.0}},
     "matrix_elements": {

@@ -103,6 +103,10 @@ class Job(ABC):
         """Raises `GlueballError` for what the pilot is sure to refuse, before anything is written."""
         return
 
+    def checked_size(self, configs: int) -> str | None:
+        """A sentence on what that many configurations keep, if it can be much. Raises if there is no room."""
+        return None
+
     def choices(self, tuning: Json) -> Iterable[str]:
         """Sentences on what the pilot chose, or must warn of."""
         return ()

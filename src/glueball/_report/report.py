@@ -25,6 +25,7 @@ from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._methods.variational.levels import Level
 from glueball._methods.variational.matrix import correlation_matrix
+from glueball._methods.variational.series.stored import TimeSeries, time_series
 from glueball._report.summary import Energies, detail_tables, summarise, summary_tables
 
 if TYPE_CHECKING:
@@ -111,6 +112,10 @@ class Report:
         if part is not self:
             matrix.tag = f"{matrix.tag}, beta = {part.beta:g}"
         return matrix
+
+    def time_series(self, sector: str) -> tuple[TimeSeries, ...]:
+        """The sector's operators and Q on every configuration, for each folder that has kept them."""
+        return time_series(self._study.runs, sector)
 
     @property
     def plot_names(self) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from glueball._errors import GlueballError
 from glueball._execution.executor import open_executor
 from glueball._execution.signals import stop_on_signals
+from glueball._interface.job import main_jobs
 from glueball._interface.stored import StoredRun
 from glueball._runs.call import Call
 from glueball._runs.continuation import check_seed, check_start, continue_run
@@ -18,7 +19,7 @@ from glueball._runs.ensemble import checked_ensemble
 from glueball._runs.journal import Journal
 from glueball._runs.manifest import new_manifest
 from glueball._runs.outlook import Means
-from glueball._runs.runfile import Request
+from glueball._runs.runfile import Request, jobs_of
 from glueball._runs.scan.folder import open_scan, part_name, refuse_scan
 from glueball._runs.withdrawal import withdraw
 from glueball._store.folder import FolderWriter
@@ -65,6 +66,7 @@ def drive(
         files, noted = checked_ensemble(request, out)
         request.check_memory(executor.nodes)
         configs = min(limits.configs or len(files.paths), len(files.paths)) if files else limits.configs
+        _check_sizes(request, out, configs)
         seconds = 60 * (limits.minutes or (math.inf if configs or limits.core_hours else DEFAULT_MINUTES))
         means = Means(seconds, 3600 * (limits.core_hours or math.inf), executor.workers, configs)
         with stop_on_signals() as stop, ExitStack() as stack:
@@ -88,6 +90,14 @@ def drive(
             )
         raise GlueballError(refusal)
     return stop.received
+
+
+def _check_sizes(request: Request, out: Path, configs: int | None) -> None:
+    """Where the number of configurations is known before the pilots."""
+    for parameters in request.runs:
+        jobs = jobs_of(parameters, 0, out / part_name(parameters) if request.is_scan else out)
+        for job in jobs:
+            job.checked_size(configs or 0 if job in main_jobs(jobs) or parameters.ensemble.files else 0)
 
 
 def _open(

@@ -31,6 +31,8 @@ def tell_outlook(journal: Journal, place: str, standing: Standing, means: Means,
         journal.say(f"{place}: {sentence}")
     units = _units_by_the_end(standing, means, share)
     configs, samples = job.harvest(tuning, units, means.configs and max(means.configs, _stored(standing)))
+    if size := job.checked_size(configs):
+        journal.say(f"{place}: {size}")
     prospects = job.prospects(tuning)
     if samples < FEWEST_SAMPLES:
         journal.say(f"{place}: {_too_short(standing, share)}")

@@ -32,7 +32,6 @@ _MODELS: dict[str, type[Section]] = {
 }
 _SECTIONS = {name: list(model.model_fields) for name, model in _MODELS.items()}
 _SYNONYMS = {"thermalization": "thermalisation", "colors": "colours"}
-_CODE_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
 _REAL_KEYS = {
     key
     for model in _MODELS.values()
@@ -51,7 +50,7 @@ def load_request(source: str | PathLike[str] | Mapping[str, Any]) -> Request:
     if isinstance(source, Mapping):
         return _request(source, "", Path())
     path = path_of("a run file that is no dict", source)
-    text = _CODE_FENCE.sub("", read_verbatim(path, RUN_FILE_BYTES))
+    text = read_verbatim(path, RUN_FILE_BYTES)
     try:
         return _request(parse_toml(plain_characters(text), _REAL_KEYS), text, path.parent)
     except GlueballError as error:

@@ -8,6 +8,7 @@ from typing import Any, Self
 from glueball._errors import GlueballError
 
 _CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_CODE_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
 _BETA_LIST = re.compile(r"""(?im)(?:^|[{,]|lattice\.)[ \t]*["']?beta["']?[ \t]*=[ \t]*\[([^\[\]]*)\]""")
 
 
@@ -26,6 +27,7 @@ class _TypedFloat(float):
 
 
 def parse_toml(text: str, real_keys: Collection[str]) -> dict[str, Any]:
+    text = _CODE_FENCE.sub("", text)
     _refuse_decimal_commas(text)
     try:
         return tomllib.loads(text, parse_float=_TypedFloat)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._methods.flow.times import reference_energy, times_of
-from glueball._sampling.flowing import intervals_to
+from glueball._methods.flow.times import longest_time, reference_energy, times_of
+from glueball._sampling.flowing import STEP, intervals_to
 from glueball._sampling.thermalise import advance, thermalised
 from glueball._store.rounds import once, rounds
 from glueball._theories.gauge.flow import flow, flowable
 from glueball._theories.protocol import Fields, Theory
 
-PILOT_CONFIGS = 8
+PILOT_CONFIGS, ROUGH_CONFIGS = 8, 4
 # So few give t0 to about 5% in the smallest box that is of use.
 MARGIN = 1.25
 # With this many, updating costs about what measuring does. Both grow as t0/a².
@@ -54,6 +54,12 @@ def crossings(fields: Fields, step: float, limit: float) -> list[float]:
         curves.append(np.maximum(curves[-1], times[n + 1] ** 2 * flow(fields, [intervals[n]])[0][:, 0]))
     found = (np.interp(target, curve, times[: len(curve)], right=limit) for curve in np.transpose(curves))
     return [min(float(time), limit) for time in found]
+
+
+def rough_t0(fields: Fields) -> float:
+    """To two digits, from the first few, for other methods. A small box gives its longest time instead."""
+    limit = longest_time(fields.shape[2], fields.shape[1])
+    return float(f"{np.mean(once(lambda: crossings(fields[:ROUGH_CONFIGS], STEP, limit))):.2g}")
 
 
 def chain_crossings(

@@ -8,17 +8,23 @@ from functools import partial
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._errors import GlueballError
 from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
+from glueball._methods.flow.pilot import ROUGH_CONFIGS, rough_t0
 from glueball._methods.variational.long_chains import PILOT_CHAINS, LongChains
 from glueball._methods.variational.noise import LARGEST_USEFUL_ERROR, SHORTEST_USEFUL_T, configuration_errors
 from glueball._methods.variational.samples import chains_per_unit
 from glueball._methods.variational.sampling import sample_correlators
+from glueball._methods.variational.series.recording import Recording
+from glueball._methods.variational.series.size import check_unit, checked_total, configuration_bytes
 from glueball._methods.variational.settings import Variational
+from glueball._sampling.flowing import flow_sweeps, intervals_ending_at
 from glueball._sampling.sources import LANES
 from glueball._store.records import Record
 from glueball._store.rounds import once
 from glueball._symmetry.sector import Sector
+from glueball._theories.gauge.flow import flow_workspace
 from glueball._theories.protocol import Fields
 
 _SWEEPS, _TRIAL_MEASUREMENTS = 10, 8
@@ -48,10 +54,21 @@ class VariationalJob(Job):
     def look(self) -> tuple[Json, Fields | None]:
         """The tuning, and the pilot's own fields. Wilson's chains would tell nothing of another action."""
         if self.parameters.ensemble.other_action:
-            return self._tuning(0), None
+            return self._tuning(0) | self._flow_tuning(None), None
         thermalisation, fields = self.thermalise(PILOT_CHAINS if self.blocks else LANES)
         tuning = {"thermalisation": asdict(thermalisation)} | self._tuning(thermalisation.sweeps)
-        return tuning | {"errors": once(lambda: self._trial_errors(tuning, fields))}, fields
+        flowing = self._flow_tuning(fields)
+        return tuning | flowing | {"errors": once(lambda: self._trial_errors(tuning, fields))}, fields
+
+    def check_start(self) -> None:
+        if self.settings.flow_time is not None and not self._has_flow:
+            raise GlueballError('[variational] flow_time needs gauge links, which theory = "scalar" has not')
+        if self.settings.series:
+            tuning = self._tuning(0)
+            check_unit(self._series_bytes, chains_per_unit(tuning), tuning["measurements"])
+
+    def checked_size(self, configs: int) -> str | None:
+        return checked_total(self._series_bytes, configs) if self.settings.series else None
 
     def trial(self, tuning: Json, fields: Fields, measurements: int) -> Arrays:
         """On the pilot's fields, as many at a time as a unit holds. They advance in place."""
@@ -65,6 +82,8 @@ class VariationalJob(Job):
     def choices(self, tuning: Json) -> Iterator[str]:
         errors = tuning.get("errors", {})
         names = [s.name for s in self._sectors if errors.get(str(s.channels[0]), True) is None]
+        if "flow_time" in tuning:
+            yield f"The series have the topological charge at the flow time {tuning['flow_time']:g}."
         if names:
             yield unseen(names)
 
@@ -108,13 +127,17 @@ class VariationalJob(Job):
 
     def unit_seconds(self, tuning: Json) -> float:
         sweeps = tuning["measurements"] * tuning.get("cost", self._measurement_sweeps(tuning["sweeps"]))
+        if "flow_time" in tuning:
+            sweeps += tuning["measurements"] * flow_sweeps(intervals_ending_at(tuning["flow_time"]))
         sweeps += 0 if self.files else tuning["thermalisation"]["sweeps"]
         return chains_per_unit(tuning) * sweeps * self.theory.sweep_seconds(self.T)
 
     def memory(self) -> int:
+        lattice = self.parameters.lattice
+        flowing = flow_workspace(lattice.L, self.T, lattice.colours) if self._has_flow else 0
         if self.blocks:
-            return LongChains.for_new_run(self).memory()
-        return (9 if self.settings.sub_averages else 6) * LANES * self.theory.field_bytes(self.T)
+            return LongChains.for_new_run(self).memory() + flowing
+        return (9 if self.settings.sub_averages else 6) * LANES * self.theory.field_bytes(self.T) + flowing
 
     def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
         """The last unit of an ensemble, when more files have come."""
@@ -128,6 +151,26 @@ class VariationalJob(Job):
     @property
     def _sectors(self) -> list[Sector]:
         return self.parameters.sectors(self.settings)
+
+    @property
+    def _has_flow(self) -> bool:
+        parameters = self.parameters
+        return bool(self.settings.series and parameters.lattice.beta and not parameters.anisotropic)
+
+    @property
+    def _series_bytes(self) -> int:
+        labels = self.settings.labels(
+            self.parameters, LongChains.for_new_run(self).grade if self.blocks else 0
+        )
+        return configuration_bytes(labels, self.theory.group, self.T)
+
+    def _flow_tuning(self, own: Fields | None) -> Json:
+        if not self._has_flow:
+            return {}
+        if (time := self.settings.flow_time) is not None:
+            return {"flow_time": time}
+        fields = self.configurations(0, 0, ROUGH_CONFIGS) if self.files or own is None else own
+        return {"flow_time": rough_t0(fields)}
 
     def _tuning(self, thermalising_sweeps: int) -> Json:
         if self.blocks:
@@ -151,8 +194,20 @@ class VariationalJob(Job):
         return configuration_errors(arrays, channels, self.T, _TRIAL_MEASUREMENTS, pruned=self.blocks)
 
     def _measure(self, fields: Fields, tuning: Json, measurements: int, rng: np.random.Generator) -> Arrays:
-        if tuning.get("blocking"):
-            return LongChains(self, tuning["blocking"]).sample(fields, measurements, tuning["sweeps"], rng)
+        recording = Recording(self.theory, tuning.get("flow_time")) if self.settings.series else None
+        arrays = self._correlators(fields, tuning, measurements, rng, recording)
+        return arrays | recording.arrays() if recording else arrays
+
+    def _correlators(
+        self,
+        fields: Fields,
+        tuning: Json,
+        measurements: int,
+        rng: np.random.Generator,
+        recording: Recording | None,
+    ) -> Arrays:
+        if grade := tuning.get("blocking"):
+            return LongChains(self, grade).sample(fields, measurements, tuning["sweeps"], rng, recording)
         return sample_correlators(
             self.theory,
             fields,
@@ -162,6 +217,7 @@ class VariationalJob(Job):
             tuning["sweeps"],
             rng,
             sub_averages=self.settings.sub_averages or 1,
+            recording=recording,
         )
 
     def _measurement_sweeps(self, sweeps: int) -> int:

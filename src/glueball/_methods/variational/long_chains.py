@@ -9,6 +9,7 @@ import numpy as np
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
 from glueball._methods.variational.sampling import Totals, add_moments, mean_arrays, slice_pairs
+from glueball._methods.variational.series.recording import Recording
 from glueball._methods.variational.settings import Variational
 from glueball._operators.flux_pairs import PAIR
 from glueball._sampling.pairs import sub_measurements
@@ -89,18 +90,25 @@ class LongChains:
         hot = starts_hot(first + count)[first:]
         return once(lambda: self._thermalised(hot, tuning["thermalisation"]["sweeps"], rng))
 
-    def sample(self, fields: Fields, measurements: int, sweeps: int, rng: np.random.Generator) -> Arrays:
+    def sample(
+        self,
+        fields: Fields,
+        measurements: int,
+        sweeps: int,
+        rng: np.random.Generator,
+        recording: Recording | None = None,
+    ) -> Arrays:
         """The arrays of `sample_correlators`, and each chain's mean plaquette. `fields` advance."""
         theory, operators = self.theory, self.operators
         pairs = slice_pairs(self.job.T, max(4, theory.L // 3), self.settings.sub_averages or 1)
-        # The user's files are too precious to measure on one sublattice.
-        measure = partial(operators.measure, rng=None if self.job.files else rng)
+        # The user's files are too precious to measure on one sublattice, and a series is of whole slices.
+        measure = partial(operators.measure, rng=None if self.job.files or recording else rng)
         size = min(measurements, max(1, self._at_once // len(fields)))
         room = np.empty((size, *fields.shape), fields.dtype) if size > 1 else fields[None]
         totals: Totals = {}
         plaquettes: list[np.ndarray] = []
-        chains = None
-        for number in rounds(math.ceil(measurements / size), fields, rng, totals, plaquettes):
+        chains, batches = None, recording.batches if recording else []
+        for number in rounds(math.ceil(measurements / size), fields, rng, totals, plaquettes, batches):
             first = number * size
             chains = chains or ResidentChains(theory, fields, done=max(0, first - 1) * sweeps)
             batch = room[: measurements - first]  # [measurement, chain, ...]
@@ -111,6 +119,8 @@ class LongChains:
             if number % _BATCHES_PER_PLAQUETTE == 0:
                 plaquettes.append(theory.plaquette(together).reshape(batch.shape[:2]))
             states = sub_measurements(theory, together, pairs, sweeps, rng, measure)
+            if recording:
+                recording.add(together, states[0], len(fields))
             for channel in operators.labels:
                 moments = pairs.moments(np.stack([state[channel] for state in states]))
                 products, means = (

@@ -50,7 +50,7 @@ def count_chains(run: StoredRun) -> int:
 
 def chain_numbers(run: StoredRun) -> np.ndarray:
     """Those of the stored chains. A run that was stopped may lack some units."""
-    size, units = chains_per_unit(_tuning(run)), stored_units(run.folder, _job(run))
+    size, units = chains_per_unit(run_tuning(run)), stored_units(run.folder, _job(run))
     return np.concatenate([size * unit + np.arange(record.info["chains"]) for unit, record in units.items()])
 
 
@@ -63,7 +63,7 @@ def gather_chains(runs: Iterable[StoredRun]) -> list[Chains]:
     spellings: dict[tuple, Sector] = {}
     sources: dict[tuple[int, int, Sector, int], list[StoredRun]] = {}
     for run in filter(stored_chains, runs):
-        blocking, T = _tuning(run).get("blocking", 0), _extent(run)
+        blocking, T = run_tuning(run).get("blocking", 0), _extent(run)
         for sector in _settings(run).measured_sectors(run.parameters, bool(blocking)):
             spelled = spellings.setdefault((run.L, T, sector.terms), sector)
             sources.setdefault((run.L, T, spelled, blocking), []).append(run)
@@ -84,7 +84,7 @@ def _chains(runs: list[StoredRun], L: int, T: int, sector: Sector, blocking: int
         run for run in runs if sector.terms in (own.terms for own in run.parameters.sectors(_settings(run)))
     ]
     first, *_ = pooled = _independent(runs, listing, _cannot_pool)
-    pairs = _tuning(first)["pairs"][str(sector.channels[0])] if blocking else 0
+    pairs = run_tuning(first)["pairs"][str(sector.channels[0])] if blocking else 0
     return Chains(L, T, sector, _settings(first).basis(blocking), _replicas(pooled), pairs)
 
 
@@ -115,7 +115,7 @@ def _replicas(runs: list[StoredRun]) -> dict[str, Arrays]:
 
 
 def _measurements(run: StoredRun) -> np.ndarray:
-    return np.full(count_chains(run), _tuning(run)["measurements"] * (_settings(run).sub_averages or 1))
+    return np.full(count_chains(run), run_tuning(run)["measurements"] * (_settings(run).sub_averages or 1))
 
 
 def _settings(run: StoredRun) -> Variational:
@@ -130,7 +130,7 @@ def _job(run: StoredRun) -> str:
     return job_name("variational", _extent(run))
 
 
-def _tuning(run: StoredRun) -> Json:
+def run_tuning(run: StoredRun) -> Json:
     tuning = stored_tuning(run.folder, _job(run))
     assert tuning is not None
     return tuning

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
+from glueball._methods.variational.series.recording import Recording
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.pairs import Pairs, Real, sub_measurements
 from glueball._sampling.thermalise import advance
@@ -36,6 +37,7 @@ def sample_correlators(
     sub_averages: int = 1,
     thickness: int | None = None,
     max_separation: int = 6,
+    recording: Recording | None = None,
 ) -> dict[str, NDArray[Any]]:
     """Measures thermalised periodic `fields`, and advances them in place by `sweeps` between measurements.
 
@@ -52,10 +54,12 @@ def sample_correlators(
     operators = theory.operators(channels, basis, all_orientations=True)
 
     totals: Totals = {}
-    for n in rounds(measurements, fields, rng, totals):
+    for n in rounds(measurements, fields, rng, totals, recording.batches if recording else []):
         if n:
             advance(theory, fields, sweeps, rng)
         states = sub_measurements(theory, fields, pairs, sweeps, rng, operators.measure)
+        if recording:
+            recording.add(fields, states[0], len(fields))
         for channel in operators.labels:
             add_moments(totals, channel, *pairs.moments(np.stack([state[channel] for state in states])))
     return mean_arrays(totals, measurements)

@@ -1,9 +1,10 @@
 """The keys of `[variational]` (docs/run-file.md)."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import (
     Count,
@@ -17,17 +18,19 @@ from glueball._interface.sections import (
     SmearingLevels,
 )
 from glueball._operators.basis import OperatorBasis
-from glueball._symmetry.channel import ZERO
+from glueball._operators.irreducible import Label
+from glueball._sampling.flowing import LONGEST_FLOW
+from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.blocked import USUAL_BLOCKING_L
+from glueball._theories.gauge.blocked import USUAL_BLOCKING_L, blocked_operators
 
 _FLUX_LOOP = "p=0,0,0 e=1,0,0"
 
 
 class Variational(Section):
     free_keys = ("share",)
-    tuned_keys = ("sweeps", "measurements")
+    tuned_keys = ("sweeps", "measurements", "flow_time")
 
     sectors: Sectors
     T: Extent | None = None
@@ -38,7 +41,21 @@ class Variational(Section):
     sweeps: Count | None = None
     measurements: Count | None = None
     sub_averages: Count | None = None
+    # False is stored as left out.
+    series: Annotated[StrictBool | None, AfterValidator(lambda wanted: wanted or None)] = None
+    flow_time: Annotated[float, Field(ge=0, le=LONGEST_FLOW, allow_inf_nan=False), Numeric] | None = None
     share: Annotated[float, Field(gt=0, lt=1), Numeric] = 0.04
+
+    @model_validator(mode="after")
+    def _series_fit(self) -> Self:
+        if self.series and (self.sub_averages or 1) > 1:
+            raise GlueballError(
+                "[variational] series does not go with sub_averages, whose samples are no single "
+                "configurations: leave one of the two out"
+            )
+        if self.flow_time is not None and not self.series:
+            raise GlueballError("[variational] flow_time is for the charge in the series: add series = true")
+        return self
 
     @classmethod
     def scan_defaults(cls, lattice: Lattice) -> dict[str, Any]:
@@ -48,6 +65,8 @@ class Variational(Section):
         return "sub_averages" if (self.sub_averages or 1) > 1 else None
 
     def assumes_isotropy(self, sectors: list[Sector]) -> str | None:
+        if self.flow_time is not None:
+            return "flow_time"
         moving = (one for one in sectors if any(channel.p not in (None, ZERO) for channel in one.channels))
         return next((f"the mass of the moving sector {sector.name!r}" for sector in moving), None)
 
@@ -67,6 +86,13 @@ class Variational(Section):
         if blocking and not any(map(is_flux_loop, sectors)):
             sectors.append(parse_sector(_FLUX_LOOP, parameters.theory.group))
         return sectors
+
+    def labels(self, parameters: Parameters, grade: int) -> dict[Channel, list[Label]]:
+        """Of all that a run with this grade of blocking measures."""
+        channels = tuple(sector.channels[0] for sector in self.measured_sectors(parameters, bool(grade)))
+        if grade:
+            return blocked_operators(parameters.theory.group, channels, self.basis(grade)).labels
+        return parameters.theory.operators(channels, self.basis(), all_orientations=True).labels
 
     def extent(self, parameters: Parameters) -> int:
         return self.T or max(parameters.lattice.T)

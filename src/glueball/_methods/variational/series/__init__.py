@@ -1,0 +1,1 @@
+"""Each operator on every configuration, and the topological charge of the same ones."""
