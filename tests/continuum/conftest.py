@@ -6,8 +6,9 @@ import pytest
 from pyerrors import cov_Obs
 
 from glueball._continuum.analysis import analyse_continuum
-from glueball._continuum.spacing import Measured, analyse_spacing
+from glueball._continuum.spacing import Measured, Spacing
 from glueball._interface.reporter import Energy
+from glueball._operators.irreducible import Label
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 
@@ -35,8 +36,10 @@ class Synthetic:
 
     @staticmethod
     def measured(name, L, energy, window=0.0, state=0, colours=3, method="variational", T=16):
+        """Each state has an operator of its own."""
         sector = parse_sector(name, SymmetryGroup(L, colours))
-        return Measured(sector, state, Energy(name, method, L, T, energy, energy, systematic=window))
+        row = Energy(name, method, L, T, energy, energy, systematic=window)
+        return Measured(sector, state, row, {str(Label("hook", 0, n)): float(n == state) for n in range(3)})
 
     def spacing(self, lattice, ratios, error=0.01, colours=3, window=0.0):
         """`ratios` has M/√σ by sector, with a star for each excitation. None stands for an upper bound."""
@@ -48,9 +51,9 @@ class Synthetic:
             rows.append(
                 self.measured(label.rstrip("*"), L, mass, window * spacing, label.count("*"), colours)
             )
-        return analyse_spacing(beta, colours, rows)
+        return Spacing(beta, colours, rows)
 
-    def continuum(self, limits, slope=0.0, colours=3, **errors):
+    def continuum(self, limits, slope=0.0, colours=3, analysis=None, **errors):
         """Without noise, on a straight line."""
         return analyse_continuum(
             [
@@ -58,7 +61,8 @@ class Synthetic:
                     one, {k: v + slope * one[2] ** 2 for k, v in limits.items()}, colours=colours, **errors
                 )
                 for one in LATTICES[colours]
-            ]
+            ],
+            analysis,
         )
 
 

@@ -3,12 +3,18 @@ import re
 
 import numpy as np
 import pytest
-from pyerrors import cov_Obs
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from pyerrors import Obs, cov_Obs
+from scipy import stats
 
 from glueball._continuum.analysis import analyse_continuum
-from glueball._continuum.limits import continuum_limits
-from glueball._continuum.spacing import analyse_spacing
+from glueball._continuum.extrapolation import extrapolate, welch_p_value
+from glueball._continuum.spacing import Spacing
+from glueball._interface.analysis import Analysis
 from glueball._methods.variational.sharing import ContinuumSharing
+
+POOR = "a line in a^2 sigma fits poorly"
 
 
 def scalar_limit(synthetic, ratios, lattices=None, **errors):
@@ -30,18 +36,59 @@ def x(synthetic):
 def test_the_parts_of_the_error_for_a_straight_line(synthetic, x):
     limit, weights = scalar_limit(synthetic, 4 - 3 * x, error=0.01, window=0.02), intercept_weights(x)
     assert (limit.value, limit.slope.value, limit.chi2_dof) == pytest.approx((4, -3, 0), abs=1e-6)
-    window = 0.02 * math.sqrt(2 / math.pi + (1 - 2 / math.pi) * weights @ weights)
     curvature = abs(np.polyfit(x, 4 * (3 / 4 * x) ** 2, 1)[1])
-    parts = 0.01 * np.linalg.norm(weights), window, 0, curvature
+    parts = 0.01 * np.linalg.norm(weights), 0.02, 0, curvature
     assert (limit.statistical, limit.window, limit.dropping, limit.curvature) == pytest.approx(parts, 1e-4)
     assert limit.error == pytest.approx(math.hypot(*parts), 1e-4)
     assert limit.doubts == ()
 
 
+@given(st.lists(st.floats(0.001, 0.3), min_size=4, max_size=4))
+@example([0.3, 0.16, 0.06, 0.001])  # these would cancel at a = 0
+@settings(max_examples=10)
+def test_window_errors_stay_whole_and_hide_no_poor_fit(synthetic, windows):
+    ratios, lattices = [4.0, 4.1, 3.95, 4.0], synthetic.LATTICES[3]
+    points = zip(lattices, ratios, windows, strict=True)
+    (limit,) = analyse_continuum([synthetic.spacing(a, {"A1++": y}, window=w) for a, y, w in points]).limits
+    plain = scalar_limit(synthetic, ratios)
+    assert (limit.value, limit.chi2_dof, limit.doubts) == (plain.value, plain.chi2_dof, (POOR,))
+    carried = np.polyfit([spacing**2 for *_, spacing in lattices], windows, 1)[1]
+    assert limit.window > 0.999 * max(np.mean(windows), carried)
+
+
+def test_the_biases_of_a_mass_and_of_its_scale_do_not_cancel(synthetic):
+    energies = {synthetic.LOOP: synthetic.loop_energy(12, 0.26), "A1++": 0.8}
+    rows = [synthetic.measured(k, 12, synthetic.number(v, 1e-3, k), 0.02 * v) for k, v in energies.items()]
+    (mass,) = analyse_continuum([Spacing(5.9, 3, rows)]).masses
+    of_scale = mass.tension.systematic / 0.26
+    assert (
+        mass.systematic == pytest.approx(mass.scaled.value * math.hypot(0.02, of_scale)) and of_scale > 0.008
+    )
+
+
+def test_the_p_value_allows_for_errors_from_few_chains(synthetic, x):
+    """With five chains on each lattice, plain χ² would call one good fit in twenty poor."""
+    samples = 4 + 0.02 * np.random.default_rng(1).standard_normal((4000, 4, 5))
+    y, errors = samples.mean(axis=-1), samples.std(axis=-1, ddof=1) / math.sqrt(5)
+    rows = np.linalg.pinv(np.vander(x, 2) / errors[..., None]) / errors[:, None]
+    residual = np.eye(4) - np.vander(x, 2) @ rows
+    chi2 = np.sum((np.einsum("sab,sb->sa", residual, y) / errors) ** 2, axis=-1)
+    blur = np.sum(np.einsum("saa->sa", residual) ** 2, axis=-1) / 5
+    p_values = np.array([welch_p_value(one, 2, own) for one, own in zip(chi2, blur, strict=True)])
+    assert np.mean(p_values < 0.01) < 0.02 and np.mean(stats.chi2.sf(chi2, 2) < 0.01) > 0.04
+    assert np.mean(p_values < 0.5) == pytest.approx(0.5, abs=0.04)
+    spacings = [synthetic.spacing(lattice, {}) for lattice in synthetic.LATTICES[3]]
+    for spacing, (beta, L, a), own in zip(spacings, synthetic.LATTICES[3], samples[0], strict=True):
+        mass = Obs([a * own], [f"five chains at {beta}"])
+        Obs.S_dict[mass.e_names[0]] = 0.0
+        spacing.measured.append(synthetic.measured("A1++", L, mass))
+    assert analyse_continuum(spacings).limits[0].p_value == pytest.approx(p_values[0], 1e-3)
+
+
 def test_a_coarsest_lattice_off_the_line_shows_in_the_error_and_warns(synthetic, x):
     limit = scalar_limit(synthetic, [3.5, 4, 4, 4], error=0.001)
     assert limit.dropping == pytest.approx(limit.value - 4, 1e-3)
-    assert limit.doubts == ("a straight line fits poorly",)
+    assert limit.doubts == (POOR,)
 
 
 def test_the_errors_hold_the_truth_as_often_as_they_should(synthetic):
@@ -55,7 +102,7 @@ def test_the_errors_hold_the_truth_as_often_as_they_should(synthetic):
             loop, mass = cov_Obs(rng.multivariate_normal(exact, covariance).tolist(), covariance, str(beta))
             loop.gamma_method()
             rows = [synthetic.measured(synthetic.LOOP, L, loop), synthetic.measured("E++", L, mass)]
-            spacings.append(analyse_spacing(beta, 3, rows))
+            spacings.append(Spacing(beta, 3, rows))
         (limit,) = analyse_continuum(spacings).limits
         pulls.append((limit.value - 4.9) / limit.statistical)
         chi2.append(limit.chi2_dof)
@@ -90,7 +137,7 @@ def test_states_that_coarse_lattices_lack(synthetic):
     assert "T1+-" in note and "under three" in note
     two = analyse_continuum(spacings[2:])
     assert not two.limits and "at least three lattice spacings" in two.notes[0]
-    bare = analyse_continuum([analyse_spacing(5.8, 3, []), *spacings[2:]])
+    bare = analyse_continuum([Spacing(5.8, 3, []), *spacings[2:]])
     assert not bare.limits and "no string tension at beta = 5.8" in bare.notes[0]
 
 
@@ -109,12 +156,12 @@ def test_a_lattice_that_holds_no_glueball_is_left_out(synthetic, L, T, why):
     good = [synthetic.spacing(lattice, {"A1++": 4}) for lattice in synthetic.LATTICES[3][:3]]
     energies = {synthetic.LOOP: 0.3, "A1++": 0.4}
     rows = [synthetic.measured(k, L, synthetic.number(v, 1e-3, k), T=T) for k, v in energies.items()]
-    whole = analyse_continuum([*good, analyse_spacing(6.05, 3, rows)])
+    whole = analyse_continuum([*good, Spacing(6.05, 3, rows)])
     (limit,) = whole.limits
     assert (limit.value, len(limit.points), limit.doubts) == (pytest.approx(4), 3, ())
     assert whole.notes == (f"The continuum fit leaves out beta = 6.05, L = {L}, T = {T}, which is {why}.",)
     # For another action, beta says nothing of the box.
-    assert len(analyse_spacing(6.05, 3, rows, wilson=False).points) == 1
+    assert Spacing(6.05, 3, rows, wilson=False).ladder(("A1", "++"), Analysis())
 
 
 def test_a_hot_lattice_gives_way_to_a_smaller_cold_one(synthetic):
@@ -124,16 +171,16 @@ def test_a_hot_lattice_gives_way_to_a_smaller_cold_one(synthetic):
         for L, T in ((16, 16), (20, 6))
         for name, energy in energies.items()
     ]
-    (point,) = analyse_spacing(6.05, 3, rows).points.values()
-    assert (point.L, point.tension.L) == (16, 16)
+    (rung,) = Spacing(6.05, 3, rows).ladder(("A1", "++"), Analysis()).rungs
+    assert (rung.mass.L, rung.mass.tension.L) == (16, 16)
 
 
 def test_a_limit_without_a_signal_is_a_bound_and_no_glueball(synthetic, x):
     lattices, ratios = synthetic.LATTICES[3], -1 + 100 * x
     spacings = [synthetic.spacing(a, {"A1++": y}, 1.0) for a, y in zip(lattices, ratios, strict=True)]
-    (line,) = continuum_limits(spacings).values()
     whole = analyse_continuum(spacings)
-    assert line.value == pytest.approx(-1) and not whole.limits and not whole.glueballs
+    _, line = extrapolate(whole.masses, [2])
+    assert line.full.value == pytest.approx(-1) and not whole.limits and not whole.glueballs
     bound = re.search(r"no signal, and M/sqrt\(sigma\) < (\S+) ", whole.notes[0])[1]
     assert 2 * line.error <= float(bound) < 2.2 * line.error
 

@@ -24,11 +24,12 @@ def test_a_known_spectrum_is_recognised(synthetic):
 
 
 @pytest.mark.parametrize(("colours", "signs"), [(2, "+"), (4, "++")])
-def test_partners_are_averaged(synthetic, colours, signs):
-    continuum = synthetic.continuum({f"E{signs}": 5.0, f"T2{signs}": 5.02}, colours=colours)
+def test_partners_are_averaged_but_their_bias_is_not(synthetic, colours, signs):
+    continuum = synthetic.continuum({f"E{signs}": 5.0, f"T2{signs}": 5.02}, colours=colours, window=0.03)
     (tensor,) = continuum.glueballs
     assert (tensor.jpc, tensor.value) == (f"2{signs}", pytest.approx(5.01))
-    assert tensor.error == pytest.approx(continuum.limits[0].error / math.sqrt(2), 1e-3)
+    assert tensor.statistical == pytest.approx(continuum.limits[0].statistical / math.sqrt(2), 1e-3)
+    assert tensor.window == pytest.approx(0.03)
 
 
 @pytest.mark.parametrize(

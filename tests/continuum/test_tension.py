@@ -2,7 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from glueball._continuum.spacing import State, analyse_spacing
+from glueball._continuum.analysis import analyse_continuum
+from glueball._continuum.spacing import Spacing
+from glueball._interface.analysis import Analysis
 
 
 @given(st.floats(0.08, 0.5), st.floats(1.6, 8), st.sampled_from([2, 3, 4]))
@@ -10,7 +12,7 @@ def test_the_tension_inverts_the_energy_of_a_string(synthetic, spacing, length, 
     L = int(length / spacing) + 1
     energy = synthetic.number(synthetic.loop_energy(L, spacing), 0.01, "loop")
     row = synthetic.measured(synthetic.LOOP, L, energy, window=0.02, colours=colours)
-    (tension,) = analyse_spacing(6, colours, [row]).tensions
+    (tension,) = Spacing(6, colours, [row]).tensions
     assert tension.sqrt_sigma.value == pytest.approx(spacing)
     slope = (synthetic.loop_energy(L, spacing + 1e-7) - energy.value) / 1e-7
     assert (tension.sqrt_sigma.dvalue, tension.systematic) == pytest.approx(
@@ -22,7 +24,7 @@ def test_the_tension_inverts_the_energy_of_a_string(synthetic, spacing, length, 
 @pytest.mark.parametrize("name", ["p=0,0,0 e=2,0,0", "p=0,0,0 e=1,1,0", "p=1,0,0 e=1,0,0", "A1++"])
 def test_no_other_flux_sector_gives_a_tension(synthetic, name):
     row = synthetic.measured(name, 8, synthetic.number(1, 0.01, "other"), colours=4)
-    assert analyse_spacing(11, 4, [row]).tensions == ()
+    assert Spacing(11, 4, [row]).tensions == ()
 
 
 def test_the_largest_box_and_the_standard_method_count(synthetic):
@@ -32,7 +34,10 @@ def test_the_largest_box_and_the_standard_method_count(synthetic):
 
     rows = [loop(12, 0.4), loop(12, 0.41, method="ratio", T=20), loop(12, 0.7, state=1), loop(8, 0.39)]
     rows += [synthetic.measured("A1++", L, synthetic.number(L / 10, 0.01, f"mass {L}")) for L in (12, 8)]
-    spacing = analyse_spacing(5.7, 3, rows)
+    spacing = Spacing(5.7, 3, rows)
     assert [one.sqrt_sigma.value for one in spacing.tensions] == pytest.approx([0.39, 0.4])
-    assert [one.over_sqrt_sigma.value for one in spacing.masses] == pytest.approx([3, 2])
-    assert spacing.points[State("A1", "++", 0)].L == 12
+    masses = analyse_continuum([spacing]).masses
+    assert [one.over_sqrt_sigma.value for one in masses] == pytest.approx([3, 2])
+    for without, L in (([], 12), ([{"beta": 5.7, "L": 12}], 8)):
+        (rung,) = spacing.ladder(("A1", "++"), Analysis(without=without)).rungs
+        assert (rung.mass.L, rung.mass.tension.L) == (L, L)

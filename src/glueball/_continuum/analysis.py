@@ -1,49 +1,57 @@
-"""All that follows from the string tension, for the lattice spacings of one report."""
+"""Masses in units of a scale, on each lattice of one report and in the continuum."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from glueball._continuum.limits import Limit, continuum_limits, missing_limits
-from glueball._continuum.spacing import Measured, ScaledMass, Spacing, analyse_spacing
+from glueball._continuum.limits import Limit, continuum_limits
+from glueball._continuum.spacing import Measured, ScaledMass, Spacing, State
 from glueball._continuum.spins import Glueball, assign_spins
 from glueball._continuum.tension import STANDARD, StringTension
-from glueball._display.marks import mark_notes, marked, reasons
-from glueball._fits.window import RESOLVED_SIGMAS
+from glueball._continuum.units import Unit
+from glueball._display.marks import reasons
 from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy, Results
 from glueball._methods.variational.levels import Level
-from glueball._statistics.notation import rounded_up
 from glueball._symmetry.spelling import parse_sector
 
 
 @dataclass(frozen=True)
 class Continuum:
-    """`notes` say which lattices the fits leave out, and why a state has no limit."""
+    """`notes` say which lattices the fits leave out, and why a state has no limit.
+
+    `in_t0` has the masses and limits once more, if the flow gives t0 and that is not the `unit`.
+    """
 
     spacings: tuple[Spacing, ...] = ()
+    unit: Unit = field(default_factory=lambda: Unit(Analysis()))
+    masses: tuple[ScaledMass, ...] = ()
     limits: tuple[Limit, ...] = ()
     glueballs: tuple[Glueball, ...] = ()
     notes: tuple[str, ...] = ()
+    in_t0: "Continuum | None" = None
 
     @property
     def colours(self) -> int:
-        return self.spacings[0].colours if self.spacings else 3
+        return self.unit.colours
 
     @property
     def tensions(self) -> tuple[StringTension, ...]:
         return tuple(tension for spacing in self.spacings for tension in spacing.tensions)
 
     @property
-    def masses(self) -> tuple[ScaledMass, ...]:
-        return tuple(mass for spacing in self.spacings for mass in spacing.masses)
+    def of_t0(self) -> "Continuum":
+        """Whatever the `unit`. It is empty without the flow."""
+        return self if self.unit.scale == "t0" else self.in_t0 or Continuum()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        doubted = defaultdict(list)
-        for limit in self.limits:
+        doubted: dict[str, list[str]] = defaultdict(list)
+        for limit in (*self.limits, *(self.in_t0.limits if self.in_t0 else ())):
+            suffix = "" if limit.scale == self.unit.scale else " in units of t0"
             for doubt in limit.doubts:
-                doubted[reasons([doubt])].append(limit.label)
+                if limit.label not in (labels := doubted[reasons([doubt])]):
+                    labels.append(limit.label + suffix)
         return tuple(
             f"the continuum limit of {', '.join(labels)} may be off by more than its error: {doubt}"
             for doubt, labels in doubted.items()
@@ -51,29 +59,36 @@ class Continuum:
 
 
 def analyse_continuum(spacings: Sequence[Spacing], analysis: Analysis | None = None) -> Continuum:
-    limits, notes = {}, list(missing_limits(spacings))
-    for state, limit in continuum_limits(spacings).items():
-        if limit.value > RESOLVED_SIGMAS * limit.error:
-            limits[state] = limit
-        else:
-            bound = float(rounded_up(max(limit.value, 0) + RESOLVED_SIGMAS * limit.error))
-            note = (
-                f"No continuum value for state {limit.state} of {limit.sector}: there is no signal, and "
-                f"M/sqrt(sigma) < {marked(f'{bound:g}', limit.doubts)} at two errors."
-            )
-            notes.append(" ".join([note, *mark_notes(limit.doubts)]))
-    return Continuum(tuple(spacings), tuple(limits.values()), tuple(assign_spins(limits)), tuple(notes))
+    unit = Unit(analysis or Analysis(), spacings[0].colours if spacings else 3)
+    continuum, limits = _in_unit(spacings, unit)
+    continuum = replace(continuum, glueballs=tuple(assign_spins(limits)))
+    if unit.scale == "t0":
+        return continuum
+    in_t0, _ = _in_unit(spacings, replace(unit, analysis=unit.analysis.model_copy(update={"scale": "t0"})))
+    return replace(continuum, in_t0=in_t0 if in_t0.masses else None)
+
+
+def _in_unit(spacings: Sequence[Spacing], unit: Unit) -> tuple[Continuum, dict[State, Limit]]:
+    masses = tuple(mass for spacing in spacings for mass in spacing.masses(unit.analysis))
+    limits, notes = continuum_limits(spacings, unit)
+    return Continuum(tuple(spacings), unit, masses, tuple(limits.values()), notes=tuple(notes)), limits
 
 
 def spacing_of(report: Results) -> Spacing:
     """From the report of one beta."""
     runs = report._study.runs
     groups = {run.L: run.parameters.theory.group for run in runs}
-    rows = [(level.state, _row(level)) for level in report.levels if not level.superseded]
-    rows += [(0, row) for row in report.energies if row.method != STANDARD]
-    measured = [Measured(parse_sector(row.sector, groups[row.L]), state, row) for state, row in rows]
+    measured = [
+        Measured(parse_sector(one.sector, groups[one.L]), one.state, _row(one), one.couplings, one.pair)
+        for one in (*report.levels, *report.flux_pairs)
+        if not one.superseded
+    ]
+    others = [row for row in report.energies if row.method != STANDARD]
+    measured += [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
     parameters = runs[0].parameters
-    return analyse_spacing(report.beta, parameters.lattice.colours, measured, bool(parameters.wilson_beta))
+    return Spacing(
+        report.beta, parameters.lattice.colours, measured, bool(parameters.wilson_beta), report.flow
+    )
 
 
 def _row(level: Level) -> Energy:

@@ -7,40 +7,52 @@ from functools import cached_property
 
 from pyerrors import Obs
 
-from glueball._continuum.extrapolation import Extrapolated, Line, extrapolate
-from glueball._continuum.published import in_gev
-from glueball._continuum.spacing import ScaledMass, Spacing, State
-from glueball._display.marks import reasons
+from glueball._continuum.extrapolation import Curve, Extrapolated, extrapolate
+from glueball._continuum.following import follow
+from glueball._continuum.spacing import Irrep, ScaledMass, Spacing, State
+from glueball._continuum.units import Measurement, Unit
+from glueball._display.marks import mark_notes, marked, reasons
 from glueball._fits.decay import POOR_P_VALUE
+from glueball._fits.window import RESOLVED_SIGMAS
+from glueball._statistics.notation import rounded_up
 
-FEWEST_SPACINGS = 3
+_NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five"}
 
 
 @dataclass(frozen=True)
 class ContinuumValue:
-    """M/√σ at a = 0. The `Obs` has the `statistical` error; `error` is the total of the four parts.
+    """A mass at a = 0 in units of the `scale`. `scaled` has the `statistical` error; `error` is the total.
 
     `doubts` are reasons to distrust it that no error covers.
     """
 
     _limit: Extrapolated = field(repr=False)
+    _unit: Unit = field(repr=False)
     doubts: tuple[str, ...]
 
     @property
-    def over_sqrt_sigma(self) -> Obs:
-        return self._limit.full.obs
+    def scale(self) -> str:
+        return self._unit.scale
+
+    @property
+    def scaled(self) -> Obs:
+        return self._limit.full
+
+    @property
+    def over_sqrt_sigma(self) -> Obs | None:
+        return self.scaled if self.scale == "sqrt_sigma" else None
 
     @property
     def value(self) -> float:
-        return self._limit.full.value
+        return float(self.scaled.value)
 
     @property
     def statistical(self) -> float:
-        return self._limit.full.statistical
+        return float(self.scaled.dvalue)
 
     @property
     def window(self) -> float:
-        return self._limit.full.window
+        return self._limit.window
 
     @cached_property
     def dropping(self) -> float:
@@ -55,19 +67,19 @@ class ContinuumValue:
         return self._limit.error
 
     @property
-    def gev(self) -> tuple[float, float]:
-        """The mass and its total error, which holds that of r0√σ."""
-        return in_gev(self.value, self.error)
+    def gev(self) -> Measurement:
+        """The mass and its total error, which holds that of the scale in GeV."""
+        return self._unit.in_gev(self.value, self.error)
 
 
 @dataclass(frozen=True)
 class Limit(ContinuumValue):
-    """One state of one irrep, from a line through its `points`."""
+    """One state of one irrep, from a curve through its `points`."""
 
     sector: str
     state: int
     points: tuple[ScaledMass, ...] = field(repr=False)
-    _line: Line = field(repr=False)
+    _curve: Curve = field(repr=False)
 
     @property
     def label(self) -> str:
@@ -76,76 +88,108 @@ class Limit(ContinuumValue):
 
     @property
     def chi2_dof(self) -> float | None:
-        return self._line.chi2_dof
+        return self._curve.chi2_dof
 
     @property
-    def slope(self) -> Obs:
-        return self._line.slope.obs
+    def dof(self) -> int:
+        return self._curve.dof
+
+    @property
+    def p_value(self) -> float | None:
+        return self._curve.p_value
+
+    @property
+    def coefficients(self) -> dict[str, Obs]:
+        """By the fit's terms, such as "a^2"."""
+        return dict(zip(self._unit.analysis.terms, self._curve.coefficients[1:], strict=True))
+
+    @property
+    def slope(self) -> Obs | None:
+        return self.coefficients.get("a^2")
 
 
-def continuum_limits(spacings: Sequence[Spacing]) -> dict[State, Limit]:
-    limits = {}
-    for state, name in _names(spacings).items():
-        used = [spacing for spacing in spacings if state in spacing.points]
-        if len(used) < FEWEST_SPACINGS:
-            continue
-        points = tuple(spacing.points[state] for spacing in used)
-        line, limit = extrapolate(points)
-        doubts = [doubt for spacing in used for doubt in _doubts(spacing, state)]
-        if (line.p_value or 0) < POOR_P_VALUE:
-            doubts.insert(0, "a straight line fits poorly")
-        limits[state] = Limit(limit, tuple(doubts), name, state.number, points, line)
-    return limits
+def curve_name(unit: Unit) -> str:
+    terms = unit.analysis.terms
+    if terms == ("a^2",):
+        return f"a line in {unit.words.a2}"
+    return f"a fit with {' and '.join(terms)}" if terms else "a constant"
 
 
-def _doubts(spacing: Spacing, state: State) -> Iterator[str]:
+def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[State, Limit], list[str]]:
+    """With sentences on the lattices that the fits leave out, and on why a state has no limit."""
+    analysis, words = unit.analysis, unit.words
+    fewest = len(analysis.powers) + 2  # or nothing would test the curve
+    bare = [f"{spacing.beta:g}" for spacing in spacings if not spacing.ruler(analysis)]
+    if len(spacings) == len(bare) < 2 and "scale" not in analysis.model_fields_set:
+        return {}, []
+    notes = [f"There is no {words.noun} at beta = {', '.join(bare)}: it needs {words.needs}."] * bool(bare)
+    if (count := len(spacings) - len(bare)) < fewest:
+        having = len(spacings) if len(spacings) < fewest else f"{count} with a value of {words.energy}"
+        needs = f"{curve_name(unit)} and its error need at least {_NUMBERS[fewest]} lattice spacings"
+        return {}, [*notes, f"No continuum value: {needs}, and this report has {having}."]
+    left_out = [lattice for spacing in spacings for lattice in spacing.left_out(analysis)]
+    notes += [f"The continuum fit leaves out {lattice}." for lattice in left_out]
+    if not (names := _names(spacings)):
+        notes.append(
+            "No continuum value: it needs irreps at rest, such as those of spin 0 or 2, in [variational]."
+        )
+    few = (
+        f"there is an energy at under {_NUMBERS[fewest]} {'of the remaining ' * bool(left_out)}lattice "
+        "spacings, and an upper bound is not an energy"
+    )
+    limits, remarks = {}, defaultdict(list)
+    for irrep, name in names.items():
+        tracks = list(follow([one for spacing in spacings if (one := spacing.ladder(irrep, analysis))]))
+        # The first state without a limit speaks for those above it.
+        measured = [one for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
+        for number in range(max((one.state for one in measured), default=0) + 1):
+            points, end = tracks[number] if number < len(tracks) else ((), None)
+            if len(points) < fewest:
+                remarks[f"No continuum value from state {number} up", end or few].append(name)
+                break
+            if end:
+                remarks[f"The fit of state {number} has only the finer lattices", end].append(name)
+            limit = _limit(spacings, unit, name, number, points[::-1])
+            if limit.value > RESOLVED_SIGMAS * limit.error:
+                limits[State(*irrep, number)] = limit
+            else:
+                notes.append(_bound(limit))
+    return limits, notes + [f"{what} in {', '.join(own)}: {why}." for (what, why), own in remarks.items()]
+
+
+def _limit(
+    spacings: Sequence[Spacing], unit: Unit, name: str, number: int, points: tuple[ScaledMass, ...]
+) -> Limit:
+    curve, limit = extrapolate(points, unit.analysis.powers)
+    coarse = {spacing.beta for spacing in spacings if spacing.coarse}
+    doubts = [doubt for point in points for doubt in _doubts(point, point.beta in coarse)]
+    if (curve.p_value or 0) < POOR_P_VALUE:
+        doubts.insert(0, f"{curve_name(unit)} fits poorly")
+    return Limit(limit, unit, tuple(doubts), name, number, points, curve)
+
+
+def _doubts(point: ScaledMass, coarse: bool) -> Iterator[str]:
     """Each names its beta."""
-    beta = f"beta = {spacing.beta:g}"
-    for doubt in spacing.points[state].doubts:
+    beta = f"beta = {point.beta:g}"
+    for doubt in point.doubts:
         yield doubt if beta in reasons([doubt]) else f"at {beta}, {doubt}"
-    if spacing.coarse:
+    if coarse:
         yield f"{beta} is not past the crossover from strong coupling"
 
 
-def missing_limits(spacings: Sequence[Spacing]) -> Iterator[str]:
-    """Which lattices the fits leave out, and why a state has no limit, in sentences."""
-    names, scaled = _names(spacings), [spacing for spacing in spacings if spacing.tensions]
-    if len(spacings) < 2 and not scaled:
-        return
-    if len(spacings) > 1 and (bare := [f"{spacing.beta:g}" for spacing in spacings if not spacing.tensions]):
-        yield (
-            f"There is no string tension at beta = {', '.join(bare)}: it needs an energy for the flux loop "
-            "p=0,0,0 e=1,0,0, and a bound will not do."
-        )
-    if len(scaled) < FEWEST_SPACINGS:
-        having = (
-            f"{len(spacings)}" if len(spacings) < FEWEST_SPACINGS else f"{len(scaled)} with a string tension"
-        )
-        yield (
-            "No continuum value: a line in a^2 sigma and its error need at least three lattice spacings, "
-            f"and this report has {having}."
-        )
-        return
-    left_out = [lattice for spacing in spacings for lattice in spacing.left_out]
-    yield from (f"The continuum fit leaves out {lattice}." for lattice in left_out)
-    if not names:
-        yield "No continuum value: it needs irreps at rest, such as those of spin 0 or 2, in [variational]."
-    lacking, remaining = defaultdict(list), "of the remaining " if left_out else ""
-    for state, name in names.items():
-        if sum(state in spacing.points for spacing in spacings) < FEWEST_SPACINGS:
-            lacking[state.number].append(name)
-    for number, sectors in sorted(lacking.items()):
-        yield (
-            f"No continuum value for state {number} of {', '.join(sectors)}: there is an energy at under "
-            f"three {remaining}lattice spacings, and an upper bound is not an energy."
-        )
+def _bound(limit: Limit) -> str:
+    bound = float(rounded_up(max(limit.value, 0) + RESOLVED_SIGMAS * limit.error))
+    note = (
+        f"No continuum value for state {limit.state} of {limit.sector}: there is no signal, and "
+        f"{limit._unit.words.mass} < {marked(f'{bound:g}', limit.doubts)} at two errors."
+    )
+    return " ".join([note, *mark_notes(limit.doubts)])
 
 
-def _names(spacings: Sequence[Spacing]) -> dict[State, str]:
-    """One spelling for each irrep, with the irreps in the user's order and the states of each together."""
-    spellings: dict[tuple[str, ...], str] = {}
+def _names(spacings: Sequence[Spacing]) -> dict[Irrep, str]:
+    """One spelling for each irrep, in the user's order."""
+    names: dict[Irrep, str] = {}
     for spacing in spacings:
-        for state, name in spacing.names.items():
-            spellings.setdefault(state[:2], name)
-    states = sorted({state for spacing in spacings for state in spacing.names})
-    return {state: name for irrep, name in spellings.items() for state in states if state[:2] == irrep}
+        for irrep, measured in spacing.irreps.items():
+            names.setdefault(irrep, measured[0].row.sector)
+    return names

@@ -1,43 +1,60 @@
-"""What the lattices at one beta give: string tensions, masses in their units, and points for the fits."""
+"""What the lattices at one beta give: the spacing in each scale, masses in its units, and levels to fit."""
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 from pyerrors import Obs
 
-from glueball._continuum.estimate import Estimate, derived
-from glueball._continuum.tension import (
-    STANDARD,
-    StringTension,
-    is_loop_at_rest,
-    string_tensions,
-    window_shift,
-)
+from glueball._continuum.tension import STANDARD, StringTension, is_loop_at_rest, string_tensions
 from glueball._fits.box import holds_glueball, is_too_coarse, shortest_confined
+from glueball._fits.scale import lattice_scale
+from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy
+from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.doubts import Doubtful
+from glueball._statistics.linear import analysed
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 
-
-class Measured(NamedTuple):
-    sector: Sector
-    state: int
-    row: Energy
+Irrep = tuple[str, str]  # its name, then P and C, or P alone where the group has no C
 
 
 class State(NamedTuple):
-    """A level of an irrep at rest. `signs` are P and C, or P alone where the group has no C."""
+    """A level of an irrep at rest."""
 
     irrep: str
     signs: str
     number: int
 
 
+class Measured(NamedTuple):
+    """`couplings` and `pair` are those of a level of the standard method."""
+
+    sector: Sector
+    state: int
+    row: Energy
+    couplings: Mapping[str, float] = MappingProxyType({})
+    pair: bool = False
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """The lattice spacing in units of a scale: a√σ, a/r0 or a/√t0. A formula has no `source`."""
+
+    scale: str
+    spacing: Obs | float
+    systematic: float | None = 0.0
+    source: StringTension | FlowResult | None = None
+
+
 @dataclass(frozen=True)
 class ScaledMass(Doubtful):
-    """M/√σ on one lattice. The error of `over_sqrt_sigma` leaves out the `systematic` one."""
+    """A mass on one lattice, in units of `scale`. The error of `scaled` leaves out the `systematic` one."""
 
     beta: float
     L: int
@@ -45,88 +62,155 @@ class ScaledMass(Doubtful):
     sector: str
     method: str
     state: int
-    over_sqrt_sigma: Obs
+    scaled: Obs
     systematic: float | None
-    tension: StringTension
-    _estimate: Estimate = field(repr=False)
+    _window: float = field(repr=False)  # as much of `systematic` as is known
+    _ruler: Ruler = field(repr=False)
+
+    @property
+    def scale(self) -> str:
+        return self._ruler.scale
+
+    @property
+    def a2(self) -> float:
+        """a² in units of the scale."""
+        return float(self._ruler.spacing) ** 2
+
+    @property
+    def tension(self) -> StringTension | None:
+        return self._ruler.source if isinstance(self._ruler.source, StringTension) else None
+
+    @property
+    def over_sqrt_sigma(self) -> Obs | None:
+        return self.scaled if self.tension else None
+
+
+class Rung(NamedTuple):
+    mass: ScaledMass
+    couplings: Mapping[str, float]
+    pair: bool
+
+
+class Ladder(NamedTuple):
+    """The energies of one irrep on one lattice, rising, with the pairs of flux loops among them."""
+
+    beta: float
+    spacing: float
+    rungs: tuple[Rung, ...]
+
+    @property
+    def highest(self) -> int:
+        return max((rung.mass.state for rung in self.rungs if not rung.pair), default=-1)
+
+    def above_pair(self, place: int) -> bool:
+        return any(rung.pair for rung in self.rungs[:place])
 
 
 @dataclass(frozen=True)
 class Spacing:
-    """`names` has the user's spelling of each measured state, and `points` those that a fit can use.
-
-    `left_out` names each lattice that a fit cannot use, and why.
-    """
+    """All that was `measured` at one beta. Only for Wilson's action does beta say which boxes are fit."""
 
     beta: float
     colours: int
-    tensions: tuple[StringTension, ...]
-    masses: tuple[ScaledMass, ...]
-    names: dict[State, str]
-    points: dict[State, ScaledMass]
-    left_out: tuple[str, ...]
-    coarse: bool
+    measured: Sequence[Measured]
+    wilson: bool = True
+    flows: Sequence[FlowResult] = ()
+
+    @cached_property
+    def tensions(self) -> tuple[StringTension, ...]:
+        loops = (one.row for one in self.measured if one.state == 0 and is_loop_at_rest(one.sector))
+        return tuple(string_tensions(self.beta, loops))
+
+    @cached_property
+    def irreps(self) -> dict[Irrep, list[Measured]]:
+        found = defaultdict(list)
+        for one in self.measured:
+            if irrep := _irrep(one, self.colours):
+                found[irrep].append(one)
+        return dict(found)
+
+    @property
+    def coarse(self) -> bool:
+        return self.wilson and is_too_coarse(self.beta, self.colours)
+
+    def ruler(self, analysis: Analysis) -> Ruler | None:
+        """From the largest lattice, among those that a fit may use if there are any."""
+
+        def merit(ruler: Ruler) -> tuple[bool, int, int] | tuple[()]:
+            source = ruler.source
+            return (not self._fault(source, analysis), source.L, source.T) if source else ()
+
+        return max((one for one in self._rulers() if one.scale == analysis.scale), key=merit, default=None)
+
+    def masses(self, analysis: Analysis) -> list[ScaledMass]:
+        ruler = self.ruler(analysis)
+        return [
+            self._scaled(one, ruler)
+            for one in self.measured
+            if ruler and one.row.mass is not None and not (one.pair or one.sector.has_flux)
+        ]
+
+    def ladder(self, irrep: Irrep, analysis: Analysis) -> Ladder | None:
+        """From the largest L that a fit may use, and there from the longest T that has an energy."""
+        usable = [one for one in self.irreps.get(irrep, ()) if not self._fault(one.row, analysis)]
+        if not usable or not (ruler := self.ruler(analysis)) or self._fault(ruler.source, analysis):
+            return None
+        best = max((one.row for one in usable), key=lambda row: (row.L, row.mass is not None, row.T))
+        rungs = [
+            Rung(self._scaled(one, ruler), one.couplings, one.pair)
+            for one in usable
+            if (one.row.L, one.row.T) == (best.L, best.T) and one.row.mass is not None
+        ]
+        rungs.sort(key=lambda rung: rung.mass.scaled.value)
+        return Ladder(self.beta, float(ruler.spacing), tuple(rungs)) if rungs else None
+
+    def left_out(self, analysis: Analysis) -> list[str]:
+        """Each lattice that a fit may not use, and why."""
+        if not (ruler := self.ruler(analysis)):
+            return []
+        lattices = [*(one.row for own in self.irreps.values() for one in own), ruler.source]
+        return list(dict.fromkeys(filter(None, (self._fault(lattice, analysis) for lattice in lattices))))
+
+    def _rulers(self) -> Iterator[Ruler]:
+        for tension in self.tensions:
+            yield Ruler("sqrt_sigma", tension.sqrt_sigma, tension.systematic, tension)
+        if self.wilson and (formula := lattice_scale(self.beta, self.colours)):
+            yield Ruler("r0", formula.a_over_r0)
+        for flow in self.flows:
+            if flow.t0 is not None:
+                yield Ruler("t0", flow.t0**-0.5, source=flow)
+
+    def _fault(self, lattice: Energy | StringTension | FlowResult | None, analysis: Analysis) -> str | None:
+        if lattice is None:
+            return None
+        L, T = lattice.L, lattice.T
+        place = f"beta = {self.beta:g}, L = {L}, T = {T}"
+        if analysis.leaves_out(self.beta, L, T):
+            return f"{place}, as asked"
+        if not self.wilson or holds_glueball(self.beta, L, T, self.colours):
+            return None
+        confined = shortest_confined(self.beta, self.colours)
+        hot = " and ".join(axis for axis, extent in (("space", L), ("time", T)) if extent < confined)
+        return f"{place}, which is {f'deconfined in {hot}' if hot else 'too small to hold a glueball'}"
+
+    def _scaled(self, measured: Measured, ruler: Ruler) -> ScaledMass:
+        row = measured.row
+        assert row.mass is not None
+        scaled = analysed(row.mass / ruler.spacing)
+        # Either bias may have either sign, so they are not allowed to cancel.
+        window = math.hypot(row.mass_systematic or 0, scaled.value * (ruler.systematic or 0))
+        window /= float(ruler.spacing)
+        known = row.systematic is not None and ruler.systematic is not None
+        doubts = tuple(dict.fromkeys([*row.doubts, *(ruler.source.doubts if ruler.source else ())]))
+        place = self.beta, row.L, row.T, row.sector, row.method, measured.state
+        return ScaledMass(*place, scaled, window if known else None, window, ruler, doubts=doubts)
 
 
-def analyse_spacing(beta: float, colours: int, measured: Sequence[Measured], wilson: bool = True) -> Spacing:
-    """Of the lattices that hold a glueball, the largest gives the string tension, and each irrep's point.
-
-    Only for Wilson's action does beta say which those are.
-    """
-
-    def fault(lattice: Energy | StringTension) -> str | None:
-        return _fault(beta, lattice.L, lattice.T, colours) if wilson else None
-
-    loops = (row for sector, state, row in measured if state == 0 and is_loop_at_rest(sector))
-    tensions = string_tensions(beta, loops)
-    unit = max(tensions, key=lambda tension: (not fault(tension), tension.L), default=None)
-    states = [_state(one, colours) for one in measured]
-    largest: dict[tuple[str, ...], int] = {}
-    for state, one in zip(states, measured, strict=True):
-        if state and not fault(one.row):
-            largest[state[:2]] = max(one.row.L, largest.get(state[:2], 0))
-    masses: list[ScaledMass] = []
-    points: dict[State, ScaledMass] = {}
-    for state, one in zip(states, measured, strict=True):
-        if not unit or one.sector.has_flux or one.row.mass is None:
-            continue
-        masses.append(mass := _scaled(one, unit))
-        if not state or fault(one.row) or fault(unit):
-            continue
-        if largest[state[:2]] == mass.L and points.get(state, mass).T <= mass.T:
-            points[state] = mass
-    names = {state: one.row.sector for state, one in zip(states, measured, strict=True) if state}
-    lattices = [one.row for state, one in zip(states, measured, strict=True) if state]
-    left_out = tuple(dict.fromkeys(filter(None, [*map(fault, lattices), fault(unit)]))) if unit else ()
-    coarse = wilson and is_too_coarse(beta, colours)
-    return Spacing(beta, colours, tuple(tensions), tuple(masses), names, points, left_out, coarse)
-
-
-def _fault(beta: float, L: int, T: int, colours: int) -> str | None:
-    if holds_glueball(beta, L, T, colours):
-        return None
-    confined = shortest_confined(beta, colours)
-    hot = " and ".join(axis for axis, extent in (("space", L), ("time", T)) if extent < confined)
-    why = f"deconfined in {hot}" if hot else "too small to hold a glueball"
-    return f"beta = {beta:g}, L = {L}, T = {T}, which is {why}"
-
-
-def _state(measured: Measured, colours: int) -> State | None:
+def _irrep(measured: Measured, colours: int) -> Irrep | None:
     channel = measured.sector.lone_channel
     if measured.row.method != STANDARD or not channel or not channel.irrep:
         return None
     signs = (channel.P,) if colours == 2 else (channel.P, channel.C)
     if channel.p != ZERO or channel.e != ZERO or None in signs:
         return None
-    return State(channel.irrep, "".join("+" if sign == 1 else "-" for sign in signs), measured.state)
-
-
-def _scaled(measured: Measured, tension: StringTension) -> ScaledMass:
-    _, state, row = measured
-    assert row.mass is not None
-    place = tension.beta, row.L, row.T, row.sector, row.method, state
-    mass, unit = Estimate(row.mass, {place: window_shift(row, row.mass_systematic)}), tension._estimate
-    ratio = derived(mass.obs / unit.obs, [1 / unit.value, -mass.value / unit.value**2], [mass, unit])
-    known = row.systematic is not None and tension.systematic is not None
-    doubts = tuple(dict.fromkeys([*row.doubts, *tension.doubts]))
-    return ScaledMass(*place, ratio.obs, ratio.window if known else None, tension, ratio, doubts=doubts)
+    return channel.irrep, "".join("+" if sign == 1 else "-" for sign in signs)

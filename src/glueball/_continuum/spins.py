@@ -161,4 +161,4 @@ class _Multiplets:
         weights = [partner.error**-2 for partner in partners]
         mean = mixed_limits([weight / sum(weights) for weight in weights], [p._limit for p in partners])
         doubts = tuple(dict.fromkeys(doubt for partner in partners for doubt in partner.doubts))
-        return Glueball(mean, doubts, spin, members[0].signs, number, partners, reason)
+        return Glueball(mean, partners[0]._unit, doubts, spin, members[0].signs, number, partners, reason)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from pyerrors import Obs
 
-from glueball._continuum.estimate import Estimate, derived
 from glueball._interface.reporter import Energy
 from glueball._statistics.doubts import Doubtful
+from glueball._statistics.linear import analysed
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 
@@ -30,7 +30,6 @@ class StringTension(Doubtful):
     energy: Obs
     sqrt_sigma: Obs
     systematic: float | None
-    _estimate: Estimate = field(repr=False)
 
     @property
     def length(self) -> float:
@@ -56,11 +55,6 @@ def string_tensions(beta: float, loops: Iterable[Energy]) -> list[StringTension]
     return [_tension(beta, best[L]) for L in sorted(best)]
 
 
-def window_shift(row: Energy, systematic: float | None) -> float:
-    """Heavier states raise an energy from a correlator, and lower one from a sum over states."""
-    return (systematic or 0.0) * (-1 if row.method == STANDARD else 1)
-
-
 def _merit(row: Energy) -> tuple[bool, bool, int, float]:
     assert row.energy is not None
     return row.method == STANDARD, row.method == "ratio", row.T, -row.energy.dvalue
@@ -68,14 +62,13 @@ def _merit(row: Energy) -> tuple[bool, bool, int, float]:
 
 def _tension(beta: float, row: Energy) -> StringTension:
     assert row.energy is not None
-    energy = Estimate(row.energy, {(beta, row.L, "flux loop"): window_shift(row, row.systematic)})
     root = np.sqrt((math.pi / 3) ** 2 + (row.L * row.energy) ** 2)
-    sqrt_sigma = np.sqrt(math.pi / 3 + root) / row.L
-    estimate = derived(sqrt_sigma, [energy.value / (2 * root.value * sqrt_sigma.value)], [energy])
-    systematic = None if row.systematic is None else abs(estimate.common_shift)
+    sqrt_sigma = analysed(np.sqrt(math.pi / 3 + root) / row.L)
+    slope = float(row.energy.value / (2 * root.value * sqrt_sigma.value))
+    systematic = None if row.systematic is None else slope * row.systematic
     place = beta, row.L, row.T, row.sector, row.method
-    doubts = *_doubts(beta, row, row.L * estimate.value), *row.doubts
-    return StringTension(*place, row.energy, estimate.obs, systematic, estimate, doubts=doubts)
+    doubts = *_doubts(beta, row, row.L * sqrt_sigma.value), *row.doubts
+    return StringTension(*place, row.energy, sqrt_sigma, systematic, doubts=doubts)
 
 
 def _doubts(beta: float, row: Energy, length: float) -> list[str]:

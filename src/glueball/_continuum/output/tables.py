@@ -1,7 +1,8 @@
 """String tensions, masses in their units, and the continuum, as tables."""
 
 from glueball._continuum.analysis import Continuum
-from glueball._continuum.published import SPECTRA, credit, describe_gev
+from glueball._continuum.limits import curve_name
+from glueball._continuum.published import credit
 from glueball._continuum.spins import Glueball
 from glueball._display.marks import with_marks
 from glueball._display.table import Table
@@ -10,10 +11,11 @@ from glueball._statistics.notation import show, with_error, with_systematic
 
 _TOTAL = (
     "( ) holds the total error: the statistical error and the systematic ones in quadrature. These are "
-    "from the fit windows, from dropping the coarsest lattice, and from a curvature of natural size."
+    "from the fit windows, from dropping the coarsest lattice, and from a further term of natural size. "
+    "chi2/dof takes the statistical errors alone."
 )
 _VOLUME = "No error covers the finite volume."
-_MATH = {
+MATH = {
     "beta": r"$\beta$",
     "a sqrt(sigma)": r"$a\sqrt{\sigma}$",
     "L sqrt(sigma)": r"$L\sqrt{\sigma}$",
@@ -21,6 +23,16 @@ _MATH = {
     "r0 sqrt(sigma)": r"$r_0\sqrt{\sigma}$",
     "sqrt(sigma)": r"$\sqrt{\sigma}$",
     "a^2 sigma": r"$a^2\sigma$",
+    "M r0": "$Mr_0$",
+    "a^2/r0^2": "$a^2/r_0^2$",
+    "1/r0": "$1/r_0$",
+    "M sqrt(t0)": r"$M\sqrt{t_0}$",
+    "a^2/t0": "$a^2/t_0$",
+    "r0/sqrt(t0)": r"$r_0/\sqrt{t_0}$",
+    "1/sqrt(t0)": r"$1/\sqrt{t_0}$",
+    "sqrt(t0)": r"$\sqrt{t_0}$",
+    "t0": "$t_0$",
+    **{f"a^{power}": f"$a^{power}$" for power in (2, 4, 6)},
     "E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))": r"$E = \sigma L\sqrt{1 - 2\pi/(3\sigma L^2)}$",
     "sigma": r"$\sigma$",
     "r0": "$r_0$",
@@ -32,7 +44,7 @@ _MATH = {
 
 def formulae(continuum: Continuum) -> dict[str, str]:
     """LaTeX for the words of these tables."""
-    return _MATH | {one.jpc: f"${one.spin}^{{{one.signs}}}$" for one in continuum.glueballs if one.jpc}
+    return MATH | {one.jpc: f"${one.spin}^{{{one.signs}}}$" for one in continuum.glueballs if one.jpc}
 
 
 def named_tables(continuum: Continuum) -> dict[str, Table]:
@@ -43,14 +55,17 @@ def named_tables(continuum: Continuum) -> dict[str, Table]:
         "continuum": _limits(continuum),
         "spins": _spins(continuum),
     }
+    if in_t0 := continuum.in_t0:
+        tables |= {"scaled_masses_t0": _masses(in_t0), "continuum_t0": _limits(in_t0)}
     return {name: table for name, table in tables.items() if table.rows}
 
 
 def continuum_tables(continuum: Continuum) -> list[Table]:
     tables = list(named_tables(continuum).values())
     # At one beta, the notes of the summary say why there is no limit.
-    if len(continuum.spacings) > 1 and not continuum.limits:
-        tables.append(Table("Continuum limit", notes=continuum.notes))
+    for own in filter(None, [continuum, continuum.in_t0]):
+        if len(own.spacings) > 1 and not own.limits:
+            tables.append(Table(f"Continuum limit of {own.unit.words.mass}", notes=own.notes))
     return tables
 
 
@@ -83,15 +98,16 @@ def _masses(continuum: Continuum) -> Table:
     rows = [
         [
             *(one.sector, str(one.state), one.method, f"{one.beta:g}", str(one.L), str(one.T)),
-            with_systematic(one.over_sqrt_sigma, one.systematic),
+            with_systematic(one.scaled, one.systematic),
         ]
         for one in masses
     ]
     notes = [SYSTEMATIC] * any(one.systematic is not None for one in continuum.masses)
-    if any(one.L != one.tension.L for one in continuum.masses):
-        notes.append("sigma is from the largest L that gives one at each beta.")
-    headings = ["sector", "state", "method", "beta", "L", "T", "M/sqrt(sigma)"]
-    table = Table("Masses over sqrt(sigma) on each lattice", headings, rows, notes)
+    words = continuum.unit.words
+    if any(one._ruler.source and one._ruler.source.L != one.L for one in masses):
+        notes.append(f"{words.energy} is from the largest L that gives one at each beta.")
+    headings = ["sector", "state", "method", "beta", "L", "T", words.mass]
+    table = Table(f"Masses on each lattice, as {words.mass}", headings, rows, notes)
     return with_marks(table, [one.doubts for one in masses])
 
 
@@ -105,8 +121,18 @@ def _limits(continuum: Continuum) -> Table:
         for one in continuum.limits
     ]
     table = Table(
-        f"Continuum limit of SU({continuum.colours}), linear in a^2 sigma",
-        ["sector", "state", "M/sqrt(sigma)", "stat.", "window", "drop", "curv.", "chi2/dof", "points"],
+        f"Continuum limit of SU({continuum.colours}), by {curve_name(continuum.unit)}",
+        [
+            "sector",
+            "state",
+            continuum.unit.words.mass,
+            "stat.",
+            "window",
+            "drop",
+            "curv.",
+            "chi2/dof",
+            "points",
+        ],
         rows,
         [_TOTAL, _VOLUME, *continuum.notes],
     )
@@ -114,9 +140,9 @@ def _limits(continuum: Continuum) -> Table:
 
 
 def _spins(continuum: Continuum) -> Table:
-    rows = []
+    unit, rows = continuum.unit, []
     for one in continuum.glueballs:
-        published = SPECTRA[continuum.colours].get((one.jpc or "", one.state))
+        published = unit.published.get((one.jpc or "", one.state))
         rows.append(
             [
                 *(spin_label(one), str(one.state), partner_names(one), with_error(one.value, one.error)),
@@ -131,16 +157,18 @@ def _spins(continuum: Continuum) -> Table:
     notes = [
         "( ) holds the total error. Each * marks one excitation within an irrep.",
         *(f"The spin of {'; '.join(names)} {reason}." for reason, names in reasons.items()),
-        describe_gev(continuum.colours),
-        f"The published M/sqrt(sigma) are from {credit(continuum.colours)}.",
+        unit.gev_note,
     ]
+    if unit.published:
+        converted = f", and are converted with {ratios}" if (ratios := unit.ratios_to("sqrt_sigma")) else ""
+        notes.append(f"The published M/sqrt(sigma) are from {credit(unit.colours)}{converted}.")
     headings = [
-        "J^P" if continuum.colours == 2 else "J^PC",
+        "J^P" if unit.colours == 2 else "J^PC",
         "state",
         "sector",
-        "M/sqrt(sigma)",
+        unit.words.mass,
         "GeV",
         "published",
     ]
     table = Table(f"Glueballs of SU({continuum.colours}) in the continuum", headings, rows, notes)
-    return with_marks(table, [one.doubts for one in continuum.glueballs], ["M/sqrt(sigma)", "GeV"])
+    return with_marks(table, [one.doubts for one in continuum.glueballs], [unit.words.mass, "GeV"])
