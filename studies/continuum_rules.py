@@ -1,116 +1,67 @@
-"""Rules for the error of a continuum limit, tried on synthetic scans whose limit is known.
+"""Rules for the error of a continuum limit, tried on synthetic scans whose limit is 1.
 
-Each correlator is a state and one heavier one, with Gaussian noise. Its energy is the effective one where
-that stops falling or grows noisy, and its window error the sum of the falls that remain. The rule of choice
-has the smallest error among those that hold the truth within two errors in 93% of the scans of every kind.
-The curvature error is left out of that choice, and only the rows "+ curvature" add it, to "beyond noise".
+Each mass has a statistical error that is estimated from 20 chains. All masses of a scan share one Gaussian
+bias, whose size goes as a power of a and is known to 35% on each lattice.
 """
 
 import itertools
-import math
 import sys
 
 import numpy as np
+from scipy import stats
 
-SPACINGS = np.array([0.40, 0.317, 0.261, 0.22, 0.195])  # a√σ
-BOX = 4.0  # L√σ
-TIMES = np.arange(6)
-WEIGHTS = {"statistical": 0.0, "both": 1.0}
-CORRELATIONS = (0.0, 2 / math.pi, 1.0)
-DROPPING = ("none", "beyond noise", "whole", "+ curvature")
+from glueball._continuum.extrapolation import common_bias, curvature, solution, welch_p_value
 
-
-def measured(energy, spacing, impurity, noise, rng):
-    """The quoted energy with its statistical and window errors, or None for an upper bound."""
-    share, gap = impurity * rng.uniform(0.5, 1.5), spacing * rng.uniform(3, 8)
-    exact = np.exp(-energy * TIMES) * (1 - share + share * np.exp(-gap * TIMES))
-    mixing = noise * np.linalg.cholesky(np.exp(-energy * abs(TIMES[:, None] - TIMES)))
-    correlator = exact + mixing @ rng.standard_normal(len(TIMES))
-    ratios = correlator[1:] / correlator[:-1]
-    changes = (mixing[1:] - ratios[:, None] * mixing[:-1]) / correlator[:-1, None]
-    errors, quoted = np.linalg.norm(changes, axis=1), None
-    remaining = min(1 / math.expm1(2.4 * spacing), 2)  # the next level lies 2.4√σ higher
-    for t in range(1, len(ratios)):
-        if not (2 * errors[t] < ratios[t] < 1):
-            break
-        before, now = -np.log(ratios[t - 1 : t + 1])
-        if errors[t] / ratios[t - 1] > (1 / 3 if t == 1 else 0.025 * before):
-            break
-        fall_error = np.linalg.norm(changes[t] / ratios[t] - changes[t - 1] / ratios[t - 1])
-        quoted = now, errors[t] / ratios[t], remaining * math.hypot(before - now, fall_error)
-        if abs(before - now) < 2 * fall_error:
-            break
-    return quoted
+CHAINS, LINE = 20, (0, 1)
+SPACINGS = ([0.315, 0.26, 0.218, 0.194], [0.40, 0.315, 0.26, 0.218, 0.194])  # a√σ
+ERRORS = (0.003, 0.015)
+BIASES = (0.5, 1.5)  # over the statistical error
+# In 1 + c·x + c′·x², the standard deviation of c′.
+CURVES = {"none": lambda c: 0, "c^2": lambda c: c**2, "3": lambda c: 3}
 
 
-def scan(limit, curvature, impurity, noise, rng):
-    """Rows of x, y and y's statistical error, window error from the mass, and that from the tension."""
-    rows, slope = [], rng.uniform(-2, 1)
-    for s in SPACINGS[: rng.integers(4, 6)] if rng.random() < 0.5 else SPACINGS[[0, 2, 3, 4]]:
-        L, own_noise = BOX / s, noise * 0.26 / s  # fine lattices cost more
-        mass = measured(s * limit * (1 + slope * s**2 + curvature * s**4), s, impurity, own_noise, rng)
-        loop = measured(s * math.sqrt(BOX**2 - 2 * math.pi / 3), s, impurity / 2, own_noise / 2, rng)
-        if mass and loop:
-            root = math.hypot(math.pi / 3, loop[0] * L)
-            x = (math.pi / 3 + root) / L**2
-            y = mass[0] / math.sqrt(x)
-            pull = -y * (1 + 2 * x * slope * limit / y) * loop[0] / (2 * root * x)
-            rows.append(
-                (
-                    x,
-                    y,
-                    math.hypot(y / mass[0] * mass[1], pull * loop[1]),
-                    y / mass[0] * mass[2],
-                    pull * loop[2],
-                )
-            )
-    return np.array(rows).T if len(rows) >= 3 else None
+def scan(spacings, error, bias, curve, rng):
+    """The miss in units of each rule's error, then χ²/dof with its plain and its reported p-value."""
+    a = np.array(spacings)
+    x, c, noise = a**2, rng.uniform(-2.5, 1), error * rng.uniform(0.7, 1.4, len(a))
+    biases = bias * error * (a / 0.25) ** rng.uniform(-1.5, 1.5)
+    y = 1 + c * x + rng.normal(0, CURVES[curve](c)) * x**2 + rng.normal() * biases + rng.normal(0, noise)
+    errors = noise * np.sqrt(rng.chisquare(CHAINS - 1, len(a)) / (CHAINS - 1))
+    quoted = biases * rng.lognormal(-(0.35**2), 0.35, len(a))
 
-
-def errors(points, weighting, correlation):
-    """The limit, and its total error by each rule of dropping."""
-    x, y, statistical, *windows = points
-    windows = np.array(windows)
-
-    def window_variance(falls, axis=None):
-        return correlation * falls.sum(axis) ** 2 + (1 - correlation) * (falls**2).sum(axis)
-
-    def variance(c):
-        return np.sum((c * statistical) ** 2) + window_variance(c * windows)
-
-    scale = (statistical**2 + weighting * window_variance(windows, 0)) ** -0.5
-    (full, slope), (fine, _) = (np.linalg.pinv(np.c_[w, w * x]) * w for w in (scale, scale * (x < x.max())))
-    shift = ((fine - full) @ y) ** 2
-    beyond = max(0, shift - variance(fine - full))
-    curvature = (slope @ y) ** 2 / max(full @ y, y.mean()) * full @ x**2
-    return full @ y, np.sqrt(variance(full) + np.array([0, beyond, shift, beyond + curvature**2]))
+    rows = solution(x, errors, LINE)
+    change = np.append(0, solution(x[1:], errors[1:], LINE)[0]) - rows[0]
+    statistical, window = np.linalg.norm(rows[0] * errors), common_bias(rows[0], errors, quoted)
+    dropping = np.sqrt(max(0, (change @ y) ** 2 - np.sum((change * errors) ** 2)))
+    bend = curvature(x, y, errors, LINE)
+    rules = {
+        "as reported": (window, dropping, bend),
+        "without dropping": (window, bend),
+        "without curvature": (window, dropping),
+        "without either": (window,),
+        "window carried to a = 0, with no floor": (rows[0] @ quoted, dropping, bend),
+        "window as the mean alone": (np.average(quoted, weights=errors**-2), dropping, bend),
+    }
+    misses = {name: abs(rows[0] @ y - 1) / np.linalg.norm([statistical, *own]) for name, own in rules.items()}
+    residual, dof = np.eye(len(a)) - x[:, None] ** LINE @ rows, len(a) - 2
+    chi2, blur = np.sum((residual @ y / errors) ** 2), np.sum(np.diag(residual) ** 2) / CHAINS
+    return misses, (chi2 / dof, stats.chi2.sf(chi2, dof), welch_p_value(chi2, dof, blur))
 
 
 def main(count):
     rng = np.random.default_rng(1)
-    # M/√σ, the size of the a⁴ term, the heavier state's share of C(0), and the noise of C(t)/C(0).
-    kinds = list(itertools.product((3.4, 4.9), (0, 2), (0.03, 0.12), (0.001, 0.004)))
-    rules = list(itertools.product(WEIGHTS, CORRELATIONS))
-    covered, size = np.zeros((2, len(rules), len(kinds), len(DROPPING)))
-    for k, (limit, curvature, *quality) in enumerate(kinds):
-        scans = [scan(limit, curvature * rng.standard_normal(), *quality, rng) for _ in range(count)]
-        for r, (weighting, correlation) in enumerate(rules):
-            fits = [errors(one, WEIGHTS[weighting], correlation) for one in scans if one is not None]
-            misses, totals = (
-                np.array([abs(fit[0] - limit) for fit in fits]),
-                np.array([fit[1] for fit in fits]),
-            )
-            covered[r, k], size[r, k] = np.mean(misses[:, None] < 2 * totals, 0), np.median(totals, 0) / limit
-    print("weights      correlation  dropping      within two errors: mean, worst kind   error")
-    for (r, (weighting, correlation)), (d, dropping) in itertools.product(
-        enumerate(rules), enumerate(DROPPING)
-    ):
-        own = covered[r, :, d]
-        print(
-            f"{weighting:12} {correlation:11.2f}  {dropping:13} {own.mean():6.1%} {own.min():6.1%} "
-            f"{kinds[own.argmin()]!s:24} {size[r, :, d].mean():.2%}"
-        )
+    kinds = list(itertools.product(SPACINGS, ERRORS, BIASES))
+    found = {curve: [scan(*kind, curve, rng) for kind in kinds for _ in range(count)] for curve in CURVES}
+    print(f"{'within one error, beyond three; for c′ of':42}", *(f"{curve:>12}" for curve in CURVES))
+    for rule in found["none"][0][0]:
+        misses = [np.array([own[rule] for own, _ in scans]) for scans in found.values()]
+        print(f"{rule:42}", *(f"{np.mean(own < 1):6.0%}{np.mean(own > 3):6.1%}" for own in misses))
+    chi2, plain, reported = np.transpose([quality for _, quality in found["none"]])
+    print(
+        f"On a straight line, chi2/dof is {chi2.mean():.2f} on average. The p-value is below 0.01 in "
+        f"{np.mean(reported < 0.01):.1%} of the scans, and that of plain chi2 in {np.mean(plain < 0.01):.1%}."
+    )
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 600)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 500)

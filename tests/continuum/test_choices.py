@@ -29,7 +29,7 @@ def spacings(synthetic):
     return found
 
 
-def test_a_quartic_term_is_recovered_and_needs_four_lattices(spacings):
+def test_a_quartic_term_is_recovered(spacings):
     choice = Analysis(terms=["a^2", "a^4"])
     whole = analyse_continuum(spacings, choice)
     (limit,), (entry,) = whole.limits, continuum_json(whole)["continuum"]
@@ -37,8 +37,19 @@ def test_a_quartic_term_is_recovered_and_needs_four_lattices(spacings):
     assert (entry["terms"][1]["term"], entry["terms"][1]["value"]) == ("a^4", pytest.approx(8))
     assert limit.curvature < 0.2 * analyse_continuum(spacings).limits[0].curvature
     assert "a^2 and a^4" in named_tables(whole)["continuum"].title
-    three = analyse_continuum(spacings[1:], choice)
-    assert not three.limits and "at least four lattice spacings, and this report has 3" in three.notes[0]
+    two = analyse_continuum(spacings[2:], choice)
+    assert not two.limits and "at least four lattice spacings, and this report has 2" in two.notes[0]
+
+
+def test_choices_that_leave_no_point_to_spare_give_a_limit_in_doubt(spacings):
+    whole = analyse_continuum(spacings, Analysis(terms=["a^2", "a^4"], without=[5.7]))
+    (limit,), (entry,) = whole.limits, continuum_json(whole)["continuum"]
+    assert limit.value == pytest.approx(4) and "nothing tests it" in whole.glueballs[0].doubts[0]
+    assert entry["chi2_dof"] is entry["p_value"] is entry["without_coarsest"] is None
+    assert named_tables(whole)["continuum"].rows[0][-2:] == ["-", "3"]
+    assert "nothing tests it" in " ".join(
+        panels(list(continuum_plots(whole))).axes[1].texts[0].get_text().split()
+    )
 
 
 def test_a_constant_has_the_slope_that_it_ignores_as_an_error(synthetic):

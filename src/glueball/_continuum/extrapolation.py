@@ -28,7 +28,7 @@ class Curve(Quality):
 
     @property
     def p_value(self) -> float | None:
-        return welch_p_value(self.chi2, self.dof, self.blur) if self.blur else super().p_value
+        return welch_p_value(self.chi2, self.dof, self.blur) if self.blur and self.dof else super().p_value
 
     def at(self, x: float) -> Obs:
         return combine(x ** np.array(self.orders, float), self.coefficients)
@@ -42,13 +42,15 @@ class Extrapolated:
     """
 
     full: Obs
-    finer: Obs
+    finer: Obs | None
     window: float
     curvature: float
 
     @property
     def dropping(self) -> float:
         """The shift between them, less the part that noise explains."""
+        if self.finer is None:
+            return 0.0
         shift = analysed(self.finer - self.full)
         return math.sqrt(max(0.0, shift.value**2 - shift.dvalue**2))
 
@@ -59,17 +61,17 @@ class Extrapolated:
 
 def mixed_limits(coefficients: Sequence[float], limits: Sequence[Extrapolated]) -> Extrapolated:
     """Their linear combination, in which biases neither average away nor cancel."""
-    weights = np.array(coefficients, float)
+    weights, finer = np.array(coefficients, float), [limit.finer for limit in limits]
     return Extrapolated(
         combine(weights, [limit.full for limit in limits]),
-        combine(weights, [limit.finer for limit in limits]),
+        None if any(one is None for one in finer) else combine(weights, finer),
         float(abs(weights) @ [limit.window for limit in limits]),
         float(abs(weights) @ [limit.curvature for limit in limits]),
     )
 
 
 def extrapolate(points: Sequence[ScaledMass], powers: Sequence[int]) -> tuple[Curve, Extrapolated]:
-    """With a constant and these even powers of a. It needs one point more than it has parameters."""
+    """With a constant and these even powers of a. It needs as many points as it has parameters."""
     points, orders = sorted(points, key=lambda point: point.a2), (0, *(power // 2 for power in powers))
     x, y = np.array([(point.a2, point.scaled.value) for point in points]).T
     design, rows = x[:, None] ** orders, solution(x, np.ones_like(x), orders)
@@ -86,9 +88,10 @@ def extrapolate(points: Sequence[ScaledMass], powers: Sequence[int]) -> tuple[Cu
     # An error from n samples has the relative error 1/√(2n).
     blur = np.diag(residual) ** 2 @ [2 * (height.ddvalue / height.dvalue) ** 2 for height in heights]
     chi2, coefficients = np.sum((residual @ y / errors) ** 2), tuple(combine(row, heights) for row in rows)
-    return Curve(float(chi2), len(x) - len(orders), orders, coefficients, float(blur)), Extrapolated(
+    curve = Curve(float(chi2), len(x) - len(orders), orders, coefficients, float(blur))
+    return curve, Extrapolated(
         coefficients[0],
-        combine(solution(x[:-1], errors[:-1], orders)[0], heights[:-1]),
+        combine(solution(x[:-1], errors[:-1], orders)[0], heights[:-1]) if curve.dof else None,
         common_bias(rows[0], errors, np.array([point._window for point in points])),
         curvature(x, y, errors, orders),
     )

@@ -25,15 +25,15 @@ class Track(NamedTuple):
     end: str | None
 
 
-def follow(ladders: Sequence[Ladder]) -> Iterator[Track]:
-    """The states of one irrep, by their order on the finest lattice that reaches them.
+def follow(ladders: Sequence[Ladder], count: int) -> Iterator[Track]:
+    """That many states of one irrep, by their order on the finest lattice that reaches them.
 
     Where a state is lost, so are all above it: nothing then says how many lie below them.
     """
     ladders = sorted(ladders, key=lambda ladder: -ladder.beta)
     taken: set[tuple[float, int]] = set()
     end = None
-    for number in range(max((ladder.highest for ladder in ladders), default=-1) + 1):
+    for number in range(count):
         points: list[ScaledMass] = []
         last: tuple[Ladder, int] | None = None
         for n, ladder in enumerate(ladders):

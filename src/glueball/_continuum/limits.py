@@ -14,6 +14,7 @@ from glueball._continuum.units import Measurement, Unit
 from glueball._display.marks import mark_notes, marked, reasons
 from glueball._fits.decay import POOR_P_VALUE
 from glueball._fits.window import RESOLVED_SIGMAS
+from glueball._interface.analysis import Analysis
 from glueball._statistics.notation import rounded_up
 
 _NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five"}
@@ -117,35 +118,20 @@ def curve_name(unit: Unit) -> str:
 
 def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[State, Limit], list[str]]:
     """With sentences on the lattices that the fits leave out, and on why a state has no limit."""
-    analysis, words = unit.analysis, unit.words
-    fewest = len(analysis.powers) + 2  # or nothing would test the curve
-    bare = [f"{spacing.beta:g}" for spacing in spacings if not spacing.ruler(analysis)]
-    if len(spacings) == len(bare) < 2 and "scale" not in analysis.model_fields_set:
-        return {}, []
-    notes = [f"There is no {words.noun} at beta = {', '.join(bare)}: it needs {words.needs}."] * bool(bare)
-    if (count := len(spacings) - len(bare)) < fewest:
-        having = len(spacings) if len(spacings) < fewest else f"{count} with a value of {words.energy}"
-        needs = f"{curve_name(unit)} and its error need at least {_NUMBERS[fewest]} lattice spacings"
-        return {}, [*notes, f"No continuum value: {needs}, and this report has {having}."]
-    left_out = [lattice for spacing in spacings for lattice in spacing.left_out(analysis)]
-    notes += [f"The continuum fit leaves out {lattice}." for lattice in left_out]
-    if not (names := _names(spacings)):
-        notes.append(
-            "No continuum value: it needs irreps at rest, such as those of spin 0 or 2, in [variational]."
-        )
-    few = (
-        f"there is an energy at under {_NUMBERS[fewest]} {'of the remaining ' * bool(left_out)}lattice "
-        "spacings, and an upper bound is not an energy"
-    )
+    names, analysis = _names(spacings), unit.analysis
+    ladders = {irrep: [one for s in spacings if (one := s.ladder(irrep, analysis))] for irrep in names}
+    fewest = _fewest_points(analysis, max(map(len, ladders.values()), default=0))
+    scaled = [spacing for spacing in spacings if spacing.ruler(analysis)]
+    notes = list(_lattice_notes(spacings, scaled, unit, fewest))
+    few = f"under {_NUMBERS[fewest]} fitted lattices have an energy, and an upper bound is not an energy"
     limits, remarks = {}, defaultdict(list)
-    for irrep, name in names.items():
-        tracks = list(follow([one for spacing in spacings if (one := spacing.ladder(irrep, analysis))]))
-        # The first state without a limit speaks for those above it.
-        measured = [one for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
-        for number in range(max((one.state for one in measured), default=0) + 1):
-            points, end = tracks[number] if number < len(tracks) else ((), None)
+    for irrep, name in names.items() if len(scaled) >= fewest else ():
+        states = [one.state for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
+        tracks = follow(ladders[irrep], max(states, default=0) + 1)
+        for number, (points, end) in enumerate(tracks):
             if len(points) < fewest:
-                remarks[f"No continuum value from state {number} up", end or few].append(name)
+                which = f"from state {number} up" if number else "for any state"
+                remarks[f"No continuum value {which}", end or few].append(name)
                 break
             if end:
                 remarks[f"The fit of state {number} has only the finer lattices", end].append(name)
@@ -157,13 +143,42 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
     return limits, notes + [f"{what} in {', '.join(own)}: {why}." for (what, why), own in remarks.items()]
 
 
+def _lattice_notes(
+    spacings: Sequence[Spacing], scaled: Sequence[Spacing], unit: Unit, fewest: int
+) -> Iterator[str]:
+    if len(spacings) < 2 and not scaled and "scale" not in unit.analysis.given:
+        return
+    known = {spacing.beta for spacing in scaled}
+    if bare := [f"{spacing.beta:g}" for spacing in spacings if spacing.beta not in known]:
+        yield f"There is no {unit.words.noun} at beta = {', '.join(bare)}: it needs {unit.words.needs}."
+    if len(scaled) < fewest:
+        having = len(spacings) if len(spacings) < fewest else f"{len(scaled)} with the {unit.words.noun}"
+        yield (
+            f"No continuum value: {curve_name(unit)} and its error need at least {_NUMBERS[fewest]} lattice "
+            f"spacings, and this report has {having}."
+        )
+        return
+    for spacing in spacings:
+        yield from (f"The continuum fit leaves out {lattice}." for lattice in spacing.left_out(unit.analysis))
+    if not any(spacing.irreps for spacing in spacings):
+        yield "No continuum value: it needs irreps at rest, such as those of spin 0 or 2, in [variational]."
+
+
+def _fewest_points(analysis: Analysis, spacings: int) -> int:
+    """One more than the fit has parameters, unless the user's own choices leave none to spare."""
+    parameters = len(analysis.powers) + 1
+    return parameters + (not (analysis.given & {"terms", "without"} and spacings == parameters > 1))
+
+
 def _limit(
     spacings: Sequence[Spacing], unit: Unit, name: str, number: int, points: tuple[ScaledMass, ...]
 ) -> Limit:
     curve, limit = extrapolate(points, unit.analysis.powers)
     coarse = {spacing.beta for spacing in spacings if spacing.coarse}
     doubts = [doubt for point in points for doubt in _doubts(point, point.beta in coarse)]
-    if (curve.p_value or 0) < POOR_P_VALUE:
+    if curve.p_value is None:
+        doubts.insert(0, f"{curve_name(unit)} has as many parameters as points, so nothing tests it")
+    elif curve.p_value < POOR_P_VALUE:
         doubts.insert(0, f"{curve_name(unit)} fits poorly")
     return Limit(limit, unit, tuple(doubts), name, number, points, curve)
 

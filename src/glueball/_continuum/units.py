@@ -30,11 +30,11 @@ WORDS = {
         "an energy for the flux loop p=0,0,0 e=1,0,0, and a bound will not do",
     ),
     "r0": Words(
-        *("1/r0", "M r0", "a^2/r0^2", "times_r0", "a2_over_r0_squared", "r0"),
+        *("1/r0", "M r0", "a^2/r0^2", "times_r0", "a2_over_r0_squared", "scale r0"),
         "the published formula, which holds for Wilson's action in SU(3) from beta = 5.7 to 6.92",
     ),
     "t0": Words(
-        *("1/sqrt(t0)", "M sqrt(t0)", "a^2/t0", "times_sqrt_t0", "a2_over_t0", "t0"),
+        *("1/sqrt(t0)", "M sqrt(t0)", "a^2/t0", "times_sqrt_t0", "a2_over_t0", "scale t0"),
         "a run with [flow] at that beta that reaches t0",
     ),
 }

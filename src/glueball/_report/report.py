@@ -82,18 +82,28 @@ class Report:
 
     @property
     def scaled_masses(self) -> tuple[ScaledMass, ...]:
-        """M/√σ on each lattice."""
+        """M/√σ on each lattice, or the masses in the chosen scale."""
         return self._continuum.masses
 
     @property
     def continuum(self) -> tuple[Limit, ...]:
-        """M/√σ at zero lattice spacing, for each state of each irrep. `notes` say why one is missing."""
+        """The same at zero lattice spacing, for each state of each irrep. `notes` say why one is missing."""
         return self._continuum.limits
 
     @property
     def spins(self) -> tuple[Glueball, ...]:
         """The same states, joined into glueballs of one J^PC."""
         return self._continuum.glueballs
+
+    @property
+    def scaled_masses_t0(self) -> tuple[ScaledMass, ...]:
+        """M√t0 on each lattice whose beta has the flow, whatever the chosen scale."""
+        return self._continuum.of_t0.masses
+
+    @property
+    def continuum_t0(self) -> tuple[Limit, ...]:
+        """M√t0 at zero lattice spacing."""
+        return self._continuum.of_t0.limits
 
     def table(self, name: str = "summary", format: str = "csv") -> str:
         """As "csv" or "latex": the summary, string_tension, scaled_masses, continuum or spins."""

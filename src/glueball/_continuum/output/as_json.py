@@ -84,7 +84,7 @@ def _value(value: ContinuumValue) -> Json:
     return {
         value._unit.words.mass_key: _pair((value.value, value.error)),
         **{key: getattr(value, key) for key in ("statistical", *_SYSTEMATIC)},
-        "without_coarsest": float(value._limit.finer.value),
+        "without_coarsest": None if (finer := value._limit.finer) is None else float(finer.value),
         "mass_gev": _pair(value.gev),
         "scale": value._unit.gev_note,
         "doubts": list(value.doubts),

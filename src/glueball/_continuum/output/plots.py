@@ -39,7 +39,8 @@ def _extrapolation(limit: Limit, axes: Axes) -> None:
     grid = np.linspace(0, 1.06 * max(point.a2 for point in limit.points), _BAND_POINTS)
     middle, width = np.array([(height.value, height.dvalue) for height in map(limit._curve.at, grid)]).T
     axes.fill_between(grid, middle - width, middle + width, color="C0", alpha=0.15, lw=0)
-    axes.plot(grid, middle, color="C0", lw=0.8, label=rf"$\chi^2$/dof = {limit.chi2_dof:.1f}")
+    quality = rf"$\chi^2$/dof = {limit.chi2_dof:.1f}" if limit.dof else None
+    axes.plot(grid, middle, color="C0", lw=0.8, label=quality)
     for point in limit.points:
         total = math.hypot(point.scaled.dvalue, point._window)
         _point(axes, point.a2, point.scaled, total, "C0", "x" if point.doubts else "o")

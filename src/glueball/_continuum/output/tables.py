@@ -116,7 +116,7 @@ def _limits(continuum: Continuum) -> Table:
         [
             *(one.sector, str(one.state), with_error(one.value, one.error)),
             *(f"{part:.3f}" for part in (one.statistical, one.window, one.dropping, one.curvature)),
-            *(f"{one.chi2_dof:.2f}", str(len(one.points))),
+            *(f"{one.chi2_dof:.2f}" if one.dof else "-", str(len(one.points))),
         ]
         for one in continuum.limits
     ]
