@@ -35,6 +35,7 @@ RUNS = {
         "lattice": SU2,
         "variational": {"sectors": "A1+", "blocking": True, "series": True, "measurements": 40, "sweeps": 3},
     },
+    "save": {"lattice": SU2 | {"thermalisation": 400}, "save": {"count": 20}},
     "census": {"lattice": SU2, "census": CENSUS | {"sweeps": 200, "settling": 4}},
     "flow": {"lattice": SU2, "flow": {"measurements": 3, "time": 1.0}},
     "matrix_elements": {

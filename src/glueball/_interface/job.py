@@ -81,6 +81,16 @@ class Job(ABC):
         """The part of the time that this job takes beside other methods, or None for an equal part."""
         return None
 
+    @property
+    def end(self) -> int | None:
+        """The configurations after which it is done, if its section says so, whatever the other jobs make."""
+        return None
+
+    @property
+    def saved_in(self) -> Path:
+        assert self.folder
+        return self.folder / "configs" / self.name
+
     @abstractmethod
     def pilot(self) -> Json: ...
 
@@ -159,7 +169,7 @@ class Job(ABC):
 
         def monitors() -> Arrays:
             if (format := self.parameters.ensemble.save) and self.folder:
-                save_configurations(fields, self.folder / "configs" / self.name, first, format)
+                save_configurations(fields, self.saved_in, first, format)
             return {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
 
         return once(monitors)

@@ -48,6 +48,7 @@ Count = Annotated[int, Field(ge=1, le=10**8), Numeric]
 Extent = Annotated[int, Field(ge=2, le=4096), Numeric]
 Positive = Annotated[float, Field(gt=0, le=1e4, allow_inf_nan=False), Numeric]
 Sectors = Annotated[list[str], Field(min_length=1), Listed, Distinct]
+GaugeFormat = Annotated[Literal["nersc", "ildg", "openqcd", "milc"], Folded]
 SmearingLevels = Annotated[list[Annotated[int, Field(ge=0, le=1000), Numeric]], Listed]
 
 
@@ -161,6 +162,6 @@ class Ensemble(Section):
     free_keys = ("save",)
 
     files: Annotated[list[str], Listed] = []
-    save: Annotated[Literal["nersc", "ildg", "openqcd", "milc"], Folded] | None = None
+    save: GaugeFormat | None = None
     # The files were made with an action that we cannot simulate, so beta is only their label.
     other_action: Annotated[Literal["isotropic", "anisotropic"], Folded] | None = None

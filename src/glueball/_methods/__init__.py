@@ -5,7 +5,8 @@ from importlib import import_module
 from glueball._interface.job import Job
 from glueball._interface.method import Method
 
-_FOLDERS = ("ratios", "variational", "correlators", "census", "flow", "matrix_elements")
+# Where every job of a run has a share, the first leads it. So "save" comes last.
+_FOLDERS = ("ratios", "variational", "correlators", "census", "flow", "matrix_elements", "save")
 
 METHODS: tuple[Method, ...] = tuple(import_module(f"{__name__}.{name}.method").METHOD for name in _FOLDERS)
 

@@ -99,6 +99,8 @@ class Call:
         ):
             if self._files and configs == len(self._files.paths):
                 return f"The ensemble is used up: all {configs} files are measured."
+            if all(0 < (job.end or 0) <= configs for own in self._lattices for job in main_jobs(own.jobs)):
+                return "The count of the run file is reached, and a larger one adds to it."
             return f"--configs {configs} is reached, and a larger number adds samples."
         if schedule.seconds >= (budget := self._means.core_seconds):
             return f"The core-hours are used up: {schedule.seconds / 3600:.4g} of {budget / 3600:g}."

@@ -65,7 +65,8 @@ def drive(
     with journal or Journal() as journal:
         files, noted = checked_ensemble(request, out)
         request.check_memory(executor.nodes)
-        configs = min(limits.configs or len(files.paths), len(files.paths)) if files else limits.configs
+        end = len(files.paths) if files else _last_end(request)
+        configs = min(limits.configs or end, end) if end else limits.configs
         _check_sizes(request, out, configs)
         seconds = 60 * (limits.minutes or (math.inf if configs or limits.core_hours else DEFAULT_MINUTES))
         means = Means(seconds, 3600 * (limits.core_hours or math.inf), executor.workers, configs)
@@ -90,6 +91,10 @@ def drive(
             )
         raise GlueballError(refusal)
     return stop.received
+
+
+def _last_end(request: Request) -> int | None:
+    return max(job.end or 0 for run in request.runs for job in main_jobs(jobs_of(run, 0))) or None
 
 
 def _check_sizes(request: Request, out: Path, configs: int | None) -> None:

@@ -9,12 +9,11 @@ from pydantic import create_model, model_validator
 
 from glueball._errors import GlueballError
 from glueball._execution.memory import Node, check_memory
-from glueball._formats.write import group_objection
 from glueball._interface.job import Job, most_memory
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._methods import METHODS
-from glueball._sampling.sources import EnsembleFiles
+from glueball._sampling.sources import EnsembleFiles, check_format
 
 
 class _CheckedParameters(Parameters):
@@ -51,10 +50,10 @@ class _CheckedParameters(Parameters):
             raise GlueballError("[ensemble] holds gauge fields, so it does not go with the scalar theory")
         if self.ensemble.files and len(times) > 1:
             raise GlueballError("[ensemble] files have one time extent, so every T must be the same")
-        if self.ensemble.save and (objection := group_objection(self.ensemble.save, self.lattice.colours)):
-            raise GlueballError(f"[ensemble] save: {objection}")
-        if self.ensemble.save == "openqcd" and any(size % 2 for size in (self.lattice.L, *times)):
-            raise GlueballError('[ensemble] save = "openqcd" needs L and T to be even')
+        if self.ensemble.save:
+            check_format(
+                "[ensemble] save", self.ensemble.save, self.lattice.colours, (self.lattice.L, *times)
+            )
 
 
 _METHOD_SECTIONS: dict[str, Any] = {method.name: (method.settings | None, None) for method in METHODS}

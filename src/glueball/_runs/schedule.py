@@ -182,8 +182,11 @@ class Schedule:
             self.paused.pop(key, None)
         queue.to_resume = sorted(unit for job, unit in self.paused if job == name)
         queue.skipped = stored.union(queue.to_resume)
-        if self._configs is not None:
-            queue.limit = queue.job.units_for(tuning, self._configs)
+        configs, end = self._configs, queue.job.end
+        if end:
+            configs = end if queue in self._side else min(configs or end, end)
+        if configs is not None:
+            queue.limit = queue.job.units_for(tuning, configs)
 
     def _advance(self, queue: _Queue) -> bool:
         """Skips the stored units, and tells whether one is left."""
@@ -192,8 +195,8 @@ class Schedule:
         return self._resumable(queue) or queue.position < self._limit(queue)
 
     def _limit(self, queue: _Queue) -> float:
-        """A side job's units follow from the time of the main jobs, unless it measures files."""
-        if queue not in self._side or queue.job.files:
+        """A side job's units follow from the time of the main jobs, unless it has files or an end."""
+        if queue not in self._side or queue.job.files or queue.job.end:
             return queue.limit
         seconds = sum(main.limit * main.unit_seconds for main in self._main if main.tuning)
         units = seconds * queue.share / queue.unit_seconds

@@ -1,5 +1,6 @@
 """Where top-level configurations come from: Markov chains of our own, or the user's files."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._formats import write_gauge
 from glueball._formats.read import reread_links
+from glueball._formats.write import group_objection
 from glueball._sampling.listing import list_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
@@ -45,10 +47,21 @@ class EnsembleFiles:
         return np.array([reread_links(path, self.dims).astype(dtype) for path in paths])
 
 
+def check_format(key: str, format: str, colours: int, sizes: Iterable[int]) -> None:
+    if objection := group_objection(format, colours):
+        raise GlueballError(f"{key}: {objection}")
+    if format == "openqcd" and any(size % 2 for size in sizes):
+        raise GlueballError(f'{key} = "openqcd" needs L and T to be even')
+
+
+def configuration_path(directory: Path, number: int, format: str) -> Path:
+    return directory / f"{number:06d}.{format}"
+
+
 def save_configurations(fields: Fields, directory: Path, first: int, format: str) -> None:
     try:
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise GlueballError(f"cannot create {directory}: {error.strerror}") from None
     for number, links in enumerate(fields, first):
-        write_gauge(directory / f"{number:06d}.{format}", links, format)
+        write_gauge(configuration_path(directory, number, format), links, format)

@@ -153,7 +153,7 @@ class FlowJob(Job):
 
     def _save(self, fields: Fields, first: int) -> None:
         if (format := self.parameters.ensemble.save) and self.folder:
-            save_configurations(fields, self.folder / "configs" / self.name, first, format)
+            save_configurations(fields, self.saved_in, first, format)
 
     def _round_seconds(self, tuning: Json) -> float:
         """The nominal cost of one more measurement on every chain of a unit."""

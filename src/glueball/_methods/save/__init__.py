@@ -1,0 +1,1 @@
+"""A chosen number of independent configurations, written as gauge files."""

@@ -1,0 +1,111 @@
+"""The saved configurations, as reports and exports see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyerrors import Obs
+from scipy import stats
+
+from glueball._display.as_json import Json, obs_json
+from glueball._display.table import Table
+from glueball._interface.checks import ensemble_warnings
+from glueball._interface.job import Arrays, stored_tuning, stored_units
+from glueball._interface.reporter import Reporter, Results, Sample
+from glueball._interface.stored import StoredRun, Study
+from glueball._methods.save.job import SaveJob
+from glueball._methods.save.settings import Save
+from glueball._statistics.linear import analysed
+from glueball._statistics.notation import show
+from glueball._statistics.samples import FEWEST_SAMPLES, observable
+
+_FALSE_ALARM_RATE = 1e-3
+
+
+@dataclass(frozen=True)
+class Saved:
+    """One folder's files. Each ends a chain of `sweeps`, and `plaquette` is their mean."""
+
+    beta: float | None
+    L: int
+    T: int
+    path: Path
+    count: int
+    sweeps: int
+    plaquette: Obs | None
+
+
+class SaveReporter(Reporter):
+    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
+        return {"saved": tuple(_saved(run, *found) for run in study.runs for found in _stored(run))}
+
+    def warnings(self, study: Study) -> Iterator[str]:
+        for run in study.runs:
+            for job, tuning, arrays in _stored(run):
+                yield from ensemble_warnings(run, job.method, job.T, arrays["config"], arrays)
+                yield from _topology_warnings(f"L = {run.L}, T = {job.T}", tuning, arrays)
+
+    def tables(self, report: Results) -> Iterable[Table]:
+        return ()
+
+    def remarks(self, report: Results) -> Iterator[str]:
+        for run in report._study.runs:
+            if run.parameters.section(Save) and not any(_stored(run)):
+                yield f"The run in {run.folder.path} has saved no configuration yet: continue it."
+        for own in report.saved:
+            yield (
+                f"{own.count:,} independent configurations were saved in {own.path}."
+                + ("" if own.plaquette is None else f" Their plaquette is {show(own.plaquette)}.")
+            )
+
+    def json(self, report: Results) -> dict[str, list[Json]]:
+        entries = (
+            vars(own) | {"path": str(own.path), "plaquette": obs_json(own.plaquette)} for own in report.saved
+        )
+        return {"saved": list(entries)}
+
+    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
+        for own in report.saved:
+            yield own.plaquette, {"quantity": "mean_plaquette", "method": "save", "L": own.L, "T": own.T}
+
+    def samples(self, run: StoredRun) -> Iterator[Sample]:
+        for job, tuning, arrays in _stored(run):
+            for n, config in enumerate(arrays["config"].tolist()):
+                yield Sample("save", job.T, config, "plaquette", None, arrays["monitor plaquette"][n].item())
+                yield Sample("save", job.T, config, "Q", tuning["flow_time"], arrays["charge"][n].item())
+
+    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+        for job, tuning, arrays in _stored(run):
+            for name, values in (arrays | {"flow time": np.array(tuning["flow_time"])}).items():
+                yield f"save/T{job.T}/{name}", values
+
+
+def _stored(run: StoredRun) -> Iterator[tuple[SaveJob, Json, Arrays]]:
+    """Nothing until a unit is stored."""
+    if settings := run.parameters.section(Save):
+        job = SaveJob(run.parameters, settings.extent(run.parameters), run.seed, run.folder.path)
+        units = [record.arrays for record in stored_units(run.folder, job.name).values()]
+        if units and (tuning := stored_tuning(run.folder, job.name)):
+            yield job, tuning, {name: np.concatenate([unit[name] for unit in units]) for name in units[0]}
+
+
+def _saved(run: StoredRun, job: SaveJob, tuning: Json, arrays: Arrays) -> Saved:
+    values = arrays["monitor plaquette"]
+    replica = {run.replica_name(job.method, job.T): len(values)}
+    mean = analysed(observable(values, replica)) if len(values) >= FEWEST_SAMPLES else None
+    return Saved(run.beta, run.L, job.T, job.saved_in, len(values), tuning["thermalisation"]["sweeps"], mean)
+
+
+def _topology_warnings(where: str, tuning: Json, arrays: Arrays) -> Iterator[str]:
+    """A frozen charge stays at 0 after a cold start, and at some integer after a hot one."""
+    hot, cold = (arrays["charge"][arrays["config"] % 2 == parity] ** 2 for parity in (1, 0))
+    if min(len(hot), len(cold)) >= 2 and stats.mannwhitneyu(hot, cold).pvalue < _FALSE_ALARM_RATE:
+        yield (
+            f"the saved configurations at {where} remember their topology: Q^2 is {hot.mean():.3g} after hot "
+            f"starts and {cold.mean():.3g} after cold ones; set [lattice] thermalisation = "
+            f"{4 * tuning['thermalisation']['sweeps']} in a new run"
+        )
