@@ -12,6 +12,7 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun
+from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
     from glueball._interface.reporter import Reporter
@@ -37,6 +38,10 @@ class Method(ABC):
     def times(self, parameters: Parameters) -> list[int]:
         """The time extents of its lattices, each of which has a job."""
         return parameters.lattice.T
+
+    def fitted_sectors(self, parameters: Parameters) -> list[Sector]:
+        """Those whose energies follow the user's choices in [fits]."""
+        return []
 
     def hopeless(self, parameters: Parameters) -> Iterable[str]:
         """Sentences that name each sector which can give no result, and the lines to write instead."""

@@ -15,6 +15,7 @@ from glueball._methods.census.job import CensusJob
 from glueball._methods.census.samples import ring_squares
 from glueball._methods.census.settings import Census
 from glueball._statistics.notation import with_error
+from glueball._symmetry.sector import Sector
 
 
 class CensusMethod(Method):
@@ -30,6 +31,10 @@ class CensusMethod(Method):
 
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Census).extent(parameters)]
+
+    def fitted_sectors(self, parameters: Parameters) -> list[Sector]:
+        channels = parameters.required(Census).channels(parameters)
+        return [Sector.of(channel, parameters.theory.group) for channel in channels]
 
     def glance(self, run: StoredRun) -> str | None:
         """The first sector's J, with a naive error."""

@@ -19,6 +19,7 @@ from glueball._methods.variational.long_chains import LongChains
 from glueball._methods.variational.noise import SHORTEST_USEFUL_T
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.sharing import continuum_sharing, units_short
+from glueball._symmetry.sector import Sector
 
 
 class VariationalMethod(Method):
@@ -37,6 +38,9 @@ class VariationalMethod(Method):
         from glueball._methods.variational.reporter import VariationalReporter
 
         return VariationalReporter()
+
+    def fitted_sectors(self, parameters: Parameters) -> list[Sector]:
+        return parameters.sectors(parameters.required(Variational))
 
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Variational).extent(parameters)]

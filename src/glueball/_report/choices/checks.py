@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from glueball._errors import GlueballError
 from glueball._interface.analysis import SIZE_KEYS, Analysis, Rule, breadth
 from glueball._interface.stored import StoredRun
-from glueball._methods.census.settings import Census
-from glueball._methods.variational.settings import Variational
+from glueball._methods import METHODS
 from glueball._report.report import Report
 from glueball._runs.runfile import lattices_of
 from glueball._symmetry.sector import Sector
@@ -44,11 +43,8 @@ def check_against_results(analysis: Analysis, report: Report) -> None:
 
 
 def _fitted_sectors(run: StoredRun) -> list[Sector]:
-    parameters = run.parameters
-    census = parameters.section(Census)
-    channels = census.channels(parameters) if census else []
-    own = parameters.sectors(parameters.section(Variational))
-    return [*own, *(Sector.of(channel, parameters.theory.group) for channel in channels)]
+    methods = [method for method in METHODS if run.parameters.section(method.settings)]
+    return [sector for method in methods for sector in method.fitted_sectors(run.parameters)]
 
 
 def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:

@@ -14,7 +14,6 @@ from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Reporter, Sample
 from glueball._interface.stored import StoredRun
 from glueball._methods import METHODS
-from glueball._methods.variational.settings import Variational
 from glueball._symmetry.spelling import parse_sector
 
 _COLUMNS = ("method", "L", "T", "seed", "config", "sector", "t", "value")
@@ -52,7 +51,8 @@ def _chosen_keys(runs: Sequence[StoredRun], analysis: Analysis) -> list[str]:
 
     check_against_folders(analysis, runs)
     keys = [key for key in ("gevp", "operators") if any(rule.key == key for rule in analysis.rules)]
-    if not (keys and any(run.parameters.section(Variational) for run in runs)):
+    rows = (row for run in runs for one in METHODS for row in one.reporter().projected_samples(run, analysis))
+    if not (keys and any(rows)):
         raise GlueballError(
             "a .csv holds samples, which only gevp and operators change, and only those of [variational]: "
             "leave the choices out, or export the results as .json.gz"
