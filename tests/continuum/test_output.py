@@ -86,7 +86,7 @@ def test_the_command_writes_the_limit_as_json_csv_and_latex(scan, known, tmp_pat
 def test_the_notebook_the_figures_and_the_export_hold_the_limit(scan, known, tmp_path):
     report = glueball.report(scan)
     assert "Glueballs of SU(3) in the continuum" in report._repr_html_()
-    assert "No continuum" not in str(report)
+    assert "No continuum" not in str(report.details)
     (axes,) = report.plot("continuum", sector="E++").axes
     assert axes.get_legend().get_texts()[1].get_text().startswith("continuum: 4.900(")
     axes = report.plot("continuum spectrum").axes[0]

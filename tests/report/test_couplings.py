@@ -53,7 +53,7 @@ def test_all_that_is_shown_names_its_beta(whole):
     assert sum(warning.startswith("beta = 5.9: ") for warning in whole.warnings) == len(
         whole.parts[1].warnings
     )
-    assert "beta = 5.7: Standard method" in str(whole)
+    assert "beta = 5.7: Standard method" in str(whole.details)
     stems = [plot.file_stem for plot in all_plots(whole)]
     assert len(set(stems)) == len(stems) > 2
     assert len(whole.plot("spectrum", beta=5.9).axes) == 1

@@ -127,7 +127,7 @@ def test_tmin_takes_it_in_with_its_doubt():
     report = paper("A1", "A2", "A3", "A4", "A5", tmin=4)
     (fit,) = report.fits
     assert show(fit.series.decay.multiplicity) == "1.79(43)" and has(fit.doubts, IN_TIME)
-    assert "1.79(43)?" in str(report)
+    assert "1.79(43)?" in str(report.details)
     assert has(report.energies[0].doubts, "the data prefer 2")
 
 
@@ -160,10 +160,12 @@ def test_the_bound_decides_the_mass_gap(series_a):
 
 
 def test_each_table_in_gev_names_its_scale(series_a):
-    tables = [" ".join(table.split()) for table in str(series_a).split("\n\n") if "mass/GeV" in table]
-    assert len(tables) == 2
-    for table in tables:
-        assert "r0 = 0.5 fm" in table and "0.472 fm, which makes theirs 6% higher" in table
+    notes = {number: note for table in series_a.details.tables for note, number in table.numbers.items()}
+    tables = [table for table in series_a.details.tables if "mass/GeV" in table.headings]
+    first, *others = (" ".join([*table.notes, *map(notes.get, table.cited)]) for table in tables)
+    assert "r0 = 0.5 fm" in first and len(others) == 2
+    for text in others:
+        assert "r0 = 0.5 fm" in text and "0.472 fm, which makes theirs 6% higher" in text
     assert r"6\% higher" in series_a.table("summary", "latex")
     assert report_json(series_a)["summary"][0]["r0_fm"] == 0.5
 
@@ -178,5 +180,5 @@ def test_the_report_names_the_estimators():
     report = paper("A3", "A3-annealed", "orthogonal")
     named = {entry["sector"]: entry["estimator"] for entry in report_json(report)["ratios"]}
     assert (named["p=1,0,0 C=+"], named["A1++"]) == ("annealing and hopping", "hopping")
-    assert "annealing and hopping for p=1,0,0 C=+" in " ".join(str(report).split())
-    assert "Estimator: hopping." in str(paper("A3"))
+    assert "annealing and hopping for p=1,0,0 C=+" in " ".join(str(report.details).split())
+    assert "Estimator: hopping." in str(paper("A3").details)

@@ -145,16 +145,16 @@ def test_a_bound_reads_the_same_everywhere_and_no_title_is_repeated(simulate):
     sectors = ["p=1,0,0 C=+", "p=0,0,0 except A1++", "A1 | A2 except A1++", "p=1,1,0 C=+"]
     sections = {"ratios": {"sectors": sectors, "slabs": 2, "walks": 4, "subtract": False}}
     report = build_report([simulate({"lattice": SCALAR | {"mass": 2.0, "T": [2, 4]}} | sections, 32)])
-    text = " ".join(str(report).split())
+    text = " ".join(str(report.details).split())
     bounds = [ratio.energy_bound for ratio in report.ratios if ratio.energy_bound is not None]
     bounds += map(orthogonal_bound, report.mass_gaps)
     assert any(round(bound, 3) > bound for bound in bounds)
     shown = set(re.findall(r"(?:> |above )(\d\.\d{3})", text))
     assert shown == {f"{math.floor(1000 * bound) / 1000:.3f}" for bound in bounds}
-    titles = re.findall(r"^(?:Mass gap|Fit of|Effective|Ratios of).*", str(report), re.MULTILINE)
+    titles = re.findall(r"^(?:Mass gap|Fit of|Effective|Ratios of).*", str(report.details), re.MULTILINE)
     assert sum(title.startswith("Mass gap") for title in titles) == 2
     assert len(set(titles)) == len(titles)
 
 
 def test_the_standard_method_says_how_many_samples_it_has():
-    assert "Standard method, L = 4, T = 16, 192 samples" in printed(*QUICK_STARTS)
+    assert "Standard method, L = 4, T = 16, 192 samples" in printed(*QUICK_STARTS, "--details")

@@ -76,7 +76,7 @@ def test_a_sound_run_with_one_T_has_no_warning(folders):
 
 def test_tmin(folders):
     assert glueball.report(folders[0], tmin=4).fits[0].series.decay is None
-    assert "T >= 4" in cli("report", folders[0], "--tmin", 4)
+    assert "T >= 4" in cli("report", folders[0], "--tmin", 4, "--details")
     with pytest.raises(GlueballError, match="largest T is 4"):
         glueball.report(folders[0], tmin=5)
 
@@ -90,7 +90,7 @@ def test_only_masses_without_flux_are_given_in_gev(folders):
 
 
 def test_the_tables_fit_80_columns(folders):
-    text = cli("report", *folders)
+    text = cli("report", *folders, "--details")
     assert [line for line in text.splitlines() if len(line) > 80 and not line.startswith("warning")] == []
     for expected in (AT_REST, "384 configurations", "use all T", "side by side", "E^2", "core-seconds"):
         assert expected in text
@@ -107,7 +107,7 @@ def test_nothing_is_cut_from_a_table(columns, monkeypatch, capsys):
 def test_a_folder_without_samples(folders, tmp_path):
     shutil.copy(folders[0] / "run.json", tmp_path)
     text = cli("report", tmp_path, "--html", tmp_path / "empty.html")
-    assert text.splitlines()[-1].startswith("warning: ")
+    assert text.splitlines()[-2].startswith("warning: ")
     assert "no pilot at T" in (tmp_path / "empty.html").read_text()
     with pytest.raises(GlueballError, match="no complete configuration"):
         glueball.export(tmp_path, to=tmp_path / "empty.csv")
@@ -135,6 +135,11 @@ def test_the_page_stands_alone(folders, tmp_path):
     assert not re.search("<script|https?:|src=", text)
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'(?:href="|url\()#([^")]*)', text)) <= set(ids)
+    front, *folds = text.split("<details>")
+    assert re.findall('aria-label="([^:]*)', front) == ["Spectrum"]
+    assert front.index("<table>") < front.index("<nav>") and 'href="#note-' in text
+    for target in re.findall('href="#([^"]*)', front.partition("<nav>")[2]):
+        assert any(f' id="{target}"' in fold.partition("</summary>")[2] for fold in folds)
 
 
 def test_users_text_stays_text(folders):
@@ -142,7 +147,8 @@ def test_users_text_stays_text(folders):
     report = glueball.report(folders[1])
     report = replace(report, ratios=(replace(report.ratios[0], sector=words),), warnings=(words,))
     page = Page(report_page(report, [Plot("Plot", words, lambda axes: None)]))
-    assert ("b" in page.tags, page.text.count(words)) == (False, 4)
+    # In three tables, the warnings and the figure.
+    assert ("b" in page.tags, page.text.count(words)) == (False, 5)
 
 
 def test_a_history_does_not_grow_with_the_run(folders):
@@ -223,6 +229,7 @@ def test_no_cell_is_a_formula(name):
         ("report --plots run.json", "cannot make the folder"),
         ("report --plots a --plot-format gif", "pdf or png"),
         ("report --plot-format png", "give --plots"),
+        ("report --json --details", "give one of them"),
     ],
 )
 def test_bad_targets_are_refused_before_a_folder_is_read(words, cause, tmp_path, monkeypatch):

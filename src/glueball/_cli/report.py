@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from glueball import _api
 from glueball._display.terminal import console, print_json, print_tables, say
 from glueball._errors import GlueballError
 
@@ -24,6 +24,9 @@ def report(
     analysis: Annotated[
         Path | None, typer.Option(help="A TOML file with your own choices for the fits and the continuum.")
     ] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every table, and not only the spectrum.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     html: Annotated[Path | None, typer.Option(help="Also write one page with the tables and plots.")] = None,
     plots: Annotated[Path | None, typer.Option(help="Also save each plot in this folder.")] = None,
@@ -32,7 +35,9 @@ def report(
         Path | None, typer.Option(help="Also save the main tables in this folder, as CSV and LaTeX.")
     ] = None,
 ) -> None:
-    """Print ratios, energies and masses, with errors and warnings."""
+    """Print the spectrum, with errors and warnings."""
+    if details and as_json:
+        raise GlueballError("--details prints tables, and --json holds every result anyway: give one of them")
     if plot_format is not None and not plots:
         raise GlueballError(
             "--plot-format is the format of the files that --plots saves: give --plots DIR too"
@@ -44,6 +49,7 @@ def report(
 
     choices = read_analysis(analysis)
     runs = open_runs(folders)
+    from glueball._report.answer.cautions import is_abridged
     from glueball._report.as_json import report_json
     from glueball._report.building import build_report
 
@@ -55,8 +61,11 @@ def report(
             say(remark, stderr=True)
     if as_json:
         print_json(report_json(result))
+    elif details:
+        _print_details(result)
     else:
-        _print(result)
+        print_answer(result)
+        say(f"{_cost(result)} Add --details for all tables{' and warnings' * is_abridged(result.warnings)}.")
 
 
 def _check_outputs(html: Path | None, plots: Path | None, plot_format: str, tables: Path | None) -> None:
@@ -75,19 +84,28 @@ def _check_outputs(html: Path | None, plots: Path | None, plot_format: str, tabl
         check_writable(html)
 
 
-def print_report(folders: list[Path]) -> None:
-    _print(_api.report(*folders))
+def print_answer(result: Report) -> None:
+    from glueball._report.answer.cautions import abridged
+    from glueball._report.answer.tables import answer_tables
+
+    print_tables(answer_tables(result))
+    _print_warnings(abridged(result.warnings))
 
 
-def _print(result: Report) -> None:
-    from glueball._report.summary import detail_tables, summary_tables
+def _print_details(result: Report) -> None:
+    from glueball._report.outline import all_tables
 
-    # What matters most comes last, where the terminal still shows it.
-    print_tables([*detail_tables(result), *summary_tables(result)])
-    out = console()
-    out.print(f"Computed in {result.core_seconds:,.0f} core-seconds.")
-    if result.warnings:
-        out.print()
-        out.rule("WARNINGS", characters="!", style="bold red")
-    for warning in result.warnings:
+    print_tables(all_tables(result))
+    say(_cost(result))
+    _print_warnings(result.warnings)
+
+
+def _cost(result: Report) -> str:
+    return f"Computed in {result.core_seconds:,.0f} core-seconds."
+
+
+def _print_warnings(warnings: Sequence[str]) -> None:
+    if warnings:
+        console().rule("WARNINGS", characters="!", style="bold red")
+    for warning in warnings:
         say(f"warning: {warning}", style="bold red")

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from glueball import _api
 from glueball._cli.ranks import MpiOption
-from glueball._cli.report import print_report
+from glueball._cli.report import print_answer
 from glueball._display.terminal import say, warn
 
 
@@ -62,6 +63,6 @@ def run(
         )
         raise typer.Exit(128 + received)
     if report:
-        print_report([out])
+        print_answer(_api.report(out))
     advice = f"{used_up[0]} See the samples" if used_up else "Run again for more samples, or see them"
-    say(f"{advice} with: glueball report {shlex.quote(str(out))}", stderr=True)
+    say(f"{advice} with: glueball report {shlex.quote(str(out))}{' --details' * report}", stderr=True)

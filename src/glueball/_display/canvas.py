@@ -56,13 +56,15 @@ _NO_DATES: dict[str, dict[str, None]] = {
 class Plot:
     """It is drawn only when rendered, so that one figure at a time is in memory.
 
-    `doubts` are those of the results that it shows, and a caption names them.
+    `doubts` are those of the results that it shows, and a caption names them. `section` is the title of its
+    place on a page.
     """
 
     kind: str
     subject: str
     draw: Callable[[Axes], None]
     doubts: Sequence[str] = ()
+    section: str = ""
 
     @property
     def file_stem(self) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from glueball._display.table import Table, is_text_column
 
 MARK = "?"
+_EXPLAINED = f"{MARK} marks a number in doubt: "
 _MEASURED = r"\d\(\d|^[<>] "
 
 
@@ -20,7 +21,12 @@ def reasons(doubts: Iterable[str]) -> str:
 
 
 def mark_notes(doubts: Iterable[str]) -> list[str]:
-    return [f"{MARK} marks a number in doubt: {text}."] if (text := reasons(doubts)) else []
+    return [f"{_EXPLAINED}{text}."] if (text := reasons(doubts)) else []
+
+
+def marked_reasons(note: str) -> list[str]:
+    """Those that a note of `mark_notes` names. Any other note names none."""
+    return note.removeprefix(_EXPLAINED)[:-1].split("; ") if note.startswith(_EXPLAINED) else []
 
 
 def with_marks(

@@ -112,6 +112,10 @@ class Reporter(ABC):
         """What a reader of the summary must know about those rows."""
         return ()
 
+    def answer(self, report: Results) -> Iterable[Table]:
+        """What the first screen shows beside the summary. Tables that match at several beta are joined."""
+        return () if any(self.energies(report)) else self.tables(report)
+
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         return ()
 

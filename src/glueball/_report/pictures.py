@@ -10,12 +10,14 @@ from glueball._display.canvas import Plot, panels
 from glueball._errors import GlueballError
 from glueball._interface.reporter import Results
 from glueball._methods import METHODS
+from glueball._report.outline import CONTINUUM, VOLUME, lattice_title
 from glueball._report.spectrum import spectrum_plots
+from glueball._report.volume.plots import volume_plots
 
 
 def all_plots(report: Results) -> list[Plot]:
     plots = [
-        *continuum_plots(report._continuum),
+        *(replace(plot, section=CONTINUUM) for plot in continuum_plots(report._continuum)),
         *(plot for part in report.parts for plot in _plots(part, part is not report)),
     ]
     kinds = [plot.kind for plot in plots]
@@ -23,10 +25,17 @@ def all_plots(report: Results) -> list[Plot]:
 
 
 def _plots(part: Results, name_beta: bool) -> list[Plot]:
-    own = [plot for method in METHODS for plot in method.reporter().plots(part, part._study)]
+    own = [
+        *(replace(plot, section=VOLUME) for plot in volume_plots(part)),
+        *(
+            replace(plot, section=lattice_title(part, plot.subject))
+            for method in METHODS
+            for plot in method.reporter().plots(part, part._study)
+        ),
+    ]
     if name_beta:
         own = [replace(plot, subject=f"{plot.subject}, beta = {part.beta:g}") for plot in own]
-    return [*spectrum_plots(part), *own]
+    return [*(replace(plot, section=lattice_title(part)) for plot in spectrum_plots(part)), *own]
 
 
 def plot_names(report: Results) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from glueball._continuum.limits import Limit
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
 from glueball._continuum.tension import StringTension
-from glueball._display.html import tables_html
+from glueball._display.html import folded, tables_html
 from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
@@ -26,7 +26,11 @@ from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._methods.variational.levels import Level
 from glueball._methods.variational.matrix import correlation_matrix
 from glueball._methods.variational.series.stored import TimeSeries, time_series
-from glueball._report.summary import Energies, detail_tables, summarise, summary_tables
+from glueball._report.answer.cautions import abridged
+from glueball._report.answer.tables import answer_tables
+from glueball._report.outline import Details, all_tables, outline
+from glueball._report.summary import Energies, summarise
+from glueball._report.volume.boxes import BoxMass, box_masses
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +43,7 @@ class Report:
 
     `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number, and each
     result has those that touch it as its `doubts`. Printed, or as the value of a notebook's cell,
-    a report shows its tables.
+    a report leads with the spectrum, and `details` has all its tables.
 
     Over several beta, `parts` has a report for each. The whole then holds their results one after another,
     and has no `beta` or `scale` of its own.
@@ -74,6 +78,16 @@ class Report:
     def energies(self) -> Energies:
         """The summary: the lowest energy of each sector, by each method."""
         return summarise(self)
+
+    @property
+    def details(self) -> Details:
+        """Printed, or as the value of a notebook's cell, it shows every table and warning."""
+        return Details([*all_tables(self), *warning_tables(self.warnings)])
+
+    @property
+    def volumes(self) -> tuple[BoxMass, ...]:
+        """The mass in each box, of every state that has one at several L of one beta."""
+        return tuple(one for part in self.parts for one in box_masses(part))
 
     @property
     def string_tensions(self) -> tuple[StringTension, ...]:
@@ -165,7 +179,10 @@ class Report:
         return [*super().__dir__(), *self._further]
 
     def __str__(self) -> str:
-        return plain_text([*detail_tables(self), *summary_tables(self), *warning_tables(self.warnings)])
+        tables = [*answer_tables(self), *warning_tables(abridged(self.warnings))]
+        return f"{plain_text(tables)}\n\nprint(report.details) shows all tables and warnings."
 
     def _repr_html_(self) -> str:
-        return tables_html([*warning_tables(self.warnings), *summary_tables(self), *detail_tables(self)])
+        answer, sections = outline(self)
+        folds = [folded(title, tables_html(tables)) for title, tables in sections.items()]
+        return "\n".join([tables_html([*answer, *warning_tables(self.warnings)]), *folds])

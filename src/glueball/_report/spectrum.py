@@ -1,6 +1,7 @@
 """The plot of the summary: each sector's lowest energy, by each method."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -13,7 +14,7 @@ from glueball._report.summary import summarise
 from glueball._statistics.doubts import doubts_of
 
 _SIDE_BY_SIDE = 0.18
-_MOST_UPRIGHT_CHARACTERS = 48
+_MOST_UPRIGHT_CHARACTERS, _TURNED_CHARACTERS = 48, 12
 
 
 def spectrum_plots(report: Results) -> Iterator[Plot]:
@@ -45,12 +46,16 @@ def _spectrum(rows: Sequence[Energy], axes: Axes) -> None:
     for marker, name in (("v", "upper_bound"), ("^", "lower_bound")):
         if any(getattr(row, name) is not None for row in rows):
             axes.plot([], [], marker, color="gray", markerfacecolor="white", label=name.replace("_", " "))
-    crowded = len(sectors) * max(map(len, sectors)) > _MOST_UPRIGHT_CHARACTERS
-    axes.set_xticks(
-        range(len(sectors)), map(plain, sectors), rotation=90 * crowded, fontsize=7 if crowded else 9
-    )
+    widest = max(len(word) for sector in sectors for word in sector.split())
+    crowded = len(sectors) * widest > _MOST_UPRIGHT_CHARACTERS
+    width = _TURNED_CHARACTERS if crowded else _MOST_UPRIGHT_CHARACTERS // len(sectors)
+    labels = [
+        textwrap.fill(plain(sector), width, break_long_words=False, break_on_hyphens=False)
+        for sector in sectors
+    ]
+    axes.set_xticks(range(len(sectors)), labels, rotation=90 * crowded, fontsize=7 if crowded else 9)
     axes.set(xlim=(-0.6, len(sectors) - 0.4), ylabel="energy in lattice units")
-    if crowded:
+    if crowded or any("\n" in label for label in labels):
         axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
 

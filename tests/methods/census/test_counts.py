@@ -95,7 +95,7 @@ def test_the_bound_lies_just_below_the_lowest_level(run, counts, name):
 def test_a_sector_without_a_force_shows_its_bound(report, counts):
     assert counts[EMPTY].energy is None
     assert counts[EMPTY].energy_bound > counts["p=1,0,0 C=-"].energy.value + 1
-    assert f"> {rounded_down(counts[EMPTY].energy_bound)}" in str(report)
+    assert f"> {rounded_down(counts[EMPTY].energy_bound)}" in str(report.details)
     assert {row["energy_bound"] for row in report_json(report)["census"]} >= {counts[EMPTY].energy_bound}
 
 
@@ -142,7 +142,7 @@ def test_every_output_says_that_it_is_approximate(run, report, tmp_path):
         entry["states_systematic"] > 0.999 * np.hypot(entry["scatter"], window) * entry["states"]["value"] > 0
     )
     cell = with_systematic(report.census[0].states, entry["states_systematic"])
-    for text in (str(report), report_page(report, [])):
+    for text in (str(report.details), report_page(report, [])):
         assert "Census (approximate)" in text and cell in text
     assert "approximate" in str(report.energies)
     assert "approximate" in report.plot("census").axes[0].get_title("left")
@@ -181,7 +181,7 @@ def test_a_count_without_a_signal_is_a_bound(run, force, bound):
     entry = report_json(report)["census"][3]
     assert (entry["states"], entry["states_systematic"], entry["energy"]) == (None, None, None)
     assert entry["states_bound"] == pytest.approx(max(force, 0) + 8, 1e-4)
-    assert f"no signal, < {bound}" in str(report)
+    assert f"no signal, < {bound}" in str(report.details)
     assert report.energies[3].lower_bound == entry["energy_bound"] > 0
 
 
@@ -211,7 +211,7 @@ def test_too_few_rings_mark_every_form_of_a_count(run, monkeypatch):
     (doubt,), count = report.warnings, report.census[0]
     assert count.doubts == count.calibrators[0].doubts == report.energies[0].doubts == (doubt,)
     assert report_json(report)["census"][0]["doubts"] == [doubt]
-    assert f"{with_systematic(count.states, count.states_systematic)}?" in str(report)
-    assert str(report).count("Census (approximate)") == 1
+    assert f"{with_systematic(count.states, count.states_systematic)}?" in str(report.details)
+    assert str(report.details).count("Census (approximate)") == 1
     assert "only 20 rings" in report.plot("census").axes[0].texts[0].get_text()
     assert all(tag["doubts"] == [doubt] for _, tag in CensusReporter().observables(report))

@@ -7,9 +7,9 @@ from pyerrors import pseudo_Obs
 import glueball
 from glueball._methods.correlators.matrix_elements import three_point, two_points
 from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.correlators.tables import correlator_tables
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._report.as_json import report_json
-from glueball._report.summary import detail_tables
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import run_file_from
 from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
@@ -59,7 +59,7 @@ def test_json_and_tables_hold_the_results(replicas):
         entry["three_point"][1]["matrix_element"]["value"]
         == replicas.correlators[0].three_point[1].matrix_element.value
     )
-    assert sum("-point function" in table.title for table in detail_tables(replicas)) == 2
+    assert sum("-point function" in table.title for table in replicas.details.tables) == 2
 
 
 def test_correlators_leave_the_ratios_alone_and_take_the_top_level_slabs(tmp_path):
@@ -136,5 +136,7 @@ def test_a_doubt_on_the_ratios_samples_is_one_on_their_correlators(tmp_path):
     (few,) = (warning for warning in report.warnings if warning.startswith("too few configurations"))
     (entry,) = report_json(report)["correlators"]
     assert all(few in row["doubts"] for row in (entry, *entry["two_point"], *entry["three_point"]))
-    table = next(table for table in detail_tables(report) if table.title.startswith("Two-point"))
+    table = next(
+        table for table in correlator_tables(report.correlators) if table.title.startswith("Two-point")
+    )
     assert all(cell.endswith("?") for cell in table.rows[2][1:3]) and "too few" in table.notes[0]

@@ -104,7 +104,7 @@ def test_the_step_error_is_what_the_halved_steps_imply():
 
 def test_the_sign_of_the_charge_is_stated_where_it_appears():
     report = build_report([made_up(5, chains=20)])
-    assert "opposite to MILC's and GLU's" in " ".join(str(report).split())
+    assert "opposite to MILC's and GLU's" in " ".join(str(report.details).split())
     assert "MILC and GLU give −Q" in report.plot("topological charge").axes[0].get_ylabel()
 
 
@@ -112,7 +112,7 @@ def test_a_frozen_charge_marks_the_numbers_of_its_own_lattice():
     report = build_report([made_up(3, chains=20, size=0.05), made_up(4, chains=20, L=18)])
     assert [result.doubts for result in report.flow] == [report.warnings, ()]
     assert [entry["doubts"] for entry in report_json(report)["flow"]] == [list(report.warnings), []]
-    assert [str(report).count(f"{show(result.q_squared)}?") for result in report.flow] == [2, 0]
+    assert [str(report.details).count(f"{show(result.q_squared)}?") for result in report.flow] == [2, 0]
     assert [len(axes.texts) for axes in report.plot("flow").axes] == [1, 0]
     tags = [tag for _, tag in FlowReporter().observables(report)]
     assert all(("doubts" in tag) == (tag["L"] == 16) for tag in tags)

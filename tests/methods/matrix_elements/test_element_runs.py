@@ -50,7 +50,7 @@ def test_tables_json_and_the_export_hold_the_results(folders, tmp_path):
     amplitude = report.matrix_elements[0].two_point[1].amplitude.value
     (entry,) = json.loads(json.dumps(report_json(report), allow_nan=False))["matrix_elements"]
     assert entry["two_point"][1]["amplitude"]["value"] == amplitude
-    assert "Matrix elements, p=1,0,0 C=-" in str(report)
+    assert "Matrix elements, p=1,0,0 C=-" in str(report.details)
     glueball.export(folders[0], to=tmp_path / "run.json.gz")
     exported = json.loads(gzip.decompress((tmp_path / "run.json.gz").read_bytes()))["obsdata"]
     assert exported[1]["value"] == [pytest.approx(amplitude)]
@@ -73,7 +73,7 @@ def test_a_short_lattice_and_few_chains_are_warned_of(tmp_path):
     # Only what uses the last C(t).
     assert [backward in row["doubts"] for row in entry["two_point"]] == [False, True, True]
     assert all(backward in row["doubts"] for row in entry["three_point"])
-    assert f"{show(report.matrix_elements[0].two_point[0].amplitude)}?" in str(report)
+    assert f"{show(report.matrix_elements[0].two_point[0].amplitude)}?" in str(report.details)
     assert all(few in tag["doubts"] for _, tag in METHOD.reporter().observables(report))
 
 

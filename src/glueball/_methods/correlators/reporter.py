@@ -9,6 +9,7 @@ from glueball._interface.checks import agreement_warnings
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study, remembered
 from glueball._methods.correlators.analysis import Correlator, analyse_correlators
+from glueball._methods.correlators.answer import element_answer
 from glueball._methods.correlators.as_json import correlator_json
 from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
 from glueball._methods.correlators.tables import correlator_tables
@@ -41,6 +42,9 @@ class CorrelatorReporter(Reporter):
 
     def tables(self, report: Results) -> Iterable[Table]:
         return correlator_tables(report.correlators)
+
+    def answer(self, report: Results) -> Iterable[Table]:
+        return element_answer(report.correlators, "<G||J||G>")
 
     def json(self, report: Results) -> dict[str, list[Json]]:
         return {"correlators": [correlator_json(correlator) for correlator in report.correlators]}

@@ -9,17 +9,17 @@ import numpy as np
 from pyerrors import Obs
 
 from glueball._display.as_json import Json, doubts_json, obs_json
-from glueball._display.marks import mark_notes
 from glueball._display.table import Table
 from glueball._interface.as_json import doubts_tag
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.flow.analysis import FlowResult, analyse_flow
+from glueball._methods.flow.answer import flow_answer
 from glueball._methods.flow.checks import flow_warnings
 from glueball._methods.flow.samples import stored_histories
 from glueball._methods.flow.settings import Flow
-from glueball._methods.flow.tables import CHARGE_SIGN, flow_table, summary_line
-from glueball._statistics.doubts import Doubt, doubts_of
+from glueball._methods.flow.tables import CHARGE_SIGN, flow_table, why_no_t0
+from glueball._statistics.doubts import Doubt
 
 if TYPE_CHECKING:
     from glueball._display.canvas import Plot
@@ -41,12 +41,14 @@ class FlowReporter(Reporter):
     def tables(self, report: Results) -> Iterable[Table]:
         return map(flow_table, report.flow)
 
+    def answer(self, report: Results) -> Iterable[Table]:
+        return flow_answer(report.flow)
+
     def json(self, report: Results) -> dict[str, list[Json]]:
         return {"flow": list(map(_entry, report.flow))}
 
     def remarks(self, report: Results) -> Iterable[str]:
-        doubts = doubts_of(result for result in report.flow if result.t0 is not None)
-        return [*map(summary_line, report.flow), *mark_notes(doubts)]
+        return [why_no_t0(result) for result in report.flow if result.t0 is None]
 
     def plots(self, report: Results, study: Study) -> Iterable[Plot]:
         from glueball._methods.flow.plots import flow_plots

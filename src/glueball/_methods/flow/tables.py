@@ -1,6 +1,6 @@
-"""The flow's results as a table, and as a line of the summary."""
+"""The flow's results as a table."""
 
-from glueball._display.marks import marked, with_marks
+from glueball._display.marks import with_marks
 from glueball._display.table import Table
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
@@ -13,7 +13,7 @@ def flow_table(result: FlowResult) -> Table:
     source = "the ensemble" if result.of_files else f"{result.samples} chains"
     title = f"Wilson flow, {result.place}, {result.configurations} configurations of {source}"
     if result.t0 is None:
-        return Table(title, notes=[summary_line(result)])
+        return Table(title, notes=[why_no_t0(result)])
     rows = [
         ["t0/a^2", show(result.t0), f"{result.t0_step_error:.1e}"],
         ["<Q^2>", show(result.q_squared), f"{result.q_squared_step_error:.1e}"],
@@ -36,11 +36,7 @@ def tau_text(result: FlowResult) -> str:
     return f"{size} {'files' if result.of_files else 'sweeps'}"
 
 
-def summary_line(result: FlowResult) -> str:
-    subject = f"The Wilson flow at {result.place}"
-    if result.t0 is None:
-        few = result.samples < FEWEST_SAMPLES
-        causes = {"does not reach t0": not result.reached, "has too few samples for an error bar": few}
-        return f"{subject} {', and '.join(cause for cause, holds in causes.items() if holds)}."
-    t0, q_squared = (marked(show(value), result.doubts) for value in (result.t0, result.q_squared))
-    return f"{subject} gives t0/a^2 = {t0} and <Q^2> = {q_squared}."
+def why_no_t0(result: FlowResult) -> str:
+    subject, few = f"The Wilson flow at {result.place}", result.samples < FEWEST_SAMPLES
+    causes = {"does not reach t0": not result.reached, "has too few samples for an error bar": few}
+    return f"{subject} {', and '.join(cause for cause, holds in causes.items() if holds)}."

@@ -12,6 +12,7 @@ from glueball._fits.tables import agreement_notes
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
+from glueball._methods.correlators.answer import element_answer
 from glueball._methods.correlators.as_json import correlator_json
 from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
 from glueball._methods.correlators.matrix_elements import NORMALISATION
@@ -59,9 +60,8 @@ class MatrixElementReporter(Reporter):
         if report.matrix_elements:
             yield Table("How to read the matrix elements", notes=_NOTES)
 
-    def remarks(self, report: Results) -> Iterator[str]:
-        if report.matrix_elements:
-            yield "The effective energies of [matrix_elements] are in its own tables, beside the amplitudes."
+    def answer(self, report: Results) -> Iterable[Table]:
+        return element_answer(report.matrix_elements, "<G|J|G>", only="action")
 
     def json(self, report: Results) -> dict[str, list[Json]]:
         return {_METHOD: list(map(correlator_json, report.matrix_elements))}

@@ -15,6 +15,7 @@ from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.census.analysis.checks import census_warnings
 from glueball._methods.census.analysis.counts import analyse_counts
+from glueball._methods.census.output.answer import census_answer
 from glueball._methods.census.output.as_json import count_json, tagged_observables
 from glueball._methods.census.output.tables import APPROXIMATE, census_tables
 from glueball._methods.census.samples import extent, gather_surveys, ring_squares, stored_arrays
@@ -33,6 +34,9 @@ class CensusReporter(Reporter):
 
     def tables(self, report: Results) -> Iterable[Table]:
         return census_tables(report.census)
+
+    def answer(self, report: Results) -> Iterable[Table]:
+        return census_answer(report.census)
 
     def json(self, report: Results) -> dict[str, list[Json]]:
         return {"census": list(map(count_json, report.census))}

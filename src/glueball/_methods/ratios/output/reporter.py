@@ -30,6 +30,7 @@ from glueball._methods.ratios.analysis.spectrum import (
 )
 from glueball._methods.ratios.analysis.subtraction import subtraction_warnings
 from glueball._methods.ratios.analysis.tails import tail_warnings
+from glueball._methods.ratios.output.answer import ratio_answer
 from glueball._methods.ratios.output.as_json import ratios_json
 from glueball._methods.ratios.output.remarks import ratio_remarks
 from glueball._methods.ratios.output.tables import ratio_tables
@@ -80,6 +81,10 @@ class RatioReporter(Reporter):
 
     def tables(self, report: Results) -> Iterable[Table]:
         return ratio_tables(report)
+
+    def answer(self, report: Results) -> Iterable[Table]:
+        energies = list(self.energies(report))
+        return ratio_answer(report, energies) if energies else self.tables(report)
 
     def json(self, report: Results) -> dict[str, list[Json]]:
         return ratios_json(report)

@@ -1,0 +1,57 @@
+"""Warnings, doubts and remarks on the first screen: all of them, in few lines."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from glueball._display.marks import mark_notes, marked_reasons
+from glueball._display.table import Table
+
+_MOST_CHARACTERS = 400  # of the warnings that are given in full
+# The first clause names the trouble, unless it is only a few words, such as a file's name.
+_TROUBLE = re.compile(r"(?:beta = \S+: )?(?:\S+ ){3}.*?(?=[:;] |$)")
+_BETWEEN_WORDS = re.compile(r"([,:;.]? |\.$)")
+
+
+def is_abridged(warnings: Sequence[str]) -> bool:
+    return len(warnings) > 1 and sum(map(len, warnings)) > _MOST_CHARACTERS
+
+
+def abridged(warnings: Sequence[str]) -> list[str]:
+    """Where there are many, they lose their evidence and their remedy."""
+    if not is_abridged(warnings):
+        return list(warnings)
+    return joined(found[0] if (found := _TROUBLE.match(warning)) else warning for warning in warnings)
+
+
+def joined(texts: Iterable[str]) -> list[str]:
+    """Those that differ in one word, such as a sector, an L or a beta, become one that lists these words."""
+    rows = [_BETWEEN_WORDS.split(text) for text in texts]
+    for at in range(0, max(map(len, rows), default=0), 2):
+        alike: dict[tuple[tuple[str, ...], ...], dict[str, None]] = {}
+        for row in rows:
+            alike.setdefault((tuple(row[:at]), tuple(row[at + 1 :])), {}).update(
+                dict.fromkeys(row[at : at + 1])
+            )
+        rows = [[*start, *[", ".join(words)] * bool(words), *end] for (start, end), words in alike.items()]
+    return ["".join(row) for row in rows]
+
+
+def with_one_mark_note(tables: Sequence[Table], warnings: Sequence[str]) -> list[Table]:
+    """No table repeats a note. That on the marks comes last, with the reasons that no warning shows."""
+    said: set[str] = set()
+    reasons: list[str] = []
+    result = []
+    for table in tables:
+        reasons += [why for note in table.notes for why in marked_reasons(note)]
+        notes = [note for note in dict.fromkeys(table.notes) if not marked_reasons(note)]
+        result.append(replace(table, notes=[note for note in notes if not table.rows or note not in said]))
+        said.update(notes)
+    shown = list(map(_words, abridged(warnings)))
+    unsaid = [why for why in reasons if not any(_words(why) <= words for words in shown)]
+    marks = mark_notes([*joined(unsaid), *["see the warnings"] * (len(unsaid) < len(reasons))])
+    return [*result[:-1], replace(result[-1], notes=[*result[-1].notes, *marks])]
+
+
+def _words(text: str) -> set[str]:
+    return set(_BETWEEN_WORDS.split(text)[::2])
