@@ -24,7 +24,7 @@ from glueball._methods.ratios.analysis.mass_gap import MassGap
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._methods.variational.levels import Level
-from glueball._methods.variational.matrix import correlation_matrix
+from glueball._methods.variational.matrix import Gevp, correlation_matrix, solved_gevp
 from glueball._methods.variational.series.stored import TimeSeries, time_series
 from glueball._report.answer.cautions import abridged
 from glueball._report.answer.tables import answer_tables
@@ -136,6 +136,13 @@ class Report:
         if part is not self:
             matrix.tag = f"{matrix.tag}, beta = {part.beta:g}"
         return matrix
+
+    def gevp(
+        self, sector: str, *, L: int | None = None, T: int | None = None, beta: float | None = None
+    ) -> Gevp:
+        """The pruned basis, the vectors and the projected correlators behind the sector's levels."""
+        part = self._part(beta)
+        return solved_gevp(part._study, (*part.levels, *part.flux_pairs), sector, L, T)
 
     def time_series(self, sector: str) -> tuple[TimeSeries, ...]:
         """The sector's operators and Q on every configuration, for each folder that has kept them."""

@@ -9,6 +9,7 @@ Real = NDArray[np.float64]
 _SMALLEST_NORM = 1e-5
 # The χ² per coefficient below which fitting them adds more noise than signal (Akaike's criterion).
 _WORTH_KEEPING = 2
+_RESOLVED = 3
 
 
 def best_operators(equal_time: Real, next_time: Real) -> Real:
@@ -33,6 +34,24 @@ def pruned_operators(equal_times: Real, next_times: Real) -> Real:
     kept = (pulls**2).mean(axis=1) > _WORTH_KEEPING
     kept[-1:] = True  # the largest norm, so that a sector without a signal still gets its bound
     return orthonormal[:, kept] @ np.linalg.eigh(samples.mean(axis=0)[np.ix_(kept, kept)])[1][:, ::-1]
+
+
+def resolved_operators(matrices: Real, vectors: Real, t: int) -> Real:
+    """The first of the GEVP's `vectors`, as far as their C(1) forecasts a signal at t. At least one.
+
+    `matrices` are independent samples of C_ab(t), as [sample, t, a, b].
+    """
+    first, later = (((matrices[:, time] @ vectors) * vectors).sum(axis=1) for time in (1, t))
+    resolved = np.maximum(first.mean(axis=0), 0) ** t > _RESOLVED * _errors(later)
+    return vectors[:, : max(1, int(np.cumprod(resolved).sum()))]
+
+
+def later_operators(matrices: Real, vectors: Real, t0: int, t: int) -> Real:
+    """The solutions of C(t) v = λ C(t0) v among the `resolved_operators`, again with v C(0) v = 1."""
+    basis = resolved_operators(matrices, vectors, t)
+    early, late = basis.T @ matrices[:, [t0, t]].mean(axis=0) @ basis
+    mixtures = best_operators(early, late)
+    return basis @ mixtures / np.linalg.norm(mixtures, axis=0) if mixtures.size else basis
 
 
 def share_within(equal_time: Real, vectors: Real, operators: slice) -> Real:

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from glueball._errors import GlueballError
-from glueball._methods.variational.projection import connected_matrices
+from glueball._methods.variational.projection import connected_matrices, pooled_matrices
 from glueball._methods.variational.sampling import array_names, sample_correlators
-from glueball._methods.variational.states import variational_spectrum
+from glueball._methods.variational.states import find_states
 from glueball._operators.basis import PLAIN, OperatorBasis
 from glueball._sampling.light_states import find_light_states
 from glueball._sampling.thermalise import thermalised
@@ -28,7 +28,7 @@ def test_the_scalar_fields_energies_are_the_exact_ones():
     channels, rng = channels_of(SCALAR, exact), np.random.default_rng(0)
     fields = thermalised(SCALAR, 24, 128, 40, rng)
     arrays = sample_correlators(SCALAR, fields, channels, OperatorBasis(), 30, 3, rng)
-    spectrum = variational_spectrum({"scalar": arrays}, channels, 24)
+    spectrum = {one: find_states(*pooled_matrices({"scalar": arrays}, one), one, 24, 2) for one in channels}
     for channel, energy in zip(channels, exact.values(), strict=True):
         found = spectrum[channel][0].energy
         assert abs(found.value - energy) < 3.5 * found.dvalue < 0.25 * energy, channel
@@ -74,9 +74,7 @@ def test_one_stored_configuration_is_measured_and_left_alone():
     values = theory.operators(channels, PLAIN).measure(fields)[channels[0]].real.ravel()
     assert arrays["A1++ correlator"][0, 0, 0] == pytest.approx(values.var(), rel=1e-5)
     assert arrays["A1-- correlator"].shape == (1, 2, 0)
-    many = {name: np.repeat(array, 6, axis=0) for name, array in arrays.items()}
-    assert variational_spectrum({"few": arrays}, channels, 3) == dict.fromkeys(channels, ())
-    assert variational_spectrum({"empty": many}, channels[1:], 3) == {channels[1]: ()}
+    assert pooled_matrices({"few": arrays}, channels[0]) is None
 
 
 @pytest.mark.parametrize("options", [{"thickness": 3}, {"thickness": 1}, {"sub_averages": 0}])

@@ -84,6 +84,8 @@ def test_files_make_one_chain_and_the_export_holds_it(made, tmp_path):
         (name,) = (key.removesuffix("series") for key in group if "E++" in key and key.endswith("series"))
         assert np.array_equal(group[name + "series"][:, 0], series.values[0])
         assert np.array_equal(group["charge"][:, 0], series.charge[0])
+        assert list(group[name + "labels"].asstr()) == series.labels
+        assert (group["flow time"][()], list(group["numbers"])) == (own.flow_time, [0, 1, 2, 3, 4])
 
 
 @pytest.mark.parametrize("blocking", [False, True])

@@ -4,6 +4,7 @@ from glueball._display.as_json import Json, doubts_json, obs_json
 from glueball._fits.as_json import quality_json
 from glueball._interface.as_json import energy_json, place_json
 from glueball._interface.reporter import Results
+from glueball._methods.variational.fitting.windows import Fit
 from glueball._methods.variational.levels import Level
 
 
@@ -43,6 +44,12 @@ def levels_json(report: Results) -> dict[str, list[Json]]:
     }
 
 
+def _fit(fit: Fit) -> Json:
+    keys = ("first", "last", "energy", "error", "weight")
+    windows = [{key: getattr(one, key) for key in keys} | quality_json(one) for one in fit.windows]
+    return {"window": list(fit.window), **quality_json(fit), "windows": windows}
+
+
 def _level(level: Level) -> Json:
     return {
         **place_json(level),
@@ -53,6 +60,7 @@ def _level(level: Level) -> Json:
         "t": level.t,
         "plateau": level.plateau,
         "systematic": level.systematic,
+        "fit": level.fit and _fit(level.fit),
         "overlap": obs_json(level.overlap),
         "blocking": level.blocking,
         "superseded": level.superseded,

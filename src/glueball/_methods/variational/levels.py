@@ -1,5 +1,6 @@
 """Energy levels by the standard method, from stored runs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -8,27 +9,34 @@ from pyerrors import Obs
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
 from glueball._fits.window import mass_systematic
 from glueball._interface.stored import Study, remembered
-from glueball._methods.variational.matrix import operator_labels
+from glueball._methods.variational.fitting.windows import Fit
+from glueball._methods.variational.projection import pooled_matrices
+from glueball._methods.variational.recipe import Recipe, chosen_recipe
 from glueball._methods.variational.samples import Chains, gather_chains
-from glueball._methods.variational.states import State, blocked_states, state_number, variational_spectrum
+from glueball._methods.variational.sampling import array_names
+from glueball._methods.variational.states import find_states, state_number
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality
 from glueball._symmetry.sector import Sector
+from glueball._theories.gauge.blocked import blocked_operators
+
+_STATES, _BLOCKED_STATES = 2, 3
 
 
 @dataclass(frozen=True)
 class Level(Doubtful):
     """A state of the standard method; `state` 0 is the lowest above the vacuum.
 
-    `effective[t]` is the effective energy between t and t + 1, and `energy` the one at `t`. With a signal
-    only between 0 and 1 there is just `upper_bound`. With none at all, `floor` is what that first effective
-    energy exceeds, which does not bound the true one.
+    `energy` is from the `fit`, and `systematic` is its error from the heavier states and the windows.
+    `effective[t]` is the effective energy between t and t + 1, which agrees with the fit from `t` on. With a
+    signal only between 0 and 1 there is just `upper_bound`. With none at all, `floor` is what that first
+    effective energy exceeds, which does not bound the true one.
 
-    `systematic` is how far heavier states may have raised the energy. `samples` counts the Markov chains or
-    files, and `agreement` is the χ² between folders.
+    `samples` counts the Markov chains or files, and `agreement` is the χ² between folders.
 
-    `overlap` is the state's part of its best operator's C(0). With `blocking`, `pair_share` is the part of
-    that operator which pairs of flux loops make up. Such states, with `pair` set, are numbered apart.
+    `overlap` is the state's part of its own operator's C(0), and `couplings` are that operator's correlations
+    with those of the basis. With `blocking`, `pair_share` is the part of it which pairs of flux loops make
+    up. Such states, with `pair` set, are numbered apart.
 
     Where folders with and without blocking measure one sector, the levels of one kind are `superseded`: they
     stay out of the summary and all that follows from it.
@@ -57,6 +65,7 @@ class Level(Doubtful):
     superseded: bool = False
     beta: float | None = None
     couplings: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
+    fit: Fit | None = field(default=None, repr=False)
 
     @property
     def mass_systematic(self) -> float | None:
@@ -68,7 +77,7 @@ def all_levels(study: Study) -> list[tuple[Sector, Level]]:
     """Each sector's by rising energy, with the pairs of flux loops among them."""
     kinds: dict[tuple[int, int, Sector], list[list[Level]]] = {}
     for chains in gather_chains(study.runs):
-        if levels := _levels(study, chains):
+        if levels := list(_levels(study, chains)):
             kinds.setdefault((chains.L, chains.T, chains.sector), []).append(levels)
     found = []
     for (*_, sector), own in kinds.items():
@@ -96,44 +105,58 @@ def _merit(lowest: Level) -> tuple[bool, bool, float, bool]:
     return lowest.energy is not None, bool(lowest.effective), -error, lowest.blocking
 
 
-def _states(chains: Chains) -> tuple[State, ...]:
-    channel = chains.sector.channels[0]
-    if chains.basis.blocking:
-        return blocked_states(chains.replicas, channel, chains.T, chains.pairs)
-    return variational_spectrum(chains.replicas, [channel], chains.T)[channel]
+def operator_labels(study: Study, chains: Chains) -> list[str]:
+    channel, basis = chains.sector.channels[0], chains.basis
+    theory = next(run for run in study.runs if run.L == chains.L).parameters.theory
+    operators = (
+        blocked_operators(theory.group, (channel,), basis)
+        if basis.blocking
+        else theory.operators([channel], basis)
+    )
+    return list(map(str, operators.labels[channel]))
 
 
-def _levels(study: Study, chains: Chains) -> list[Level]:
-    L, T, sector = chains.L, chains.T, chains.sector
-    p_squared = sector_momentum_squared(sector, L)
-    levels: list[Level] = []
-    states = _states(chains)
+def recipe_of(study: Study, chains: Chains) -> Recipe:
+    run = next(run for run in study.runs if run.L == chains.L)
+    choice = study.analysis.fit_choice(run.beta, chains.sector, run.parameters.theory.group)
+    name = array_names(chains.sector.channels[0])[0]
+    last = next(own[name].shape[1] for own in chains.replicas.values() if name in own) - 1
+    where = f"{chains.sector.name} at L = {chains.L}, T = {chains.T}"
+    labels, pruned = operator_labels(study, chains), bool(chains.basis.blocking)
+    return chosen_recipe(choice, labels, last, where, pruned=pruned, pairs=chains.pairs)
+
+
+def _levels(study: Study, chains: Chains) -> Iterator[Level]:
+    sector, blocking = chains.sector, bool(chains.basis.blocking)
+    labels = operator_labels(study, chains)
+    if not (labels and (measured := pooled_matrices(chains.replicas, sector.channels[0]))):
+        return
+    wanted = _BLOCKED_STATES if blocking else _STATES
+    states = find_states(*measured, sector.channels[0], chains.T, wanted, recipe_of(study, chains))
+    p_squared = sector_momentum_squared(sector, chains.L)
     for place, state in enumerate(states):
-        energy, bound = (None, state.energy) if state.upper_bound else (state.energy, None)
-        mass = None if energy is None or p_squared is None else mass_from_energy(energy, p_squared)
-        levels.append(
-            Level(
-                L,
-                T,
-                sector.name,
-                sector.has_flux,
-                state_number(state, states[:place]),
-                state.effective,
-                state.t,
-                state.plateau,
-                energy,
-                bound,
-                state.floor,
-                mass,
-                state.systematics[state.t],
-                chains.count,
-                state.agreement,
-                state.overlap,
-                bool(chains.basis.blocking),
-                state.pair_share,
-                state.is_pair,
-                beta=study.runs[0].beta,
-                couplings=dict(zip(operator_labels(study, chains), state.couplings, strict=True)),
-            )
+        energy, (t, plateau) = state.energy, state.plateau
+        yield Level(
+            L=chains.L,
+            T=chains.T,
+            sector=sector.name,
+            flux=sector.has_flux,
+            state=state_number(state, states[:place]),
+            effective=state.effective,
+            t=t,
+            plateau=plateau,
+            energy=energy,
+            upper_bound=state.upper_bound,
+            floor=state.floor,
+            mass=None if energy is None or p_squared is None else mass_from_energy(energy, p_squared),
+            systematic=state.systematic,
+            samples=chains.count,
+            agreement=state.agreement,
+            overlap=state.fit.overlap if state.fit else None,
+            blocking=blocking,
+            pair_share=state.pair_share,
+            pair=state.is_pair,
+            beta=study.runs[0].beta,
+            couplings=dict(zip(labels, state.couplings, strict=True)),
+            fit=state.fit,
         )
-    return levels

@@ -1,16 +1,20 @@
-"""A sector's correlation matrix as a pyerrors `Corr`, for fits of the user's own."""
+"""A sector's correlation matrix and the steps from it to the energies, as pyerrors objects."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from pyerrors import Corr
 
 from glueball._errors import GlueballError
 from glueball._interface.stored import Study
+from glueball._methods.variational.levels import Level, all_levels, operator_labels, recipe_of
+from glueball._methods.variational.projection import CrossValidation, pooled_matrices
 from glueball._methods.variational.samples import Chains, gather_chains, more_samples
-from glueball._methods.variational.states import chain_matrices
+from glueball._statistics.gevp import Real, resolved_operators
 from glueball._statistics.linear import analysed
 from glueball._statistics.samples import observable
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.blocked import blocked_operators
 
 
 class CorrelationMatrix(Corr):
@@ -19,38 +23,75 @@ class CorrelationMatrix(Corr):
     labels: list[str]
 
 
+@dataclass(frozen=True)
+class Gevp:
+    """The rows of `basis` and of `vectors` combine the operators that `labels` names.
+
+    `matrix` is the correlation matrix of the `basis`, which holds only the directions that still have a
+    signal at t = 2. For each of the `levels`, by rising energy, there is one of the `vectors` and the one of
+    the `correlators` that was fitted.
+    """
+
+    labels: list[str]
+    basis: Real
+    matrix: Corr
+    vectors: Real
+    correlators: tuple[Corr, ...]
+    levels: tuple[Level, ...]
+
+
 def correlation_matrix(study: Study, name: str, L: int | None, T: int | None) -> CorrelationMatrix:
-    chains = _select(study, name, L, T)
-    channel = chains.sector.channels[0]
-    run = next(run for run in study.runs if run.L == chains.L)
-    labels = operator_labels(study, chains)
-    if not labels:
-        raise GlueballError(f"the sector {name!r} has no operator on this lattice")
-    if not (measured := chain_matrices(chains.replicas, channel)):
-        raise GlueballError(f"there are too few samples of {name!r} for an error bar: {more_samples(run)}")
-    matrices, lengths = measured
-    content = np.empty(matrices.shape[1:], dtype=object)
-    for t, a, b in np.ndindex(content.shape):
-        content[t, a, b] = content[t, b, a] if b < a else analysed(observable(matrices[:, t, a, b], lengths))
-    # The padding gives the Corr the lattice's own T, which its periodic effective masses need.
-    slices = list(content[:, 0, 0] if len(labels) == 1 else content)
-    matrix = CorrelationMatrix(slices, padding=[0, chains.T - len(slices)])
-    matrix.labels, matrix.tag = (
-        labels,
-        f"{chains.sector.name}, L = {chains.L}, T = {chains.T}",
-    )
+    chains, matrices, replicas = _measured(study, name, L, T)
+    matrix = _corr(matrices, replicas, chains)
+    matrix.labels = operator_labels(study, chains)
     return matrix
 
 
-def operator_labels(study: Study, chains: Chains) -> list[str]:
-    channel, basis = chains.sector.channels[0], chains.basis
-    theory = next(run for run in study.runs if run.L == chains.L).parameters.theory
-    operators = (
-        blocked_operators(theory.group, (channel,), basis)
-        if basis.blocking
-        else theory.operators([channel], basis)
+def solved_gevp(study: Study, levels: Sequence[Level], name: str, L: int | None, T: int | None) -> Gevp:
+    chains, matrices, replicas = _measured(study, name, L, T)
+    recipe, place = (
+        recipe_of(study, chains),
+        (chains.L, chains.T, chains.sector.name, chains.basis.blocking > 0),
     )
-    return list(map(str, operators.labels[channel]))
+    # These have their doubts, and those of the study are in the order of the vectors.
+    doubted = {(one.pair, one.state): one for one in levels if _place(one) == place}
+    own = [doubted[one.pair, one.state] for _, one in all_levels(study) if _place(one) == place]
+    latest = min(max(recipe.gevp[1], 2), matrices.shape[1] - 1)
+    basis = resolved_operators(matrices, recipe.first_vectors(matrices), latest)
+    correlators = CrossValidation(matrices, len(own), recipe).correlators()
+    return Gevp(
+        operator_labels(study, chains),
+        basis.T,
+        _corr(basis.T @ matrices @ basis, replicas, chains),
+        recipe.vectors(matrices).T[: len(own)],
+        tuple(_corr(samples.T[..., None, None], replicas, chains) for samples in correlators),
+        tuple(own),
+    )
+
+
+def _place(level: Level) -> tuple[int, int, str, bool]:
+    return level.L, level.T, level.sector, level.blocking
+
+
+def _corr(matrices: Real, replicas: Mapping[str, int], chains: Chains) -> CorrelationMatrix:
+    content = np.empty(matrices.shape[1:], dtype=object)
+    for t, a, b in np.ndindex(content.shape):
+        content[t, a, b] = content[t, b, a] if b < a else analysed(observable(matrices[:, t, a, b], replicas))
+    # The padding gives the Corr the lattice's own T, which its periodic effective masses need.
+    slices = list(content[:, 0, 0] if matrices.shape[-1] == 1 else content)
+    matrix = CorrelationMatrix(slices, padding=[0, chains.T - len(slices)])
+    matrix.tag = f"{chains.sector.name}, L = {chains.L}, T = {chains.T}"
+    return matrix
+
+
+def _measured(study: Study, name: str, L: int | None, T: int | None) -> tuple[Chains, Real, dict[str, int]]:
+    chains = _select(study, name, L, T)
+    if not operator_labels(study, chains):
+        raise GlueballError(f"the sector {name!r} has no operator on this lattice")
+    if not (measured := pooled_matrices(chains.replicas, chains.sector.channels[0])):
+        advice = more_samples(next(run for run in study.runs if run.L == chains.L))
+        raise GlueballError(f"there are too few samples of {name!r} for an error bar: {advice}")
+    return chains, measured[0], measured[1].replicas
 
 
 def _select(study: Study, name: str, L: int | None, T: int | None) -> Chains:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from glueball._interface.job import Arrays
-from glueball._methods.variational.projection import connected_matrices, projected_correlators
+from glueball._methods.variational.projection import CrossValidation, connected_matrices
+from glueball._methods.variational.recipe import Recipe
 from glueball._methods.variational.sampling import array_names
 from glueball._statistics.gevp import Real, best_operators
 from glueball._symmetry.channel import Channel
@@ -36,7 +37,7 @@ def _lightest(matrices: Real, *, pruned: bool) -> Real | None:
 
     A vector fitted to so few chains finds too much signal in those, and about as much too little in others.
     """
-    for others in projected_correlators(matrices, 1, pruned=pruned):
+    for others in CrossValidation(matrices, 1, Recipe(pruned)).correlators():
         if others[1].mean() > _SIGNIFICANCE * others[1].std(ddof=1) / math.sqrt(len(matrices)):
             vector = best_operators(*matrices[:, :2].mean(axis=0))[:, 0]
             return (others + (matrices @ vector @ vector).T) / 2

@@ -1,15 +1,21 @@
 """The effective masses of the standard method."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
-from glueball._display.canvas import Plot, band, points, whole_numbers
+from glueball._display.canvas import Plot, points, whole_numbers
 from glueball._display.marks import marked
+from glueball._methods.variational.fitting.periodic import effective_energy
+from glueball._methods.variational.fitting.windows import Fit
 from glueball._methods.variational.levels import Level
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import with_systematic
+
+_MARGIN, _CURVE_POINTS = 0.15, 25
 
 
 def level_plots(levels: Sequence[Level], pairs: Sequence[Level]) -> Iterator[Plot]:
@@ -45,5 +51,17 @@ def _effective_mass(levels: Sequence[Level], axes: Axes) -> None:
             color=color,
             label=label,
         )
-        if level.energy is not None:
-            band(axes, level.energy, color)
+        if level.fit:
+            _fit(axes, level.fit, level.T, color)
+
+
+def _fit(axes: Axes, fit: Fit, T: int, color: str) -> None:
+    """The energy with its total error, and the fit's own effective energy, over the fitted steps."""
+    first, last = min(one.first for one in fit.windows), fit.window[1]
+    ends, energy = [first - _MARGIN, last - 1 + _MARGIN], fit.energy.value
+    error = math.hypot(fit.energy.dvalue, fit.systematic)
+    axes.fill_between(ends, energy - error, energy + error, color=color, alpha=0.2, lw=0)
+    times = np.linspace(first, last - 1, _CURVE_POINTS)
+    ratios = fit.curve(times + 1) / fit.curve(times)
+    curve = [effective_energy(r, t, T) if 0 < r < 1 else math.nan for r, t in zip(ratios, times, strict=True)]
+    axes.plot(times, curve, color=color, lw=0.8)

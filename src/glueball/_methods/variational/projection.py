@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._methods.variational.recipe import DEFAULT, Recipe
 from glueball._methods.variational.samples import MEASUREMENTS
 from glueball._methods.variational.sampling import array_names
-from glueball._statistics.gevp import Real, best_operators, pruned_operators, share_within
+from glueball._statistics.gevp import Real, share_within
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._symmetry.channel import Channel
@@ -56,12 +57,11 @@ class CrossValidation:
     Vectors fitted to the very noise that they are then applied to would bias the energies downwards.
     """
 
-    def __init__(self, matrices: Real, states: int, *, pruned: bool = False) -> None:
+    def __init__(self, matrices: Real, states: int, recipe: Recipe = DEFAULT) -> None:
         self._folds = []
         for rows in np.array_split(np.arange(len(matrices)), min(_FOLDS, len(matrices))):
-            others = np.delete(matrices[:, :2], rows, axis=0).swapaxes(0, 1)
-            vectors = pruned_operators(*others) if pruned else best_operators(*others.mean(axis=1))
-            self._folds.append((matrices[rows], others[0].mean(axis=0), vectors))
+            others = np.delete(matrices[:, : recipe.gevp[1] + 2], rows, axis=0)
+            self._folds.append((matrices[rows], others[:, 0].mean(axis=0), recipe.vectors(others)))
         self._states = min(states, *(vectors.shape[1] for *_, vectors in self._folds))
 
     def correlators(self) -> Real:
@@ -80,7 +80,3 @@ class CrossValidation:
         """Of each state's norm, within those operators. The blocks may order close states differently."""
         shares = [share_within(norms, own[:, : self._states], operators) for _, norms, own in self._folds]
         return np.average(shares, axis=0, weights=[len(block) for block, *_ in self._folds])
-
-
-def projected_correlators(matrices: Real, states: int, *, pruned: bool = False) -> Real:
-    return CrossValidation(matrices, states, pruned=pruned).correlators()

@@ -11,14 +11,15 @@ from pyerrors import Obs
 from glueball._display.as_json import Json
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
+from glueball._interface.analysis import Analysis
 from glueball._interface.as_json import doubts_tag, place_json, systematic_observables
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Energy, Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.variational.as_json import levels_json
-from glueball._methods.variational.levels import all_levels, analyse_levels, lowest_levels
+from glueball._methods.variational.levels import all_levels, analyse_levels, lowest_levels, recipe_of
 from glueball._methods.variational.plaquettes import mean_plaquettes
-from glueball._methods.variational.projection import projected_correlators
+from glueball._methods.variational.projection import CrossValidation, pooled_matrices
 from glueball._methods.variational.samples import (
     chain_numbers,
     count_chains,
@@ -27,8 +28,8 @@ from glueball._methods.variational.samples import (
     stored_chains,
 )
 from glueball._methods.variational.sampling import array_names
+from glueball._methods.variational.series.stored import series_legend
 from glueball._methods.variational.settings import Variational
-from glueball._methods.variational.states import chain_matrices
 from glueball._methods.variational.tables import level_tables
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from glueball._display.canvas import Plot
 
 _PLACE = ("method", "L", "T", "sector", "state", "pair", "blocking")
+_POOR_P_VALUE = 1e-4  # a scan has a hundred fits, and their covariances come from a few chains
 
 
 class VariationalReporter(Reporter):
@@ -75,6 +77,11 @@ class VariationalReporter(Reporter):
             subject = f"{kind} {level.state} of {level.sector} by the standard method at L = {level.L}"
             place = {key: getattr(level, key) for key in _PLACE}
             yield from doubts_on(agreement_warnings(subject, level.agreement), **place)
+            if level.fit and level.fit.dof and (level.fit.p_value or 0) < _POOR_P_VALUE:
+                text = (
+                    f"the fit of {subject} is poor: chi2/dof is {level.fit.chi2_dof:.1f}, so see its figure"
+                )
+                yield Doubt(text, **place)
 
     def tables(self, report: Results) -> Iterable[Table]:
         return level_tables(report)
@@ -133,17 +140,18 @@ class VariationalReporter(Reporter):
             tag = {"quantity": "mean_plaquette", "method": "variational", "L": one.L, "T": one.T}
             yield one.plaquette, tag | doubts_tag(one)
 
-    def samples(self, run: StoredRun) -> Iterator[Sample]:
+    def projected_samples(self, run: StoredRun, analysis: Analysis) -> Iterator[Sample]:
         """Each chain's correlator of the operator that the GEVP finds for the ground state."""
+        study = Study((run,), analysis=analysis)
         for chains in gather_chains([run]):
-            measured = chain_matrices(chains.replicas, chains.sector.channels[0])
-            for ground in (
-                projected_correlators(measured[0], 1, pruned=bool(chains.basis.blocking)) if measured else ()
-            ):
+            measured = pooled_matrices(chains.replicas, chains.sector.channels[0])
+            if not (measured and measured[0].size):
+                continue
+            for ground in CrossValidation(measured[0], 1, recipe_of(study, chains)).correlators():
                 for chain, values in enumerate(ground.T.tolist()):
                     for t, value in enumerate(values):
                         yield Sample("variational", chains.T, chain, chains.sector.name, t, value)
 
     def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
-        for name, values in sorted(stored_chains(run).items()):
+        for name, values in [*sorted(stored_chains(run).items()), *series_legend(run)]:
             yield f"variational/T{run.parameters.required(Variational).extent(run.parameters)}/{name}", values

@@ -1,54 +1,47 @@
-"""Effective energies by the standard method, and the rule that quotes one of them for each state."""
+"""The states of one channel by the standard method: their effective energies, and their fits."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 from pyerrors import Obs
-from scipy.optimize import brentq
 
-from glueball._methods.variational.projection import (
-    CrossValidation,
-    Replicas,
-    pooled_matrices,
-)
-from glueball._methods.variational.window import SIGNIFICANCE, quoted_time, remaining_share, window_error
+from glueball._methods.variational.fitting.periodic import effective_energy, step_slope
+from glueball._methods.variational.fitting.windows import Fit, fit_correlator
+from glueball._methods.variational.projection import CrossValidation
+from glueball._methods.variational.recipe import DEFAULT, Recipe
 from glueball._statistics.gevp import Real
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
 
-_BLOCKED_STATES = 3
-# The variational vector is free of the levels that the operators resolve, so its falls come from higher ones.
-_RESOLVED_ABOVE = 2
+_SIGNIFICANCE = 2
+_LARGEST_ERROR = 1 / 3
+_PLATEAU_PRECISION = 0.025
 # Two close levels may share the pair between them, and neither is then a glueball.
 _PAIR_SHARE = 1 / 3
+# The gap to the nearest heavier state that an operator still holds, over the energy (docs/variational.md).
+_CROWDED_GAP, _ISOLATED_GAP, _NEAR_LEVELS = 0.3, 0.6, 3
 
 
 @dataclass(frozen=True)
 class State:
-    """`effective[t]` is the energy between t and t + 1, while there is a signal; `t` picks the quoted one.
+    """`effective[t]` is the energy between t and t + 1, while there is a signal.
 
-    `agrees` says that it is within two errors of the one before, and `plateau` that this test was also
-    precise. `systematics[t]` is how far heavier states may have raised `effective[t]`. A state with no signal
-    even between 0 and 1 has no energy; `floor` then says what that effective energy exceeds, which does not
-    bound the true one. `agreement` is the χ² between folders, the worst up to the quoted t.
+    With too little of it for a `fit`, `effective[0]` is an upper bound. A state with no signal even there
+    has a `floor`, which that effective energy exceeds and which does not bound the true one. `agreement` is
+    the worst χ² between folders.
 
-    `overlap` is the state's part of its operator's C(0), and `pair_share` the part of that operator which
-    pairs of flux loops make up, if there are such operators.
+    `pair_share` is the part of the state's operator that pairs of flux loops make up, if there are such
+    operators, and `couplings` are its correlations with those of the basis.
     """
 
     effective: tuple[Obs, ...]
-    t: int = 0
-    agrees: bool = False
-    plateau: bool = False
+    fit: Fit | None = None
     floor: float | None = None
-    systematics: tuple[float | None, ...] = (None,)
     agreement: Quality | None = None
-    overlap: Obs | None = None
     pair_share: float | None = None
     couplings: tuple[float, ...] = ()
 
@@ -59,38 +52,43 @@ class State:
 
     @property
     def energy(self) -> Obs | None:
-        return self.effective[self.t] if self.effective else None
+        return self.fit.energy if self.fit else None
 
     @property
-    def upper_bound(self) -> bool:
-        return bool(self.effective) and self.t == 0
+    def systematic(self) -> float | None:
+        return self.fit.systematic if self.fit else None
+
+    @property
+    def upper_bound(self) -> Obs | None:
+        return self.effective[0] if self.effective and not self.fit else None
+
+    @property
+    def plateau(self) -> tuple[int, bool]:
+        """The first t whose effective energy agrees with the fit, and whether it does so precisely."""
+        if not self.fit:
+            return 0, False
+        energy = self.fit.energy.value
+        for t, own in list(enumerate(self.effective))[1:]:
+            if abs(own.value - energy) < _SIGNIFICANCE * math.hypot(own.dvalue, self.fit.systematic):
+                return t, bool(own.dvalue < _PLATEAU_PRECISION * energy)
+        return len(self.effective) - 1, False
 
 
-def variational_spectrum(
-    replicas: Replicas, channels: Sequence[Channel], T: int, states: int = 2
-) -> dict[Channel, tuple[State, ...]]:
-    """The ground state first; none for a channel without operators, or with fewer than FEWEST_SAMPLES chains.
-
-    `replicas` maps the names that each Obs is to carry to the arrays of `sample_correlators`.
-    """
-    return {channel: _states(replicas, channel, T, states) for channel in channels}
-
-
-def blocked_states(replicas: Replicas, channel: Channel, T: int, pairs: int) -> tuple[State, ...]:
-    """For the larger basis of blocked links, whose last `pairs` operators are pairs of flux loops."""
-    if not (measured := pooled_matrices(replicas, channel)):
-        return ()
-    matrices, pool = measured
-    folds = CrossValidation(matrices, _BLOCKED_STATES + pairs + _RESOLVED_ABOVE + 1, pruned=True)
-    correlators = folds.correlators()
-    shares = folds.shares(slice(-pairs, None)).tolist() if pairs else [None] * len(correlators)
+def find_states(
+    matrices: Real, pool: Pool, channel: Channel, T: int, glueballs: int, recipe: Recipe = DEFAULT
+) -> tuple[State, ...]:
+    """From C_ab(t) as [chain, t, a, b]: that many states by rising energy, and the pairs among them."""
+    folds = CrossValidation(matrices, glueballs + recipe.pairs + _NEAR_LEVELS, recipe)
+    correlators, couplings = folds.correlators(), folds.couplings().tolist()
+    shares = folds.shares(slice(-recipe.pairs, None)).tolist() if recipe.pairs else [None] * len(correlators)
+    first_steps = correlators[:, 1].mean(axis=1) / correlators[:, 0].mean(axis=1)
     found: list[State] = []
-    for number, (samples, share) in enumerate(zip(correlators, shares, strict=True)):
-        higher = correlators[number + 1 :][: _RESOLVED_ABOVE + 1]
-        remaining = remaining_share(samples, higher[-1] if len(higher) else None)
-        couplings = tuple(folds.couplings()[number].tolist())
-        found.append(replace(_state(samples, pool, T, remaining), pair_share=share, couplings=couplings))
-        if not found[-1].effective or _glueballs(found) >= _BLOCKED_STATES:
+    for place, (samples, share) in enumerate(zip(correlators, shares, strict=True)):
+        gap = _ISOLATED_GAP if place == 0 and _is_isolated(channel) else _gap(first_steps[place:])
+        state = _state(samples, pool, T, gap, recipe.window)
+        found.append(replace(state, pair_share=share, couplings=tuple(couplings[place])))
+        # Above a state that is lost in the noise, any signal would be an accident.
+        if not state.effective or _glueballs(found) >= glueballs:
             break
     return tuple(found)
 
@@ -106,80 +104,39 @@ def _glueballs(states: Sequence[State]) -> int:
     return len(states) - math.ceil(sum(shares) - _PAIR_SHARE)
 
 
-def chain_matrices(replicas: Replicas, channel: Channel) -> tuple[Real, dict[str, int]] | None:
-    """C_ab(t) as [chain, t, a, b] and the replicas' lengths, or None with too few chains for an error."""
-    measured = pooled_matrices(replicas, channel)
-    return measured and (measured[0], measured[1].replicas)
+def _is_isolated(channel: Channel) -> bool:
+    """Whether its lowest state is the scalar glueball or a plain flux loop, which lie far below the rest."""
+    return channel.irrep in (None, "A1") and -1 not in (channel.P, channel.C)
 
 
-def _states(replicas: Replicas, channel: Channel, T: int, states: int) -> tuple[State, ...]:
-    if not (measured := pooled_matrices(replicas, channel)):
-        return ()
-    matrices, pool = measured
-    # One state more than is asked for tells how fast the heavier ones die out.
-    folds = CrossValidation(matrices, states + 1)
-    correlators = folds.correlators()
-    found: list[State] = []
-    for samples, above in zip_longest(correlators[:states], correlators[1:]):
-        couplings = tuple(folds.couplings()[len(found)].tolist())
-        found.append(replace(_state(samples, pool, T, remaining_share(samples, above)), couplings=couplings))
-        # Above a state that is lost in the noise, any signal would be an accident.
-        if not found[-1].effective:
-            break
-    return tuple(found)
+def _gap(first_steps: Real) -> float:
+    """Each near level that the basis resolves is one that the state's operator is free of."""
+    near = np.sum(first_steps[1 : 1 + _NEAR_LEVELS] > abs(first_steps[0]) ** (1 + _ISOLATED_GAP))
+    return _CROWDED_GAP + (_ISOLATED_GAP - _CROWDED_GAP) * int(near) / _NEAR_LEVELS
 
 
-def _state(samples: Real, pool: Pool, T: int, remaining: float) -> State:
+def _state(samples: Real, pool: Pool, T: int, gap: float, window: tuple[int, int] | None) -> State:
     """Samples are indexed [t, chain]."""
     effective: list[Obs] = []
-    forecasts: list[float] = []
-    agreements = []
+    ratios, agreements = [], []
     for t, (earlier, later) in enumerate(pairwise(samples)):
         value = later.mean() / earlier.mean()
         history = value + (later - value * earlier) / earlier.mean()
-        ratio = pool.observable(history)
+        ratios.append(ratio := pool.observable(history))
         agreements.append(pool.agreement(history))
-        if not (SIGNIFICANCE * ratio.dvalue < value < 1):
+        if not (_SIGNIFICANCE * ratio.dvalue < value < 1):
             break
-        energy = brentq(lambda E, t=t, value=value: _decay(E, t, T) - value, 0, 1 - math.log(value))
-        effective.append(_linearised(energy, ratio, t, T))
-        # Judging by the previous energy keeps a lucky fluctuation from choosing itself.
-        expected = effective[max(t - 1, 0)].value
-        forecasts.append(ratio.dvalue / -_slope(expected, t, T))
+        energy = effective_energy(value, t, T)
+        effective.append(analysed(energy + (ratio - ratio.value) / step_slope(energy, t, T)))
     if not effective:
-        largest = max(ratio.value, 0) + SIGNIFICANCE * ratio.dvalue
+        largest = max(ratio.value, 0) + _SIGNIFICANCE * ratio.dvalue
         return State((), floor=-math.log(largest) if 0 < largest < 1 else None, agreement=agreements[0])
-    t, agrees, plateau = quoted_time(effective, forecasts)
-    return State(
-        tuple(effective),
-        t,
-        agrees,
-        plateau,
-        systematics=tuple(window_error(effective, forecasts, n, remaining) for n in range(t + 1)),
-        agreement=max(filter(None, agreements[: t + 1]), key=lambda quality: quality.chi2, default=None),
-        overlap=_overlap(effective, t, T) if t else None,
+    t = max(window[0] if window else 0, 1)
+    # Judging by the energy before keeps a lucky fluctuation from choosing itself.
+    precise = (
+        t < len(effective)
+        and 0 < ratios[t].dvalue / -step_slope(effective[t - 1].value, t, T) < _LARGEST_ERROR
     )
-
-
-def _overlap(effective: Sequence[Obs], t: int, T: int) -> Obs:
-    """The correlator at t, carried back to 0 with the energy at t, over its value there."""
-    return analysed(
-        math.prod(_decay(effective[time], time, T) / _decay(effective[t], time, T) for time in range(t))
-    )
-
-
-def _decay(energy: Any, t: int, T: int) -> Any:
-    """C(t + 1)/C(t) for one state on a periodic lattice."""
-    x = np.exp(-energy)
-    return x * (1 + x ** (T - 2 * t - 2)) / (1 + x ** (T - 2 * t))
-
-
-def _slope(energy: float, t: int, T: int) -> float:
-    near, far = T / 2 - t - 1, T / 2 - t
-    return _decay(energy, t, T) * (near * math.tanh(energy * near) - far * math.tanh(energy * far))
-
-
-def _linearised(energy: float, ratio: Obs, t: int, T: int) -> Obs:
-    result = energy + (ratio - ratio.value) / _slope(energy, t, T)
-    result.gamma_method()
-    return result
+    fit = fit_correlator(samples, pool, T, gap, effective[0].value, window) if precise else None
+    worst = max(filter(None, agreements[: t + 1 if fit else 1]), key=lambda one: one.chi2, default=None)
+    return State(tuple(effective), fit, agreement=worst)

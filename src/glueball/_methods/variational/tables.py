@@ -17,11 +17,12 @@ def level_tables(report: Results) -> Iterator[Table]:
     states.sort(key=lambda level: sectors.index(level.sector))
     for L, T, blocking in sorted({(level.L, level.T, level.blocking) for level in states}):
         levels = [level for level in states if (level.L, level.T, level.blocking) == (L, T, blocking)]
-        notes = ["E(t) is the effective energy between t and t + 1; * marks the quoted one."]
+        notes = ["E(t) is the effective energy between t and t + 1."]
         if any(level.upper_bound is not None for level in levels):
-            notes.append("< marks an upper bound: only E(0) is precise enough.")
+            notes.append("< marks an upper bound: there is too little signal for a fit.")
         if any(level.systematic is not None for level in levels):
-            notes.append("[ ] is the systematic error: how far E(t) may still fall at later t.")
+            notes.append("[ ] is the systematic error, from the heavier states and the windows.")
+            notes.append("fit is the window of t with the largest weight, and its chi2/dof.")
             notes.append("overlap is the state's part of its best operator's C(0).")
         if any(level.pair for level in levels):
             notes.append("pair marks a state that is over a third a pair of flux loops: no glueball.")
@@ -33,7 +34,7 @@ def level_tables(report: Results) -> Iterator[Table]:
         method = "Standard method with blocking" if blocking else "Standard method"
         table = Table(
             f"{method}, L = {L}, T = {T}, {count_range(level.samples for level in levels)} samples",
-            ["sector", "state", "energy", "mass", "overlap", "t", "E(t) "],
+            ["sector", "state", "energy", "mass", "overlap", "fit", "t", "E(t)"],
             [row for level in levels for row in _level_rows(level)],
             notes,
         )
@@ -49,15 +50,22 @@ def _skips_a_number(levels: Sequence[Level]) -> bool:
 def _level_rows(level: Level) -> Iterator[list[str]]:
     name = [level.sector, "pair" if level.pair else str(level.state)]
     if not level.effective:
-        yield [*name, "no signal", "-", "-", "0", f"{energy_cell(None, level.floor)} "]
+        yield [*name, "no signal", "-", "-", "-", "0", energy_cell(None, level.floor)]
     first = [
         *name,
         level_cell(level),
         with_systematic(level.mass, level.mass_systematic),
         show(level.overlap),
+        _fit_cell(level),
     ]
     for t, energy in enumerate(level.effective):
-        yield [*([""] * len(first) if t else first), str(t), show(energy) + ("*" if t == level.t else " ")]
+        yield [*([""] * len(first) if t else first), str(t), show(energy)]
+
+
+def _fit_cell(level: Level) -> str:
+    if not (fit := level.fit):
+        return "-"
+    return "{}-{}".format(*fit.window) + (f": {fit.chi2_dof:.1f}" if fit.dof else "")
 
 
 def level_cell(level: Level) -> str:

@@ -53,7 +53,7 @@ def calibrate(
     # What the statistical errors account for is already in the error of c.
     expected = shares * (1 - shares) @ variances
     excess = max(0.0, shares @ deviations**2 - expected) / max(1 - shares @ shares, 1e-12)
-    # Heavier states raise every standard energy, so the errors of the windows do not average away.
+    # The same priors enter every standard energy, so their errors do not average away.
     window = float(shares @ windows) if windows else 0.0
     return Calibration(c, max(least_scatter, math.sqrt(excess) / c.value), window)
 

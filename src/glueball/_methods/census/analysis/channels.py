@@ -5,26 +5,31 @@ from dataclasses import dataclass
 import numpy as np
 from pyerrors import Obs
 
+from glueball._interface.analysis import Analysis
 from glueball._methods.census.samples import Survey
 from glueball._methods.census.sampling.ring import ring_names
 from glueball._methods.census.settings import Census
-from glueball._methods.variational.projection import Replicas
+from glueball._methods.census.tuning import BASIS
+from glueball._methods.variational.projection import pooled_matrices
+from glueball._methods.variational.recipe import chosen_recipe
 from glueball._methods.variational.samples import MEASUREMENTS
-from glueball._methods.variational.states import State, chain_matrices, variational_spectrum
+from glueball._methods.variational.states import State, find_states
 from glueball._statistics.gevp import best_operators
 from glueball._statistics.linear import Quality
 from glueball._statistics.pooling import Pool, worst_agreement
 from glueball._statistics.samples import FEWEST_SAMPLES, observable
 from glueball._symmetry.channel import Channel
+from glueball._symmetry.sector import Sector
 
 RINGS, CHAINS = "census", "census chains"
+Chains = tuple[np.ndarray, Pool]
 
 
 @dataclass(frozen=True)
 class Measured:
     """`known` needs an operator with a signal, and `energy` one that gives more than a bound.
 
-    `systematic` is how far heavier states may have raised that energy. `agreement` is the χ² between folders.
+    `systematic` is that energy's error from its fit. `agreement` is the χ² between folders.
     """
 
     squared: Obs
@@ -34,7 +39,7 @@ class Measured:
     agreement: Quality | None = None
 
 
-def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
+def measure_channel(survey: Survey, channel: Channel, analysis: Analysis) -> Measured | None:
     """None with too few rings for an error."""
     rings, names = survey.replicas(RINGS), ring_names(channel)
     ends = np.cumsum([len(arrays[names.squares]) for arrays in rings.values()])
@@ -62,8 +67,9 @@ def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
         )
 
     squares = joined(names.squares)
-    states = variational_spectrum(chains, [channel], survey.T, states=1)[channel]
-    if not (states and states[0].effective):
+    measured = pooled_matrices(chains, channel)
+    state = measured and _lowest_state(survey, channel, analysis, measured)
+    if not (measured and state and state.effective):
         squared, agreement = pooled(squares)
         return Measured(squared, None, None, agreement=agreement)
 
@@ -72,7 +78,7 @@ def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
     def mean(values: np.ndarray) -> Obs:
         return observable(common.evened(_by_ring(values)), common.replicas)
 
-    phi, norm = _best_operator(chains, channel, joined(names.operators))
+    phi, norm = _best_operator(measured, joined(names.operators))
     previous, next_ = np.roll(phi, 1, axis=1), np.roll(phi, -1, axis=1)
     if channel.is_vacuum:
         size = (np.abs(previous - next_) ** 2).mean(axis=-1) / 2
@@ -85,8 +91,8 @@ def measure_channel(survey: Survey, channel: Channel) -> Measured | None:
     # Most of the scatter of J is that of |φ|² on the few boundaries, whose true mean the chains know.
     rest, agreement = pooled(_by_ring(squares) - slope.value * _by_ring(size))
     squared = rest + slope * norm - (slope - slope.value) * mean(size).value
-    worst = worst_agreement([agreement, states[0].agreement])
-    return Measured(squared, slope * norm, *_standard_energy(states[0]), worst)
+    worst = worst_agreement([agreement, state.agreement])
+    return Measured(squared, slope * norm, state.energy, state.systematic, worst)
 
 
 def _by_ring(values: np.ndarray) -> np.ndarray:
@@ -99,12 +105,16 @@ def _work(survey: Survey) -> dict[str, float]:
     return {replica: own * count for (replica, own), count in zip(sweeps, images, strict=True)}
 
 
-def _standard_energy(state: State) -> tuple[Obs | None, float | None]:
-    """Where the plateau begins. A later point that only confirms it would triple a count's error."""
-    if state.upper_bound:
-        return None, None
-    t = max(1, state.t - state.agrees)
-    return state.effective[t], state.systematics[t]
+def _lowest_state(survey: Survey, channel: Channel, analysis: Analysis, chains: Chains) -> State | None:
+    run, (matrices, _) = survey.runs[0], chains
+    theory = run.parameters.theory
+    if not (labels := list(map(str, theory.operators([channel], BASIS).labels[channel]))):
+        return None
+    sector = Sector.of(channel, theory.group)
+    choice = analysis.fit_choice(run.beta, sector, theory.group)
+    where = f"{sector.name} in the census at L = {survey.L}"
+    recipe = chosen_recipe(choice, labels, matrices.shape[1] - 1, where)
+    return next(iter(find_states(*chains, channel, survey.T, 1, recipe)), None)
 
 
 def _regressed(covariance: Obs, variance: Obs, freedom: int) -> Obs:
@@ -113,10 +123,8 @@ def _regressed(covariance: Obs, variance: Obs, freedom: int) -> Obs:
     return slope.value + (slope - slope.value) * np.sqrt(freedom / (freedom - 1))
 
 
-def _best_operator(chains: Replicas, channel: Channel, operators: np.ndarray) -> tuple[np.ndarray, Obs]:
+def _best_operator(chains: Chains, operators: np.ndarray) -> tuple[np.ndarray, Obs]:
     """φ on the boundaries as [ring, boundary, view, component], and ⟨|φ|²⟩, which is 1 within its error."""
-    measured = chain_matrices(chains, channel)
-    assert measured is not None
-    matrices, lengths = measured
+    matrices, pool = chains
     vector = best_operators(*matrices[:, :2].mean(axis=0))[:, 0]
-    return vector @ operators, observable(matrices[:, 0] @ vector @ vector, lengths)
+    return vector @ operators, observable(matrices[:, 0] @ vector @ vector, pool.replicas)

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
 from glueball._fits.window import is_resolved
+from glueball._interface.analysis import Analysis
 from glueball._interface.stored import Study, remembered
 from glueball._methods.census.analysis.calibration import (
     LEAST_GAUGE_SCATTER,
@@ -71,13 +72,13 @@ class Count(Doubtful):
 
 @remembered
 def analyse_counts(study: Study) -> list[tuple[Survey, list[Count]]]:
-    return [(survey, _counts(survey)) for survey in gather_surveys(study.runs)]
+    return [(survey, _counts(survey, study.analysis)) for survey in gather_surveys(study.runs)]
 
 
-def _counts(survey: Survey) -> list[Count]:
+def _counts(survey: Survey, analysis: Analysis) -> list[Count]:
     measured: dict[Channel, Measured] = {}
     for channel in {c: None for sector in survey.sectors + survey.calibrators for c in sector.channels}:
-        if not (found := measure_channel(survey, channel)):
+        if not (found := measure_channel(survey, channel, analysis)):
             return []
         measured[channel] = found
     calibrators = tuple(_calibrator(s, measured[s.channels[0]], survey.slab) for s in survey.calibrators)
@@ -134,9 +135,8 @@ def _count(
             one_state = analysed(calibration.c * state_weight(standard, slab))
             states_bound = _ceiling(squared, one_state, calibration)
             if seen and is_resolved(quotient := squared / one_state):
-                # The sector's window can only raise the count, and the calibration's can only lower it.
-                window = max(_window(lowest, slab), calibration.window)
-                states, states_systematic = quotient, quotient.value * math.hypot(calibration.scatter, window)
+                relative = math.hypot(calibration.scatter, calibration.window, _window(lowest, slab))
+                states, states_systematic = quotient, quotient.value * relative
         energy = _energy(squared / (multiplicity * calibration.c), slab) if seen else None
         if energy is not None:
             energy_systematic = math.hypot(calibration.scatter, calibration.window) / weight_slope(

@@ -1,0 +1,1 @@
+"""From one correlator to one energy."""
