@@ -9,6 +9,7 @@ from glueball._interface.reporter import Energy
 from glueball._methods import METHODS
 from glueball._report.choices.reading import as_sections
 from glueball._report.report import Report
+from glueball._report.volume.as_json import volumes_json
 
 
 def report_json(report: Report) -> Json:
@@ -19,6 +20,7 @@ def report_json(report: Report) -> Json:
             document.setdefault(key, []).extend({"beta": part.beta} | entry for entry in entries)
     return document | {
         **continuum_json(report._continuum),
+        "volumes": volumes_json(report),
         "summary": [_summary_row(row, analysis.sommer_fm) for row in report.energies],
         "tmin": report.tmin,
         "analysis": as_sections(analysis),

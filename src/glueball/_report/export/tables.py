@@ -11,6 +11,7 @@ from glueball._report.as_json import report_json
 from glueball._report.export.causes import why_empty
 from glueball._report.report import Report
 from glueball._report.summary import energy_tables
+from glueball._report.volume.tables import volume_tables
 
 
 def table_text(report: Report, name: str, format: str) -> str:
@@ -46,7 +47,8 @@ def _why_none(report: Report) -> str:
 def _tables(report: Report) -> dict[str, list[Table]]:
     summary = [table for table in energy_tables(report) if table.rows]
     others = {name: [table] for name, table in named_tables(report._continuum).items()}
-    return ({"summary": summary} if summary else {}) | others
+    volumes = [table for part in report.parts for table in volume_tables(part)]
+    return {name: own for name, own in {"summary": summary, **others, "volumes": volumes}.items() if own}
 
 
 def _latex(report: Report, tables: list[Table]) -> str:
