@@ -1,5 +1,7 @@
 """The dependence on the volume, where one beta has several L."""
 
+import csv
+import json
 import math
 import re
 from dataclasses import replace
@@ -7,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._report.page import report_page
 from glueball._report.pictures import all_plots
@@ -69,6 +72,16 @@ def test_the_pair_in_a_small_box_is_near_twice_the_loop(report):
     pair, loops = (next(one for one in report.volumes if one.kind == kind) for kind in ("pair", "two loops"))
     assert loops.mass.value == pytest.approx(2 * report.string_tensions[0].energy.value)
     assert (pair.L, loops.L) == (4, 4) and pair.mass.value == pytest.approx(loops.mass.value, abs=0.3)
+
+
+def test_the_json_and_the_tables_hold_the_same_boxes(report):
+    entries = json.loads(json.dumps(report_json(report), allow_nan=False))["volumes"]
+    rows = list(csv.DictReader(report.table("volumes").splitlines()))
+    for one, entry, row in zip(report.volumes, entries, rows, strict=True):
+        assert (one.kind, one.L, one.mass.value) == (entry["kind"], entry["L"], entry["mass"]["value"])
+        assert (float(row["mass"]), bool(row["shift_distance"])) == (one.mass.value, bool(one.shift))
+        assert set(one.doubts) <= set(entry["doubts"])
+    assert report.table("volumes", "latex").count(r"\begin{table}") == 2
 
 
 def test_the_figure_shows_the_states_beside_the_loops(report):

@@ -124,9 +124,9 @@ def _bound_notes(rows: Sequence[Energy]) -> Iterator[str]:
 
 
 def _tension_notes(report: Results) -> Iterator[str]:
-    """Of the tensions that the masses are divided by, or else of all."""
+    """At each beta, of the tension that the masses are divided by, or else of that in the largest box."""
     used = [mass.tension for mass in report.scaled_masses if mass.tension] or report.string_tensions
-    for one in {(one.beta, one.L): one for one in used}.values():
+    for one in {one.beta: one for one in used}.values():
         value = marked(with_systematic(one.sqrt_sigma, one.systematic), one.doubts)
         yield f"At beta = {one.beta:g}, a sqrt(sigma) = {value} from the loop at L = {one.L}."
         yield from mark_notes(one.doubts)

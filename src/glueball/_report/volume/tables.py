@@ -29,7 +29,7 @@ def shift_notes(part: Results, name_beta: bool) -> Iterator[str]:
         where = f" at beta = {part.beta:g}" if name_beta else ""
         distance = marked(f"{shift.distance:.1f}", shift.doubts)
         yield (
-            f"Of these{where}, {one.sector} moves most between its two largest boxes: by "
+            f"Of the lowest states{where}, {one.sector} moves most between its two largest boxes: by "
             f"{distance} total errors, from L = {shift.from_L} to {one.L}."
         )
         yield from mark_notes(shift.doubts)
