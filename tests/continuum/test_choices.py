@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import glueball
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.output.as_json import continuum_json, continuum_observables
 from glueball._continuum.output.plots import continuum_plots
@@ -121,3 +122,25 @@ def test_a_doubt_on_t0_reaches_its_limit_alone(spacings):
     whole = analyse_continuum([*spacings[:-1], frozen])
     assert not whole.limits[0].doubts and "frozen" in whole.in_t0.limits[0].doubts[0]
     assert "A1++ in units of t0 may be off" in whole.warnings[0]
+
+
+def test_one_scan_may_hold_both_the_masses_and_the_flow(tmp_path):
+    sections = {
+        "lattice": {"beta": [5.3, 5.4], "L": 4, "T": 4, "thermalisation": 10},
+        "variational": {
+            "sectors": "A1++",
+            "blocking": False,
+            "smearing": 1,
+            "measurements": 10,
+            "sweeps": 1,
+        },
+        "flow": {"time": 1.5, "measurements": 1, "sweeps": 1, "share": 0.5},
+    }
+    glueball.run(sections, tmp_path, configs=200, workers=1, seed=1)
+    report = glueball.report(tmp_path)
+    assert report.scaled_masses_t0 and not report.scaled_masses
+    for mass in report.scaled_masses_t0:
+        (part,) = (part for part in report.parts if part.beta == mass.beta)
+        assert mass.scaled.value == pytest.approx(
+            part.levels[mass.state].mass.value * part.flow[0].t0.value ** 0.5
+        )

@@ -3,7 +3,12 @@
 import math
 from pathlib import Path
 
+import pytest
+
 import glueball
+from glueball._continuum.published import SPECTRA
+from glueball._continuum.units import Unit
+from glueball._interface.analysis import Analysis
 
 STUDIES = Path(__file__).parents[2] / "studies"
 
@@ -27,17 +32,45 @@ def test_su2_at_one_spacing():
     assert report.warnings == ()
 
 
-def test_su3_in_the_continuum():
-    report = glueball.report(STUDIES / "continuum")
-    limits = {limit.sector: limit for limit in report.continuum if limit.state == 0}
-    published = {"A1++": (3.405, 0.021, 0.14), "E++": (4.904, 0.020, 0.25), "T2++": (4.884, 0.019, 0.25)}
+@pytest.fixture(scope="module")
+def scan():
+    return glueball.report(STUDIES / "continuum", STUDIES / "continuum-flow")
+
+
+def test_su3_in_the_continuum(scan):
+    limits = {limit.label: limit for limit in scan.continuum}
+    published = {"A1++": (3.405, 0.021, 0.18), "E++": (4.904, 0.020, 0.16), "T2++": (4.884, 0.019, 0.19)}
     for sector, expected in published.items():
         assert agrees(limits[sector].value, limits[sector].error, *expected), sector
-    assert {"0++", "2++", "0-+"} <= {state.jpc for state in report.spins if not state.tentative}
-    assert report.warnings == ()
+    firm = {(one.jpc, one.state): one for one in scan.spins if not one.tentative}
+    assert {("0++", 0), ("2++", 0), ("0-+", 0)} <= firm.keys() and firm["2++", 0].error < 0.16
+    for state in firm.keys() & SPECTRA[3].keys():
+        value, error = SPECTRA[3][state]
+        assert abs(firm[state].value - value) < 2.5 * math.hypot(firm[state].error, error), state
+    assert scan.warnings == ()
 
 
-def test_the_pairs_of_the_stored_scan_weigh_as_much_as_two_flux_loops():
-    part = glueball.report(STUDIES / "continuum" / "beta6.0625-L16-T16")
+def test_chi2_of_the_stored_scan_is_near_its_degrees_of_freedom(scan):
+    dof = sum(limit.dof for limit in scan.continuum)
+    chi2 = sum(limit.chi2_dof * limit.dof for limit in scan.continuum)
+    assert dof > 20 and abs(chi2 - dof) < 2 * math.sqrt(2 * dof)
+
+
+def test_the_excited_scalars_mix_with_the_flux_pair_and_have_no_limit(scan):
+    assert [limit.state for limit in scan.continuum if limit.sector == "A1++"] == [0]
+    assert any("from state 1 up in A1++" in note and "pair of flux loops" in note for note in scan.notes)
+
+
+def test_the_stored_flow_gives_the_spectrum_in_t0(scan):
+    """The published M/√σ are converted with the published ratios of the scales."""
+    assert len(scan.scaled_masses_t0) == len(scan.scaled_masses)
+    limits, published = {one.label: one for one in scan.continuum_t0}, Unit(Analysis(scale="t0")).published
+    for sector, jpc in {"A1++": "0++", "E++": "2++"}.items():
+        assert agrees(limits[sector].value, limits[sector].error, *published[jpc, 0], within=0.07)
+    assert "times_sqrt_t0_error" in scan.table("continuum_t0")
+
+
+def test_the_pairs_of_the_stored_scan_weigh_as_much_as_two_flux_loops(scan):
+    part = scan.parts[-1]
     (pair,) = (level for level in part.flux_pairs if level.sector == "E++")
     assert abs(pair.energy.value - 2 * part.string_tensions[0].energy.value) < 0.05
