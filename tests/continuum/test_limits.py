@@ -181,7 +181,7 @@ def test_a_limit_without_a_signal_is_a_bound_and_no_glueball(synthetic, x):
     whole = analyse_continuum(spacings)
     _, line = extrapolate(whole.masses, [2])
     assert line.full.value == pytest.approx(-1) and not whole.limits and not whole.glueballs
-    bound = re.search(r"no signal, and M/sqrt\(sigma\) < (\S+) ", whole.notes[0])[1]
+    bound = re.search(r"no signal.* M/sqrt\(sigma\) is below (\S+) for A1", whole.notes[0])[1]
     assert 2 * line.error <= float(bound) < 2.2 * line.error
 
 

@@ -124,7 +124,7 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
     scaled = [spacing for spacing in spacings if spacing.ruler(analysis)]
     notes = list(_lattice_notes(spacings, scaled, unit, fewest))
     few = f"under {_NUMBERS[fewest]} fitted lattices have an energy, and an upper bound is not an energy"
-    limits, remarks = {}, defaultdict(list)
+    limits, faint, remarks = {}, [], defaultdict(list)
     for irrep, name in names.items() if len(scaled) >= fewest else ():
         states = [one.state for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
         tracks = follow(ladders[irrep], max(states, default=0) + 1)
@@ -139,7 +139,9 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
             if limit.value > RESOLVED_SIGMAS * limit.error:
                 limits[State(*irrep, number)] = limit
             else:
-                notes.append(_bound(limit))
+                faint.append(limit)
+    if faint:
+        notes.append(_bounds(faint, unit))
     return limits, notes + [f"{what} in {', '.join(own)}: {why}." for (what, why), own in remarks.items()]
 
 
@@ -192,13 +194,16 @@ def _doubts(point: ScaledMass, coarse: bool) -> Iterator[str]:
         yield f"{beta} is not past the crossover from strong coupling"
 
 
-def _bound(limit: Limit) -> str:
-    bound = float(rounded_up(max(limit.value, 0) + RESOLVED_SIGMAS * limit.error))
+def _bounds(limits: Sequence[Limit], unit: Unit) -> str:
+    bounds = []
+    for limit in limits:
+        bound = float(rounded_up(max(limit.value, 0) + RESOLVED_SIGMAS * limit.error))
+        bounds.append(f"{marked(f'{bound:g}', limit.doubts)} for {limit.label}")
     note = (
-        f"No continuum value for state {limit.state} of {limit.sector}: there is no signal, and "
-        f"{limit._unit.words.mass} < {marked(f'{bound:g}', limit.doubts)} at two errors."
+        "No continuum value where there is no signal. "
+        f"At two errors, {unit.words.mass} is below {', '.join(bounds)}."
     )
-    return " ".join([note, *mark_notes(limit.doubts)])
+    return " ".join([note, *mark_notes(doubt for limit in limits for doubt in limit.doubts)])
 
 
 def _names(spacings: Sequence[Spacing]) -> dict[Irrep, str]:
