@@ -1,13 +1,17 @@
 """The Python in the manual runs as it stands, and gives what the text says."""
 
 import contextlib
+import csv
 import math
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import glueball
+from glueball._cli.main import app
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs" / "python.md").read_text()
@@ -41,6 +45,28 @@ def test_the_examples_of_the_reference_run(tmp_path):
     assert agrees(page["report"].energies[0].energy, math.acosh(1.5), within=0.5)
     assert page["table"].main.decay.energy.value == pytest.approx(1.15, abs=0.01)
     assert page["again"].plaquette() == pytest.approx(page["file"].plaquette)
+
+
+def test_a_user_changes_a_window_adds_a_term_and_gets_the_table_in_t0(tmp_path, monkeypatch):
+    (tmp_path / "studies").symlink_to(ROOT / "studies")
+    page = run_page("analysis.md", tmp_path)
+    usual, late = page["usual"].levels[0], page["late"].levels[0]
+    assert (late.sector, late.fit.window) == ("A1++", (2, 4))
+    assert abs(late.energy.value - usual.energy.value) < 2 * late.energy.dvalue > 2 * usual.energy.dvalue
+
+    text = (ROOT / "docs" / "analysis.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    Path("analysis.toml").write_text("".join(re.findall(r"```toml\n(.*?)```", text, re.DOTALL)))
+    (command,) = re.findall(r"```sh\nglueball (.*)", text)
+    assert CliRunner().invoke(app, shlex.split(command)).exit_code == 0
+    table = Path("paper/spins.tex").read_text()
+    for words in r"$M\sqrt{t_0}$ & GeV", "t = 2 to 4 for A1++", "$a^2$ + $a^4$", "$r_0$ = 0.472 fm":
+        assert words in table
+    scalar = next(csv.DictReader(Path("paper/continuum.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert (scalar["sector"], scalar["dof"]) == ("A1++", "1")
+    value, error = float(scalar["times_sqrt_t0"]), float(scalar["times_sqrt_t0_error"])
+    assert abs(value - 1.314) < 3 * error < 1.5  # the published M/sqrt(sigma), with the published ratios
+    assert float(scalar["mass_gev"]) == pytest.approx(value * 0.19733 * 8**0.5 / (0.941 * 0.472), rel=1e-4)
 
 
 def test_the_reference_shows_the_example_as_it_is():

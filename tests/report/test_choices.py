@@ -1,5 +1,6 @@
 """The user's own choices: how they are read, what is refused, and where they are recorded."""
 
+import csv
 import gzip
 import json
 import re
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyerrors.input.json import load_json
 from typer.testing import CliRunner
 
 import glueball
@@ -222,7 +224,7 @@ def test_the_users_r0_is_the_only_one_in_the_report():
     document = report_json(own)
     assert document["summary"][0]["r0_fm"] == document["scale"]["r0_fm"] == 0.4
     assert document["fits"][0]["mass_gev"]["value"] == pytest.approx(own.energies[0].mass_gev.value)
-    text = " ".join(str(own).split())
+    text = " ".join(f"{own} {own.details}".split())
     assert set(re.findall(r"r0 = ([\d.]+) fm", text)) == {"0.4"}
     assert "which makes theirs 15% lower" in text
     assert report_json(usual)["analysis"] == {} and "Chosen" not in str(usual)
@@ -231,7 +233,9 @@ def test_the_users_r0_is_the_only_one_in_the_report():
 def test_every_form_records_the_choices(small, tmp_path):
     sections = {"fits": {"window": {"a_1+-": [2, 4]}}}
     report = glueball.report(small, analysis=sections)
-    sentence = "Chosen for this analysis: the window t = 2 to 4 for a_1+-."
+    sentence = (
+        "Chosen for this analysis: the window t = 2 to 4 for a_1+-. A window stops at the last measured t."
+    )
     assert sentence in report.notes and sentence in report_page(report, [])
     assert report.table("summary", "latex").count(r"the window t = 2 to 4 for a\_1+$-$.") == 1
     assert report_json(report)["analysis"] == sections
@@ -241,6 +245,25 @@ def test_every_form_records_the_choices(small, tmp_path):
     CliRunner().invoke(app, ["export", *options, "--to", str(tmp_path / "a.json.gz")])
     exported = json.loads(gzip.decompress((tmp_path / "a.json.gz").read_bytes()))
     assert exported["description"]["analysis"] == sections
+    loaded = load_json(str(tmp_path / "a.json.gz"), verbose=False)
+    energy = next(one for one in loaded if one.tag["quantity"] == "energy")
+    assert report.levels[0].fit.window == (2, 4)
+    assert energy.value == pytest.approx(report.levels[0].energy.value, rel=1e-12)
+
+
+def test_the_csv_has_the_correlator_of_the_chosen_operators(small, tmp_path):
+    """With one operator, the projected correlator is that operator's own, up to a factor in each block."""
+    glueball.export(small, to=tmp_path / "a.csv", operators={"A1++": 1})
+    with (tmp_path / "a.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert {(row["sector"], row["operators"]) for row in rows} == {("A1++", "1"), ("A1+-", "all")}
+    first, second = (
+        sum(float(row["value"]) for row in rows if (row["sector"], row["t"]) == ("A1++", t)) for t in "01"
+    )
+    matrix = glueball.report(small).correlation_matrix("A1++")
+    decays = [matrix[1][n, n].value / matrix[0][n, n].value for n in range(len(matrix.labels))]
+    assert np.argmin(abs(np.array(decays) - second / first)) == 1
+    assert second / first == pytest.approx(decays[1], abs=0.002)
 
 
 @pytest.mark.parametrize(("name", "keywords"), [("a.h5", {"gevp": [1, 2]}), ("a.csv", {"window": [1, 3]})])

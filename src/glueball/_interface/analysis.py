@@ -172,7 +172,7 @@ class Analysis(Fits):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The choices in a sentence, or nothing if all are the defaults."""
+        """The choices in words, or nothing if all are the defaults."""
         texts = {
             "terms": f"the continuum fit to {' + '.join(['a constant', *self.terms])}",
             "scale": f"the scale {_SYMBOLS[self.scale]}",
@@ -181,7 +181,8 @@ class Analysis(Fits):
         for scale, key in SIZE_KEYS.items():
             texts[key] = f"{_SYMBOLS[scale]} = {getattr(self, key)} {'GeV' if key.endswith('gev') else 'fm'}"
         chosen = [*(rule.label for rule in self.rules), *(texts[key] for key in texts if key in self.given)]
-        return (f"Chosen for this analysis: {'; '.join(chosen)}.",) if chosen else ()
+        cut = " A window stops at the last measured t." * any(rule.key == "window" for rule in self.rules)
+        return (f"Chosen for this analysis: {'; '.join(chosen)}.{cut}",) if chosen else ()
 
     def fit_choice(self, beta: float | None, sector: Sector, group: SymmetryGroup) -> FitChoice:
         return FitChoice(**{rule.key: rule.value for rule in self.rules_for(beta, sector, group)})
