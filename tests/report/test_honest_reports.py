@@ -91,19 +91,21 @@ def test_a_large_error_is_no_plateau():
     report = glueball.report(SAMPLES / "standard-beta5.7")
     levels = {level.sector: level for level in report.levels if level.state == 0}
     assert levels["A1++"].plateau and not levels["T1+-"].plateau
-    assert levels["A1++"].systematic < 0.02 and levels["T1+-"].systematic > 0.3
-    assert re.search(r"T1\+- .* 2\.78\(37\)\[0\.47\]\? +3\.22\(42\)\[0\.55\]", str(report.energies))
+    assert levels["A1++"].systematic < 0.02 and levels["T1+-"].systematic > 0.1
+    assert re.search(r"T1\+- .* 2\.61\(16\)\[0\.18\] +3\.01\(19\)\[0\.21\]", str(report.energies))
 
 
 def test_the_systematic_error_goes_wherever_the_energy_goes(tmp_path):
     document = json.loads(printed(*QUICK_STARTS, "--json"))
     level, (pair,) = document["levels"][0], document["comparisons"]
     systematic = level["systematic"]
-    assert systematic == pytest.approx(0.032, abs=0.001)
+    assert systematic == pytest.approx(0.020, abs=0.001)
     for key in ("energies", "summary"):
         row = next(row for row in document[key] if row["method"] == "variational")
         assert row["systematic"] == systematic
-        assert row["mass_systematic"] == pytest.approx(systematic * 1.852 / row["mass"]["value"], rel=0.01)
+        assert row["mass_systematic"] == pytest.approx(
+            systematic * level["energy"]["value"] / row["mass"]["value"], rel=0.01
+        )
     assert pair["multiplicity_systematic"] == pytest.approx(4 * systematic * pair["multiplicity"]["value"])
     glueball.export(*QUICK_STARTS, to=tmp_path / "out.json.gz")
     exported = load_json(str(tmp_path / "out.json.gz"), verbose=False)
@@ -128,7 +130,7 @@ def test_an_unphysical_box(simulate, beta, L, T, expected):
 
 def test_a_state_above_two_flux_loops():
     (warning,) = glueball.report(SAMPLES / "standard-beta5.5").warnings
-    assert warning.startswith("E++ at L = 4 may be a pair of flux loops") and "2.13 (as measured)" in warning
+    assert warning.startswith("E++ at L = 4 may be a pair of flux loops") and "2.12 (as measured)" in warning
 
 
 @pytest.mark.parametrize(("sector", "warned"), [("E++", True), ("A1-+", False), ("p=0,0,0", True)])

@@ -64,5 +64,5 @@ def run(
         raise typer.Exit(128 + received)
     if report:
         print_answer(_api.report(out))
-    advice = f"{used_up[0]} See the samples" if used_up else "Run again for more samples, or see them"
+    advice = f"{used_up[0]} See the tables" if used_up else "Run again for more samples, or see all tables"
     say(f"{advice} with: glueball report {shlex.quote(str(out))}{' --details' * report}", stderr=True)

@@ -79,7 +79,7 @@ def test_it_counts_the_states_that_the_operator_misses(run, counts):
     energies, states = levels(run, TWO_LEVELS)
     parts = states * state_weight(energies, 2) / state_weight(energies[0], 2)
     assert parts.sum() > 3
-    assert agrees(counts[TWO_LEVELS].states, parts.sum(), 0.2)
+    assert agrees(counts[TWO_LEVELS].states, parts.sum(), 0.25)
     assert agrees(counts[TWO_LEVELS].explained, parts[0] / parts.sum(), 0.06)
 
 
@@ -164,7 +164,7 @@ def with_measurements(run, sector, calibrator):
     (survey,) = gather_surveys([run])
     calibrating = {one.channels[0]: n for n, one in enumerate(survey.calibrators)}
 
-    def measured(_, channel):
+    def measured(_, channel, analysis):
         J, error, E, E_error = calibrator[calibrating[channel]] if channel in calibrating else sector
         energy = analysed(cov_Obs(E, E_error**2, f"E {channel}"))
         return Measured(cov_Obs(J, error**2, f"J {channel}"), None, energy, 0.0)

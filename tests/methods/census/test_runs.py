@@ -55,7 +55,10 @@ def test_it_warns_of_a_short_lattice_and_of_no_calibration(simulate):
     census = QUICK | {"T": 4, "calibration": "p=1,1,1 C=+"}
     report = build_report([simulate({"lattice": SCALAR, "census": census}, 20)])
     assert report.census[0].states is None and report.census[0].energy is None
-    assert all(any(words in warning for warning in report.warnings) for words in ("E*T = 3.", "cannot count"))
+    assert all(
+        any(words in warning for warning in report.warnings)
+        for words in ("too short a lattice", "cannot count")
+    )
 
 
 def test_a_thin_slab_in_the_gauge_theory_warns_and_keeps_its_systematic_error(simulate):

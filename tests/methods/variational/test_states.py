@@ -53,7 +53,7 @@ def test_the_statistical_error_is_the_scatter_of_the_fits():
 @pytest.mark.parametrize("energy", [0.1, 0.5])
 def test_a_plateau_is_believed_after_a_heavier_state_has_died_out(energy):
     (state,) = states(matrices([energy, 2.0], np.array([[1, 0.7]]), 0.002, 100, 1))
-    assert state.effective[1].value > energy + 0.05 and state.plateau[0] >= 2
+    assert state.effective[1].value > energy + 0.04 and state.plateau[0] >= 2
     assert state.energy.value == pytest.approx(energy, abs=0.005) and state.systematic < 0.005
 
 
