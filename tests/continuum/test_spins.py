@@ -48,3 +48,8 @@ def test_what_the_data_cannot_tell_is_tentative_or_open(synthetic, masses, error
     first = synthetic.continuum(masses, error=error).glueballs[0]
     assert (first.jpc, first.tentative) == (jpc, jpc is not None)
     assert reason in first.reason
+
+
+def test_a_noisy_excited_state_does_not_take_the_ground_states_partner(synthetic):
+    masses = {"E++": 5.3, "T2++": 4.9, "T2++*": 5.4}
+    assert "E++ T2++" in spins(synthetic.continuum(masses, error=0.3))

@@ -80,7 +80,7 @@ class _Multiplets:
         ]
         if not choices:
             return None
-        members, *others = sorted(choices, key=self._splitting)
+        members, *others = sorted(choices, key=self._demerit)
         self.free = [state for state in self.free if state not in members]
         lower = [state._replace(number=n) for state in members for n in range(state.number)]
         reason: str | None
@@ -95,6 +95,14 @@ class _Multiplets:
         else:
             reason = self._higher_spin(members)
         return self._glueball(members, spin, anchor.number, reason)
+
+    def _demerit(self, members: Sequence[State]) -> tuple[bool, int, float]:
+        """Of partners that agree, the lowest go first: noise alone may bring an excited one closer."""
+        return (
+            self._spread(members) > _AGREE,
+            sum(state.number for state in members),
+            self._splitting(members),
+        )
 
     def _lone(self, state: State) -> Glueball:
         spin = _LOWEST_SPIN.get(state.irrep)
