@@ -79,7 +79,7 @@ def test_methods_build_on_each_other_in_no_circle():
 
 
 def test_no_folder_is_crowded_and_no_prefix_stands_in_for_one():
-    for top in ("src", "tests", "studies", "examples"):
+    for top in ("src", "tests", "benchmarks", "validation", "examples"):
         assert max(Counter(path.parent for path in (ROOT / top).rglob("*.py")).values()) <= 20
     modules = [path for path in PACKAGE.rglob("*.py") if not path.name.startswith("_")]
     prefixes = Counter((path.parent, path.stem.partition("_")[0]) for path in modules)

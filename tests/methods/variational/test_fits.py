@@ -14,7 +14,7 @@ from glueball._methods.variational.samples import gather_chains
 
 STUDIES = Path(__file__).parents[3] / "studies"
 FINEST = STUDIES / "continuum" / "beta6.0625-L16-T16"
-COVERAGE = runpy.run_path(str(STUDIES / "fit_coverage.py"))
+COVERAGE = runpy.run_path(str(STUDIES.parent / "validation" / "fit_coverage.py"))
 
 
 @pytest.fixture(scope="module")
