@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationInfo, field_validator
 
+from glueball._action import Action, Foreign, FreeScalar, Wilson
 from glueball._interface.sections import Ensemble, Lattice, Section
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
@@ -23,6 +24,16 @@ class Parameters(Section):
         return (
             section.for_group(lattice.build().group) if lattice and isinstance(section, Section) else section
         )
+
+    @property
+    def action(self) -> Action:
+        lattice = self.lattice
+        if lattice.beta is None:
+            assert lattice.mass
+            return FreeScalar(lattice.mass, lattice.stiffness or 1.0)
+        if kind := self.ensemble.other_action:
+            return Foreign(lattice.beta, lattice.colours, kind)
+        return Wilson(lattice.beta, lattice.colours)
 
     @property
     def theory(self) -> Theory:

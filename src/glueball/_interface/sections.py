@@ -140,10 +140,6 @@ class Lattice(Section):
         return self
 
     @property
-    def theory_name(self) -> str:
-        return "the scalar field" if self.theory == "scalar" else f"SU({self.colours})"
-
-    @property
     def label(self) -> str:
         """Tells the lattices of a scan apart."""
         return ("" if self.beta is None else f"beta = {self.beta:g}, ") + f"L = {self.L}, T = {self.T[0]}"

@@ -63,7 +63,7 @@ def checked_ensemble(request: Request, out: Path) -> tuple[EnsembleFiles | None,
         same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
         if n < len(old_prints) and not same:
             raise changed
-        if not request.runs[0].anisotropic:
+        if request.runs[0].action.isotropic:
             _refuse_anisotropy(path, plaquettes[n][: len(PLANES)], files.dims, lattice.colours)
     if (prints, plaquettes) == (old_prints, old_plaquettes):
         return files, None

@@ -5,6 +5,7 @@ from itertools import combinations
 from os import PathLike
 from pathlib import Path
 
+from glueball._action import disparity
 from glueball._errors import GlueballError
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
 from glueball._interface.overlap import share_configurations
@@ -41,17 +42,9 @@ def _folders(path: Path) -> list[RunFolder]:
 
 
 def _conflict(first: StoredRun, second: StoredRun) -> str | None:
-    theories = [run.parameters.lattice.theory_name for run in (first, second)]
-    if theories[0] != theories[1]:
-        return f"differ in theory ({' and '.join(theories)}), so they cannot be analysed together"
-    for key in ("mass", "stiffness"):
-        a, b = (getattr(run.parameters.lattice, key) for run in (first, second))
-        if a != b:
-            return f"differ in {key} ({a} and {b}), so they cannot be analysed together"
-    if len(actions := {run.parameters.ensemble.other_action for run in (first, second)}) > 1:
-        named = " and ".join(sorted(f'"{action}"' if action else "unset" for action in actions))
-        return f"differ in [ensemble] other_action ({named}), so they cannot be analysed together"
-    if first.beta != second.beta:
+    if difference := disparity(first.parameters.action, second.parameters.action):
+        return f"differ in {difference}, so they cannot be analysed together"
+    if first.parameters.action != second.parameters.action:
         return _coupling_conflict(first, second)
     common = [method for method in methods_of(first.parameters) if method in methods_of(second.parameters)]
     overlapping = [method for method in common if _measured(method, first) & _measured(method, second)]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from glueball._action import Foreign
 from glueball._display.html import tables_html
 from glueball._display.table import Table
 from glueball._display.terminal import plain_text
@@ -51,7 +52,7 @@ def make_plan(
 ) -> Plan:
     if not 1e-9 <= error <= 10:
         raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
-    if request.runs[0].ensemble.other_action:
+    if isinstance(request.runs[0].action, Foreign):
         raise GlueballError(
             "plan forecasts from Wilson's action, so it does not go with [ensemble] other_action: "
             "run with --configs 20, and scale its errors"

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import create_model, model_validator
 
+from glueball._action import Foreign
 from glueball._errors import GlueballError
 from glueball._execution.memory import Node, check_memory
 from glueball._interface.job import Job, most_memory
@@ -21,7 +22,7 @@ class _CheckedParameters(Parameters):
     def _sections_agree(self) -> Self:
         for method in methods_of(self):
             method.check(self)
-        if self.ensemble.other_action:
+        if isinstance(self.action, Foreign):
             self._check_other_action()
         if not (lattices := lattices_of(self)):
             choices = " or ".join(f"a [{method.name}]" for method in METHODS if method.job)
@@ -39,7 +40,7 @@ class _CheckedParameters(Parameters):
                     f"[{method.name}] does not go with [ensemble] other_action, "
                     f"since {part} would update the links with Wilson's action: leave that out"
                 )
-            if self.anisotropic and (part := section.assumes_isotropy(self.sectors(section))):
+            if not self.action.isotropic and (part := section.assumes_isotropy(self.sectors(section))):
                 raise GlueballError(
                     f"[{method.name}] does not go with anisotropic files, "
                     f"since {part} needs one lattice spacing for space and time: leave that out"
