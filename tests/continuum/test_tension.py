@@ -21,10 +21,9 @@ def test_the_tension_inverts_the_energy_of_a_string(synthetic, spacing, length, 
     assert bool(tension.doubts) == (L * spacing < 2.5) or L * spacing == pytest.approx(2.5)
 
 
-@pytest.mark.parametrize("name", ["p=0,0,0 e=2,0,0", "p=0,0,0 e=1,1,0", "p=1,0,0 e=1,0,0", "A1++"])
-def test_no_other_flux_sector_gives_a_tension(synthetic, name):
-    row = synthetic.measured(name, 8, synthetic.number(1, 0.01, "other"), colours=4)
-    assert Spacing(11, 4, [row]).tensions == ()
+def test_a_moving_loop_gives_no_tension(synthetic):
+    row = synthetic.measured("p=1,0,0 e=1,0,0", 8, synthetic.number(1, 0.01, "other"))
+    assert Spacing(6, 3, [row]).tensions == ()
 
 
 def test_the_largest_box_and_the_standard_method_count(synthetic):

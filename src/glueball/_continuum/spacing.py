@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pyerrors import Obs
 
-from glueball._continuum.tension import STANDARD, StringTension, is_loop_at_rest, string_tensions
+from glueball._continuum.tension import STANDARD, StringTension, string_tensions
 from glueball._fits.box import holds_glueball, is_too_coarse, shortest_confined
 from glueball._fits.scale import lattice_scale
 from glueball._interface.analysis import Analysis
@@ -118,7 +118,7 @@ class Spacing:
 
     @cached_property
     def tensions(self) -> tuple[StringTension, ...]:
-        loops = (one.row for one in self.measured if one.state == 0 and is_loop_at_rest(one.sector))
+        loops = (one.row for one in self.measured if one.state == 0 and one.sector.is_flux_loop)
         return tuple(string_tensions(self.beta, loops))
 
     @cached_property

@@ -1,17 +1,14 @@
-"""The string tension, from the energy E = σL √(1 − 2π/(3σL²)) of one flux loop round the box."""
+"""The string tension, from the energy of one flux loop round the box."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 from pyerrors import Obs
 
+from glueball._fits.string import root_tension, root_tension_slope
 from glueball._interface.reporter import Energy
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import analysed
-from glueball._symmetry.channel import ZERO
-from glueball._symmetry.sector import Sector
 
 STANDARD = "variational"
 # L√σ. Below it, the string's correction takes a third or more off (σL)².
@@ -37,17 +34,6 @@ class StringTension(Doubtful):
         return float(self.L * self.sqrt_sigma.value)
 
 
-def is_loop_at_rest(sector: Sector) -> bool:
-    """Whether its lightest state is one fundamental flux loop round one axis, at rest."""
-    return all(
-        weight > 0
-        and sorted(map(abs, channel.e or ZERO)) == [0, 0, 1]
-        and channel.p in (None, ZERO)
-        and -1 not in (channel.P, channel.C)
-        for channel, weight in sector.terms
-    )
-
-
 def string_tensions(beta: float, loops: Iterable[Energy]) -> list[StringTension]:
     """One for each L, by rising L: by the standard method if possible, and from the longest T."""
     usable = [row for row in loops if row.energy is not None and row.energy.value > 0]
@@ -62,9 +48,8 @@ def _merit(row: Energy) -> tuple[bool, bool, int, float]:
 
 def _tension(beta: float, row: Energy) -> StringTension:
     assert row.energy is not None
-    root = np.sqrt((math.pi / 3) ** 2 + (row.L * row.energy) ** 2)
-    sqrt_sigma = analysed(np.sqrt(math.pi / 3 + root) / row.L)
-    slope = float(row.energy.value / (2 * root.value * sqrt_sigma.value))
+    sqrt_sigma = analysed(root_tension(row.energy, row.L))
+    slope = root_tension_slope(row.energy.value, row.L)
     systematic = None if row.systematic is None else slope * row.systematic
     place = beta, row.L, row.T, row.sector, row.method
     doubts = *_doubts(beta, row, row.L * sqrt_sigma.value), *row.doubts

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from glueball._fits.phases import PHASES
 from glueball._fits.scale import R0_FM, lattice_scale
+from glueball._fits.string import loop_energy
 from glueball._statistics.doubts import Doubt
 
 # Both are those of SU(3). For the other groups only their ratio counts.
@@ -19,8 +20,7 @@ def flux_loop_energy(beta: float, L: int, colours: int = 3) -> float | None:
     """Of a Nambu-Goto string round the box. None without a tension, or where the box is too short for one."""
     if not (tension := _tension(beta, colours)):
         return None
-    square = (tension * L) ** 2 - 2 * math.pi * tension / 3
-    return math.sqrt(square) if square > 0 and PHASES[colours].critical_extent(beta) < L else None
+    return loop_energy(math.sqrt(tension), L) if PHASES[colours].critical_extent(beta) < L else None
 
 
 def _tension(beta: float, colours: int) -> float | None:

@@ -32,7 +32,7 @@ def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> 
     ]
     warned: dict[str, str] = {}
     for row, sector, mass in masses:
-        loops = [loop for other, kind, loop in masses if other.L == row.L and _is_one_loop(kind) and loop > 0]
+        loops = [loop for other, kind, loop in masses if other.L == row.L and kind.is_flux_loop and loop > 0]
         loop = min(loops, default=beta and flux_loop_energy(beta, row.L, colours))
         if not loop or sector.has_flux:
             continue
@@ -43,11 +43,6 @@ def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> 
         ):
             method = row.method.removesuffix(" (approximate)")
             yield Doubt(warned.setdefault(place, warning), method=method, L=row.L, sector=row.sector)
-
-
-def _is_one_loop(sector: Sector) -> bool:
-    """Whether its lightest state is one loop round one axis."""
-    return all(c.e and sum(map(abs, c.e)) == 1 and not (c.irrep or c.P or c.C) for c in sector.channels)
 
 
 def _holds_resting_pair(sector: Sector) -> bool:

@@ -46,6 +46,13 @@ class Sector:
         return any(channel.e != ZERO for channel in self.channels)
 
     @property
+    def is_flux_loop(self) -> bool:
+        """Whether its lightest state is one fundamental flux loop round one axis, at rest."""
+        winds_once = all(sorted(map(abs, channel.e or ZERO)) == [0, 0, 1] for channel in self.channels)
+        at_rest = (weight for channel, weight in self.terms if replace(channel, e=ZERO).is_vacuum)
+        return winds_once and sum(at_rest) > 0
+
+    @property
     def vacuum(self) -> Channel:
         """What the sector's energies are measured against."""
         return max(self.channels, key=lambda channel: len(channel.indices)).vacuum

@@ -83,7 +83,7 @@ class Variational(Section):
     def measured_sectors(self, parameters: Parameters, blocking: bool) -> list[Sector]:
         """The pairs of flux loops need the single loop, so blocking gives the string tension for nothing."""
         sectors = parameters.sectors(self)
-        if blocking and not any(map(is_flux_loop, sectors)):
+        if blocking and not any(one.is_flux_loop and one.channels[0].p == ZERO for one in sectors):
             sectors.append(parse_sector(_FLUX_LOOP, parameters.theory.group))
         return sectors
 
@@ -96,12 +96,3 @@ class Variational(Section):
 
     def extent(self, parameters: Parameters) -> int:
         return self.T or max(parameters.lattice.T)
-
-
-def is_flux_loop(sector: Sector) -> bool:
-    channel = sector.channels[0]
-    return (
-        channel.p == ZERO
-        and sorted(map(abs, channel.e or ZERO)) == [0, 0, 1]
-        and -1 not in (channel.P, channel.C)
-    )

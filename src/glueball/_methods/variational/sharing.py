@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._fits.string import root_tension, root_tension_slope
 from glueball._interface.job import job_name, stored_units
 from glueball._interface.parameters import Parameters
 from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.variational.settings import Variational, is_flux_loop
+from glueball._methods.variational.settings import Variational
 from glueball._statistics.allocation import intercept_shares
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.records import Record
@@ -36,7 +37,7 @@ def continuum_sharing(lattices: Sequence[Parameters]) -> Sharing | None:
     first, settings = lattices[0], lattices[0].required(Variational)
     sectors = settings.measured_sectors(first, settings.blocks(first.lattice))
     enough = len({run.lattice.beta for run in lattices}) >= _FEWEST_COUPLINGS
-    return ContinuumSharing() if enough and any(map(is_flux_loop, sectors)) else None
+    return ContinuumSharing() if enough and any(one.is_flux_loop for one in sectors) else None
 
 
 class ContinuumSharing(Sharing):
@@ -44,12 +45,12 @@ class ContinuumSharing(Sharing):
         from glueball._methods.variational.levels import analyse_levels
 
         found = [pair for pair in analyse_levels(Study((run,))) if pair[1].state == 0 and pair[1].effective]
-        if not (loop := next((level for sector, level in found if is_flux_loop(sector)), None)):
+        if not (loop := next((level for sector, level in found if sector.is_flux_loop), None)):
             return None
         energy = _rough(loop.effective)
-        spacing = math.sqrt((energy + math.pi / (3 * run.L)) / run.L)  # a√σ
+        spacing = float(root_tension(energy, run.L))
         t, seconds = _DISTANCE / spacing, sum(record.seconds for record in _units(run))
-        spacing_error = _error_at(t, loop.effective) / (2 * run.L * spacing)
+        spacing_error = _error_at(t, loop.effective) * root_tension_slope(energy, run.L)
         sectors = {}
         for level in (level for sector, level in found if not sector.has_flux):
             mass = _rough(level.effective) / spacing
