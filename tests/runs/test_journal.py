@@ -145,7 +145,7 @@ def test_a_refusal_deletes_no_paused_unit(tmp_path, monkeypatch):
     sections = {"lattice": SCALAR | {"T": 2}, "ratios": {"sectors": "A1+-"}}
 
     def pausing_units(task, _):
-        return perform(task, lambda: task.tuning is not None)
+        return perform(task, lambda: task.pilot is not None)
 
     with monkeypatch.context() as patch:
         patch.setattr(call, "perform", pausing_units)

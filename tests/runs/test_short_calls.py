@@ -18,6 +18,7 @@ from glueball._sampling.streams import Stream
 from glueball._store import rounds
 from glueball._store.folder import read_folder
 from glueball._store.reader import RunFolder
+from glueball._store.records import Record
 from glueball._theories.gauge.resident import ResidentChains
 from glueball._theories.gauge.theory import YangMills
 
@@ -84,9 +85,9 @@ def bits(record):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_a_pilot_and_a_unit_that_are_stopped_again_and_again(name, tmp_path, cut_up, sweeps):
-    (job,), tuning = jobs_of(run_file_from(RUNS[name]), 1, tmp_path), None
+    (job,), pilot = jobs_of(run_file_from(RUNS[name]), 1, tmp_path), None
     for _ in ("pilot", "unit"):
-        task, chances = Task(job, tuning, int(bool(tuning))), [0]
+        task, chances = Task(job, pilot, int(bool(pilot))), [0]
         sweeps.clear()
         whole = perform(task, lambda chances=chances: chances.append(sum(sweeps)))
         needed = sum(sweeps)
@@ -96,7 +97,7 @@ def test_a_pilot_and_a_unit_that_are_stopped_again_and_again(name, tmp_path, cut
         assert stops >= 5
         # Only the few sweeps before an inner loop are made again.
         assert 0 <= sum(sweeps) - 2 * needed <= 10 * stops
-        tuning = whole.info.get("tuning")
+        pilot = whole
 
 
 def test_the_sources_of_correlators_resume(tmp_path, sweeps):
@@ -122,7 +123,7 @@ def test_the_sources_of_correlators_resume(tmp_path, sweeps):
 def test_a_checkpoint_serves_only_its_own_seed_parameters_tuning_and_code(monkeypatch):
     def origin(seed=1, tuning=2, **keys):
         (job,) = jobs_of(run_file_from({"lattice": SU2, "variational": STANDARD | keys}), seed)
-        return Task(job, {"sweeps": tuning}).origin
+        return Task(job, Record("pilot", 0, {}, 0.0, job_module.pilot_info({"sweeps": tuning}))).origin
 
     assert origin(share=0.5) == origin()
     origins, here = {origin(), origin(seed=2), origin(tuning=3), origin(alpha=0.1)}, job_module.provenance()
@@ -181,7 +182,7 @@ def test_paused_units_go_first_and_stored_ones_are_not_resumed(tmp_path):
     folder = RunFolder(tmp_path, {})
     for job in jobs:
         folder.add(pilot := perform(Task(job)))
-    folder.add(perform(Task(flow, pilot.info["tuning"], 0)))
+    folder.add(perform(Task(flow, pilot, 0)))
     paused = {(flow.name, 0): 1.0, (flow.name, 2): 2.0, (pilot.job, 0): 4.0}
     schedule = Schedule(jobs, folder, 48, paused)
     assert schedule.paused == {(flow.name, 2): 2.0}

@@ -38,7 +38,7 @@ def forecast_ends(run, units, workers, seconds):
             made = perform(task)
             run.folder.add(record := Record(made.job, made.unit, {}, seconds, made.info))
             part.receive(record)
-            if task.tuning:
+            if task.pilot:
                 ends.append(now + schedule.seconds_left())
 
 

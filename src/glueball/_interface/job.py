@@ -6,8 +6,9 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 import numpy as np
 
@@ -22,9 +23,11 @@ from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._store.rounds import Checkpoint, once
+from glueball._store.typed import as_document, from_document
 from glueball._theories.protocol import Fields, Theory
 
 Arrays = dict[str, np.ndarray]
+Tuning = TypeVar("Tuning")
 
 _MOST_CONFIGS = 2**40
 
@@ -44,15 +47,30 @@ def stored_tuning(folder: RunFolder, job: str) -> Json | None:
 
 def stored_units(folder: RunFolder, job: str) -> dict[int, Record]:
     """In order. If a pilot was lost and came out differently when redone, its old units are left out."""
-    tuning = stored_tuning(folder, job)
-    expected = tuning and checksum(tuning)
+    pilot = folder.records.get(pilot_name(job))
+    expected = pilot and pilot[0].info["tuning_checksum"]
     records = sorted(folder.records.get(job, {}).items())
     return {unit: record for unit, record in records if record.info["tuning_checksum"] == expected}
 
 
 @dataclass(frozen=True)
-class Job(ABC):
-    """`tuning` is what the pilot returned, as it is stored."""
+class StoredJob(Generic[Tuning]):
+    """What a folder holds of a job, once its pilot is done."""
+
+    pilot: Record
+    tuning: Tuning
+    units: dict[int, Record]  # in order
+
+    @cached_property
+    def arrays(self) -> Arrays:
+        """Those of all units, joined along the first axis. Empty until a unit is stored."""
+        units = [record.arrays for record in self.units.values()]
+        return {name: np.concatenate([unit[name] for unit in units]) for name in units[0]} if units else {}
+
+
+@dataclass(frozen=True)
+class Job(Generic[Tuning], ABC):
+    """A subclass of `Job[SomeTuning]` has that dataclass as its tuning, which the folder keeps as JSON."""
 
     method: ClassVar[str]
     sweep_cost: ClassVar[float] = 1.0  # the time of its usual sweep, over that of `theory.update`
@@ -91,18 +109,30 @@ class Job(ABC):
         assert self.folder
         return self.folder / "configs" / self.name
 
-    @abstractmethod
-    def pilot(self) -> Json: ...
+    @classmethod
+    def tuning_of(cls, pilot: Record) -> Tuning:
+        (kind,) = get_args(cls.__orig_bases__[0])  # type: ignore[attr-defined]
+        return from_document(kind, pilot.info["tuning"], f"the record {pilot.job}")
+
+    @classmethod
+    def stored(cls, folder: RunFolder, T: int) -> StoredJob[Tuning] | None:
+        name = job_name(cls.method, T)
+        if not (pilot := folder.records.get(pilot_name(name))):
+            return None
+        return StoredJob(pilot[0], cls.tuning_of(pilot[0]), stored_units(folder, name))
 
     @abstractmethod
-    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]: ...
+    def pilot(self) -> Tuning: ...
 
     @abstractmethod
-    def units_for(self, tuning: Json, configs: int) -> int:
+    def unit(self, tuning: Tuning, index: int) -> Arrays | tuple[Arrays, Json]: ...
+
+    @abstractmethod
+    def units_for(self, tuning: Tuning, configs: int) -> int:
         """How many units give this many top-level configurations."""
 
     @abstractmethod
-    def unit_seconds(self, tuning: Json) -> float:
+    def unit_seconds(self, tuning: Tuning) -> float:
         """The nominal cost of an average unit."""
 
     @abstractmethod
@@ -117,15 +147,15 @@ class Job(ABC):
         """A sentence on what that many configurations keep, if it can be much. Raises if there is no room."""
         return None
 
-    def choices(self, tuning: Json) -> Iterable[str]:
+    def choices(self, tuning: Tuning) -> Iterable[str]:
         """Sentences on what the pilot chose, or must warn of."""
         return ()
 
-    def prospects(self, tuning: Json) -> list[Prospect]:
-        """Cheap, and from the tuning alone. Empty for an older tuning that lacks the numbers."""
+    def prospects(self, tuning: Tuning) -> list[Prospect]:
+        """Cheap, and from the tuning alone."""
         return []
 
-    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+    def harvest(self, tuning: Tuning, units: int, asked: int | None) -> Harvest:
         """Of the first `units`. By default a configuration is a sample, and only those `asked` for count."""
         most = asked or _MOST_CONFIGS
         configs = bisect_right(range(1, most + 1), units, key=lambda n: self.units_for(tuning, n))
@@ -136,15 +166,15 @@ class Job(ABC):
         chains = min(chains, len(self.files.paths)) if self.files else chains
         return Harvest(chains * measurements, chains)
 
-    def unit_cycle(self, tuning: Json) -> list[float]:
+    def unit_cycle(self, tuning: Tuning) -> list[float]:
         """The nominal cost of each unit, until they repeat. Their mean is `unit_seconds`."""
         return [self.unit_seconds(tuning)]
 
-    def fewest_side_units(self, tuning: Json) -> int:
+    def fewest_side_units(self, tuning: Tuning) -> int:
         """`fewest_units`, unless the tuning decides how many samples a unit has."""
         return self.fewest_units
 
-    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+    def units_to_redo(self, tuning: Tuning, records: dict[int, Record]) -> set[int]:
         """Stored units that will not do as they are."""
         return set()
 
@@ -189,17 +219,17 @@ def most_memory(jobs: Iterable[Job]) -> int:
 
 @dataclass(frozen=True)
 class Task:
-    """A job's pilot if there is no tuning yet, and otherwise one of its units."""
+    """A job's pilot, or else one of its units, which is given the pilot's record."""
 
     job: Job
-    tuning: Json | None = None
+    pilot: Record | None = None
     index: int = 0
     allowance: float = math.inf  # the core-seconds after which it pauses
 
     @property
     def name(self) -> str:
         """The job of its record."""
-        return pilot_name(self.job.name) if self.tuning is None else self.job.name
+        return self.job.name if self.pilot else pilot_name(self.job.name)
 
     @property
     def origin(self) -> str:
@@ -210,7 +240,8 @@ class Task:
             for name, section in job.parameters
             if section
         }
-        inputs = [job.seed, parameters, job.files and job.files.paths, self.tuning, self.name, self.index]
+        tuning = self.pilot and self.pilot.info["tuning_checksum"]
+        inputs = [job.seed, parameters, job.files and job.files.paths, tuning, self.name, self.index]
         return checksum({"inputs": inputs, "code": [code["code_version"], code["instruction_set"]]})
 
 
@@ -232,8 +263,15 @@ def perform(task: Task, should_stop: Callable[[], bool] = lambda: False) -> Reco
     return Record(task.name, task.index, arrays, time.process_time() - started, info | provenance())
 
 
-def _compute(task: Task) -> tuple[Arrays, Json]:
-    if task.tuning is None:
-        return {}, {"tuning": task.job.pilot()}
-    arrays, info = task.job.unit(task.tuning, task.index)
-    return arrays, info | {"tuning_checksum": checksum(task.tuning)}
+def pilot_info(tuning: object) -> dict[str, Any]:
+    document = as_document(tuning)
+    return {"tuning": document, "tuning_checksum": checksum(document)}
+
+
+def _compute(task: Task) -> tuple[Arrays, dict[str, Any]]:
+    job, pilot = task.job, task.pilot
+    if not pilot:
+        return {}, pilot_info(job.pilot())
+    made = job.unit(job.tuning_of(pilot), task.index)
+    arrays, info = made if isinstance(made, tuple) else (made, {})
+    return arrays, info | {"tuning_checksum": pilot.info["tuning_checksum"]}

@@ -121,12 +121,12 @@ class Call:
 
     def _receive(self, lattice: _Lattice, task: Task, record: Record) -> None:
         path = lattice.run.folder.path
-        (lattice.writer.append if task.tuning else lattice.writer.append_standing)(record)
+        (lattice.writer.append if task.pilot else lattice.writer.append_standing)(record)
         lattice.part.receive(record)
         discard_checkpoint(path, record.job, record.unit)
-        if task.tuning is None:
+        if task.pilot is None:
             self._tell(lattice)
-        self._show(surely=task.tuning is None)
+        self._show(surely=task.pilot is None)
 
     def _tell(self, lattice: _Lattice) -> None:
         """The outlook of each tuned job, once. That of a side job follows from those of the main ones."""
@@ -185,6 +185,6 @@ def _attempt(task: Task | Analysis, *, names_lattice: bool) -> Any:
         return pause.seconds
     except GlueballError as error:
         message = f"at {task.job.parameters.lattice.label}: {error}" if names_lattice else str(error)
-        if task.tuning is None:
+        if task.pilot is None:
             return message
         raise GlueballError(message) from None

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Self
 
-from glueball._interface.job import main_jobs, stored_tuning
+from glueball._interface.job import main_jobs, pilot_name
 from glueball._methods import method_of
 from glueball._runs.opening import stored_run
 from glueball._runs.runfile import jobs_of
@@ -105,6 +105,6 @@ def _glance(folder: RunFolder) -> str:
     """What the first method of the run has so far."""
     run = stored_run(folder)
     first, *_ = main_jobs(jobs_of(run.parameters, run.seed))
-    if not stored_tuning(folder, first.name):
+    if pilot_name(first.name) not in folder.records:
         return "thermalising and tuning"
     return method_of(first).glance(run) or "working on the first configurations"

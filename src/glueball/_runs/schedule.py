@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from statistics import fmean
+from typing import Any
 
-from glueball._display.as_json import Json
-from glueball._interface.job import Job, Task, main_jobs, pilot_name, stored_tuning, stored_units
+from glueball._interface.job import Job, StoredJob, Task, main_jobs, pilot_name
 from glueball._sampling.pace import measured_pace
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
@@ -23,7 +23,7 @@ class Standing:
     """How far a tuned job has come."""
 
     job: Job
-    tuning: Json
+    tuning: Any
     share: float  # of its lattice's time
     units: int  # that are stored
     limit: float  # of units
@@ -39,7 +39,8 @@ class _Queue:
     job: Job
     share: float
     pilot_sent: bool = False
-    tuning: Json | None = None
+    pilot: Record | None = None
+    tuning: Any = None
     unit_seconds: float = 0.0
     cycle: list[float] = field(default_factory=list)
     limit: float = math.inf
@@ -91,15 +92,15 @@ class Schedule:
             return None
         queue = self._next_queue()
         if self._resumable(queue):
-            return Task(queue.job, queue.tuning, queue.to_resume.pop(0))
+            return Task(queue.job, queue.pilot, queue.to_resume.pop(0))
         queue.position += 1
-        return Task(queue.job, queue.tuning, queue.position - 1)
+        return Task(queue.job, queue.pilot, queue.position - 1)
 
     def put_back(self, task: Task, seconds: float) -> None:
         """It has paused, with that many core-seconds in its checkpoint."""
         queue = next(queue for queue in self._main + self._side if queue.job.name == task.job.name)
         self.paused[task.name, task.index] = seconds
-        if task.tuning is None:
+        if task.pilot is None:
             queue.pilot_sent = False
         else:
             insort(queue.to_resume, task.index)
@@ -125,13 +126,13 @@ class Schedule:
                 sum(seconds for (name, _), seconds in self.paused.items() if name == queue.job.name),
             )
             for queue in queues
-            if queue.tuning
+            if queue.pilot
         ]
 
     def next_pilot(self) -> Task | None:
         self._start_tuned()
         for queue in self._main + self._side:
-            if queue.tuning is None and not queue.pilot_sent:
+            if queue.pilot is None and not queue.pilot_sent:
                 queue.pilot_sent = True
                 return Task(queue.job)
         return None
@@ -144,7 +145,7 @@ class Schedule:
 
     def work(self) -> tuple[float, float]:
         """The nominal seconds that are done, and those that are asked for, of the jobs that are tuned."""
-        queues = [queue for queue in self._main + self._side if queue.tuning]
+        queues = [queue for queue in self._main + self._side if queue.pilot]
         asked = [self._limit(queue) * queue.unit_seconds for queue in queues]
         done = (queue.done(self._records(queue)) for queue in queues)
         return sum(map(min, done, asked)), sum(asked)
@@ -166,17 +167,17 @@ class Schedule:
         return sum(r.seconds for r in last) / sum(queue.nominal(r.unit) for r in last) if last else None
 
     def _ready(self) -> list[_Queue]:
-        return [queue for queue in self._main + self._side if queue.tuning and self._advance(queue)]
+        return [queue for queue in self._main + self._side if queue.pilot and self._advance(queue)]
 
     def _start_tuned(self) -> None:
         for queue in self._main + self._side:
-            if queue.tuning is None and (tuning := stored_tuning(self.folder, queue.job.name)):
-                self._start(queue, tuning)
+            if queue.pilot is None and (found := queue.job.stored(self.folder, queue.job.T)):
+                self._start(queue, found)
 
-    def _start(self, queue: _Queue, tuning: Json) -> None:
-        queue.tuning, queue.cycle = tuning, queue.job.unit_cycle(tuning)
+    def _start(self, queue: _Queue, found: StoredJob) -> None:
+        tuning, records = found.tuning, found.units
+        queue.pilot, queue.tuning, queue.cycle = found.pilot, tuning, queue.job.unit_cycle(tuning)
         queue.unit_seconds = fmean(queue.cycle)
-        records = stored_units(self.folder, queue.job.name)
         stored, name = records.keys() - queue.job.units_to_redo(tuning, records), queue.job.name
         for key in [(pilot_name(name), 0), *((name, unit) for unit in stored)]:
             self.paused.pop(key, None)
@@ -198,8 +199,7 @@ class Schedule:
         """A side job's units follow from the time of the main jobs, unless it has files or an end."""
         if queue not in self._side or queue.job.files or queue.job.end:
             return queue.limit
-        seconds = sum(main.limit * main.unit_seconds for main in self._main if main.tuning)
+        seconds = sum(main.limit * main.unit_seconds for main in self._main if main.pilot)
         units = seconds * queue.share / queue.unit_seconds
-        assert queue.tuning is not None
         fewest = queue.job.fewest_side_units(queue.tuning)
         return max(fewest, math.ceil(units) if math.isfinite(units) else units)

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from glueball._interface.job import stored_tuning
+from glueball._interface.job import pilot_name
 from glueball._runs.journal import LOG_NAME
 from glueball._store.lock import LOCK_NAME, lock_folder
 from glueball._store.reader import LENGTHS_NAME, MANIFEST_NAME, SAMPLE_NAME, read_folder
@@ -37,5 +37,6 @@ def withdraw(out: Path, folders: Sequence[Path]) -> bool:
 def _holds_work(path: Path) -> bool:
     folder = read_folder(path)
     samples = any(record.arrays for records in folder.records.values() for record in records.values())
-    paused = any(stored_tuning(folder, job) for job, _ in seconds_in_flight(path))  # a unit, and no pilot
+    # A unit, and no pilot.
+    paused = any(pilot_name(job) in folder.records for job, _ in seconds_in_flight(path))
     return samples or paused or bool(folder.damage) or (path / "configs").exists()

@@ -18,6 +18,7 @@ from glueball._store.reader import (
     LENGTHS_NAME,
     MANIFEST_NAME,
     SAMPLE_NAME,
+    STANDING,
     RunFolder,
     read_folder,
     survey,
@@ -28,7 +29,6 @@ __all__ = ["FolderWriter", "Record", "RunFolder", "read_folder"]
 
 FILE_SIZE = 4 * 2**20
 SYNC_SECONDS = 5.0
-_STANDING = "standing"
 HARMLESS_NAMES = {LOCK_NAME, PARTIAL_NAME, ".DS_Store", ".gitkeep", ".gitignore"}
 
 
@@ -58,7 +58,7 @@ class FolderWriter:
             if self._is_new():
                 write_document(self._path / MANIFEST_NAME, self._manifest)
             found = survey(self._path)
-            self.folder, self._lengths = found.folder, found.lengths
+            self.folder, self._lengths, self._standing = found.folder, found.lengths, found.standing
             if not (self._path / MANIFEST_NAME).exists():
                 write_document(self._path / MANIFEST_NAME, self.folder.manifest)
             if found.last_is_sound:
@@ -100,9 +100,10 @@ class FolderWriter:
 
         It is written twice, and again at the head of every later file.
         """
-        record = replace(record, info=record.info | {_STANDING: True})
+        record = replace(record, info=record.info | {STANDING: True})
         self.append(record)
         self.append(replace(record, seconds=0.0))
+        self._standing[record.job] = record
 
     def _is_new(self) -> bool:
         return all(entry.name in HARMLESS_NAMES for entry in self._path.iterdir())
@@ -120,9 +121,7 @@ class FolderWriter:
         last = SAMPLE_NAME.fullmatch(max(self._lengths, default=""))
         name = f"samples-{int(last[1]) + 1 if last else 1:06d}.bin"
         head = encode_frame({"manifest": self.folder.manifest}) + b"".join(
-            encode_record(replace(records[0], seconds=0.0))
-            for records in self.folder.records.values()
-            if 0 in records and _STANDING in records[0].info
+            encode_record(replace(record, seconds=0.0)) for record in self._standing.values()
         )
         write_atomically(self._path / name, head)
         self._lengths[name] = len(head)

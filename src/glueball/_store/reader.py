@@ -9,10 +9,13 @@ from typing import Any
 from glueball._errors import GlueballError
 from glueball._store.documents import checksum, read_document
 from glueball._store.records import Record, Scan, decode_record, scan
+from glueball._store.typed import Kind, from_document
+from glueball._store.upgrade import upgraded
 
 FORMAT_VERSION = 5
 MANIFEST_NAME = "run.json"
 LENGTHS_NAME = "lengths.json"
+STANDING = "standing"  # marks a record that every sample file repeats
 SAMPLE_NAME = re.compile(r"samples-(\d{6})\.bin")
 
 
@@ -26,8 +29,14 @@ class RunFolder:
 
     def add(self, record: Record) -> None:
         """A later record of a unit supersedes the earlier one, whose time was still spent."""
-        self.records.setdefault(record.job, {})[record.unit] = record
+        self.records.setdefault(record.job, {})[record.unit] = upgraded(record)
         self.core_seconds += record.seconds
+
+    def note(self, name: str, kind: type[Kind]) -> Kind | None:
+        """What `Record.noting` has stored under that name."""
+        if name not in self.records:
+            return None
+        return from_document(kind, self.records[name][0].info, f"the record {name} of {self.path}")
 
 
 @dataclass
@@ -37,6 +46,7 @@ class Survey:
     folder: RunFolder
     lengths: dict[str, int]  # for each sample file, the number of bytes that it is known to have held
     last_is_sound: bool = False
+    standing: dict[str, Record] = field(default_factory=dict)  # as they are stored, by job
 
 
 def read_folder(path: str | os.PathLike[str]) -> RunFolder:
@@ -114,6 +124,8 @@ def _read_samples(found: Survey, name: str) -> str | None:
     records = [decode_record(frame) for frame in content.frames if "job" in frame.header]
     for record in records:
         found.folder.add(record)
+        if STANDING in record.info:
+            found.standing[record.job] = record
     kept = f"its {len(records)} intact records are used"
     if content.gaps:
         lost = sum(stop - start for start, stop in content.gaps)

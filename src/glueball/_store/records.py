@@ -5,9 +5,11 @@ import math
 import struct
 import zlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+
+from glueball._store.typed import as_document
 
 MAGIC = b"\x89GBL"
 _FIELDS = struct.Struct("<4sIQI")  # magic, header length, payload length, CRC of header and payload
@@ -24,6 +26,11 @@ class Record:
     arrays: dict[str, np.ndarray]
     seconds: float
     info: dict[str, Any]
+
+    @classmethod
+    def noting(cls, name: str, value: object) -> Self:
+        """A record that is no unit, and holds only that dataclass."""
+        return cls(name, 0, {}, 0.0, as_document(value))
 
 
 @dataclass(frozen=True)

@@ -28,10 +28,10 @@ def test_a_task_that_is_stopped_again_and_again(tmp_path, monkeypatch, cut_up, k
     monkeypatch.setattr(light_states, "_MOST_SLICES", 300)
     parameters = run_file_from({"lattice": LATTICE, "ratios": {"sectors": "p=1,0,0 C=-", **keys}})
     whole, job = RatioJob(parameters, 4, 1), RatioJob(parameters, 4, 1, tmp_path)
-    tuning, (resumed, stops) = whole.pilot(), cut_up(Task(job), period=3)
-    assert resumed.info["tuning"] == tuning and stops > 5
-    for index in {0, RatioTuning.from_json(tuning).units_per_group - 1}:
-        expected, (resumed, stops) = perform(Task(whole, tuning, index)), cut_up(Task(job, tuning, index), 2)
+    tuned, (resumed, stops) = perform(Task(whole)), cut_up(Task(job), period=3)
+    assert resumed.info == tuned.info and stops > 5
+    for index in {0, RatioTuning.from_json(tuned.info["tuning"]).units_per_group - 1}:
+        expected, (resumed, stops) = perform(Task(whole, tuned, index)), cut_up(Task(job, tuned, index), 2)
         assert stops > 0 and resumed.info == expected.info
         assert {name: a.tobytes() for name, a in resumed.arrays.items()} == {
             name: a.tobytes() for name, a in expected.arrays.items()

@@ -114,7 +114,7 @@ def small_units(simulate, monkeypatch):
 def test_small_units_beside_ratios_still_give_an_error_bar(small_units):
     sections = small_units.parameters.model_dump(exclude_none=True) | {"ratios": {"sectors": ["A1-"]}}
     schedule = Schedule(jobs_of(load_run_file(sections)[0], 1), small_units.folder, 1)
-    assert [task.index for task in iter(schedule.next_task, None) if task.tuning] == list(range(8, 16))
+    assert [task.index for task in iter(schedule.next_task, None) if task.pilot] == list(range(8, 16))
 
 
 def test_chains_keep_their_numbers_when_a_unit_is_missing(small_units):

@@ -63,7 +63,7 @@ def _sample(job: RatioJob, pilot: Record) -> tuple[RatioSamples, float] | None:
     folder = RunFolder(Path(), {})
     folder.add(pilot)
     for index in count():
-        folder.add(perform(Task(job, stored, index)))
+        folder.add(perform(Task(job, pilot, index)))
         seconds = folder.core_seconds - pilot.seconds
         if (index + 1) % units == 0 and seconds > _SAMPLING_SECONDS:
             break

@@ -50,7 +50,7 @@ class Part:
 
     def send(self, expected: float) -> Task:
         task = self.schedule.next_task()
-        assert task and task.tuning
+        assert task and task.pilot
         self._in_flight[task.job.name, task.index] = expected
         self._sent_at[task.job.name, task.index] = time.monotonic()
         return task

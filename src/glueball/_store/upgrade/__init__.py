@@ -1,0 +1,26 @@
+"""Turns the records of every earlier format into today's, as they are read. The files stay as they are.
+
+No other code knows that there were earlier formats. A continued folder holds records of several, whatever its
+manifest says, so each step goes by what a record holds, and leaves one of today alone. The steps spell out
+their names and numbers, since those must not follow a change elsewhere.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from glueball._store.documents import checksum
+from glueball._store.records import Record
+
+# By method.
+_TUNINGS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+
+def upgraded(record: Record) -> Record:
+    method, _, rest = record.job.partition("-")
+    if rest.endswith("-pilot"):
+        tuning = record.info["tuning"]
+        # Units name their tuning by its checksum as it was stored.
+        info = {"tuning_checksum": checksum(tuning)} | record.info
+        return replace(record, info=info | {"tuning": _TUNINGS.get(method, dict)(tuning)})
+    return record
