@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 class Table:
     """A column headed "sector" holds the user's text, and may wrap. Without rows it is a titled paragraph.
 
+    `doubts` are those of its marked numbers, and a note names them. `L` is the box that it is about, if one.
     `numbers` has those of its notes that later tables cite, and `cited` the earlier notes that hold here too.
     """
 
@@ -15,6 +16,8 @@ class Table:
     headings: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+    L: int | None = None
     numbers: Mapping[str, int] = field(default_factory=dict)
     cited: Sequence[int] = ()
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class Quality:
     chi2: float
     dof: int
+    _json = "chi2_dof dof p_value"
 
     @property
     def chi2_dof(self) -> float | None:
