@@ -5,7 +5,7 @@ import pytest
 from pyerrors import pseudo_Obs
 
 import glueball
-from glueball._methods.correlators.matrix_elements import three_point, two_points
+from glueball._methods.correlators.analysis import three_point, two_points
 from glueball._methods.correlators.settings import correlator_plans
 from glueball._methods.correlators.tables import correlator_tables
 from glueball._methods.ratios.samples import stored_ratios
@@ -86,10 +86,10 @@ def test_shorter_lattices_leave_out_what_does_not_fit():
 
 def test_an_unresolved_correlator_gives_no_matrix_element():
     noise, signal = pseudo_Obs(-0.01, 0.02, "a"), pseudo_Obs(0.5, 0.02, "a")
-    rows = two_points([], [None, signal, signal / 2, noise])
+    rows = two_points([None, signal, signal / 2, noise])
     assert [row.amplitude is None for row in rows] == [True, False, True, True]
     assert rows[1].amplitude.value == pytest.approx(1)
-    assert three_point("A1++", "plaquette", 1, 1, signal, noise, 0.0).matrix_element is None
+    assert three_point("A1++", "plaquette", 2, signal, noise).matrix_element is None
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,5 @@ def test_a_doubt_on_the_ratios_samples_is_one_on_their_correlators(tmp_path):
     (few,) = (warning for warning in report.warnings if warning.startswith("too few configurations"))
     (entry,) = report_json(report)["correlators"]
     assert all(few in row["doubts"] for row in (entry, *entry["two_point"], *entry["three_point"]))
-    table = next(
-        table for table in correlator_tables(report.correlators) if table.title.startswith("Two-point")
-    )
+    table = next(correlator_tables(report.correlators, "<G||J||G>", ""))
     assert all(cell.endswith("?") for cell in table.rows[2][1:3]) and "too few" in table.notes[0]

@@ -1,1 +1,1 @@
-"""Two- and three-point functions, joined by the projected slabs of the ratios."""
+"""Two- and three-point functions and their matrix elements. Each folder is one way to sample them."""

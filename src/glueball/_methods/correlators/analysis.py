@@ -1,129 +1,155 @@
-"""Projected correlators from stored runs, and the matrix elements that they give (docs/correlators.md)."""
+"""Amplitudes and matrix elements from two- and three-point functions, however those were sampled.
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+They are effective values: each is exact where one state dominates its correlators.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
-from glueball._interface.stored import StoredRun
-from glueball._methods.correlators.matrix_elements import ThreePoint, TwoPoint, three_point, two_points
-from glueball._methods.correlators.plan import CorrelatorPlan, Insertion
-from glueball._methods.correlators.products import Products, vacuum_insertion
-from glueball._methods.correlators.settings import correlator_plans
-from glueball._methods.ratios.analysis.replicas import configuration_work
-from glueball._methods.ratios.samples import RatioSamples, stored_ratios
+from glueball._methods.matrix_elements.sampling import gaps
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
-from glueball._statistics.pooling import Pool
-from glueball._statistics.samples import FEWEST_SAMPLES
+
+_LARGEST_SHARE = 0.15
+NORMALISATION = (
+    "States have norm 1 in the finite volume, and operators are L^(-3/2) times a sum over a time slice. For "
+    "relativistic states and the operator's density, multiply <0|O|G> by sqrt(2E) and <G|J|G> by 2E L^(3/2)."
+)
+
+
+@dataclass(frozen=True)
+class TwoPoint(Doubtful):
+    """A projected `correlator` needs a whole slab between the sources. `plain` is without its projectors.
+
+    `energy` is ln C(t)/C(t+1), and `amplitude` is |⟨0|O|G⟩| = √(C(t) e^(energy·t)). They are None unless both
+    C are resolved and C falls. One sample carries at most `largest_share` of C(t), and `amplitude_share` of
+    either C.
+    """
+
+    _json = "t plain correlator projected energy amplitude largest_share amplitude_share doubts"
+    t: int
+    plain: Obs | None
+    correlator: Obs | None
+    energy: Obs | None
+    amplitude: Obs | None
+    largest_share: float | None
+    amplitude_share: float | None
+
+    @property
+    def projected(self) -> Obs | None:
+        """Another name of `correlator`."""
+        return self.correlator
+
+
+@dataclass(frozen=True)
+class ThreePoint(Doubtful):
+    """J stands t1 after the source and t2 before the sink. A scalar J has its vacuum value subtracted.
+
+    `matrix_element` is the reduced ⟨G‖J‖G⟩, or None if the two-point function at t1 + t2 is not resolved.
+    `slope` is dE/dβ, where J is the whole action of a gauge theory. One sample carries at most
+    `largest_share` of either function.
+    """
+
+    _json = "insertion operator t1 t2 correlator projected matrix_element slope largest_share doubts"
+    insertion: str
+    operator: str
+    t1: int
+    t2: int
+    correlator: Obs
+    matrix_element: Obs | None
+    slope: Obs | None
+    largest_share: float | None
+
+    @property
+    def projected(self) -> Obs:
+        """Another name of `correlator`."""
+        return self.correlator
 
 
 @dataclass(frozen=True)
 class Correlator(Doubtful):
-    """The correlators of one source operator, with projectors in slabs of thickness `slab`."""
+    """All that one source operator gives on one lattice, with slabs of thickness `slab`."""
 
-    method: ClassVar[str] = "ratio"  # whose samples it uses, and whose doubts it shares
+    _json = (
+        "L T sector operator slab chains configs two_point three_point backward folders=agreement "
+        "normalisation doubts"
+    )
+    normalisation: ClassVar[str] = NORMALISATION
+    method: str = field(repr=False)  # whose samples it uses, and whose doubts it shares
     L: int
     T: int
     sector: str
     operator: str
     slab: int
+    chains: int  # the samples
     configs: int
     two_point: tuple[TwoPoint, ...]  # indexed by the separation
     three_point: tuple[ThreePoint, ...]
-    agreement: Quality | None = None  # the χ² between folders, of the first projected value
+    agreement: Quality | None  # the χ² between folders, of one C(t)
+    backward: float | None = None  # about the part of the last C(t) that has run round the back
+
+    @property
+    def source(self) -> str:
+        """`operator`, by a name that a three-point row does not have for its insertion."""
+        return self.operator
 
     def _sources(self) -> tuple[()]:
         """A doubt on one separation is not one on all."""
         return ()
 
 
-def analyse_correlators(runs: Sequence[StoredRun]) -> list[Correlator]:
-    """Folders are replicas of each other where they have the same operators and top-level slabs."""
-    gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, RatioSamples]]] = {}
-    work = {}
-    for run in runs:
-        for T, samples in stored_ratios(run).items():
-            work[run.replica_name("ratios", T)] = configuration_work(run, samples)
-            for plan in correlator_plans(run.parameters, T) if len(samples.configs) >= FEWEST_SAMPLES else ():
-                operators = (
-                    plan.channel,
-                    plan.source.basis,
-                    frozenset(j.probe.channel for j in plan.insertions),
-                )
-                key = (run.L, T, samples.tuning.levels.thicknesses[-1], operators)
-                gathered.setdefault(key, (plan, {}))[1][run.replica_name("ratios", T)] = samples
-    return [
-        correlator
-        for (L, T, slab, _), (plan, replicas) in gathered.items()
-        for correlator in _Analysis(L, T, slab, plan, replicas, work).correlators()
-    ]
+def two_points(correlator: Sequence[Obs | None], plain: Sequence[Obs] = ()) -> tuple[TwoPoint, ...]:
+    rows = []
+    for t, (unprojected, now, later) in enumerate(zip_longest(plain, correlator, correlator[1:])):
+        energy = amplitude = share = None
+        if now is not None and later is not None and _falls(now, later):
+            energy = analysed(np.log(now / later))
+            amplitude = analysed(np.sqrt(now) * np.exp(energy * t / 2))
+            share = largest_share(now, later)
+        own_share = None if now is None else largest_share(now)
+        doubts = _share_doubts(share or own_share)
+        rows.append(TwoPoint(t, unprojected, now, energy, amplitude, own_share, share, doubts=doubts))
+    return tuple(rows)
 
 
-class _Analysis:
-    def __init__(
-        self,
-        L: int,
-        T: int,
-        slab: int,
-        plan: CorrelatorPlan,
-        replicas: Mapping[str, RatioSamples],
-        work: Mapping[str, float],
-    ) -> None:
-        self.L, self.T, self.slab, self.plan, self.replicas = L, T, slab, plan, replicas
-        self.work = work
-        self.vacuum_slabs = np.concatenate(
-            [s.slabs[str(plan.channel.vacuum)].once for s in replicas.values()]
-        )
-        self.vacuum = self._observable(self.vacuum_slabs.real.mean(axis=(1, 2, 3, 4)))
-        slabs = np.concatenate([s.slabs[str(plan.channel)].everywhere for s in replicas.values()])
-        self.products = Products(self._measured("source"), slabs)
+def three_point(
+    insertion: str, operator: str, t: int, connected: Obs, two: Obs, to_slope: float | None = None
+) -> ThreePoint:
+    """J is half-way. `two` must come from the same estimates as `connected`, for their noise to cancel.
 
-    def correlators(self) -> Iterator[Correlator]:
-        plain = self._measured("plain")
-        projected = [self.products.two_point(t) for t in range(self.T)]
-        inserted = [row for insertion in self.plan.insertions for row in self._three_points(insertion)]
-        for a, label in enumerate(self.plan.source.labels):
-            two = two_points(
-                [self._observable(values) for values in plain[..., a].T],
-                [None if values is None else self._over_vacuum(values[:, a]) for values in projected],
-            )
-            three = tuple(row[a] for row in inserted)
-            first = next((values[:, a] for values in projected if values is not None), plain[:, 0, a])
-            pool = self._pool(first)
-            place = self.L, self.T, self.plan.name, str(label), self.slab
-            yield Correlator(*place, len(plain), two, three, pool.agreement(pool.evened(first)))
+    `to_slope` is the factor from the matrix element to dE/dβ.
+    """
+    element = analysed(connected / two) if is_resolved(two) else None
+    slope = analysed(element * to_slope) if to_slope and element is not None else None
+    share = largest_share(connected, two)
+    numbers = analysed(connected), element, slope, share
+    return ThreePoint(insertion, operator, *gaps(t), *numbers, doubts=_share_doubts(share))
 
-    def _three_points(self, insertion: Insertion) -> Iterator[list[ThreePoint]]:
-        """For each separation, with J half-way, one for each source operator."""
-        if not is_resolved(self.vacuum):
-            return
-        values = self._measured(insertion)
-        background: Obs | float = 0.0
-        if insertion.probe.channel.is_vacuum:
-            background = self._observable(vacuum_insertion(values, self.vacuum_slabs)) / self.vacuum
-        names = insertion.name, str(insertion.probe.labels[0])
-        for t in range(2 * self.slab, self.T - self.slab + 1):
-            gaps = t // 2, t - t // 2
-            if samples := self.products.three_point(*gaps, values, insertion.coupling):
-                yield [
-                    three_point(*names, *gaps, self._over_vacuum(three), self._over_vacuum(two), background)
-                    for three, two in zip(samples[0].T, samples[1].T, strict=True)
-                ]
 
-    def _measured(self, kind: str | Insertion) -> np.ndarray:
-        return np.concatenate([s.measured[self.plan.array_name(kind)] for s in self.replicas.values()])
+def largest_share(*sums: Obs) -> float | None:
+    """The largest part of any of these means that one sample carries. None if a mean is zero.
 
-    def _pool(self, history: np.ndarray) -> Pool:
-        ends = np.cumsum([len(samples.configs) for samples in self.replicas.values()])
-        return Pool.by_work(dict(zip(self.replicas, np.split(history, ends[:-1]), strict=True)), self.work)
+    A quotient must be judged by its two sides, since a sample that carries both hardly moves it.
+    """
+    if not all(mean.value for mean in sums):
+        return None
+    return max(
+        float(np.abs(mean.deltas[name] + mean.r_values[name]).max() / abs(mean.value) / mean.N)
+        for mean in sums
+        for name in mean.deltas
+    )
 
-    def _observable(self, history: np.ndarray) -> Obs:
-        pool = self._pool(history)
-        return pool.observable(pool.evened(history))
 
-    def _over_vacuum(self, history: np.ndarray) -> Obs | None:
-        return analysed(self._observable(history) / self.vacuum) if is_resolved(self.vacuum) else None
+def _falls(now: Obs, later: Obs) -> bool:
+    return is_resolved(now) and is_resolved(later) and now.value > later.value
+
+
+def _share_doubts(share: float | None) -> tuple[str, ...]:
+    text = f"one sample carries over {_LARGEST_SHARE:.0%} of a correlator, so the error is uncertain"
+    return (text,) if (share or 0) > _LARGEST_SHARE else ()

@@ -19,9 +19,9 @@ class CorrelatorMethod(Method):
         correlator_plans(parameters, max(parameters.lattice.T))
 
     def reporter(self) -> Reporter:
-        from glueball._methods.correlators.reporter import CorrelatorReporter
+        from glueball._methods.correlators.projected.analysis import ProjectedReporter
 
-        return CorrelatorReporter()
+        return ProjectedReporter()
 
 
 METHOD = CorrelatorMethod()

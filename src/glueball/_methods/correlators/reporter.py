@@ -1,61 +1,82 @@
-"""The correlators, as reports see them."""
+"""The correlators and matrix elements, as reports and exports see them."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, ClassVar
 
-from glueball._display.as_json import Json
+from glueball._display.as_json import Json, Tagged, as_json, entry, tagged
 from glueball._display.table import Table
 from glueball._interface.checks import agreement_warnings
 from glueball._interface.reporter import Reporter, Results, Sample
-from glueball._interface.stored import StoredRun, Study, remembered
-from glueball._methods.correlators.analysis import Correlator, analyse_correlators
-from glueball._methods.correlators.answer import element_answer
-from glueball._methods.correlators.as_json import correlator_json
-from glueball._methods.correlators.exports import Tagged, correlator_samples, tagged
-from glueball._methods.correlators.tables import correlator_tables
-from glueball._methods.ratios.samples import stored_ratios
+from glueball._interface.stored import StoredRun, Study
+from glueball._methods.correlators.analysis import Correlator
+from glueball._methods.correlators.tables import answer_tables, correlator_tables
 from glueball._statistics.doubts import Doubt, doubts_on
 
-_TWO_POINT = {
-    "plain": "plain",
-    "two_point": "projected",
-    "effective_energy": "energy",
-    "amplitude": "amplitude",
-}
-_THREE_POINT = {"three_point": "projected", "matrix_element": "matrix_element"}
-
-
-@remembered
-def _correlators(study: Study) -> tuple[Correlator, ...]:
-    return tuple(analyse_correlators(study.runs))
+_SAMPLED = ("plain", "two_point", "three_point")
 
 
 class CorrelatorReporter(Reporter):
-    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
-        return {"correlators": _correlators(study)}
+    """Each way of sampling says how its stored samples become results."""
 
-    def warnings(self, study: Study) -> Iterator[Doubt]:
-        for row in _correlators(study):
-            subject = f"the correlator of {row.operator} in {row.sector} at L = {row.L}, T = {row.T}"
-            place = {key: getattr(row, key) for key in ("method", "L", "T", "slab", "agreement")}
-            yield from doubts_on(agreement_warnings(subject, row.agreement), **place)
+    name: ClassVar[str]  # of its section, and of its results in a report
+    symbol: ClassVar[str]  # of its matrix elements
+    notes: ClassVar[str]
+    headline: ClassVar[str | None] = None  # the one insertion on the first screen, if not all
+
+    @abstractmethod
+    def results(self, study: Study) -> tuple[Correlator, ...]: ...
+
+    @abstractmethod
+    def sample_numbers(self, run: StoredRun, T: int) -> list[int]: ...
+
+    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
+        return {self.name: self.results(study)}
+
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
+        for result in self.results(study):
+            where = f"L = {result.L}, T = {result.T}"
+            subject = f"the correlator of {result.operator} in {result.sector} at {where}"
+            yield from doubts_on(agreement_warnings(subject, result.agreement), **place_of(result))
 
     def tables(self, report: Results) -> Iterable[Table]:
-        return correlator_tables(report.correlators)
+        return correlator_tables(getattr(report, self.name), self.symbol, self.notes)
 
     def answer(self, report: Results) -> Iterable[Table]:
-        return element_answer(report.correlators, "<G||J||G>")
+        return answer_tables(getattr(report, self.name), self.symbol, self.headline)
 
     def json(self, report: Results) -> dict[str, list[Json]]:
-        return {"correlators": [correlator_json(correlator) for correlator in report.correlators]}
+        return {self.name: as_json(getattr(report, self.name))}
 
     def observables(self, report: Results) -> Iterable[Tagged]:
-        return [pair for result in report.correlators for pair in _observables(result)]
+        return [pair for result in getattr(report, self.name) for pair in self._tagged(result)]
 
     def samples(self, run: StoredRun) -> Iterator[Sample]:
-        for result in analyse_correlators([run]):
-            yield from correlator_samples(_observables(result), stored_ratios(run)[result.T].configs.tolist())
+        """They are linearised, so their mean and its error are those of the folder's report."""
+        for result in self.results(Study((run,))):
+            T, numbers = result.T, self.sample_numbers(run, result.T)
+            for mean, tag in self._tagged(result):
+                if mean is None or (quantity := tag["quantity"]) not in _SAMPLED:
+                    continue
+                if (t := tag.get("t")) is None:
+                    quantity, t = f"{quantity} {tag['insertion']}", tag["t1"] + tag["t2"]
+                (deltas,) = mean.deltas.values()
+                for number, value in zip(numbers, (mean.value + deltas).tolist(), strict=True):
+                    yield Sample(self.name, T, number, result.sector, t, value, quantity, result.operator)
+
+    def _tagged(self, result: Correlator) -> Iterator[Tagged]:
+        place = entry(result, "sector L T operator", method=self.name)
+        for two in result.two_point:
+            # A row's own doubts are not about the plain correlator.
+            yield from tagged(replace(two, doubts=result.doubts), "plain", "t", **place)
+            yield from tagged(two, "two_point=correlator effective_energy=energy amplitude", "t", **place)
+        for three in result.three_point:
+            yield from tagged(
+                three, "three_point=correlator matrix_element slope", "insertion t1 t2", **place
+            )
 
 
-def _observables(result: Correlator) -> Iterator[Tagged]:
-    return tagged("correlators", result, _TWO_POINT, _THREE_POINT)
+def place_of(result: Correlator) -> dict[str, Any]:
+    """Of a `Doubt` on this result and its rows."""
+    return {key: getattr(result, key) for key in ("method", "L", "T", "sector", "source", "slab")}

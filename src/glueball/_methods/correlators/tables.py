@@ -1,59 +1,82 @@
 """Correlators and matrix elements as tables."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from types import SimpleNamespace
 
-from glueball._display.marks import marked, with_marks
+from glueball._display.columns import Column, tabulate
 from glueball._display.table import Table
 from glueball._fits.tables import agreement_notes
-from glueball._methods.correlators.analysis import Correlator
-from glueball._methods.correlators.matrix_elements import NORMALISATION
-from glueball._statistics.notation import show
+from glueball._methods.correlators.analysis import NORMALISATION, Correlator, ThreePoint, TwoPoint
 
-_NOTES = [
-    "The plain correlator is close to projected(t) + projected(T - t). Energies and matrix elements are "
-    "effective values: excited states bias them at small t, and the finite T does where T - t is small.",
-    "A share is the largest part that one configuration carries of a correlator behind the numbers to its "
-    "left.",
-    NORMALISATION,
-]
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else "all" if share >= 1 else f"{share:.1%}"
+_READING = (
+    "Energies and matrix elements are effective values: excited states bias them at small t, so compare the "
+    "rows and the operators. A share is the largest part that one sample carries of a correlator behind the "
+    "numbers to its left."
+)
+_EFFECTIVE = "Each is from the largest separation that gives it. Excited states may bias it."
+_AMPLITUDE = Column("energy"), Column("|<0|O|G>|", "amplitude")
+_GAPS = Column("J", "insertion"), "t1", "t2"
+_SLOPE = Column("dE/dbeta", "slope", optional=True)
 
 
-def correlator_tables(correlators: Sequence[Correlator]) -> Iterator[Table]:
-    for correlator in correlators:
-        where = f"{correlator.sector}, L = {correlator.L}, T = {correlator.T}, O = {correlator.operator}"
-        source = f"Slabs of {correlator.slab}; {correlator.configs} configurations."
-        table = Table(
-            f"Two-point function, {where}",
-            ["t", "plain", "projected", "share", "energy", "|<0|O|G>|", "share"],
-            [
-                [
-                    *(str(row.t), "-" if row.plain is None else marked(show(row.plain), correlator.doubts)),
-                    *(show(row.projected), percent(row.largest_share)),
-                    *(show(row.energy), show(row.amplitude), percent(row.amplitude_share)),
-                ]
-                for row in correlator.two_point
-            ],
-            [source, *agreement_notes([correlator.agreement])],
-        )
-        yield with_marks(table, [row.doubts for row in correlator.two_point], table.headings[2:])
-        if rows := correlator.three_point:
-            operators = dict.fromkeys(f"J {row.insertion} is {row.operator}." for row in rows)
-            table = Table(
-                f"Three-point functions, {where}",
-                ["J", "t1", "t2", "projected", "<G||J||G>", "share"],
-                [
-                    [
-                        *(row.insertion, str(row.t1), str(row.t2)),
-                        *(show(row.projected), show(row.matrix_element), percent(row.largest_share)),
-                    ]
-                    for row in rows
-                ],
-                [source, " ".join(operators)],
-            )
-            yield with_marks(table, [row.doubts for row in rows])
-    if correlators:
-        yield Table("How to read the correlators", notes=_NOTES)
+def correlator_tables(results: Sequence[Correlator], symbol: str, notes: str) -> Iterator[Table]:
+    for result in results:
+        where = f"{result.sector}, L = {result.L}, T = {result.T}, O = {result.operator}"
+        yield replace(_two_point_table(result, where), L=result.L)
+        if result.three_point:
+            yield replace(_three_point_table(result, where, symbol), L=result.L)
+    if results:
+        yield Table("How to read the correlators", notes=[notes, _READING, NORMALISATION])
+
+
+def answer_tables(results: Sequence[Correlator], symbol: str, only: str | None) -> Iterator[Table]:
+    """Each number at the largest separation that gives it. `only` names the one insertion to show."""
+    amplitudes: list[tuple[Correlator, TwoPoint]] = []
+    elements: list[tuple[Correlator, ThreePoint]] = []
+    for result in results:
+        amplitudes += [(result, row) for row in result.two_point if row.amplitude is not None][-1:]
+        last = {row.insertion: row for row in result.three_point if row.matrix_element is not None}
+        elements += [(result, row) for name, row in last.items() if only in (None, name)]
+    if amplitudes:
+        yield _answer_table("Amplitudes", amplitudes, "t", *_AMPLITUDE)
+    elif results:
+        yield Table("Amplitudes", notes=["The correlators are too noisy to give one."])
+    if elements:
+        yield _answer_table("Matrix elements", elements, *_GAPS, Column(symbol, "matrix_element"), _SLOPE)
+
+
+def _answer_table(title: str, found: Sequence[tuple[Correlator, object]], *columns: Column | str) -> Table:
+    rows = [SimpleNamespace(of=result, **vars(row)) for result, row in found]
+    place = [Column(name, f"of.{name}", titled=True) for name in ("sector", "L", "T")]
+    return tabulate(title, rows, [*place, Column("operator", "of.operator"), *columns], [_EFFECTIVE])
+
+
+def _two_point_table(result: Correlator, where: str) -> Table:
+    chains = f" in {result.chains} chains" if result.chains < result.configs else ""
+    note = f"Slabs of {result.slab}; {result.configs} configurations{chains}."
+    if result.backward is not None:
+        note += f" About {result.backward:.1g} of the last C(t) has run round the back of the lattice."
+    plain = Column("plain", doubts=lambda _: result.doubts, optional=True)
+    correlator = Column("C(t)", "correlator"), _share("largest_share")
+    columns: list[Column | str] = ["t", plain, *correlator, *_AMPLITUDE, _share("amplitude_share")]
+    notes = note, *agreement_notes([result.agreement])
+    return tabulate(f"Two-point function, {where}", result.two_point, columns, notes)
+
+
+def _three_point_table(result: Correlator, where: str, symbol: str) -> Table:
+    rows = result.three_point
+    operators = dict.fromkeys(f"J {r.insertion} is {r.operator}." for r in rows if r.operator != r.insertion)
+    values = Column("three-point", "correlator"), Column(symbol, "matrix_element"), _SLOPE
+    notes = [" ".join(operators)] if operators else []
+    return tabulate(
+        f"Three-point functions, {where}", rows, [*_GAPS, *values, _share("largest_share")], notes
+    )
+
+
+def _share(name: str) -> Column:
+    def percent(row: object) -> str | None:
+        share = getattr(row, name)
+        return None if share is None else "all" if share >= 1 else f"{share:.1%}"
+
+    return Column("share", percent)

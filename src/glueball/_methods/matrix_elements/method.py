@@ -25,9 +25,9 @@ class MatrixElementMethod(Method):
             raise GlueballError(f"[{self.name}] {error}") from None
 
     def reporter(self) -> Reporter:
-        from glueball._methods.matrix_elements.reporter import MatrixElementReporter
+        from glueball._methods.correlators.two_level.analysis import TwoLevelReporter
 
-        return MatrixElementReporter()
+        return TwoLevelReporter()
 
     def glance(self, run: StoredRun) -> str | None:
         units = sum(len(stored_units(run.folder, job_name(self.name, T))) for T in self.times(run.parameters))

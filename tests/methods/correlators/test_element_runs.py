@@ -6,7 +6,7 @@ import pytest
 from pyerrors import Obs
 
 import glueball
-from glueball._methods.correlators.matrix_elements import largest_share, two_points
+from glueball._methods.correlators.analysis import largest_share, two_points
 from glueball._methods.matrix_elements.method import METHOD
 from glueball._report.as_json import report_json
 from glueball._runs.parsing import run_file_from
@@ -50,10 +50,11 @@ def test_tables_json_and_the_export_hold_the_results(folders, tmp_path):
     amplitude = report.matrix_elements[0].two_point[1].amplitude.value
     (entry,) = json.loads(json.dumps(report_json(report), allow_nan=False))["matrix_elements"]
     assert entry["two_point"][1]["amplitude"]["value"] == amplitude
-    assert "Matrix elements, p=1,0,0 C=-" in str(report.details)
+    assert "Three-point functions, p=1,0,0 C=-" in str(report.details)
     glueball.export(folders[0], to=tmp_path / "run.json.gz")
     exported = json.loads(gzip.decompress((tmp_path / "run.json.gz").read_bytes()))["obsdata"]
-    assert exported[1]["value"] == [pytest.approx(amplitude)]
+    amplitudes = [entry["value"] for entry in exported if entry["tag"][0]["quantity"] == "amplitude"]
+    assert amplitudes[1] == [pytest.approx(amplitude)]
 
 
 def test_the_forecast_has_the_error_of_a_run(folders):
@@ -97,11 +98,11 @@ def test_a_sample_that_carries_both_sides_of_a_quotient_shows_in_the_share():
     assert largest_share(carried, 2 * carried) == pytest.approx(0.96)
     assert largest_share(0 * carried) is None
     even = Obs([1 + np.arange(10) / 100], ["b"])
-    assert [len(row.doubts) for row in two_points([], [even, None, carried])] == [0, 0, 1]
+    assert [len(row.doubts) for row in two_points([even, None, carried])] == [0, 0, 1]
 
 
 def test_a_correlator_that_rises_gives_no_energy():
-    rows = two_points([], [Obs([size + np.arange(10) / 100], ["a"]) for size in (4, 2, 3)])
+    rows = two_points([Obs([size + np.arange(10) / 100], ["a"]) for size in (4, 2, 3)])
     assert rows[0].energy.value == pytest.approx(np.log(4.045 / 2.045))
     assert (rows[1].energy, rows[1].amplitude) == (None, None)
 

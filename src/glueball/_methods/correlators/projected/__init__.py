@@ -1,0 +1,1 @@
+"""Sources on the configurations of the ratios, joined by their projected slabs."""

@@ -1,0 +1,116 @@
+"""Two- and three-point functions from the stored products of neighbouring slabs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from glueball._interface.checks import ensemble_warnings
+from glueball._interface.stored import StoredRun, Study, remembered
+from glueball._methods.correlators.analysis import Correlator, three_point, two_points
+from glueball._methods.correlators.plan import Probe
+from glueball._methods.correlators.reporter import CorrelatorReporter, place_of
+from glueball._methods.correlators.two_level.samples import connected, stored_chains
+from glueball._methods.matrix_elements.job import MatrixElementJob, products_name
+from glueball._methods.matrix_elements.sampling import gaps, measurement_sweeps
+from glueball._methods.matrix_elements.settings import MatrixElements
+from glueball._statistics.doubts import Doubt, doubts_on
+from glueball._statistics.pooling import Pool
+from glueball._statistics.samples import ENOUGH_SAMPLES
+
+_METHOD = MatrixElementJob.method
+# The weights of the action's spatial and temporal terms.
+INSERTIONS = {"action": (1, 1), "spatial": (1, 0), "temporal": (0, 1)}
+_LARGEST_BACKWARD_OVER_ERROR = 0.5
+
+
+class TwoLevelReporter(CorrelatorReporter):
+    name, symbol, headline = _METHOD, "<G|J|G>", "action"
+    notes = (
+        "The correlators are exact, and use no annealing. J is the action density less its vacuum value, or "
+        "its spatial or temporal terms alone."
+    )
+
+    def results(self, study: Study) -> tuple[Correlator, ...]:
+        return _correlators(study)
+
+    def sample_numbers(self, run: StoredRun, T: int) -> list[int]:
+        return list(range(stored_chains(run)[T].count))
+
+    def warnings(self, study: Study) -> Iterator[str | Doubt]:
+        for run in study.runs:
+            for T in run.parameters.lattice.T if run.parameters.section(MatrixElements) else ():
+                if chains := stored_chains(run).get(T):
+                    texts = ensemble_warnings(run, _METHOD, T, np.arange(chains.count), chains.arrays)
+                    yield from doubts_on(texts, method=_METHOD, L=run.L, T=T)
+                else:
+                    yield f"{run.folder.path} has no samples of matrix elements at T = {T}: run for longer"
+        yield from super().warnings(study)
+        for result in _correlators(study):
+            yield from _doubts(result)
+
+    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+        for T, chains in stored_chains(run).items():
+            yield from ((f"{_METHOD}/T{T}/{name}", values) for name, values in chains.arrays.items())
+
+
+@remembered
+def _correlators(study: Study) -> tuple[Correlator, ...]:
+    """Folders are replicas of each other where they have the same operators and slabs."""
+    gathered: dict[tuple, tuple[str, Probe, list[StoredRun]]] = {}
+    for run in study.runs:
+        for T in stored_chains(run):
+            settings = run.parameters.required(MatrixElements)
+            for name, probe in settings.probes(run.parameters).items():
+                key = T, settings.slab, run.L, probe.channel, probe.basis
+                gathered.setdefault(key, (name, probe, []))[2].append(run)
+    return tuple(row for (T, slab, *_), own in gathered.items() for row in _results(T, slab, *own))
+
+
+def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]) -> Iterator[Correlator]:
+    L, beta = runs[0].L, runs[0].beta
+    replicas = {run.replica_name(_METHOD, T): stored_chains(run)[T] for run in runs}
+    products = {name: own.arrays[products_name(probe.channel)] for name, own in replicas.items()}
+    work = {
+        name: own.measurements * measurement_sweeps(slab, own.sub_averages) for name, own in replicas.items()
+    }
+    pool = Pool.by_work({name: own[:, 0, -1, -2, -2] for name, own in products.items()}, work)
+    samples = connected(
+        pool.evened(np.concatenate(list(products.values()))), has_vacuum_value=probe.channel.is_vacuum
+    )
+    configs = sum(own.count * own.measurements for own in replicas.values())
+    for a, label in enumerate(probe.labels):
+        two = [pool.observable(history) for history in samples[:, 0, :, a].T]
+        three = tuple(
+            three_point(
+                *(name, name, t, pool.observable(samples[:, 1:, t, a] @ weights / L**1.5), two[t]),
+                to_slope=L**1.5 / beta if beta and name == "action" else None,
+            )
+            for name, weights in INSERTIONS.items()
+            for t in range(2, len(two))
+        )
+        rows = two_points(two)
+        energies = [row.energy.value for row in rows if row.energy is not None]
+        yield Correlator(
+            *(_METHOD, L, T, sector, str(label), slab, len(samples), configs, rows, three),
+            agreement=pool.agreement(samples[:, 0, -1, a]),
+            backward=float(np.exp(-energies[-1] * (T - 2 * rows[-1].t))) if energies else None,
+        )
+
+
+def _doubts(result: Correlator) -> Iterator[Doubt]:
+    where, place = f"at L = {result.L}, T = {result.T}", place_of(result)
+    if result.chains < ENOUGH_SAMPLES:
+        text = (
+            f"too few chains {where} ({result.chains}) for the errors of the matrix elements to be "
+            f"reliable: run until there are {ENOUGH_SAMPLES} or more"
+        )
+        yield Doubt(text, **place)
+    t, last = result.two_point[-1].t, result.two_point[-1].correlator
+    if last is not None and (result.backward or 0) * last.value > _LARGEST_BACKWARD_OVER_ERROR * last.dvalue:
+        text = (
+            f"in {result.sector} {where}, the state that runs round the back of the lattice biases the "
+            f"matrix elements that use C({t}) by over half its error: use a larger T"
+        )
+        t1, t2 = gaps(t)
+        for rows in ({"t": t - 1}, {"t": t}, {"t1": t1, "t2": t2}):
+            yield Doubt(text, **place, **rows)
