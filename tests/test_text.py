@@ -21,19 +21,24 @@ def read(tmp_path_factory):
     return read
 
 
-@pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
-def test_unicode_encodings_and_line_ends(read, encoding, line_end, mark):
-    assert read((mark + CLEAN.replace("\n", line_end)).encode(encoding)) == CLEAN
+def test_unicode_encodings_and_line_ends(read, encoding, line_end):
+    assert read(("\ufeff" + CLEAN.replace("\n", line_end)).encode(encoding)) == CLEAN
+
+
+@given(st.text(st.characters(categories=["L"], max_codepoint=0xFF00), min_size=1))
+def test_utf8_is_never_taken_for_something_else(read, letters):
+    assert read(f"{letters},T,ratio\n".encode()) == f"{letters},T,ratio\n"
 
 
 def test_windows_code_page_and_end_of_file_mark(read):
     assert read(CLEAN.replace(" ", "\xa0").replace("-", "–").encode("cp1252") + b"\x1a") == CLEAN
 
 
-def test_another_code_page_changes_only_the_comment(read):
-    assert read("# данные\nbeta = 5.7\n".encode("cp1251")).endswith("\nbeta = 5.7\n")
+@pytest.mark.parametrize("page", ["cp1251", "cp932"])
+def test_another_code_page_changes_only_the_comment(read, page):
+    assert read("# данные…\nbeta = 5.7\n".encode(page)).endswith("\nbeta = 5.7\n")
 
 
 def test_lookalike_characters(read):
@@ -43,12 +48,13 @@ def test_lookalike_characters(read):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"PK\x03\x04\x14\0", "xlsx"),
-        (bytes(range(256)), "binary"),
-        (CLEAN.encode("utf-16")[:-1], "UTF-16-LE but is damaged"),
+        (b"PK\x03\x04\x14\0", "a workbook as CSV"),
+        (bytes(range(256)), "not plain text"),
+        (CLEAN.encode("utf-16")[:-1], "not plain text"),
+        (CLEAN.encode("utf-16-le"), "save it as UTF-8"),
         (b" " * (2**24 + 1), "too large"),
     ],
-    ids=["workbook", "binary", "truncated", "huge"],
+    ids=["workbook", "binary", "truncated", "unmarked", "huge"],
 )
 def test_what_is_not_text_is_named(read, data, cause):
     with pytest.raises(GlueballError, match=cause):

@@ -28,7 +28,7 @@ def load(tmp_path, content):
     [
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
-        CLEAN.replace("\n", "\r").encode("utf-16-be"),
+        ("\ufeff" + CLEAN.replace("\n", "\r")).encode("utf-16-be"),
         CLEAN.replace("β", "bêta").encode("cp1252"),
         CLEAN.replace("[lattice]", "[ Lattice ]").replace("beta =", "BETA\t=").replace("L =", "l ="),
         CLEAN.replace("beta = 5.5", "beta = 5,5  # a decimal comma"),

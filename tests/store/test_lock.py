@@ -3,7 +3,6 @@ import errno
 import fcntl
 import os
 import shutil
-import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -114,13 +113,6 @@ def test_a_copy_of_a_running_folder_is_free(tmp_path):
     (tmp_path / "run").mkdir()
     with lock_folder(tmp_path / "run"):
         assert is_free(shutil.copytree(tmp_path / "run", tmp_path / "copy"))
-
-
-def test_the_claims_of_version_0_2_are_understood(tmp_path, any_flock):
-    (tmp_path / LOCK_NAME).write_text(f"{os.getpid()} {socket.gethostname()}\n")
-    assert not is_free(tmp_path)
-    (tmp_path / LOCK_NAME).write_text(f"999999999 {socket.gethostname()}\n")
-    assert is_free(tmp_path)
 
 
 def test_a_lease_from_another_host_holds_until_it_expires(tmp_path, any_flock):

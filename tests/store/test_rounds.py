@@ -96,7 +96,8 @@ def test_a_task_that_is_killed_keeps_its_last_periodic_save(tmp_path, monkeypatc
 def test_values_come_back_with_their_types_and_their_order_in_memory(tmp_path):
     array = np.arange(24.0).reshape(2, 3, 4).transpose(1, 2, 0)
     values = [{Channel((1, 0, 0), (0, 0, 0)): (np.float32(0.1), 1j, None, "a", float("inf"))}, array]
-    State.of(3, [values]).write(tmp_path / "state", "a")
+    with (tmp_path / "state").open("wb") as file:
+        State.of(3, [values]).write(file, "a")
     restored = []
     State.read(tmp_path / "state", "a").restore([restored])
     assert repr(restored) == repr(values)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from glueball._action import Wilson
 from glueball._errors import GlueballError
 from glueball._execution.executor import Executor
 from glueball._execution.signals import StopFlag
@@ -109,8 +110,8 @@ class Call:
     def _introduce(self) -> None:
         warnings: list[str] = []
         for parameters in (lattice.run.parameters for lattice in self._lattices):
-            if beta := parameters.wilson_beta:
-                warnings += coupling_warnings(beta, parameters.lattice.colours)
+            if isinstance(action := parameters.action, Wilson):
+                warnings += coupling_warnings(action.beta, action.colours)
             warnings += [text for method in methods_of(parameters) for text in method.hopeless(parameters)]
         for text in dict.fromkeys(warnings):
             self._journal.warn(text)

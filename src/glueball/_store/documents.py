@@ -1,29 +1,11 @@
-"""Small files that appear whole or not at all, and JSON documents that carry their own checksum."""
+"""JSON documents that carry their own checksum."""
 
-import contextlib
 import json
-import os
 import zlib
 from pathlib import Path
 from typing import Any
 
-PARTIAL_NAME = ".partial"
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    """Only the holder of the folder's lock may call this: the temporary name is shared."""
-    partial = path.with_name(PARTIAL_NAME)
-    with partial.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
-    with contextlib.suppress(OSError):  # not every file system can sync a directory
-        directory = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(directory)
-        finally:
-            os.close(directory)
+from glueball._files import atomically
 
 
 def checksum(document: dict[str, Any]) -> str:
@@ -34,7 +16,8 @@ def checksum(document: dict[str, Any]) -> str:
 
 def write_document(path: Path, document: dict[str, Any]) -> None:
     text = json.dumps({**document, "checksum": checksum(document)}, indent=2)
-    write_atomically(path, f"{text}\n".encode())
+    with atomically(path) as file:
+        file.write(f"{text}\n".encode())
 
 
 def read_document(path: Path) -> tuple[dict[str, Any], bool]:

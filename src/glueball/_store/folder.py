@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from glueball._errors import GlueballError
-from glueball._store.documents import PARTIAL_NAME, write_atomically, write_document
+from glueball._files import DRAFTS, atomically
+from glueball._store.documents import write_document
 from glueball._store.lock import LOCK_NAME, lock_folder
 from glueball._store.reader import (
     FORMAT_VERSION,
@@ -29,7 +30,7 @@ __all__ = ["FolderWriter", "Record", "RunFolder", "read_folder"]
 
 FILE_SIZE = 4 * 2**20
 SYNC_SECONDS = 5.0
-HARMLESS_NAMES = {LOCK_NAME, PARTIAL_NAME, ".DS_Store", ".gitkeep", ".gitignore"}
+_HARMLESS_NAMES = {LOCK_NAME, ".DS_Store", ".gitkeep", ".gitignore"}
 
 
 class FolderWriter:
@@ -52,10 +53,12 @@ class FolderWriter:
             if self._path.exists() and not self._path.is_dir():
                 raise GlueballError(f"{self._path} is a file, not a run folder")
             self._path.mkdir(parents=True, exist_ok=True)
-            if not self._is_new() and not (self._path / LOCK_NAME).exists():
+            if not is_unused(self._path) and not (self._path / LOCK_NAME).exists():
                 self._refuse_foreign()
             self._lease = stack.enter_context(lock_folder(self._path))
-            if self._is_new():
+            for draft in self._path.glob(DRAFTS):
+                draft.unlink()
+            if is_unused(self._path):
                 write_document(self._path / MANIFEST_NAME, self._manifest)
             found = survey(self._path)
             self.folder, self._lengths, self._standing = found.folder, found.lengths, found.standing
@@ -105,9 +108,6 @@ class FolderWriter:
         self.append(replace(record, seconds=0.0))
         self._standing[record.job] = record
 
-    def _is_new(self) -> bool:
-        return all(entry.name in HARMLESS_NAMES for entry in self._path.iterdir())
-
     def _refuse_foreign(self) -> None:
         """Before the lock is taken, so that somebody else's folder is left untouched."""
         names = [entry.name for entry in self._path.iterdir()]
@@ -123,7 +123,8 @@ class FolderWriter:
         head = encode_frame({"manifest": self.folder.manifest}) + b"".join(
             encode_record(replace(record, seconds=0.0)) for record in self._standing.values()
         )
-        write_atomically(self._path / name, head)
+        with atomically(self._path / name) as file:
+            file.write(head)
         self._lengths[name] = len(head)
         self._continue_file(name)
 
@@ -142,6 +143,10 @@ class FolderWriter:
                 os.fsync(file.fileno())
             self._lease.confirm()
             write_document(self._path / LENGTHS_NAME, self._lengths)
+
+
+def is_unused(path: Path) -> bool:
+    return all(entry.name in _HARMLESS_NAMES or entry.match(DRAFTS) for entry in path.iterdir())
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ import secrets
 import socket
 import threading
 import time
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 from glueball._errors import GlueballError
@@ -23,22 +23,18 @@ _ATTEMPTS = 3
 
 @dataclass(frozen=True)
 class _Claim:
-    """Version 0.2 wrote the first two words only."""
-
     pid: str
     host: str
-    line: str = ""
-    birth: str = ""
-    kernel: str = ""
-    space: str = ""
-    inode: str = ""
-    flock: str = ""
-    token: str = ""  # for threads of one process
+    line: str
+    birth: str
+    kernel: str
+    space: str
+    inode: str
+    flock: str
+    token: str  # for threads of one process
 
     def is_alive(self, me: "_Claim") -> bool | None:
         """None where the process cannot be asked."""
-        if not self.line:
-            return birth(int(self.pid)) is not None if self.host == me.host else None
         if self.kernel != me.kernel:
             return None
         if self.inode != me.inode:
@@ -122,6 +118,6 @@ class Lease:
             return None, ""
         holder = None
         for position, words in enumerate(line.split() for line in text.splitlines()):
-            if (len(words) == 2 or (len(words) == 9 and words[2] == str(position))) and words[0].isdecimal():
+            if len(words) == len(fields(_Claim)) and words[2] == str(position) and words[0].isdecimal():
                 holder = _Claim(*words)
         return holder, text

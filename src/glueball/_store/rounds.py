@@ -6,7 +6,6 @@ of the task. The clock decides only what is saved, and never what is computed.
 """
 
 import contextlib
-import os
 import shutil
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from glueball._files import DRAFTS, atomically
 from glueball._store.documents import read_document, write_document
 from glueball._store.state import Holder, State
 
@@ -185,12 +185,11 @@ class Checkpoint:
     def _save(self) -> None:
         """Only ever a saving of time, so a full disk does not end the task."""
         started, states, self._unwritten = time.monotonic(), self._unwritten, {}
-        partial = self._directory / f"{os.getpid()}.partial"
         with contextlib.suppress(OSError):
             self._directory.mkdir(parents=True, exist_ok=True)
             for name, state in states.items():
-                state.write(partial, self._origin)
-                partial.replace(self._path(name))
+                with atomically(self._path(name), synced=False) as file:
+                    state.write(file, self._origin)
                 self._stored.add(name)
                 for inner in _overtaken(list(self._stored), name, state.done):
                     self._stored.remove(inner)
@@ -227,9 +226,9 @@ def seconds_in_flight(folder: Path) -> dict[tuple[str, int], float]:
 
 
 def tidy_checkpoints(folder: Path) -> None:
-    """Removes half-written files, and those of earlier versions. No worker may be running."""
+    """Removes half-written files. No worker may be running."""
     directory = folder / CHECKPOINTS_NAME
     with contextlib.suppress(OSError):
-        for path in [*directory.glob("*/*.partial"), *directory.glob("*.partial"), *directory.glob("*.npz")]:
+        for path in directory.glob(f"*/{DRAFTS}"):
             path.unlink()
         directory.rmdir()

@@ -10,7 +10,7 @@ from typing import Any
 
 from glueball._errors import GlueballError
 from glueball._store.documents import read_document, write_document
-from glueball._store.folder import HARMLESS_NAMES, explained
+from glueball._store.folder import explained, is_unused
 from glueball._store.lock import lock_folder
 from glueball._store.reader import FORMAT_VERSION, MANIFEST_NAME, SAMPLE_NAME, refuse_newer
 
@@ -75,10 +75,10 @@ def locked_scan(path: Path) -> Iterator[ScanFolder]:
         with explained(path):
             if path.exists() and not path.is_dir():
                 raise GlueballError(f"{path} is a file, not a scan's folder")
-            found = read_scan(path)
-            if not found.parts and found.seed is None and set(_names(path)) - HARMLESS_NAMES:
-                raise GlueballError(f"{path} is not empty and is not a scan's folder: choose another folder")
             path.mkdir(parents=True, exist_ok=True)
+            found = read_scan(path)
+            if not found.parts and found.seed is None and not is_unused(path):
+                raise GlueballError(f"{path} is not empty and is not a scan's folder: choose another folder")
             stack.enter_context(lock_folder(path))
         yield read_scan(path)
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 
@@ -44,10 +44,9 @@ class State:
     def copy(self) -> Self:
         return dataclasses.replace(self, arrays=[array.copy() for array in self.arrays])
 
-    def write(self, path: Path, origin: str) -> None:
+    def write(self, file: BinaryIO, origin: str) -> None:
         head = json.dumps([origin, self.done, self.layout, len(self.arrays)]).encode()
-        with path.open("wb") as file:
-            np.savez(file, *self.arrays, head=np.frombuffer(head, np.uint8))
+        np.savez(file, *self.arrays, head=np.frombuffer(head, np.uint8))
 
     def restore(self, holders: Sequence[Holder]) -> None:
         for holder, value in zip(holders, _rebuilt(self.layout, self.arrays), strict=True):
