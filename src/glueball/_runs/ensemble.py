@@ -3,6 +3,8 @@
 import logging
 import math
 import zlib
+from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +31,14 @@ _THERMAL_GAP = 3
 logger = logging.getLogger(__name__)
 
 
-def stored_fingerprints(folder: RunFolder) -> list[int]:
-    return _stored(folder, "fingerprints")
+@dataclass(frozen=True)
+class KnownFiles:
+    fingerprints: list[int] = field(default_factory=list)
+    plaquettes: list[list[float] | None] = field(default_factory=list)  # None where they were not taken
+
+
+def known_files(folder: RunFolder) -> KnownFiles:
+    return folder.note(_ENSEMBLE, KnownFiles) or KnownFiles()
 
 
 def checked_ensemble(request: Request, out: Path) -> tuple[EnsembleFiles | None, Record | None]:
@@ -42,33 +50,24 @@ def checked_ensemble(request: Request, out: Path) -> tuple[EnsembleFiles | None,
     if not ensemble.files:
         return None, None
     files = EnsembleFiles.find(ensemble.files, request.base, lattice.L, lattice.T[0], lattice.colours)
-    folder = read_folder(out) if holds_run(out) else RunFolder(out, {})
-    old_prints, old_plaquettes = (_stored(folder, key) for key in ("fingerprints", "plaquettes"))
+    known = known_files(read_folder(out)) if holds_run(out) else KnownFiles()
     changed = GlueballError(
-        f"[ensemble] files no longer begin with the {len(old_prints)} configurations "
+        f"[ensemble] files no longer begin with the {len(known.fingerprints)} configurations "
         f"that {out} was started with"
     )
-    if len(files.paths) < len(old_prints):
+    if len(files.paths) < len(known.fingerprints):
         raise changed
     prints, plaquettes = [_fingerprint(path) for path in files.paths], []
-    for n, path in enumerate(files.paths):
-        untouched = n < len(old_prints) and prints[n] == old_prints[n]
-        if untouched and old_plaquettes:
-            plaquettes.append(old_plaquettes[n])
-        else:
-            # This verifies the file: a bad one must be found while it can still be taken out of the list.
-            averages = gauge_averages(path, files.dims)[1]
-            plaquettes.append(np.concatenate([averages.planes, averages.origin]).round(7).tolist())
-        # Folders of format 1 know their files by the bytes alone.
-        same = untouched or (n < len(old_plaquettes) and _agree(plaquettes[n], old_plaquettes[n]))
-        if n < len(old_prints) and not same:
+    for path, now, before, old in zip_longest(files.paths, prints, known.fingerprints, known.plaquettes):
+        plaquettes.append(old if old and now == before else _plaquettes(path, files.dims))
+        if before not in (None, now) and not (old and _agree(plaquettes[-1], old)):
             raise changed
         if request.runs[0].action.isotropic:
-            _refuse_anisotropy(path, plaquettes[n][: len(PLANES)], files.dims, lattice.colours)
-    if (prints, plaquettes) == (old_prints, old_plaquettes):
+            _refuse_anisotropy(path, plaquettes[-1][: len(PLANES)], files.dims, lattice.colours)
+    if (found := KnownFiles(prints, list(plaquettes))) == known:
         return files, None
-    _refuse_copies([Path(path) for path in files.paths], plaquettes, len(old_prints))
-    return files, Record(_ENSEMBLE, 0, {}, 0.0, {"fingerprints": prints, "plaquettes": plaquettes})
+    _refuse_copies([Path(path) for path in files.paths], plaquettes, len(known.fingerprints))
+    return files, Record.noting(_ENSEMBLE, found)
 
 
 def _refuse_anisotropy(path: str, planes: list[float], dims: Dims, colours: int) -> None:
@@ -93,9 +92,10 @@ def _agree(first: list[float], second: list[float]) -> bool:
     return bool((abs(np.subtract(first, second)) <= _TOLERANCES).all())
 
 
-def _stored(folder: RunFolder, key: str) -> list:
-    record = folder.records.get(_ENSEMBLE)
-    return record[0].info.get(key, []) if record else []
+def _plaquettes(path: str, dims: Dims) -> list[float]:
+    """This verifies the file: a bad one must be found while it can still be taken out of the list."""
+    averages = gauge_averages(path, dims)[1]
+    return np.concatenate([averages.planes, averages.origin]).round(7).tolist()
 
 
 def _fingerprint(path: str) -> int:

@@ -10,7 +10,7 @@ from glueball._errors import GlueballError
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
 from glueball._interface.overlap import share_configurations
 from glueball._interface.stored import StoredRun
-from glueball._runs.ensemble import stored_fingerprints
+from glueball._runs.ensemble import known_files
 from glueball._runs.manifest import stored_parameters
 from glueball._runs.runfile import methods_of
 from glueball._store.reader import RunFolder, read_folder
@@ -18,7 +18,7 @@ from glueball._store.scan import holds_scan, read_scan
 
 
 def stored_run(folder: RunFolder) -> StoredRun:
-    return StoredRun(folder, stored_parameters(folder), frozenset(stored_fingerprints(folder)))
+    return StoredRun(folder, stored_parameters(folder), frozenset(known_files(folder).fingerprints))
 
 
 def open_runs(paths: Sequence[str | PathLike[str]]) -> list[StoredRun]:

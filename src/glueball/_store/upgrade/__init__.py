@@ -23,4 +23,6 @@ def upgraded(record: Record) -> Record:
         # Units name their tuning by its checksum as it was stored.
         info = {"tuning_checksum": checksum(tuning)} | record.info
         return replace(record, info=info | {"tuning": _TUNINGS.get(method, dict)(tuning)})
+    if record.job == "ensemble":  # format 1 knew the user's files by their bytes alone
+        return replace(record, info={"plaquettes": [None] * len(record.info["fingerprints"])} | record.info)
     return record
