@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pyerrors import Obs
 from scipy.linalg import eigh
 from scipy.optimize import brentq
 
@@ -23,6 +22,7 @@ from glueball._methods.variational.samples import Chains, gather_chains
 from glueball._methods.variational.states import State, find_states
 from glueball._runs.opening import open_runs
 from glueball._statistics.pooling import Pool
+from glueball._statistics.samples import Independent
 from glueball._symmetry.channel import ZERO, Channel
 
 T = 16
@@ -90,10 +90,9 @@ def total_error(state: State) -> float:
 def pulls(kind: Callable[[np.random.Generator], Spectrum], count: int, seed: int) -> np.ndarray:
     """Each row has a fit's distance from the truth in total errors, and the true overlap."""
     rng, rows = np.random.default_rng(seed), []
-    Obs.S_dict["made up"] = 0
     while len(rows) < count:
         matrices = noisy_matrices(spectrum := kind(rng), rng)
-        pool = Pool({"made up": len(matrices)}, np.ones(1))
+        pool = Pool({Independent("made up"): len(matrices)}, np.ones(1))
         channel = Channel(ZERO, ZERO, "A1" if spectrum.isolated else "E", 1, 1)
         (state,) = find_states(matrices, pool, channel, T, 1, Recipe(pruned=True))
         if state.fit:
@@ -107,7 +106,6 @@ def poorer_bases(chains: Chains, singles: bool = True) -> Iterator[tuple[float, 
     """
     channel = chains.sector.channels[0]
     matrices, pool = pooled_matrices(chains.replicas, channel)
-    Obs.S_dict.update({name.partition("|")[0]: 0 for name in pool.replicas})
     size = matrices.shape[-1] - chains.pairs
 
     def ground(operators: tuple[int, ...] | None) -> State:

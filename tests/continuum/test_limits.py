@@ -13,6 +13,7 @@ from glueball._continuum.extrapolation import extrapolate, welch_p_value
 from glueball._continuum.spacing import Spacing
 from glueball._interface.analysis import Analysis
 from glueball._methods.variational.sharing import ContinuumSharing
+from glueball._statistics.samples import Independent
 
 POOR = "a line in a^2 sigma fits poorly"
 
@@ -79,8 +80,7 @@ def test_the_p_value_allows_for_errors_from_few_chains(synthetic, x):
     assert np.mean(p_values < 0.5) == pytest.approx(0.5, abs=0.04)
     spacings = [synthetic.spacing(lattice, {}) for lattice in synthetic.LATTICES[3]]
     for spacing, (beta, L, a), own in zip(spacings, synthetic.LATTICES[3], samples[0], strict=True):
-        mass = Obs([a * own], [f"five chains at {beta}"])
-        Obs.S_dict[mass.e_names[0]] = 0.0
+        mass = Obs([a * own], [Independent(f"five chains at {beta}")])
         spacing.measured.append(synthetic.measured("A1++", L, mass))
     assert analyse_continuum(spacings).limits[0].p_value == pytest.approx(p_values[0], 1e-3)
 

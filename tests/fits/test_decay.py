@@ -6,28 +6,12 @@ from hypothesis import strategies as st
 
 from glueball._errors import GlueballError
 from glueball._fits.decay import effective_energy, energy_bound, fit_decay
-from glueball._statistics.linear import fit_constant, fit_line
 
 TIMES = [2, 3, 4, 6]
 
 
 def independent(values, errors):
     return [pe.cov_Obs(float(v), e**2, f"p{i}") for i, (v, e) in enumerate(zip(values, errors, strict=True))]
-
-
-@given(st.lists(st.tuples(st.floats(-5, 5), st.floats(0.01, 1)), min_size=4, max_size=4))
-def test_the_line_agrees_with_numpy(points):
-    values, errors = np.array(points).T
-    fit = fit_line(TIMES, independent(values, errors))
-    best, covariance = np.polyfit(TIMES, values, 1, w=1 / errors, cov="unscaled")
-    assert [fit.slope.value, fit.intercept.value] == pytest.approx(best, abs=1e-8)
-    assert pe.covariance([fit.slope, fit.intercept]) == pytest.approx(covariance, rel=1e-6)
-    assert fit.chi2 == pytest.approx(np.sum(((np.polyval(best, TIMES) - values) / errors) ** 2), abs=1e-8)
-
-
-def test_a_shared_error_does_not_average_away():
-    shared = pe.cov_Obs(1.0, 0.1**2, "shared")
-    assert fit_constant([shared, shared + 0.01]).constant.dvalue == pytest.approx(0.1)
 
 
 @given(st.integers(1, 3), st.floats(0.1, 3))

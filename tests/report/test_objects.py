@@ -44,13 +44,13 @@ def test_a_correlation_matrix_gives_the_two_particle_energy(report):
     assert matrix[1][0, 1] is matrix[1][1, 0]
     ground = matrix.projected(matrix.GEVP(0, ts=1, sort=None)[0])
     energy = np.log(ground[0] / ground[1])
-    energy.gamma_method()
+    energy.gamma_method(S=0)
     assert abs(energy.value - 2 * ENERGY) < 4 * energy.dvalue < 0.3
 
 
 def test_one_operator_gives_a_plain_correlator_with_the_errors_of_the_report(report):
     energy = report.correlation_matrix("A1+-").m_eff("cosh")[0]
-    energy.gamma_method()
+    energy.gamma_method(S=0)
     own = report.levels[0].effective[0]
     assert (energy.value, energy.dvalue) == pytest.approx((own.value, own.dvalue), rel=0.03)
 

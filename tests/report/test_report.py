@@ -179,7 +179,7 @@ def test_pyerrors_loads_the_export(folders, tmp_path):
     for quantity in ("ratio", "energy"):
         tag = {"quantity": quantity, "method": "ratio", "L": 2, "T": 2, "sector": AT_REST}
         [found], expected = [obs for obs in loaded if obs.tag == tag], getattr(ratio, quantity)
-        found.gamma_method()
+        found.gamma_method(S=0)
         assert (found.value, found.dvalue) == pytest.approx((expected.value, expected.dvalue))
         assert len(found.names) == 2
 

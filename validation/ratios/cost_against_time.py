@@ -13,7 +13,7 @@ import numpy as np
 from many_runs import Case, run_all
 
 from glueball._report.building import build_report
-from glueball._statistics.linear import fit_constant
+from glueball._statistics.least_squares import fit_constant
 from glueball._statistics.notation import show
 
 LATTICE = {"beta": 4.7, "L": 2}
@@ -42,7 +42,7 @@ def main() -> None:
     runs = dict(zip(cases, run_all(cases.values()), strict=True))
     results = {key: build_report([run]).ratios[0] for key, run in runs.items()}
     resolved = [r.energy for key, r in results.items() if cases[key].sections["ratios"]["slabs"] and r.energy]
-    energy = fit_constant(resolved).constant
+    (energy,) = fit_constant(resolved).parameters
     print(f"E = {show(energy)}")
     figure, axes = plt.subplots(figsize=(5.5, 3.8), layout="constrained")
     for name in SCHEMES:

@@ -13,8 +13,8 @@ import numpy as np
 from glueball._errors import GlueballError
 from glueball._fits.integers import IntegerTest
 from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, shift, strong_points, within_bound
-from glueball._statistics.curve import fit_positive_curve
-from glueball._statistics.linear import LineFit, Quality, analysed, fit_constant, fit_line
+from glueball._statistics.least_squares import Fit, fit_constant, fit_polynomial, fit_positive_curve
+from glueball._statistics.linear import Quality, analysed
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -124,15 +124,16 @@ def fit_decay(
         raise GlueballError(f"ratios at two or more T are needed, not {len(set(times))}")
     unresolved = tuple(T for T, ratio in zip(times, ratios, strict=True) if not is_resolved(ratio))
     direct = has_weak_point(times, ratios, min(allowed_multiplicities, default=1))
-    line = _fit_directly(times, ratios) if direct else fit_line(times, [np.log(ratio) for ratio in ratios])
-    if abs(line.intercept.value) > _LARGEST_INTERCEPT:
-        raise GlueballError(f"the ratios are no single decay: ln(multiplicity) = {line.intercept.value:.3g}")
+    line = _fit_directly(times, ratios) if direct else fit_polynomial(times, list(map(np.log, ratios)), 1)
+    intercept, slope = line.parameters
+    if abs(intercept.value) > _LARGEST_INTERCEPT:
+        raise GlueballError(f"the ratios are no single decay: ln(multiplicity) = {intercept.value:.3g}")
     return DecayFit(
         chi2=line.chi2,
         dof=line.dof,
-        energy=analysed(-line.slope),
-        log_multiplicity=line.intercept,
-        multiplicity=analysed(np.exp(line.intercept)),
+        energy=analysed(-slope),
+        log_multiplicity=intercept,
+        multiplicity=analysed(np.exp(intercept)),
         fixed=tuple(fit_fixed(times, ratios, n, direct=direct) for n in allowed_multiplicities),
         times=tuple(times),
         unresolved_times=unresolved,
@@ -149,13 +150,13 @@ def fit_fixed(
     times: Sequence[int], ratios: Sequence[Obs], multiplicity: int, *, direct: bool
 ) -> FixedMultiplicityFit:
     points, A = list(zip(times, ratios, strict=True)), math.log(multiplicity)
-    if not direct:
+    if direct:
+        slopes = -np.array(times, dtype=float)[:, None]
+        starts = [[(A - math.log(ratio.value)) / T] for T, ratio in points if ratio.value > 0]
+        fit = fit_positive_curve(lambda B: (A + slopes @ B, slopes), starts, ratios)
+    else:
         fit = fit_constant([effective_energy(ratio, T, multiplicity) for T, ratio in points])
-        return FixedMultiplicityFit(fit.chi2, fit.dof, multiplicity, fit.constant)
-    slopes = -np.array(times, dtype=float)[:, None]
-    starts = [[(A - math.log(ratio.value)) / T] for T, ratio in points if ratio.value > 0]
-    curve = fit_positive_curve(lambda B: (A + slopes @ B, slopes), starts, ratios)
-    return FixedMultiplicityFit(curve.chi2, curve.dof, multiplicity, *curve.parameters)
+    return FixedMultiplicityFit(fit.chi2, fit.dof, multiplicity, *fit.parameters)
 
 
 def check_multiplicities(multiplicities: Sequence[int]) -> None:
@@ -164,7 +165,7 @@ def check_multiplicities(multiplicities: Sequence[int]) -> None:
             raise GlueballError(f"a multiplicity is a whole number from 1 to a million, not {multiplicity}")
 
 
-def _fit_directly(times: Sequence[int], ratios: Sequence[Obs]) -> LineFit:
+def _fit_directly(times: Sequence[int], ratios: Sequence[Obs]) -> Fit:
     points = sorted(zip(times, ratios, strict=True), key=lambda point: point[0])
     logs = [(T, math.log(ratio.value)) for T, ratio in points if ratio.value > 0]
     starts = [
@@ -180,4 +181,4 @@ def _fit_directly(times: Sequence[int], ratios: Sequence[Obs]) -> LineFit:
             "a signal at two or more T is needed"
             + (f" (not {RESOLVED_SIGMAS} errors above zero: T = {weak})" if weak else "")
         )
-    return LineFit(fit.chi2, fit.dof, *fit.parameters)
+    return fit

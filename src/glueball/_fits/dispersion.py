@@ -12,8 +12,9 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._fits.window import shift
-from glueball._statistics.curve import Real, fit_positive_curve
-from glueball._statistics.linear import Quality, analysed, fit_constant, fit_line
+from glueball._statistics.gevp import Real
+from glueball._statistics.least_squares import Fit, fit_constant, fit_polynomial, fit_positive_curve
+from glueball._statistics.linear import Quality, analysed
 from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
@@ -88,12 +89,8 @@ def deconfined_sizes(sizes: Sequence[int]) -> str:
 def fit_dispersion(momenta_squared: Sequence[float], energies: Sequence[Obs]) -> DispersionFit:
     """Fit the energies of one state at several momenta and volumes, all at one lattice spacing."""
     squares = [energy * energy for energy in energies]
-    constant = fit_constant([square - p2 for p2, square in zip(momenta_squared, squares, strict=True)])
-    fixed = DispersionLine(constant.chi2, constant.dof, constant.constant, slope=None)
-    free = None
-    if len(set(momenta_squared)) > 1:
-        line = fit_line(momenta_squared, squares)
-        free = DispersionLine(line.chi2, line.dof, line.intercept, line.slope)
+    fixed = _line(fit_constant([square - p2 for p2, square in zip(momenta_squared, squares, strict=True)]))
+    free = _line(fit_polynomial(momenta_squared, squares, 1)) if len(set(momenta_squared)) > 1 else None
     return DispersionFit(tuple(momenta_squared), tuple(map(analysed, energies)), fixed, free)
 
 
@@ -135,7 +132,10 @@ def _fit_weights(states: Sequence[MovingState], start: DispersionLine) -> Disper
         energies = np.sqrt(np.maximum(line[0] + p2 * (line[1] if len(line) > 1 else 1), 1e-12))
         return -T * energies, (-T / (2 * energies) * np.array([np.ones_like(p2), p2])[: len(line)]).T
 
-    fit = fit_positive_curve(model, [guess], [state.weight for state in states])
+    return _line(fit_positive_curve(model, [guess], [state.weight for state in states]))
+
+
+def _line(fit: Fit) -> DispersionLine:
     mass_squared, *slope = fit.parameters
     return DispersionLine(fit.chi2, fit.dof, mass_squared, slope[0] if slope else None)
 

@@ -31,7 +31,7 @@ from glueball._fits.window import (
     within_bound,
 )
 from glueball._statistics.doubts import Doubtful
-from glueball._statistics.linear import ConstantFit, analysed
+from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.notation import rounded_down, show
 
 if TYPE_CHECKING:
@@ -39,6 +39,11 @@ if TYPE_CHECKING:
 
 Fit = TypeVar("Fit")
 Window = tuple[list[int], list["Obs"]]
+
+
+@dataclass(frozen=True)
+class ConstantFit(Quality):
+    constant: Obs
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from glueball._interface.analysis import Analysis
 from glueball._interface.parameters import Parameters
+from glueball._statistics.samples import Independent
 from glueball._store.reader import RunFolder
 
 
@@ -39,9 +40,9 @@ class StoredRun:
 
     def replica_name(self, method: str, T: int) -> str:
         """As pyerrors names them: the part before the bar is the ensemble."""
+        replica = f"{self.theory_label} L={self.L} T={T}|r{self.seed}"
         # On the user's files all methods see the same configurations, so their errors are correlated.
-        ensemble = "files" if self.parameters.ensemble.files else method
-        return f"{ensemble} {self.theory_label} L={self.L} T={T}|r{self.seed}"
+        return f"files {replica}" if self.parameters.ensemble.files else Independent(f"{method} {replica}")
 
 
 @dataclass(frozen=True)

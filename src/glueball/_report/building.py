@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from pyerrors import Obs
-
 from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._errors import GlueballError
 from glueball._fits.box import crossover_note, holds_glueball
@@ -74,7 +72,6 @@ def _joined(parts: tuple[Report, ...]) -> Report:
 
 def _at_one_coupling(study: Study) -> Report:
     runs = study.runs
-    _declare_independent(runs)
     reporters = [method.reporter() for method in METHODS]
     results: dict[str, Any] = {}
     for reporter in reporters:
@@ -112,16 +109,6 @@ def _at_one_coupling(study: Study) -> Report:
     if beta is None or runs[0].parameters.anisotropic:
         return report
     return replace(report, _continuum=analyse_continuum([spacing_of(report)], study.analysis))
-
-
-def _declare_independent(runs: Sequence[StoredRun]) -> None:
-    """Samples from separate chains have no autocorrelation, and a window over it would only add noise.
-
-    pyerrors keeps the Γ-method's S for each ensemble by name, so whatever users derive inherits this.
-    """
-    for run in runs:
-        for job, T in () if run.parameters.ensemble.files else lattices_of(run.parameters):
-            Obs.S_dict[run.replica_name(job.method, T).partition("|")[0]] = 0.0
 
 
 def _names_flux(run: StoredRun) -> bool:

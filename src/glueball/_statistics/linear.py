@@ -1,11 +1,8 @@
-"""Weighted least squares in closed form: each parameter is a linear combination of the data.
-
-The weights are 1/error². Correlations between points reach the parameters' errors through `Obs`,
-but χ² ignores them.
-"""
+"""The errors of observables and of their linear combinations, and the quality of a fit."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -13,10 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._errors import GlueballError
+from glueball._statistics.samples import Independent
 
 if TYPE_CHECKING:
     from pyerrors import Obs
+
+_WINDOW = 2.0  # the S of the Γ-method, as pyerrors has it by default
 
 
 @dataclass(frozen=True)
@@ -37,56 +36,23 @@ class Quality:
         return float(chdtrc(self.dof, self.chi2)) if self.dof else None
 
 
-@dataclass(frozen=True)
-class ConstantFit(Quality):
-    constant: Obs
-
-
-@dataclass(frozen=True)
-class LineFit(Quality):
-    intercept: Obs
-    slope: Obs
-
-
 def analysed(quantity: Obs) -> Obs:
-    """The same `Obs` with its error computed. An analysis that the caller has made is kept."""
-    if not hasattr(quantity, "e_dvalue"):
-        quantity.gamma_method()
+    """The same `Obs` with its error, whatever pyerrors' global settings. An analysis that it has is kept."""
+    if hasattr(quantity, "e_dvalue"):
+        return quantity
+    independent = {name.partition("|")[0] for name in quantity.names if isinstance(name, Independent)}
+    chains = set(quantity.mc_names) - independent
+    quantity.gamma_method(S=_WINDOW if chains else 0, tau_exp=0)
+    if chains and independent:
+        # One call takes one S for all ensembles, so the shares of the chains are carried over to a second.
+        windowed = {name: (quantity.e_dvalue[name], quantity.e_ddvalue[name]) for name in chains}
+        quantity.gamma_method(S=0, tau_exp=0)
+        errors, blurs = quantity.e_dvalue, quantity.e_ddvalue
+        for name in chains:
+            errors[name], blurs[name] = windowed[name]
+        quantity._dvalue = total = math.hypot(*errors.values())
+        quantity.ddvalue = total and math.hypot(*(errors[name] * blurs[name] for name in errors)) / total
     return quantity
-
-
-def fit_constant(data: Sequence[Obs]) -> ConstantFit:
-    if len(data) == 0:
-        raise GlueballError("a constant fit needs at least one point")
-    values, weights = values_and_weights(data)
-    constant = combine(weights / weights.sum(), data)
-    return ConstantFit(float(weights @ (values - constant.value) ** 2), len(data) - 1, constant)
-
-
-def fit_line(abscissae: Sequence[float], data: Sequence[Obs]) -> LineFit:
-    if len(set(abscissae)) < 2:
-        raise GlueballError("a straight line needs at least two distinct points")
-    values, weights = values_and_weights(data)
-    # Measured from the heaviest point, the offsets stay accurate however unequal the weights are.
-    origin = abscissae[int(weights.argmax())]
-    x = np.asarray(abscissae, dtype=float) - origin
-    mean = weights / weights.sum()
-    offsets = x - mean @ x
-    gradient = weights * offsets / (weights @ offsets**2)
-    residuals = values - mean @ values - (gradient @ values) * offsets
-    return LineFit(
-        chi2=float(weights @ residuals**2),
-        dof=len(data) - 2,
-        intercept=combine(mean - (origin + mean @ x) * gradient, data),
-        slope=combine(gradient, data),
-    )
-
-
-def values_and_weights(data: Sequence[Obs]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    errors = np.array([analysed(point).dvalue for point in data], dtype=float)
-    if not np.all(errors > 0):
-        raise GlueballError("a point without an error cannot be weighted in a fit")
-    return np.array([point.value for point in data], dtype=float), errors**-2
 
 
 def combine(coefficients: NDArray[np.float64], data: Sequence[Obs]) -> Obs:

@@ -15,6 +15,13 @@ FEWEST_SAMPLES = 5
 ENOUGH_SAMPLES = 20
 
 
+class Independent(str):
+    """The name of a replica whose samples come from separate chains, where a window would only add noise.
+
+    Whatever is derived from an `Obs` keeps its names, so `analysed` needs no other record of this.
+    """
+
+
 def observable(samples: np.ndarray, lengths: Mapping[str, int]) -> Obs:
     """`lengths` names the replicas whose samples follow each other. The error is not yet computed."""
     from pyerrors import Obs

@@ -49,9 +49,6 @@ def measure_channel(survey: Survey, channel: Channel, analysis: Analysis) -> Mea
         replica: survey.replicas(CHAINS)[replica] | {MEASUREMENTS: np.array(measurements)}
         for replica, measurements in survey.tuned(CHAINS, "measurements").items()
     }
-    for replica in (*rings, *chains):
-        # Rings and chains are independent, so a window over autocorrelations would only add noise.
-        Obs.S_dict[replica.partition("|")[0]] = 0.0
 
     def joined(name: str) -> np.ndarray:
         return np.concatenate([arrays[name] for arrays in rings.values()])
