@@ -13,14 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from glueball._execution.executor import Executor, open_executor, serve_if_worker
+from glueball._execution.executor import open_executor
+from glueball._execution.mpi import serve_if_worker
+from glueball._execution.pool import Pool
 from glueball._store.folder import FolderWriter, Record, read_folder
 
 INFO = {"cpu": "a processor with a name of the usual length", "isa": "avx512", "version": "0.1.0"}
 CASES = [(1_000, 4000), (100_000, 500), (2_400_000, 50)]  # bytes each way, units
 
 
-def measure(executor: Executor, size: int, units: int) -> str:
+def measure(executor: Pool, size: int, units: int) -> str:
     tasks = itertools.repeat(np.ones(size // 8), units)
     with tempfile.TemporaryDirectory(dir=Path.cwd()) as path:
         with FolderWriter(path, {}) as writer:

@@ -41,7 +41,7 @@ def run(
     import signal
 
     from glueball._arguments import flag, integer, path_of, real
-    from glueball._execution.executor import serve_if_worker
+    from glueball._execution.mpi import serve_if_worker
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
 
@@ -71,7 +71,7 @@ def plan(
     `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
     """
     from glueball._arguments import flag, integer, real
-    from glueball._execution.executor import serve_if_worker
+    from glueball._execution.mpi import serve_if_worker
     from glueball._runs.parsing import load_request
     from glueball._runs.plan import make_plan
 

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from glueball import GlueballError
-from glueball._execution.executor import serve_if_worker
 from glueball._execution.launcher import Launch, this_launch
+from glueball._execution.mpi import serve_if_worker
 
 STEP = "SLURM_STEP_NUM_TASKS=4 SLURM_STEP_TASKS_PER_NODE=4 SLURM_PROCID=0 SLURM_NODEID=0"
 SHELL = f"{STEP} SLURM_PTY_PORT=41107"

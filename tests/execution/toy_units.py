@@ -30,7 +30,8 @@ def work(task):
 
 def main(mode, folder):
     from glueball import GlueballError
-    from glueball._execution.executor import open_executor, serve_if_worker
+    from glueball._execution.executor import open_executor
+    from glueball._execution.mpi import serve_if_worker
     from glueball._execution.signals import stop_on_signals
     from glueball._store.folder import FolderWriter
 

@@ -21,6 +21,6 @@ def served_as_worker(words: list[str]) -> bool:
     """Comes before the words are parsed, so that a mistake in them gets one message and not one a rank."""
     if not words or words[0] not in _COMPUTING or {"-h", "--help"} & set(words):
         return False
-    from glueball._execution.executor import serve_if_worker
+    from glueball._execution.mpi import serve_if_worker
 
     return serve_if_worker(next((_FLAGS[word] for word in reversed(words) if word in _FLAGS), None))

@@ -50,6 +50,13 @@ class Pool(ABC):
         should_stop: Callable[[], bool],
         keep_waiting: Callable[[], bool] = lambda: False,
     ) -> Iterator[tuple[Task, Result]]:
+        """Yield each task with `function(task)`, in order of completion.
+
+        `function` lives in an importable module; what it raises is raised here. `next_task` is asked
+        whenever a worker is free, after the caller has seen the last result, and None means "nothing now".
+        The iteration ends when there is nothing now and nothing in flight. Once `should_stop` holds,
+        `pause_requested` does so in the workers. They are abandoned as soon as `keep_waiting` does not hold.
+        """
         in_flight: dict[int, Task] = {}
         free = list(reversed(range(self.workers)))
         stopping = False

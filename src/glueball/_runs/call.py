@@ -9,7 +9,7 @@ from typing import Any
 
 from glueball._action import Wilson
 from glueball._errors import GlueballError
-from glueball._execution.executor import Executor
+from glueball._execution.pool import Pool
 from glueball._execution.signals import StopFlag
 from glueball._execution.worker import pause_requested
 from glueball._fits.box import coupling_warnings
@@ -23,7 +23,8 @@ from glueball._runs.scan.schedule import Part, ScanSchedule
 from glueball._runs.scan.shares import Analysis, Shares
 from glueball._runs.schedule import Schedule
 from glueball._sampling.sources import EnsembleFiles
-from glueball._store.folder import FolderWriter, Record
+from glueball._store.folder import FolderWriter
+from glueball._store.records import Record
 from glueball._store.rounds import Paused, discard_checkpoint, seconds_in_flight, tidy_checkpoints
 from glueball._store.scan import ScanFolder
 
@@ -62,7 +63,7 @@ class Call:
         parts = [lattice.part for lattice in self._lattices]
         self._schedule = ScanSchedule(parts, self._shares, means.core_seconds, means.workers)
 
-    def work(self, executor: Executor, stop: StopFlag) -> str | None:
+    def work(self, executor: Pool, stop: StopFlag) -> str | None:
         """Returns the reason for which a pilot has refused the run file, if one has."""
 
         def should_stop() -> bool:

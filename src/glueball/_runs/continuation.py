@@ -9,7 +9,8 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._runs.manifest import parameters_record, stored_parameters
 from glueball._runs.runfile import jobs_of, lattices_of, methods_of
-from glueball._store.folder import FolderWriter, RunFolder
+from glueball._store.folder import FolderWriter
+from glueball._store.reader import RunFolder
 
 _SAME_OR_ELSEWHERE = "give the same value, or use another folder"
 

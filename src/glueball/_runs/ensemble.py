@@ -16,7 +16,8 @@ from glueball._formats.read import gauge_averages
 from glueball._runs.runfile import Request
 from glueball._sampling.listing import name_kind
 from glueball._sampling.sources import EnsembleFiles
-from glueball._store.folder import Record, RunFolder, read_folder
+from glueball._store.reader import RunFolder, read_folder
+from glueball._store.records import Record
 from glueball._store.scan import holds_run
 
 _ENSEMBLE = "ensemble"

@@ -7,7 +7,8 @@ from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._runs.parsing import run_file_from
-from glueball._store.folder import Record, RunFolder
+from glueball._store.reader import RunFolder
+from glueball._store.records import Record
 
 _EXTENDED = "parameters"
 

@@ -26,8 +26,6 @@ from glueball._store.reader import (
 )
 from glueball._store.records import Record, encode_frame, encode_record
 
-__all__ = ["FolderWriter", "Record", "RunFolder", "read_folder"]
-
 FILE_SIZE = 4 * 2**20
 SYNC_SECONDS = 5.0
 _HARMLESS_NAMES = {LOCK_NAME, ".DS_Store", ".gitkeep", ".gitignore"}

@@ -10,7 +10,8 @@ from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._runs.continuation import check_seed, continued_parameters
 from glueball._runs.manifest import fresh_seed, new_manifest, stored_parameters
-from glueball._store.folder import FolderWriter, read_folder
+from glueball._store.folder import FolderWriter
+from glueball._store.reader import read_folder
 from glueball._store.scan import SCAN_SEED, ScanFolder, holds_run, holds_scan, locked_scan, read_scan
 
 _SEED_BYTES = 6  # so that any reader of JSON keeps every digit
