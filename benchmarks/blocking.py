@@ -11,11 +11,11 @@ from unittest.mock import patch
 
 import numpy as np
 
+from glueball._device.cpu import ResidentChains
 from glueball._execution.memory import worker_memory
 from glueball._methods.variational.job import VariationalJob
 from glueball._runs.parsing import run_file_from
 from glueball._sampling.thermalise import Thermalisation
-from glueball._theories.gauge.resident import ResidentChains
 
 LIGHT = ["0++", "2++"]
 CASES = [

@@ -5,6 +5,7 @@ python validation/plaquette.py
 
 import numpy as np
 
+from glueball._action import Wilson
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.notation import with_error
 from glueball._theories.gauge.theory import YangMills
@@ -12,7 +13,7 @@ from glueball._theories.gauge.theory import YangMills
 CHAINS = 16
 
 for beta, L, T, thermalisation, measurements in ((5.7, 8, 16, 500, 100), (6.0, 16, 16, 500, 20)):
-    theory, rng = YangMills(beta, L), np.random.default_rng(1)
+    theory, rng = YangMills(Wilson(beta), L), np.random.default_rng(1)
     fields = thermalised(theory, T, CHAINS, thermalisation, rng)
     means = np.zeros(CHAINS)
     for _ in range(measurements):

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from glueball._action import Wilson
+from glueball._device import device
 from glueball._errors import GlueballError
-from glueball._kernel import HEAT_BATH, kernel
-from glueball._kernel.lanes import into_lanes, replicas_per_vector
+from glueball._kernel import HEAT_BATH
+from glueball._kernel.lanes import replicas_per_vector
+from glueball._sampling.flowing import flowable
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.flow import flow, flowable
 from glueball._theories.gauge.theory import YangMills
 
 BETAS = {2: 2.4, 3: 5.7, 4: 10.7}
@@ -41,8 +43,8 @@ class KernelTimer:
 
     def __init__(self, L: int, colours: int = 3) -> None:
         self._rng = np.random.default_rng(0)
-        self.beta = BETAS[colours]
-        theory = YangMills(self.beta, L, colours=colours)
+        self.action = Wilson(BETAS[colours], colours)
+        theory = YangMills(self.action, L)
         replicas = replicas_per_vector(theory.start(np.zeros(1, bool), L, self._rng))
         self._fields = thermalised(theory, L, replicas, 10, self._rng)
         self._links = len(self._fields) * 4 * L**4
@@ -56,13 +58,12 @@ class KernelTimer:
         """For each link and step of three stages. The way into the lanes and one clover are included."""
         fields, steps = flowable(self._fields), max(30, self._sweeps // 4)
         started = time.perf_counter()
-        flow(fields, [[_FLOW_STEP] * steps])
+        device().flow(fields, [[_FLOW_STEP] * steps])
         return 1e9 * (time.perf_counter() - started) / (steps * self._links)
 
     def _time(self, flags: int) -> float:
-        lanes = into_lanes(self._fields, self._rng)
         started = time.perf_counter()
-        kernel().update(self._fields, False, self.beta, np.full(self._sweeps, flags, np.uint8), *lanes)
+        device().update(self.action, self._fields, np.full(self._sweeps, flags, np.uint8), self._rng)
         return 1e9 * (time.perf_counter() - started) / (self._sweeps * self._links)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
+from glueball._action import Wilson
 from glueball._kernel import instruction_sets
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.gauge.symmetry import dagger, gauge_transform
@@ -26,7 +27,7 @@ def slabs_of(theory, thickness, count, rng):
 def test_the_weight_to_a_gauge_copy_has_the_mean_one(colours, beta, precision, leg, thickness):
     """The legs are so fast that the mean of the log weight is far from 0: only an exact weight gives 1."""
     rng = np.random.default_rng(2)
-    theory = YangMills(beta, 2, precision, colours)
+    theory = YangMills(Wilson(beta, colours), 2, precision)
     slabs = slabs_of(theory, thickness, 800, rng)
     omega = np.zeros((800, 1, 2, 2, 2, colours, colours), theory.dtype) + np.eye(colours, dtype=theory.dtype)
     angle = 2 if colours == 2 else 1
@@ -37,7 +38,7 @@ def test_the_weight_to_a_gauge_copy_has_the_mean_one(colours, beta, precision, l
 
 
 def test_every_instruction_set_gives_the_same_weights(monkeypatch, colours, beta):
-    theory = YangMills(beta, 2, "double", colours)
+    theory = YangMills(Wilson(beta, colours), 2, "double")
     slabs = slabs_of(theory, 3, 11, np.random.default_rng(4))
     weights = []
     for name in instruction_sets():
@@ -49,7 +50,7 @@ def test_every_instruction_set_gives_the_same_weights(monkeypatch, colours, beta
 
 def test_alignment_is_a_gauge_transformation_towards_the_reference(instruction_set, precision, colours, beta):
     rng = np.random.default_rng(3)
-    theory = YangMills(beta, 4, precision, colours)
+    theory = YangMills(Wilson(beta, colours), 4, precision)
     top = slabs_of(theory, 1, 6, rng)[:, -1:].copy()
     top[..., 0, :, :] = np.eye(colours)
     g = rng.integers(theory.group.orders, size=(6, len(theory.group.orders)))
@@ -69,7 +70,7 @@ def test_alignment_is_a_gauge_transformation_towards_the_reference(instruction_s
 
 
 def test_an_unaligned_path_has_less_noise_with_its_own_updates():
-    rng, theory = np.random.default_rng(6), YangMills(5.5, 4)
+    rng, theory = np.random.default_rng(6), YangMills(Wilson(5.5), 4)
     slabs = slabs_of(theory, 2, 16, rng)
     targets = theory.act(rng.integers(theory.group.orders, size=(16, 9)), slabs[:, -1:])
     lost = {

@@ -7,7 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
 from glueball._bench import BETAS
+from glueball._device import cpu, device
 from glueball._kernel import HEAT_BATH, TOP_ONLY, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
@@ -43,7 +45,7 @@ def trace_sum(links, slab):
 @pytest.mark.parametrize(("colours", "L", "cuts"), GROUP_CASES)
 def test_overrelaxation_keeps_the_action_across_the_cuts(instruction_set, precision, colours, L, cuts):
     rng, beta = np.random.default_rng(1), BETAS[colours]
-    before = thermalised(YangMills(beta, L, precision, colours), 2, 3, 3, rng)
+    before = thermalised(YangMills(Wilson(beta, colours), L, precision), 2, 3, 3, rng)
     after = before.copy()
     kernel().update(after, False, beta, np.zeros(2, np.uint8), seeds_for(after, cuts, rng), cuts)
     assert np.allclose(
@@ -58,7 +60,7 @@ def test_without_a_heat_bath_the_work_is_the_change_of_the_action(
     instruction_set, precision, colours, L, cuts, thickness
 ):
     rng, beta = np.random.default_rng(2), BETAS[colours]
-    fields = thermalised(YangMills(beta, L, precision, colours), thickness + 2, 3, 3, rng)
+    fields = thermalised(YangMills(Wilson(beta, colours), L, precision), thickness + 2, 3, 3, rng)
     before, targets = fields[:, :-1].copy(), fields[:, -1:].copy()
     after, logs = before.copy(), np.empty(3)
     fractions, flags = np.array([0, 0.2, 0.7, 1]), np.array([[0], [TOP_ONLY], [0]], np.uint8)
@@ -74,7 +76,7 @@ def test_without_a_heat_bath_the_work_is_the_change_of_the_action(
 @pytest.mark.parametrize(("L", "cuts"), CASES[1:4])
 def test_a_telescopic_factor_is_the_mean_over_its_states(instruction_set, colours, L, cuts):
     rng, beta = np.random.default_rng(7), BETAS[colours]
-    fields = thermalised(YangMills(beta, L, colours=colours), 4, 3, 3, rng)
+    fields = thermalised(YangMills(Wilson(beta, colours), L), 4, 3, 3, rng)
     first, targets, logs = fields[:, :-1].copy(), fields[:, -1:].copy(), np.empty(3)
     targets += 0.99 * (first[:, -1:] - targets)
     second, seeds = first.copy(), seeds_for(first, cuts, rng)
@@ -93,7 +95,7 @@ def test_a_telescopic_factor_is_the_mean_over_its_states(instruction_set, colour
 def test_all_blocks_of_a_replica_choose_the_same_telescopic_state(instruction_set):
     """Sweeps keep the action at a fixed top, which a patchwork of different states would not."""
     rng, cuts = np.random.default_rng(3), (2, 2, 1)
-    before = thermalised(YangMills(5.7, 4), 3, 8, 10, rng)
+    before = thermalised(YangMills(Wilson(5.7), 4), 3, 8, 10, rng)
     after, logs = before.copy(), np.empty(8)
     fractions, flags = np.array([0.0, 1.0]), np.zeros((1, 6), np.uint8)
     kernel().anneal(
@@ -105,7 +107,7 @@ def test_all_blocks_of_a_replica_choose_the_same_telescopic_state(instruction_se
 
 def test_each_block_has_a_stream_of_its_own():
     rng, cuts = np.random.default_rng(4), (2, 2, 1)
-    links = YangMills(5.7, 4).start(np.zeros(5, bool), 2, rng)
+    links = YangMills(Wilson(5.7), 4).start(np.zeros(5, bool), 2, rng)
     kernel().update(links, False, 5.7, np.array([HEAT_BATH], np.uint8), seeds_for(links, cuts, rng), cuts)
     assert len(np.unique(links[:, 0, ::2, ::2, 0, 0, 0, 0])) == 20
 
@@ -114,14 +116,14 @@ def test_each_block_has_a_stream_of_its_own():
 @given(L=st.integers(2, 12), T=st.integers(2, 4), precision=st.sampled_from(["single", "double"]))
 def test_the_kernel_accepts_the_cuts_of_any_lattice(L, T, precision):
     rng = np.random.default_rng(5)
-    links = YangMills(5.7, L, precision).start(np.zeros(1, bool), T, rng)
+    links = YangMills(Wilson(5.7), L, precision).start(np.zeros(1, bool), T, rng)
     kernel().update(links, False, 5.7, np.array([HEAT_BATH], np.uint8), *into_lanes(links, rng))
     assert (links[..., 0, 0] != 1).mean() > 0.9
 
 
 @pytest.mark.parametrize("cuts", [(3, 1, 1), (4, 1, 1), (0, 1, 1)])
 def test_cuts_that_do_not_fit_are_refused(cuts):
-    links = YangMills(5.7, 4).start(np.zeros(1, bool), 2, np.random.default_rng(6))
+    links = YangMills(Wilson(5.7), 4).start(np.zeros(1, bool), 2, np.random.default_rng(6))
     with pytest.raises(ValueError, match="blocks"):
         kernel().update(links, False, 5.7, np.zeros(1, np.uint8), np.ones((4, 4), np.uint32), cuts)
 
@@ -129,13 +131,13 @@ def test_cuts_that_do_not_fit_are_refused(cuts):
 @pytest.mark.parametrize("thickness", [1, 3])
 @pytest.mark.parametrize(("colours", "L", "cuts"), GROUP_CASES)
 def test_annealing_backwards_retraces_every_update(monkeypatch, instruction_set, colours, L, cuts, thickness):
-    monkeypatch.setattr(annealing, "into_lanes", lambda slabs, rng: (seeds_for(slabs, cuts, rng), cuts))
-    rng, beta = np.random.default_rng(2), BETAS[colours]
-    fields = thermalised(YangMills(beta, L, "double", colours), thickness + 2, 2, 3, rng)
+    monkeypatch.setattr(cpu, "into_lanes", lambda slabs, rng: (seeds_for(slabs, cuts, rng), cuts))
+    rng, action = np.random.default_rng(2), Wilson(BETAS[colours], colours)
+    fields = thermalised(YangMills(action, L, "double"), thickness + 2, 2, 3, rng)
     before, targets = fields[:, :-1].copy(), fields[:, -1:].copy()
     slabs, flags = before.copy(), np.array([[0], [TOP_ONLY]], np.uint8)
-    there = annealing.anneal(beta, slabs, targets, flags, rng)
+    there = device().anneal(action, slabs, targets, flags, rng)
     assert np.abs(slabs - before)[:, :-1].max() > 1
-    back = annealing.anneal_backwards(beta, slabs, before[:, -1:], flags, rng)
+    back = annealing.anneal_backwards(action, slabs, before[:, -1:], flags, rng)
     assert np.allclose(slabs, before, rtol=0, atol=1e-5)
     assert np.allclose(back, -there, rtol=0, atol=1e-4)

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
+from glueball._device import device
 from glueball._kernel import kernel
+from glueball._sampling.flowing import flowable
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.flow import flow, flowable
 from glueball._theories.gauge.symmetry import dagger
 from glueball._theories.gauge.theory import YangMills
 
@@ -16,13 +18,13 @@ groups = pytest.mark.parametrize("colours", BETAS)
 
 
 def rough(colours, L=4, T=3, replicas=1, seed=1):
-    theory = YangMills(BETAS[colours], L, colours=colours)
+    theory = YangMills(Wilson(BETAS[colours], colours), L)
     return thermalised(theory, T, replicas, 6, np.random.default_rng(seed))
 
 
 def flowed(fields, intervals):
     fields = flowable(fields)
-    return fields, *flow(fields, intervals)
+    return fields, *device().flow(fields, intervals)
 
 
 def loop(links, steps):
@@ -104,7 +106,7 @@ def test_the_error_falls_as_the_cube_of_the_step(colours):
 @given(st.sampled_from(list(BETAS)), st.integers(2, 6), st.integers(2, 5), st.integers(0, 2**30))
 def test_the_flow_commutes_with_gauge_transformations_and_translations(colours, L, T, seed):
     start, rng = rough(colours, L, T, seed=seed), np.random.default_rng(seed)
-    g = YangMills(1, L, colours=colours).start(np.ones(1, bool), T, rng)[..., :1, :, :]
+    g = YangMills(Wilson(1, colours), L).start(np.ones(1, bool), T, rng)[..., :1, :, :]
     ahead = np.concatenate([np.roll(g, -1, axis=1 + axis) for axis in range(4)], axis=5)
     shift = rng.integers(6, size=4)
 
@@ -135,10 +137,10 @@ def test_constant_fluxes_keep_their_known_charge(instruction_set, colours, plane
 
 @groups
 def test_a_long_flow_lowers_the_action_and_stays_in_the_group(colours):
-    fields, theory = rough(colours), YangMills(1, 4, colours=colours)
+    fields, theory = rough(colours), YangMills(Wilson(1, colours), 4)
     plaquettes = []
     for _ in range(6):
-        flow(fields, [[0.125] * 8])
+        device().flow(fields, [[0.125] * 8])
         plaquettes.append(theory.plaquette(fields)[0])
     assert np.all(np.diff(plaquettes) > 0)
     assert abs(fields @ dagger(fields) - np.eye(colours)).max() < 3e-5

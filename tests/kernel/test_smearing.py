@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from glueball._action import Wilson
 from glueball._kernel import kernel
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
@@ -54,7 +55,7 @@ def test_a_smeared_link_is_the_unitary_part_of_its_sum_even_on_a_random_field(
 
 def test_a_loop_is_the_trace_of_its_links_times_a_wave(instruction_set, precision, colours, beta):
     rng = np.random.default_rng(2)
-    slices = thermalised(YangMills(beta, L, precision, colours), 2, 11, 10, rng)[:, :1].copy()
+    slices = thermalised(YangMills(Wilson(beta, colours), L, precision), 2, 11, 10, rng)[:, :1].copy()
     waves = np.exp(1j * rng.normal(size=(1, L**3)))
     forth, down = step(slices, 1) @ step(slices, 1, 1), dagger(step(slices, 2, -1, 2))
     loops = forth @ np.roll(down, -2, axis=2) @ dagger(down @ np.roll(forth, 1, axis=3))

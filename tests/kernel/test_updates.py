@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from glueball import GlueballError
+from glueball._action import Wilson
 from glueball._kernel import HEAT_BATH, REUNITARISE, instruction_sets, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
@@ -53,7 +54,7 @@ def one_plaquette(colours, beta):
 def test_the_heat_bath_samples_the_exact_one_link_distribution(instruction_set, precision, colours, beta):
     rng = np.random.default_rng(1)
     staple = random_matrices((), colours, rng)
-    links = one_link_samples(staple, beta, YangMills(beta, 2, precision).dtype, 6000, rng)
+    links = one_link_samples(staple, beta, YangMills(Wilson(beta), 2, precision).dtype, 6000, rng)
     trace, weight = one_plaquette(colours, beta)
     order = trace.argsort()
     sampled = np.einsum("rij,ji->r", links, staple).real
@@ -77,7 +78,7 @@ def test_overrelaxation_keeps_the_action_and_moves_every_link(
     instruction_set, precision, colours, beta, L, T
 ):
     rng = np.random.default_rng(3)
-    theory = YangMills(beta, L, precision, colours)
+    theory = YangMills(Wilson(beta, colours), L, precision)
     before = thermalised(theory, T, 3, 10, rng)
     after = before.copy()
     sweep(after, [0], rng)
@@ -90,7 +91,7 @@ def test_overrelaxation_keeps_the_action_and_moves_every_link(
 
 def test_reunitarisation_restores_the_group(instruction_set, precision, colours, beta):
     rng = np.random.default_rng(4)
-    theory = YangMills(beta, 2, precision, colours)
+    theory = YangMills(Wilson(beta, colours), 2, precision)
     links = thermalised(theory, 3, 2, 5, rng)
     links += 1e-3 * rng.normal(size=links.shape)
     sweep(links, [REUNITARISE], rng)
@@ -101,7 +102,7 @@ def test_reunitarisation_restores_the_group(instruction_set, precision, colours,
 @pytest.mark.parametrize(("L", "thickness"), [(2, 1), (3, 2), (4, 3)])
 def test_a_slab_update_moves_all_but_the_boundaries(L, thickness):
     rng = np.random.default_rng(5)
-    theory = YangMills(5.7, L)
+    theory = YangMills(Wilson(5.7), L)
     before = thermalised(theory, thickness + 1, 2, 5, rng)
     after = before.copy()
     theory.update(after, 2, rng, slab=True)
@@ -112,7 +113,7 @@ def test_a_slab_update_moves_all_but_the_boundaries(L, thickness):
 
 def test_a_replica_does_not_depend_on_its_lane_or_on_the_instruction_set(monkeypatch, colours, beta):
     rng = np.random.default_rng(6)
-    start = thermalised(YangMills(beta, 3, "double", colours), 2, 19, 5, rng)
+    start = thermalised(YangMills(Wilson(beta, colours), 3, "double"), 2, 19, 5, rng)
     (seeds, cuts), flags = into_lanes(start, rng), np.array([HEAT_BATH, 0, HEAT_BATH | REUNITARISE], np.uint8)
     together = start.copy()
     kernel().update(together, False, beta, flags, seeds, cuts)
@@ -126,7 +127,7 @@ def test_a_replica_does_not_depend_on_its_lane_or_on_the_instruction_set(monkeyp
 def test_a_resident_field_takes_the_same_sweep(instruction_set, colours, beta):
     """Its class is registered by whichever instruction set was loaded first."""
     rng = np.random.default_rng(11)
-    links = thermalised(YangMills(beta, 2, colours=colours), 2, 2, 2, rng)
+    links = thermalised(YangMills(Wilson(beta, colours), 2), 2, 2, 2, rng)
     lanes, stored = into_lanes(links, rng), np.empty_like(links)
     resident = kernel().ResidentSingle(links, beta, *lanes)
     resident.sweep(HEAT_BATH, lanes[0])
@@ -137,7 +138,7 @@ def test_a_resident_field_takes_the_same_sweep(instruction_set, colours, beta):
 
 def test_streams_differ_between_replicas():
     rng = np.random.default_rng(7)
-    theory = YangMills(5.7, 2)
+    theory = YangMills(Wilson(5.7), 2)
     links = theory.start(np.zeros(40, bool), 2, rng)
     theory.update(links, 1, rng)
     assert len(set(theory.plaquette(links))) == 40
@@ -145,7 +146,7 @@ def test_streams_differ_between_replicas():
 
 @pytest.mark.parametrize(
     ("theory", "chains", "published"),
-    [(YangMills(5.7, 8), 4, 0.5492), (YangMills(2.2986, 12, colours=2), 1, 0.6018)],
+    [(YangMills(Wilson(5.7), 8), 4, 0.5492), (YangMills(Wilson(2.2986, 2), 12), 1, 0.6018)],
     ids=["SU3", "SU2"],
 )
 def test_the_plaquette_has_its_published_value(theory, chains, published):
@@ -169,7 +170,7 @@ def test_the_plaquette_follows_the_strong_coupling_series(colours, beta, rounds)
     orientations = 1 if colours == 2 else 2
     series = u + orientations * colours**2 * slope * (4 * u**5 + 60 * u**9)
 
-    rng, theory = np.random.default_rng(9), YangMills(beta, 4, colours=colours)
+    rng, theory = np.random.default_rng(9), YangMills(Wilson(beta, colours), 4)
     links = thermalised(theory, 4, 32, 15, rng)
     means = np.zeros(len(links))
     for _ in range(rounds):

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
 from glueball._kernel import kernel
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.flux_pairs import FLUX_LOOP, PAIR
 from glueball._symmetry.cubic import IRREPS
-from glueball._symmetry.group import ROTATION
+from glueball._symmetry.group import ROTATION, SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.blocked import blocked_operators, blocking_grade
 from glueball._theories.gauge.symmetry import gauge_transform, random_matrices
@@ -31,7 +32,7 @@ def random_slice(theory, seed=0):
 
 @pytest.mark.parametrize(("colours", "L", "grade"), [(2, 7, 1), (3, 8, 2), (4, 6, 1)])
 def test_every_irrep_has_blocked_operators_and_all_are_gauge_invariant(colours, L, grade):
-    theory = YangMills(1.0, L, "double", colours)
+    theory = YangMills(Wilson(1.0, colours), L, "double")
     operators = operators_for(theory, [*irreps(colours), "p=1,0,0", "p=0,0,0 e=1,0,0"], grade)
     links = random_slice(theory)
     omega = random_matrices(links.shape[:5], colours, np.random.default_rng(1))
@@ -45,7 +46,7 @@ def test_every_irrep_has_blocked_operators_and_all_are_gauge_invariant(colours, 
 
 
 def test_blocked_operators_and_pairs_transform_as_their_irreps():
-    theory, rng = YangMills(1.0, 8, "double"), np.random.default_rng(3)
+    theory, rng = YangMills(Wilson(1.0), 8, "double"), np.random.default_rng(3)
     operators = operators_for(theory, ["A1++", "E++", "T2++", "A1-+", "T1+-"], 2)
     links = random_slice(theory)
     g = np.column_stack([rng.integers(order, size=12) for order in theory.group.orders])
@@ -72,7 +73,7 @@ class Corner:
 
 
 def test_the_eight_sublattices_average_to_the_whole_slice():
-    theory = YangMills(1.0, 8, "double")
+    theory = YangMills(Wilson(1.0), 8, "double")
     operators = operators_for(theory, ["T2++", "p=1,0,0 C=+", "p=0,1,0 e=1,0,0", "p=0,0,0 e=1,0,0"], 2)
     links = random_slice(theory)
     draws = [operators.measure(links, Corner(origin)) for origin in product((0, 1), repeat=3)]
@@ -83,7 +84,7 @@ def test_the_eight_sublattices_average_to_the_whole_slice():
 
 @pytest.mark.parametrize(("colours", "L", "grade"), [(4, 6, 1), (3, 7, 1), (2, 10, 2)])
 def test_the_mean_over_sublattices_has_its_quantum_numbers_on_any_lattice(colours, L, grade):
-    theory, rng = YangMills(1.0, L, "double", colours), np.random.default_rng(4)
+    theory, rng = YangMills(Wilson(1.0, colours), L, "double"), np.random.default_rng(4)
     at_rest = [name + "+" * (colours > 2) for name in ("A1+", "E+", "T2-")]
     operators = operators_for(theory, [*at_rest, "p=1,0,0 e=0,1,0", "p=1,1,0 e=1,1,0"], grade)
     links = random_slice(theory)
@@ -103,7 +104,7 @@ def test_the_mean_over_sublattices_has_its_quantum_numbers_on_any_lattice(colour
 
 
 def test_a_blocked_link_is_two_links_in_a_row():
-    links = random_slice(YangMills(1.0, 4, "double"))
+    links = random_slice(YangMills(Wilson(1.0), 4, "double"))
     blocked = np.empty_like(links)
     kernel().block_slices(links, 1, np.array([1e-12]), blocked)
     for axis in (1, 2, 3):
@@ -113,5 +114,5 @@ def test_a_blocked_link_is_two_links_in_a_row():
 
 @given(st.sampled_from([2, 3, 4]), st.floats(0.1, 30), st.integers(2, 64))
 def test_no_grade_has_links_longer_than_half_the_box(colours, beta, L):
-    longest = {1: 1, 2: 4, 3: 4, 4: 8}[blocking_grade(colours, beta, L)]
+    longest = {1: 1, 2: 4, 3: 4, 4: 8}[blocking_grade(Wilson(beta, colours), SymmetryGroup(L, colours))]
     assert 2 * longest <= L

@@ -3,6 +3,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar, Wilson
 from glueball._errors import GlueballError
 from glueball._kernel import instruction_sets
 from glueball._operators.basis import PLAIN, OperatorBasis
@@ -46,20 +47,20 @@ def assert_law(theory, channels, field):
 
 @pytest.mark.parametrize("L", [2, 3, 4])
 def test_gauge_operators_transform_as_their_channels_say(L):
-    theory = YangMills(5.7, L, "double")
+    theory = YangMills(Wilson(5.7), L, "double")
     names = WITHOUT_FLUX + WITH_FLUX + (["T1+- p=1,1,1", "p=1,0,0 P=-", "p=1,0,0 P=+"] if L == 2 else [])
     assert_law(theory, (TWENTY if L == 3 else []) + channels_of(theory, names), random_links(L))
 
 
 @pytest.mark.parametrize("L", [3, 4])
 def test_scalar_operators_transform_as_their_channels_say(L):
-    theory = ScalarField(1.0, L)
+    theory = ScalarField(FreeScalar(1.0), L)
     channels = channels_of(theory, [*WITHOUT_FLUX, "A1++", "A1+-", "E++", "T2++", "T2+- p=any"])
     assert_law(theory, channels, np.random.default_rng(0).standard_normal((1, 1, L, L, L)))
 
 
 def test_operators_are_gauge_invariant_and_independent():
-    theory = YangMills(5.7, 2, "double")
+    theory = YangMills(Wilson(5.7), 2, "double")
     operators = theory.operators(TWENTY + channels_of(theory, WITHOUT_FLUX + WITH_FLUX), OperatorBasis())
     links = random_links(2, slices=100)
     omega = random_matrices(links.shape[:5], 3, np.random.default_rng(2))
@@ -70,7 +71,7 @@ def test_operators_are_gauge_invariant_and_independent():
 
 
 def test_parity_conjugates_operators_so_that_their_correlators_are_real():
-    theory = YangMills(5.7, 3, "double")
+    theory = YangMills(Wilson(5.7), 3, "double")
     channels = channels_of(theory, ["p=1,0,0 C=+", "p=1,1,0 C=-", *WITH_FLUX])
     operators, links = theory.operators(channels, OperatorBasis()), random_links(3)
     mirrored = operators.measure(theory.act(np.array([[0] * 7 + [1, 0]]), links))
@@ -93,7 +94,7 @@ def plaquette_operator(links):
 
 
 def test_the_plain_operators_have_the_documented_normalisation():
-    theory, links = YangMills(5.7, 3, "double"), random_links(3)
+    theory, links = YangMills(Wilson(5.7), 3, "double"), random_links(3)
     scalar, flux = channels_of(theory, ["A1++", "p=0,0,0 e=1,0,0"])
     values = theory.operators([scalar, flux], PLAIN).measure(links)
     assert values[scalar].item() == pytest.approx(plaquette_operator(links[0, 0, ..., 1:, :, :]))
@@ -104,7 +105,7 @@ def test_the_plain_operators_have_the_documented_normalisation():
 @pytest.mark.parametrize("isa", instruction_sets())
 def test_smearing_agrees_with_the_exact_projection(isa, monkeypatch):
     monkeypatch.setenv("GLUEBALL_ISA", isa)
-    theory, rng = YangMills(8.0, 3), np.random.default_rng(3)
+    theory, rng = YangMills(Wilson(8.0), 3), np.random.default_rng(3)
     fields = theory.start(np.array([False]), 3, rng)
     theory.update(fields, 30, rng)
     links = fields[0, 1, ..., 1:, :, :].astype(complex)
@@ -118,7 +119,7 @@ def test_smearing_agrees_with_the_exact_projection(isa, monkeypatch):
 
 
 def test_orientations_are_the_operator_on_turned_fields():
-    theory, links = YangMills(5.7, 3, "double"), random_links(3)
+    theory, links = YangMills(Wilson(5.7), 3, "double"), random_links(3)
     point = theory.group.subgroup((6, 7, 8))
     for channel, count in zip(channels_of(theory, ["p=1,0,0 C=+", "p=0,1,0 e=1,0,0"]), (3, 12), strict=True):
         operators = theory.operators([channel], OperatorBasis(), all_orientations=True)
@@ -128,7 +129,7 @@ def test_orientations_are_the_operator_on_turned_fields():
 
 
 def test_a_users_shape_is_added_once_and_a_channel_may_stay_empty():
-    theory = YangMills(5.7, 3, "double")
+    theory = YangMills(Wilson(5.7), 3, "double")
     basis = OperatorBasis((0,), built_in="plaquette", shapes=("+y+z-y-z", "+x+x+y-x-x-y", "+z+y+y-z-y-y"))
     operators = theory.operators(TWENTY, basis)
     assert [label.shape for label in operators.labels[TWENTY[0]]] == ["+y+z-y-z", "+x+x+y-x-x-y"]

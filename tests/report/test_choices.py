@@ -28,7 +28,7 @@ from glueball._symmetry.spelling import parse_sector
 
 STUDIES = Path(__file__).parents[2] / "studies"
 RATIOS = [STUDIES / "paper" / name for name in ("A3", "A4")]
-GROUP = Lattice(beta=6, L=8, T=8).build().group
+GROUP = Lattice(beta=6, L=8, T=8).group
 HBAR_C = 0.19732698
 FILE = """[fits]
 gevp = [1, 2]

@@ -121,5 +121,5 @@ def test_anisotropic_files_give_energies_and_no_string_tension(measured):
 
 
 def test_folders_of_different_actions_are_not_analysed_together(measured):
-    with pytest.raises(GlueballError, match=r'other_action \("anisotropic" and unset\)'):
+    with pytest.raises(GlueballError, match=r'other_action \(unset and "anisotropic"\)'):
         glueball.report(measured / "wilson", measured / "anisotropic")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import glueball
+from glueball._device.cpu import ResidentChains
 from glueball._interface import job as job_module
 from glueball._interface.job import Task, perform
 from glueball._runs import call
@@ -19,7 +20,6 @@ from glueball._store import rounds
 from glueball._store.folder import read_folder
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
-from glueball._theories.gauge.resident import ResidentChains
 from glueball._theories.gauge.theory import YangMills
 
 SU2 = {"colours": 2, "beta": 1.5, "L": 2, "T": 4, "thermalisation": 130}

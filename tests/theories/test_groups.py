@@ -7,6 +7,7 @@ import pytest
 
 import glueball
 from glueball import GlueballError
+from glueball._action import Wilson
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._operators.basis import OperatorBasis
 from glueball._report.building import build_report
@@ -24,7 +25,7 @@ MOVING = ["p=1,0,0", FLUX, "p=0,1,0 e=1,0,0", "p=0,0,0 e=1,1,0", "p=1,0,0 e=1,-1
 
 @pytest.mark.parametrize(("colours", "further"), [(2, "p=0,0,0 e=1,0,0 P=+"), (4, "p=0,0,0 e=2,0,0 C=-")])
 def test_every_operator_is_gauge_invariant_and_has_its_quantum_numbers(colours, further):
-    theory, rng = YangMills(5.7, 3, "double", colours), np.random.default_rng(colours)
+    theory, rng = YangMills(Wilson(5.7, colours), 3, "double"), np.random.default_rng(colours)
     group = theory.group
     channels = irreps_at_rest(group) + [parse_sector(name, group).channels[0] for name in [*MOVING, further]]
     links = random_matrices((1, 1, 3, 3, 3, 4), colours, rng)
@@ -42,7 +43,7 @@ def test_every_operator_is_gauge_invariant_and_has_its_quantum_numbers(colours, 
 
 @pytest.mark.parametrize("colours", [2, 3, 4])
 def test_the_flux_projectors_sort_the_powers_of_a_polyakov_line(colours):
-    theory = YangMills(5.7, 2, "double", colours)
+    theory = YangMills(Wilson(5.7, colours), 2, "double")
     links = random_matrices((1, 1, 2, 2, 2, 4), colours, np.random.default_rng(1))
     twists = theory.group.subgroup((3, 4, 5))
     along_x = theory.act(twists, links.repeat(len(twists), axis=0))[:, 0, :, 0, 0, 1]
@@ -105,6 +106,6 @@ def test_an_ensemble_must_be_of_the_run_files_group(tmp_path):
 
 @pytest.mark.parametrize("colours", [2, 3, 4])
 def test_a_boundary_has_a_force_for_each_degree_of_freedom(colours):
-    theory = YangMills(5.0, 2, colours=colours)
+    theory = YangMills(Wilson(5.0, colours), 2)
     cold = theory.start(np.zeros(1, dtype=bool), 2, np.random.default_rng(1))
     assert theory.force(cold, cold).shape[-1] == theory.degrees

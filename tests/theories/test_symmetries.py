@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import FreeScalar, Wilson
 from glueball._symmetry import cubic
 from glueball._symmetry.group import TWIST, element
 from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
@@ -33,7 +34,7 @@ def gauge_invariants(links):
 
 @pytest.mark.parametrize("L", [2, 3])
 def test_the_action_is_invariant_under_every_generator_and_point_element(L):
-    theory = YangMills(5.7, L, "double")
+    theory = YangMills(Wilson(5.7), L, "double")
     g = np.concatenate([theory.group.subgroup(part) for part in ((0, 1, 2), (3, 4, 5), (6, 7, 8))])
     links = random_links(L, 1, np.random.default_rng(1)).repeat(len(g), axis=0)
     moved = theory.act(g, links)
@@ -44,7 +45,7 @@ def test_the_action_is_invariant_under_every_generator_and_point_element(L):
 @given(sizes, groups, seeds)
 def test_the_action_is_invariant_under_any_element_and_gauge_transformation(L, colours, seed):
     rng = np.random.default_rng(seed)
-    theory, links = YangMills(5.7, L, "double", colours), random_links(L, 2, rng, 3, colours)
+    theory, links = YangMills(Wilson(5.7, colours), L, "double"), random_links(L, 2, rng, 3, colours)
     moved = theory.act(rng.integers(theory.group.orders, size=(2, 9)), links)
     moved = gauge_transform(moved, random_matrices(links.shape[:5], colours, rng))
     assert np.allclose(theory.plaquette(moved), theory.plaquette(links), rtol=0, atol=1e-14)
@@ -53,7 +54,7 @@ def test_the_action_is_invariant_under_any_element_and_gauge_transformation(L, c
 @given(sizes, groups, seeds)
 def test_links_follow_the_group_law(L, colours, seed):
     rng = np.random.default_rng(seed)
-    theory, links = YangMills(5.7, L, "double", colours), random_links(L, 3, rng, colours=colours)
+    theory, links = YangMills(Wilson(5.7, colours), L, "double"), random_links(L, 3, rng, colours=colours)
     g, h = rng.integers(theory.group.orders, size=(2, 3, 9))
     g[0, TWIST] = h[0, TWIST] = 0
     in_turn, at_once = theory.act(g, theory.act(h, links)), theory.act(theory.group.compose(g, h), links)
@@ -64,13 +65,13 @@ def test_links_follow_the_group_law(L, colours, seed):
 @given(sizes, seeds)
 def test_the_scalar_field_follows_the_group_law(L, seed):
     rng = np.random.default_rng(seed)
-    theory, fields = ScalarField(1.0, L), rng.normal(size=(3, 2, L, L, L))
+    theory, fields = ScalarField(FreeScalar(1.0), L), rng.normal(size=(3, 2, L, L, L))
     g, h = rng.integers(theory.group.orders, size=(2, 3, 9))
     assert (theory.act(g, theory.act(h, fields)) == theory.act(theory.group.compose(g, h), fields)).all()
 
 
 def test_each_symmetry_acts_as_the_paper_defines_it():
-    theory, links = YangMills(5.7, 4, "double"), random_links(4, 1, np.random.default_rng(2))
+    theory, links = YangMills(Wilson(5.7), 4, "double"), random_links(4, 1, np.random.default_rng(2))
     x = np.array([1, 2, 3])
 
     def link(field, site, k):

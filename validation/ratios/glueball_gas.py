@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
+from glueball._action import Wilson
 from glueball._kernel import kernel
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
@@ -69,7 +70,7 @@ def gas(matrices: np.ndarray) -> tuple[float, float]:
 
 
 def repeat(number: int) -> dict[str, list[float]]:
-    theory, rng = YangMills(BETA, L), (Stream(SEED) / number).generator()
+    theory, rng = YangMills(Wilson(BETA), L), (Stream(SEED) / number).generator()
     fields, history = thermalised(theory, LONG, CHAINS, 300, rng), []
     for _ in range(LOOKS):
         theory.update(fields, 10, rng)

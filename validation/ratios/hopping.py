@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from glueball._action import Wilson
 from glueball._interface.job import stored_units
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
@@ -74,7 +75,7 @@ def noise() -> None:
     squares = [u.arrays[f"squares {SECTOR}"].mean(axis=1) / u.arrays["walks"] for u in units]
     print("annealing", shown(np.concatenate(squares) * samples.tuning.families[0].plan.sweeps), flush=True)
 
-    theory = YangMills(5.7, 8)
+    theory = YangMills(Wilson(5.7), 8)
     fields = thermalised(theory, 12, SLABS // 4, 240, np.random.default_rng(1))
     (family,) = families(theory.group, parse_sector(SECTOR, theory.group).channels, turned=True)
     started = time.process_time()

@@ -17,6 +17,8 @@ from pathlib import Path
 import numpy as np
 
 import glueball
+from glueball._action import Wilson
+from glueball._device.schedule import sweep_flags
 from glueball._kernel import kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._methods.ratios.samples import ratio_samples
@@ -24,7 +26,6 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import starts_hot, thermalised
 from glueball._statistics.notation import with_error
 from glueball._store.reader import read_folder
-from glueball._theories.gauge.schedule import sweep_flags
 from glueball._theories.gauge.theory import YangMills
 
 SEED = 1505
@@ -66,14 +67,17 @@ def sample_point(folder: Path, node: int, extent: int) -> None:
     if path.exists():
         return
     started, count = time.process_time(), measurements()[node, extent]
-    theory, rng = YangMills(float(quadrature()[0][node]), L), (Stream(SEED) / node / extent).generator()
+    theory, rng = (
+        YangMills(Wilson(float(quadrature()[0][node])), L),
+        (Stream(SEED) / node / extent).generator(),
+    )
     fields = thermalised(theory, extent, CHAINS, THERMALISATION[extent], rng)
     flags, history = sweep_flags(STRIDE, SWEEPS_PER_HEAT_BATH), []
     for _ in range(count):
-        kernel().update(fields, False, theory.beta, flags, *into_lanes(fields, rng))
+        kernel().update(fields, False, theory.action.beta, flags, *into_lanes(fields, rng))
         history.append(theory.plaquette(fields))
     point = {
-        "beta": theory.beta,
+        "beta": theory.action.beta,
         "sweeps": count * STRIDE,
         "seconds": round(time.process_time() - started, 1),
         "variance": float(np.var(history)),

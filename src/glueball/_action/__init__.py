@@ -19,6 +19,11 @@ class GaugeAction:
         return True
 
     @property
+    def staple_weight(self) -> float:
+        """That of Re tr(link staple†) in -S."""
+        return self.beta / self.colours
+
+    @property
     def theory(self) -> str:
         return f"SU({self.colours})"
 
@@ -35,15 +40,10 @@ class GaugeAction:
 class Wilson(GaugeAction):
     """S = β Σ (1 - Re tr U_p / N), over the plaquettes."""
 
-    @property
-    def staple_weight(self) -> float:
-        """That of Re tr(link staple†) in -S."""
-        return self.beta / self.colours
-
 
 @dataclass(frozen=True)
 class Foreign(GaugeAction):
-    """That of a user's files, which we can measure but not update. Its β is a label, and gives no scale."""
+    """That of a user's files, which a run may measure but not update. Its β is only a label."""
 
     kind: str = "isotropic"  # as [ensemble] other_action has it
 

@@ -65,7 +65,7 @@ def _time_kernel(size: int, colours: int, milc: Path | None) -> dict[str, Any]:
         "flow_ns_per_link": median(timer.flow_nanoseconds() for _ in range(_ROUNDS)),
         "L": size,
         "colours": colours,
-        "beta": timer.beta,
+        "beta": timer.action.beta,
         **provenance(),
     }
     if milc:

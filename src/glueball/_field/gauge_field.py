@@ -9,7 +9,9 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from glueball._action import Wilson
 from glueball._arguments import between, one_of, real, whole
+from glueball._device import device
 from glueball._errors import GlueballError
 from glueball._field.arguments import checked_colours, checked_links, checked_seed, require_memory
 from glueball._field.chain import Chain
@@ -18,12 +20,17 @@ from glueball._field.paths import AXES, mean_trace, parse_path
 from glueball._formats import read_gauge, write_gauge
 from glueball._formats.field import DIRECTIONS, plane_plaquettes, unitary
 from glueball._formats.layout import Dims, spell
-from glueball._kernel import kernel
 from glueball._operators.basis import OperatorBasis
-from glueball._sampling.flowing import LARGEST_STEP, LONGEST_FLOW, SMALLEST_STEP, STEP, intervals_ending_at
+from glueball._sampling.flowing import (
+    LARGEST_STEP,
+    LONGEST_FLOW,
+    SMALLEST_STEP,
+    STEP,
+    flowable,
+    intervals_ending_at,
+)
 from glueball._sampling.streams import Stream
 from glueball._symmetry.group import SymmetryGroup
-from glueball._theories.gauge.flow import flow, flowable
 from glueball._theories.gauge.symmetry import dagger, random_matrices
 
 _DTYPES: dict[str, np.dtype] = {"single": np.dtype(np.complex64), "double": np.dtype(np.complex128)}
@@ -46,10 +53,11 @@ class GaugeField:
         seed: int | None = None,
         precision: str = "single",
     ) -> None:
-        self._beta = None if beta is None else between("beta", beta, 0, _LARGEST_BETA)
+        beta = None if beta is None else between("beta", beta, 0, _LARGEST_BETA)
         self._seed = checked_seed(seed)
         dtype = _DTYPES[one_of("precision", precision, tuple(_DTYPES))]
         self._chain = Chain(checked_links(links), dtype, (Stream(self._seed) / "updates").generator())
+        self._action = None if beta is None else Wilson(beta, self.colours)
 
     @classmethod
     def thermalised(
@@ -94,7 +102,7 @@ class GaugeField:
 
     @property
     def beta(self) -> float | None:
-        return self._beta
+        return self._action.beta if self._action else None
 
     @property
     def seed(self) -> int:
@@ -123,12 +131,12 @@ class GaugeField:
         Over-relaxation keeps the action: the plaquette changes once in five sweeps.
         """
         sweeps = whole("sweeps", sweeps, 0)
-        if self._beta is None:
+        if self._action is None:
             raise GlueballError(
                 "this field has no beta, which updates need: give it when you make or read one"
             )
         self._require_cube("updates")
-        self._chain.update(self._beta, sweeps)
+        self._chain.update(self._action, sweeps)
 
     def plaquette(self) -> float:
         """The mean of Re tr/N over all sites and the six planes."""
@@ -150,8 +158,9 @@ class GaugeField:
         A step projects (1 - alpha) U + alpha/4 (the four spatial staples) back to SU(N).
         """
         steps, alpha = whole("steps", steps, 0, 2**31), between("alpha", alpha, 0, 1)
-        links = self.links.copy()
-        kernel().smear_slices(links[:, None], alpha, steps)
+        slices = device().fields(self.links[:, None].copy())
+        device().smear(slices, alpha, steps)
+        links = device().to_host(slices[:, 0])
         if not all(unitary(time_slice).all() for time_slice in links):
             raise GlueballError(
                 f"smearing with alpha = {alpha:g} met a sum with no nearest SU({self.colours}) matrix"
@@ -168,10 +177,10 @@ class GaugeField:
                 f"the flow's step must be from {SMALLEST_STEP} to {LARGEST_STEP}, not {step:g}"
             )
         self._require_cube("flows")
-        links = flowable(self.links[None])
+        links = flowable(device().fields(self.links[None]))
         for interval in intervals_ending_at(time, step):
-            flow(links, [interval])
-        return type(self)([_reunitarised(time_slice) for time_slice in links[0]])
+            device().flow(links, [interval])
+        return type(self)([_reunitarised(time_slice) for time_slice in device().to_host(links[0])])
 
     def energy_density(self) -> float:
         """The clover's E, averaged over sites."""
@@ -196,8 +205,8 @@ class GaugeField:
         """
         self._require_cube("operators")
         group = SymmetryGroup(self.dims[0], self.colours)
-        basis = chosen_basis(group, self._beta, blocking, smearing, alpha, loops)
-        return slice_operators(self.links.astype(self._chain.dtype), group, sector, basis)
+        basis = chosen_basis(group, self._action, blocking, smearing, alpha, loops)
+        return slice_operators(device().fields(self.links.astype(self._chain.dtype)), group, sector, basis)
 
     def write(self, path: str | os.PathLike[str], format: str) -> None:
         """Writes a "nersc" or "ildg" file, or for SU(3) "openqcd" or "milc", replacing any at `path`."""
@@ -205,7 +214,7 @@ class GaugeField:
 
     def _clover(self) -> tuple[float, float]:
         self._require_cube("clovers")
-        energy, charge = flow(flowable(self.links[None]), [[]])
+        energy, charge = device().flow(flowable(device().fields(self.links[None])), [[]])
         return energy.item(), charge.item()
 
     def _require_cube(self, subject: str) -> None:
@@ -216,7 +225,7 @@ class GaugeField:
         return deepcopy(self)
 
     def __repr__(self) -> str:
-        chain = "no beta" if self._beta is None else f"beta={self._beta}, seed={self._seed}"
+        chain = "no beta" if self.beta is None else f"beta={self.beta}, seed={self._seed}"
         return f"<GaugeField SU({self.colours}), {spell(self.dims)}, {chain}>"
 
 

@@ -1,12 +1,12 @@
 """The standard method's operators on one field."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import Wilson
 from glueball._arguments import between, flag, plain, whole
 from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
@@ -24,7 +24,7 @@ class SliceOperators(NamedTuple):
 
 def chosen_basis(
     group: SymmetryGroup,
-    beta: float | None,
+    action: Wilson | None,
     blocking: bool | None,
     smearing: int | Sequence[int] | None,
     alpha: float,
@@ -37,7 +37,7 @@ def chosen_basis(
     blocks = (
         levels is None and group.L >= USUAL_BLOCKING_L if blocking is None else flag("blocking", blocking)
     )
-    grade = blocking_grade(group.centre, beta or math.inf, group.L) if blocks else 0
+    grade = blocking_grade(action, group) if blocks else 0
     return OperatorBasis(levels, between("alpha", alpha, 0, 1), shapes=tuple(_listed(loops)), blocking=grade)
 
 

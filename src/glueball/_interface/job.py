@@ -187,12 +187,13 @@ class Job(Generic[Tuning], ABC):
         sweeps = self.parameters.lattice.thermalisation
         return once(lambda: tune_thermalisation(self.theory, self.T, rng, sweeps, chains))
 
-    def configurations(self, sweeps: int, first: int, count: int) -> Fields:
-        """The user's files, or the ends of Markov chains of that many sweeps."""
+    def configurations(self, sweeps: int, first: int, count: int, batch: int = 1) -> Fields:
+        """The user's files, or the ends of Markov chains of that many sweeps, made in whole batches."""
         if self.files:
             return self.files.read(first, count, self.theory.dtype)
         # One stage, whether or not this process still holds the chains.
-        return once(lambda: chain_ends(self.theory, self.T, sweeps, self.stream / "chains", first, count))
+        stream = self.stream / "chains"
+        return once(lambda: chain_ends(self.theory, self.T, sweeps, stream, first, count, batch))
 
     def inspect(self, fields: Fields, first: int) -> Arrays:
         """Saves top-level configurations if that was asked for, and measures the monitors on them."""

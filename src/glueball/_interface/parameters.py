@@ -8,7 +8,9 @@ from glueball._action import Action, Foreign, FreeScalar, Wilson
 from glueball._interface.sections import Ensemble, Lattice, Section
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
+from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Theory
+from glueball._theories.scalar.theory import ScalarField
 
 Kind = TypeVar("Kind")
 
@@ -21,9 +23,7 @@ class Parameters(Section):
     @classmethod
     def _spelled_for_the_group(cls, section: Any, info: ValidationInfo) -> Any:
         lattice = info.data.get("lattice")
-        return (
-            section.for_group(lattice.build().group) if lattice and isinstance(section, Section) else section
-        )
+        return section.for_group(lattice.group) if lattice and isinstance(section, Section) else section
 
     @property
     def action(self) -> Action:
@@ -37,7 +37,10 @@ class Parameters(Section):
 
     @property
     def theory(self) -> Theory:
-        return self.lattice.build()
+        action, lattice = self.action, self.lattice
+        if isinstance(action, FreeScalar):
+            return ScalarField(action, lattice.L)
+        return YangMills(action, lattice.L, lattice.precision)
 
     @property
     def wilson_beta(self) -> float | None:
@@ -58,4 +61,4 @@ class Parameters(Section):
 
     def sectors(self, section: Section | None) -> list[Sector]:
         """Those that the section lists under its key `sectors`, if it has one."""
-        return [parse_sector(name, self.theory.group) for name in getattr(section, "sectors", None) or ()]
+        return [parse_sector(name, self.lattice.group) for name in getattr(section, "sectors", None) or ()]

@@ -1,6 +1,6 @@
 """The sections that every run file shares, and the kinds of value that keys take (docs/run-file.md)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -9,17 +9,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    model_serializer,
     model_validator,
 )
 
+from glueball._action import COLOURS
 from glueball._errors import GlueballError
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import spelled_out
-from glueball._theories.gauge.theory import COLOURS, YangMills
-from glueball._theories.protocol import Theory
-from glueball._theories.scalar.theory import ScalarField
 
 
 def _no_boolean(value: Any) -> Any:
@@ -98,7 +95,8 @@ class Lattice(Section):
     beta: Positive | None = None
     precision: Annotated[Literal["single", "double"], Folded] = "single"
     thermalisation: Count | None = None
-    colours: Annotated[int, Numeric, AfterValidator(_known_group)] = 3
+    # `theory` names the group too, and is what a folder keeps.
+    colours: Annotated[int, Field(exclude=True), Numeric, AfterValidator(_known_group)] = 3
     theory: Annotated[Literal["su2", "su3", "su4", "scalar"], Folded] = "su3"
     mass: Positive | None = None
     stiffness: Positive | None = None
@@ -124,11 +122,6 @@ class Lattice(Section):
             )
         return self
 
-    @model_serializer(mode="wrap")
-    def _without_default_colours(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
-        """The scalar field has none, and a folder of SU(3) stays one that every release can read."""
-        return {key: value for key, value in dump(self).items() if (key, value) != ("colours", 3)}
-
     @model_validator(mode="after")
     def _parameters_fit_the_theory(self) -> Self:
         needed, foreign = ("mass", ["beta"]) if self.theory == "scalar" else ("beta", ["mass", "stiffness"])
@@ -140,18 +133,16 @@ class Lattice(Section):
         return self
 
     @property
+    def group(self) -> SymmetryGroup:
+        return SymmetryGroup(self.L, centre=1 if self.theory == "scalar" else self.colours)
+
+    @property
     def label(self) -> str:
         """Tells the lattices of a scan apart."""
         return ("" if self.beta is None else f"beta = {self.beta:g}, ") + f"L = {self.L}, T = {self.T[0]}"
 
     def for_times(self, times: list[int]) -> Self:
         return self.model_copy(update={"T": times})
-
-    def build(self) -> Theory:
-        if self.mass is not None:
-            return ScalarField(self.mass, self.L, self.stiffness or 1.0)
-        assert self.beta is not None
-        return YangMills(self.beta, self.L, self.precision, self.colours)
 
 
 class Ensemble(Section):

@@ -16,13 +16,18 @@ Cuts = tuple[int, ...]
 
 
 def into_lanes(fields: np.ndarray, rng: np.random.Generator) -> tuple[NDArray[np.uint32], Cuts]:
-    """128 fresh bits for the stream of each block, and the number of blocks along each spatial axis."""
+    """The seeds of each block, and the number of blocks along each spatial axis."""
     cuts = _cuts(fields)
-    return rng.integers(2**32, size=(len(fields) * math.prod(cuts), 4), dtype=np.uint32), cuts
+    return seeds(len(fields) * math.prod(cuts), rng), cuts
+
+
+def seeds(streams: int, rng: np.random.Generator) -> NDArray[np.uint32]:
+    """128 fresh bits for each."""
+    return rng.integers(2**32, size=(streams, 4), dtype=np.uint32)
 
 
 def replicas_per_vector(fields: np.ndarray) -> int:
-    return _lanes(fields) // math.prod(_cuts(fields))
+    return lanes_for(fields) // math.prod(_cuts(fields))
 
 
 def finest_cuts(fields: np.ndarray) -> Cuts:
@@ -30,7 +35,7 @@ def finest_cuts(fields: np.ndarray) -> Cuts:
     return _halved(fields, 0)
 
 
-def _lanes(fields: np.ndarray) -> int:
+def lanes_for(fields: np.ndarray) -> int:
     return kernel().VECTOR_BYTES // fields.real.itemsize
 
 
@@ -40,7 +45,7 @@ def _cuts(fields: np.ndarray) -> Cuts:
 
 def _halved(fields: np.ndarray, limit: int) -> Cuts:
     """Halves the blocks until a vector of them fits in `limit` bytes, or one replica takes every lane."""
-    L, lanes = fields.shape[2], _lanes(fields)
+    L, lanes = fields.shape[2], lanes_for(fields)
     vector_bytes = lanes * fields.itemsize * math.prod(fields.shape[1:])
     cuts = [1, 1, 1]
     for axis in (2, 1, 0, 2):

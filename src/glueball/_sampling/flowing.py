@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._device import device
+from glueball._device.protocol import Interval
 from glueball._store.rounds import rounds
-from glueball._theories.gauge.flow import Interval, flow, flowable
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Sized
 
 STEP, SMALLEST_STEP = 0.125, 0.001
 # The fastest mode of a smooth field decays at the rate 16, and the rule is stable up to 2.51 / 16.
@@ -43,17 +44,31 @@ def intervals_ending_at(end: float, step: float = STEP) -> list[Interval]:
     return [interval for interval in intervals if interval] or [[]]
 
 
+def halved(intervals: Sequence[Interval]) -> list[Interval]:
+    """Twice the steps and twice the measurements, so that a comparison checks the interpolation too."""
+    return [[size / 2 for size in interval] for interval in intervals for _ in range(2)]
+
+
+def times_of(intervals: Sequence[Interval]) -> NDArray[np.float64]:
+    return np.cumsum([sum(interval) for interval in intervals])
+
+
+def flowable(fields: Fields) -> Fields:
+    """A copy that the device can flow."""
+    return fields.astype(np.complex64, order="C")
+
+
 def flow_sweeps(intervals: Sequence[Interval]) -> int:
     """The nominal cost."""
     return _STEP_IN_SWEEPS * sum(map(len, intervals))
 
 
-def measure_flow(theory: Theory, fields: Fields, intervals: Sequence[Interval]) -> NDArray[np.float32]:
+def measure_flow(theory: Sized, fields: Fields, intervals: Sequence[Interval]) -> NDArray[np.float32]:
     """[replica, E or Q, interval], on a copy of the fields."""
     fields, parts = flowable(fields), list[np.ndarray]()
     longest = max(1, *map(len, intervals))
     seconds = len(fields) * _STEP_IN_SWEEPS * longest * theory.sweep_seconds(fields.shape[1])
     size = math.ceil(_STRETCH_SECONDS / seconds)
     for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
-        parts.append(np.stack(flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
+        parts.append(np.stack(device().flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
     return np.concatenate(parts, axis=-1).astype(np.float32)

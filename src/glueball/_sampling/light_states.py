@@ -12,10 +12,13 @@ from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._statistics.gevp import best_operators
 from glueball._store.rounds import rounds
-from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Fields, Theory
+from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.group import SymmetryGroup
+from glueball._theories.protocol import Fields, Measurable
 
 SWEEPS_BETWEEN_LOOKS = 10
+# The cost of measuring the light states on a time slice, in sweeps of it.
+MEASUREMENT_IN_SWEEPS = 20
 _MOST_SLICES, _MOST_SITES = 4096, 1_000_000
 SURE_SIGMAS = 3
 _FEWEST_LOOKS, _MOST_SEARCHES = 4, 8
@@ -36,13 +39,24 @@ class LightState:
 LightStates = Mapping[Channel, LightState]
 
 
-def light_operators(theory: Theory, channels: Sequence[Channel]) -> Operators:
+def is_complex(channel: Channel, group: SymmetryGroup) -> bool:
+    """Whether the states have conjugate partners, with -p and -e, which the orientations leave out."""
+    p, e = np.array([channel.p or ZERO, channel.e or ZERO])
+    return bool(np.any(2 * p % group.L) or np.any(2 * e % group.centre))
+
+
+def held_share(energy: float, thickness: int) -> float:
+    """The part of an operator's variance, in the middle of a slab, that the boundaries fix."""
+    return math.exp(-2 * energy * (thickness // 2)) + math.exp(-2 * energy * ((thickness + 1) // 2))
+
+
+def light_operators(theory: Measurable, channels: Sequence[Channel]) -> Operators:
     levels = OperatorBasis().levels_for(theory.group.L)[:2]
     return theory.operators(channels, OperatorBasis(levels, built_in="light"), all_orientations=True)
 
 
 def find_light_states(
-    theory: Theory, fields: Fields, channels: Sequence[Channel], rng: np.random.Generator, effort: int = 1
+    theory: Measurable, fields: Fields, channels: Sequence[Channel], rng: np.random.Generator, effort: int = 1
 ) -> dict[Channel, LightState]:
     """Leaves out channels without a signal. The chains continue from a copy of the periodic `fields`."""
     operators = light_operators(theory, channels)
@@ -57,7 +71,7 @@ def find_light_states(
 
 
 def look_until_sure(
-    theory: Theory,
+    theory: Measurable,
     fields: Fields,
     channels: Sequence[Channel],
     rng: np.random.Generator,

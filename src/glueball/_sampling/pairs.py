@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from glueball._operators.orbit import Complex
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
-from glueball._theories.protocol import Fields, Theory, cut_slabs
+from glueball._theories.protocol import Fields, Updatable, cut_slabs
 
 Real = NDArray[np.float64]
 Values = TypeVar("Values")
@@ -59,7 +59,7 @@ class Pairs:
 
 
 def sub_measurements(
-    theory: Theory,
+    theory: Updatable,
     fields: Fields,
     pairs: Pairs,
     sweeps: int,

@@ -1,5 +1,6 @@
 """Where top-level configurations come from: Markov chains of our own, or the user's files."""
 
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from glueball._device import device
 from glueball._errors import GlueballError
 from glueball._formats import write_gauge
 from glueball._formats.read import reread_links
@@ -14,21 +16,26 @@ from glueball._formats.write import group_objection
 from glueball._sampling.listing import list_configurations
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Updatable
 
-# The widest vector of any instruction set: work is cut into multiples of it.
-LANES = 16
+LANES = 16  # until the matrix elements ask the device
 
 
-def chain_ends(theory: Theory, T: int, sweeps: int, stream: Stream, first: int, count: int) -> Fields:
-    """Configurations `first` onwards. `count` divides LANES or is a multiple of it, and divides `first`."""
-    number, offset = divmod(first, max(count, LANES))
-    return _block(theory, T, max(count, LANES), sweeps, stream / number)[offset : offset + count].copy()
+def chain_ends(
+    theory: Updatable, T: int, sweeps: int, stream: Stream, first: int, count: int, batch: int
+) -> Fields:
+    """Configurations `first` onwards. `count` divides `batch` or is a multiple of it, and divides `first`."""
+    number, offset = divmod(first, max(count, batch))
+    return _block(theory, T, max(count, batch), sweeps, stream / number)[offset : offset + count].copy()
 
 
 @lru_cache(maxsize=2)
-def _block(theory: Theory, T: int, chains: int, sweeps: int, stream: Stream) -> Fields:
+def _block(theory: Updatable, T: int, chains: int, sweeps: int, stream: Stream) -> Fields:
     return thermalised(theory, T, chains, sweeps, stream.generator())
+
+
+def fingerprint(fields: Fields) -> int:
+    return zlib.crc32(device().to_host(fields).data)
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class EnsembleFiles:
 
     def read(self, first: int, count: int, dtype: np.dtype) -> Fields:
         paths = self.paths[first : first + count]
-        return np.array([reread_links(path, self.dims).astype(dtype) for path in paths])
+        return device().fields(np.array([reread_links(path, self.dims).astype(dtype) for path in paths]))
 
 
 def check_format(key: str, format: str, colours: int, sizes: Iterable[int]) -> None:
@@ -63,5 +70,5 @@ def save_configurations(fields: Fields, directory: Path, first: int, format: str
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise GlueballError(f"cannot create {directory}: {error.strerror}") from None
-    for number, links in enumerate(fields, first):
+    for number, links in enumerate(device().to_host(fields), first):
         write_gauge(configuration_path(directory, number, format), links, format)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from glueball._device import device
 from glueball._store.rounds import once, rounds
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Updatable
 
-PILOT_CHAINS = 16
+PILOT_CHAINS = 16  # enough for their scatter to give an error
 _CHECKS_PER_ROUND = 12
 _SHORTEST_STRIDE = 5
 _MOST_SWEEPS = 15_000
@@ -28,8 +29,13 @@ def starts_hot(chains: int) -> np.ndarray:
     return np.arange(chains) % 2 == 1
 
 
+def paired_chains(L: int) -> int:
+    """The fewest that keep the device busy, and have both a hot and a cold start."""
+    return max(2, device().fewest_chains(L))
+
+
 def advance(
-    theory: Theory, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False
+    theory: Updatable, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False
 ) -> None:
     """`theory.update`, in stretches between which a task can stop."""
     lengths = stretches(theory, fields, sweeps)
@@ -40,7 +46,7 @@ def advance(
         theory.update(fields, lengths[n], rng, slab=slab)
 
 
-def stretches(theory: Theory, fields: Fields, sweeps: int, period: int = _SWEEPS_PER_PERIOD) -> list[int]:
+def stretches(theory: Updatable, fields: Fields, sweeps: int, period: int = _SWEEPS_PER_PERIOD) -> list[int]:
     """Cuts the sweeps at whole periods of the updates.
 
     Each stretch costs about two further sweeps, so it is a single period only where sweeps are slow.
@@ -51,7 +57,7 @@ def stretches(theory: Theory, fields: Fields, sweeps: int, period: int = _SWEEPS
     return [min(length, sweeps - done) for done in range(0, sweeps, length)]
 
 
-def thermalised(theory: Theory, T: int, chains: int, sweeps: int, rng: np.random.Generator) -> Fields:
+def thermalised(theory: Updatable, T: int, chains: int, sweeps: int, rng: np.random.Generator) -> Fields:
     def make() -> Fields:
         fields = theory.start(starts_hot(chains), T, rng)
         advance(theory, fields, sweeps, rng)
@@ -61,7 +67,7 @@ def thermalised(theory: Theory, T: int, chains: int, sweeps: int, rng: np.random
 
 
 def tune_thermalisation(
-    theory: Theory, T: int, rng: np.random.Generator, sweeps: int | None = None, chains: int = PILOT_CHAINS
+    theory: Updatable, T: int, rng: np.random.Generator, sweeps: int | None = None, chains: int = PILOT_CHAINS
 ) -> tuple[Thermalisation, Fields]:
     """How long a chain takes to forget its start, unless `sweeps` says so, and the pilot's own fields.
 
@@ -84,7 +90,7 @@ def tune_thermalisation(
 
 
 def _histories(
-    theory: Theory, fields: Fields, stride: int, rng: np.random.Generator
+    theory: Updatable, fields: Fields, stride: int, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """Of each monitor, indexed [check, chain]."""
     checks: list[dict[str, np.ndarray]] = []

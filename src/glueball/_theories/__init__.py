@@ -1,1 +1,1 @@
-"""The `Theory` protocol, and a folder for each theory."""
+"""What samplers need of a theory, and a folder for each theory."""

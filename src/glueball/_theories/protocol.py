@@ -1,4 +1,4 @@
-"""What the samplers need from a theory."""
+"""What the samplers need from a theory. Each asks for the least that will do."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,9 @@ class Leg:
         return self.steps * self.samples
 
 
-class Theory(Hashable, Protocol):
+class Sized(Hashable, Protocol):
+    """Enough to plan a run."""
+
     @property
     def group(self) -> SymmetryGroup: ...
 
@@ -40,13 +42,15 @@ class Theory(Hashable, Protocol):
     def degrees(self) -> int:
         """Of freedom, of one boundary."""
 
-    @property
-    def light_channels(self) -> list[Channel]:
-        """Where the lightest states are, which dominate a thin slab."""
+    def sweep_seconds(self, slices: int) -> float:
+        """A nominal cost of one sweep of one replica. It sizes work units: no clock may set it."""
 
-    @property
-    def critical_extent(self) -> float:
-        """About the extent below which a direction is deconfined."""
+    def field_bytes(self, slices: int) -> int:
+        """The memory of one replica."""
+
+
+class Updatable(Sized, Protocol):
+    """For Markov chains."""
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         """One periodic lattice for each flag: a hot start where it is set, and a cold one elsewhere."""
@@ -57,14 +61,35 @@ class Theory(Hashable, Protocol):
     def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
         """Named observables of periodic lattices, among them the slowest to thermalise."""
 
+
+class Measurable(Updatable, Protocol):
+    """For correlators."""
+
+    @property
+    def light_channels(self) -> list[Channel]:
+        """Where the lightest states are, which dominate a thin slab."""
+
+    def act(self, g: Elements, fields: Fields) -> Fields:
+        """Each replica transformed by its own element."""
+
+    def operators(
+        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
+    ) -> Operators:
+        """Operators on time slices that create the states of each channel."""
+
     def actions(self, fields: Fields) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The terms of S within each time slice, and those between each and the next, as [replica, t].
 
         The last slice has no next one.
         """
 
-    def act(self, g: Elements, fields: Fields) -> Fields:
-        """Each replica transformed by its own element."""
+
+class Annealable(Measurable, Protocol):
+    """For ratios of partition functions."""
+
+    @property
+    def critical_extent(self) -> float:
+        """About the extent below which a direction is deconfined."""
 
     def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
         """A boundary that is physically act(g, boundaries), as close to `boundaries` as is cheap to find."""
@@ -88,6 +113,10 @@ class Theory(Hashable, Protocol):
         accepting the end with the probability min(1, weight) obeys detailed balance.
         """
 
+
+class Differentiable(Measurable, Protocol):
+    """For the census."""
+
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         """Updates the interiors in place, and averages what couples to the bottom and to the top.
 
@@ -103,16 +132,9 @@ class Theory(Hashable, Protocol):
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
         """Forces on one replica of boundaries, less a part whose mean a symmetry makes zero."""
 
-    def operators(
-        self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False
-    ) -> Operators:
-        """Operators on time slices that create the states of each channel."""
 
-    def sweep_seconds(self, slices: int) -> float:
-        """A nominal cost of one sweep of one replica. It sizes work units: no clock may set it."""
-
-    def field_bytes(self, slices: int) -> int:
-        """The memory of one replica."""
+class Theory(Annealable, Differentiable, Protocol):
+    """An action on a lattice of some size, with all that any method needs."""
 
 
 def cut_slabs(fields: Fields, thickness: int, *, periodic: bool) -> Fields:

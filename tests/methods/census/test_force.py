@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
 from glueball._kernel import instruction_sets, lanes
 from glueball._methods.census.sampling.forces import undo
 from glueball._methods.census.sampling.images import Images
@@ -24,7 +25,7 @@ def temporal_action(theory, slabs):
         up, along = slabs[:, :-1, ..., 0, :, :], slabs[..., axis, :, :]
         loops = along[:, :-1] @ np.roll(up, -1, axis=1 + axis) @ dagger(along[:, 1:]) @ dagger(up)
         total += np.einsum("rtxyzii->r", loops).real
-    return theory.beta / theory.colours * total
+    return theory.action.beta / theory.colours * total
 
 
 def momentary_force(theory, slabs, rng):
@@ -48,7 +49,7 @@ def test_the_force_is_the_finite_difference_of_the_action(L, slices, cut, colour
     monkeypatch.setenv("GLUEBALL_ISA", instruction_sets()[0])
     if cut:
         monkeypatch.setattr(lanes, "_cuts", lambda fields: (1, 1, 2))
-    theory, rng = YangMills(5.7, L, "double", colours), np.random.default_rng(L)
+    theory, rng = YangMills(Wilson(5.7, colours), L, "double"), np.random.default_rng(L)
     slabs = random_slabs(3, slices, L, rng, colours)
     force = momentary_force(theory, slabs, rng)
     direction = rng.standard_normal(force.shape)
@@ -86,7 +87,7 @@ def staples(slabs):
     ],
 )
 def test_every_product_of_forces_is_gauge_invariant(N, names):
-    theory, rng = YangMills(5.7, 2, "double", N), np.random.default_rng(1)
+    theory, rng = YangMills(Wilson(5.7, N), 2, "double"), np.random.default_rng(1)
     images = Images(theory.group, [parse_sector(name, theory.group).channels[0] for name in names], 64)
     g, boundaries = images.draw(rng), random_slabs(3, 1, 2, rng, N)
     interiors = [random_slabs(len(g), 3, 2, rng, N) for _ in range(3)]
@@ -122,13 +123,13 @@ def test_every_product_of_forces_is_gauge_invariant(N, names):
 @settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_undoing_an_image_leaves_no_gauge_transformation(seed):
-    theory, rng = YangMills(5.7, 3, "double"), np.random.default_rng(seed)
+    theory, rng = YangMills(Wilson(5.7), 3, "double"), np.random.default_rng(seed)
     g, links = rng.integers(theory.group.orders, size=(4, 9)), random_slabs(4, 1, 3, rng)
     assert np.allclose(undo(theory, g, theory.act(g, links)), links)
 
 
 def test_quietening_keeps_a_gauge_invariant_gradient_and_takes_off_noise():
-    theory, rng = YangMills(5.7, 3, "double"), np.random.default_rng(2)
+    theory, rng = YangMills(Wilson(5.7), 3, "double"), np.random.default_rng(2)
     links = random_slabs(1, 2, 3, rng)
     # These staples give the gradient of the sum of the xy plaquettes, and of twice the lines along z.
     x, y, z = (links[..., axis, :, :] for axis in (1, 2, 3))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import FreeScalar, Wilson
 from glueball._methods.correlators.plan import Probe, plan_correlators
 from glueball._methods.correlators.products import Products, placements, vacuum_insertion
 from glueball._methods.correlators.sampling import measure_sources
@@ -36,7 +37,7 @@ def test_no_slab_is_used_twice_and_projectors_lie_between_the_operators(thicknes
 
 @pytest.mark.parametrize("name", ["p=0,0,0 e=1,0,0", "p=1,1,0 C=+", "p=0,1,0 e=1,0,0"])
 def test_turned_operators_belong_to_the_turned_channels(name):
-    theory, rng = YangMills(5.5, 3, "double"), np.random.default_rng(1)
+    theory, rng = YangMills(Wilson(5.5), 3, "double"), np.random.default_rng(1)
     group, fields = theory.group, theory.start(np.ones(4, bool), 2, rng)
     (channel,) = parse_sector(name, group).channels
     h = rng.choice(group.subgroup(channel.indices), len(fields))
@@ -90,7 +91,7 @@ def assert_mean(samples, weights, exact, precision):
 )
 def test_products_of_exact_slabs_give_the_exact_correlators(L, name, insertions):
     # With lighter modes, the ratios of slabs this thin would have heavy tails.
-    theory, T, thickness, rng = ScalarField(1.3, L, 0.03), 8, 2, np.random.default_rng(2)
+    theory, T, thickness, rng = ScalarField(FreeScalar(1.3, 0.03), L), 8, 2, np.random.default_rng(2)
     sector = parse_sector(name, theory.group)
     (plan,) = plan_correlators(theory, [sector], [], BASIS, insertions)
     images, vacuum = plan.channel.orientations(theory.group), plan.channel.vacuum

@@ -4,6 +4,7 @@ from glueball._methods.matrix_elements.samples import connected
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from glueball._action import FreeScalar, Wilson
 from glueball._methods.correlators.plan import probe_of
 from glueball._methods.matrix_elements.sampling import gaps, sample_products
 from glueball._operators.basis import OperatorBasis
@@ -17,7 +18,7 @@ from glueball._theories.scalar.wick import mode_correlators
 
 @pytest.mark.parametrize(("L", "thickness", "chains"), [(2, 4, 3000), (3, 3, 1000), (2, 2, 3000)])
 def test_the_scalar_field_gives_wicks_correlators(L, thickness, chains):
-    theory, T, rng = ScalarField(0.6, L, 0.05), 3 * thickness, np.random.default_rng(1)
+    theory, T, rng = ScalarField(FreeScalar(0.6, 0.05), L), 3 * thickness, np.random.default_rng(1)
     probes = [
         probe_of(theory, parse_sector(name, theory.group), OperatorBasis((0,)), all_orientations=True)
         for name in ("p=1,0,0 C=-", "A1++")
@@ -57,13 +58,13 @@ def test_connected_samples_have_the_value_and_the_error_of_the_jackknife(seed, h
 
 @pytest.mark.parametrize(("colours", "L"), [(2, 2), (3, 3), (4, 2)])
 def test_the_action_of_each_slice_and_layer_is_that_of_its_plaquettes(colours, L):
-    theory = YangMills(2.0 * colours, L, "double", colours)
+    theory = YangMills(Wilson(2.0 * colours, colours), L, "double")
     fields = thermalised(theory, 3, 2, 2, np.random.default_rng(1))
 
     def action(mu, nu):
         first, second = fields[..., mu, :, :], fields[..., nu, :, :]
         loop = first @ np.roll(second, -1, 1 + mu) @ dagger(second @ np.roll(first, -1, 1 + nu))
-        return theory.beta * (1 - np.einsum("...ii", loop).real / colours).sum(axis=(2, 3, 4))
+        return theory.action.beta * (1 - np.einsum("...ii", loop).real / colours).sum(axis=(2, 3, 4))
 
     within, between = theory.actions(fields)
     assert np.allclose(within, action(1, 2) + action(1, 3) + action(2, 3))

@@ -8,13 +8,13 @@ from scipy.signal import lfilter
 
 from glueball._interface.job import pilot_name
 from glueball._methods.flow.reporter import FlowReporter
-from glueball._methods.flow.times import halved, reference_energy, times_of
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._runs.manifest import new_manifest
 from glueball._runs.opening import stored_run
 from glueball._runs.parsing import run_file_from
-from glueball._sampling.flowing import intervals_to
+from glueball._sampling.flowing import halved, intervals_to, times_of
+from glueball._sampling.t0 import reference_energy
 from glueball._statistics.notation import show
 from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import glueball
 from glueball import GlueballError
+from glueball._action import Wilson
 from glueball._methods.ratios import pilot
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.method import METHOD
@@ -166,7 +167,7 @@ def test_one_unusual_slab_does_not_cost_the_second_stage(monkeypatch):
 
 @pytest.mark.parametrize(("energy", "searches"), [(1.5, 1), (1.16, 4), (1.0, 8)])
 def test_an_energy_near_a_threshold_is_measured_again(monkeypatch, energy, searches):
-    channel = YangMills(5.7, 2).light_channels[0]
+    channel = YangMills(Wilson(5.7), 2).light_channels[0]
     state = LightState(channel, energy, (1.0,), 0.0, 0.1)
     find = mock.Mock(return_value={channel: state})
     monkeypatch.setattr(light_states, "find_light_states", find)

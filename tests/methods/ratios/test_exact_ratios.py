@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.exact import exact_ratio
@@ -21,7 +22,7 @@ def assert_exact(run, precision):
 
 
 def test_the_exact_ratios_count_the_states():
-    theory = ScalarField(0.9, 3, 0.5)
+    theory = ScalarField(FreeScalar(0.9, 0.5), 3)
     q_rest, q_moving = np.exp(-20 * np.arccosh(1 + (0.81 + 0.5 * np.array([0, 3])) / 2))
 
     def ratio(name, T=20):

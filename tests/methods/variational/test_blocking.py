@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import glueball
+from glueball._action import Wilson
+from glueball._device import device
 from glueball._methods.variational import long_chains
 from glueball._methods.variational.job import VariationalJob
 from glueball._methods.variational.reporter import VariationalReporter
@@ -13,7 +15,6 @@ from glueball._report.as_json import report_json
 from glueball._runs.parsing import load_request, load_run_file
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
-from glueball._theories.gauge.resident import ResidentChains
 from glueball._theories.gauge.theory import YangMills
 
 LATTICE = {"colours": 2, "beta": 2.2, "L": 6, "T": 6, "thermalisation": 40}
@@ -166,14 +167,15 @@ def test_twenty_to_the_fourth_is_forecast_to_fit_in_a_gigabyte():
 
 
 def test_resident_chains_do_not_depend_on_how_their_sweeps_are_split():
-    theory = YangMills(5.7, 4)
+    theory = YangMills(Wilson(5.7), 4)
     ends = []
     for parts in ([7], [3, 0, 4]):
         rng = np.random.default_rng(0)
         fields = theory.start(np.array([True]), 4, rng)
-        chains = ResidentChains(theory, fields)
+        chains = device().chains(theory.action, fields)
         for sweeps in parts:
-            chains.update(sweeps, rng, fields)
+            chains.update(sweeps, rng)
+            chains.store(fields)
         ends.append(fields)
     np.testing.assert_array_equal(*ends)
     assert 0.3 < theory.plaquette(ends[0])[0] < 0.6

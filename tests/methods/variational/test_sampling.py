@@ -3,18 +3,19 @@ import math
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar, Wilson
 from glueball._errors import GlueballError
 from glueball._methods.variational.projection import connected_matrices, pooled_matrices
-from glueball._methods.variational.sampling import array_names, sample_correlators
 from glueball._methods.variational.states import find_states
 from glueball._operators.basis import PLAIN, OperatorBasis
+from glueball._sampling.correlators import array_names, sample_correlators
 from glueball._sampling.light_states import find_light_states
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
 
-SCALAR = ScalarField(mass=0.6, L=3, stiffness=0.2)
+SCALAR = ScalarField(FreeScalar(0.6, 0.2), 3)
 REST, MOVING = (math.acosh(1 + (0.6**2 + 0.2 * p_squared) / 2) for p_squared in (0, 3))
 
 
@@ -66,7 +67,7 @@ def test_sub_averages_lower_the_noise_far_from_the_source():
 
 
 def test_one_stored_configuration_is_measured_and_left_alone():
-    theory, rng = YangMills(5.7, 2), np.random.default_rng(3)
+    theory, rng = YangMills(Wilson(5.7), 2), np.random.default_rng(3)
     channels = channels_of(theory, ["A1++", "A1--"])
     fields = thermalised(theory, 3, 1, 10, rng)
     fields.flags.writeable = False

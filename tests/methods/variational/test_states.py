@@ -3,8 +3,8 @@ import pytest
 
 from glueball._methods.variational.projection import CrossValidation, pooled_matrices
 from glueball._methods.variational.recipe import Recipe
-from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.states import find_states, state_number
+from glueball._sampling.correlators import array_names
 from glueball._statistics.gevp import best_operators, pruned_operators
 from glueball._symmetry.channel import Channel
 

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar
 from glueball._methods.correlators.plan import Probe
 from glueball._operators.basis import PLAIN
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._theories.scalar.theory import ScalarField
 from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
 
-THEORY = ScalarField(mass=0.7, L=3, stiffness=0.2)
+THEORY = ScalarField(FreeScalar(0.7, 0.2), 3)
 MOVING = Channel(p=(1, 0, 0), C=-1)
 ENERGY = np.arccosh(1 + (0.7**2 + 0.2 * 3) / 2)
 ONE = np.ones((1, 1, 1))
@@ -35,7 +36,7 @@ def test_a_long_lattice_gives_the_matrix_elements_of_one_particle():
 
 @pytest.mark.parametrize("C", [1, -1])
 def test_a_short_lattice_agrees_with_the_oscillator_in_its_eigenstates(C):
-    theory, T = ScalarField(mass=0.5, L=1), 4
+    theory, T = ScalarField(FreeScalar(0.5), 1), 4
     energy, quanta = np.arccosh(1 + 0.5**2 / 2), np.arange(80)
     lower = np.diag(np.sqrt(quanta[1:] / (2 * np.sinh(energy))), 1)
     phi, step, even = lower + lower.T, np.diag(np.exp(-energy * quanta)), np.diag(quanta % 2 == 0)

@@ -37,6 +37,6 @@ def _ring_seconds(job: CensusJob, tuned: CensusTuning) -> float:
     slab.forces(ends, g, rng)
     sweep = (time.process_time() - clock[-1]) / (len(g) * _TRIAL_SWEEPS)
     measurement = (clock[2] - clock[1]) / (1 + _TRIAL_MEASUREMENTS)
-    thermalising = job.chains * tuned.thermalisation["sweeps"] * sweep * job.T / free_slices(tuned.slab)
+    thermalising = tuned.chains * tuned.thermalisation["sweeps"] * sweep * job.T / free_slices(tuned.slab)
     forces = BOUNDARIES * job.images.total * (tuned.settling + tuned.sweeps) * sweep
-    return forces + (thermalising + tuned.measurements * measurement) / job.rings
+    return forces + (thermalising + tuned.measurements * measurement) / tuned.rings

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
@@ -17,9 +18,8 @@ from glueball._methods.census.sampling.images import Images
 from glueball._methods.census.sampling.ring import BOUNDARIES, boundary_operators, force_products
 from glueball._methods.census.settings import Census
 from glueball._methods.census.tuning import BASIS, CensusTuning
-from glueball._methods.variational.sampling import sample_correlators
+from glueball._sampling.correlators import sample_correlators
 from glueball._sampling.light_states import LightStates, look_until_sure
-from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._store.rounds import once
@@ -39,14 +39,6 @@ class CensusJob(Job):
     def images(self) -> Images:
         return Images(self.theory.group, self.settings.channels(self.parameters), self.settings.images)
 
-    @property
-    def chains(self) -> int:
-        return tune.chains_per_unit(self.theory, self.T)
-
-    @property
-    def rings(self) -> int:
-        return self.chains // BOUNDARIES
-
     def pilot(self) -> Json:
         return self.look(always=False).to_json()
 
@@ -64,7 +56,8 @@ class CensusJob(Job):
         slab_sweeps = self.images.total * (settling + sweeps)
         measurements = settings.measurements or tune.choose_measurements(slab, slab_sweeps, self.T)
         named = {str(channel): energy for channel, energy in energies.items()} if looks else None
-        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements, named)
+        chains = tune.chains_per_unit(self.theory, self.T)
+        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements, named, chains)
 
     def energy_errors(self, tuned: CensusTuning) -> dict[str, float | None]:
         """A model of each sector's error from one ring. None if it, or every calibrator, showed no signal."""
@@ -106,38 +99,40 @@ class CensusJob(Job):
         return [Prospect(f"the energy of {name}", error) for name, error in errors.items() if error]
 
     def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
-        return Harvest(units * self.rings, units * self.rings)
+        rings = units * CensusTuning(**tuning).rings
+        return Harvest(rings, rings)
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         tuned, stream = CensusTuning(**tuning), self.stream / "units" / index
         arrays = once(partial(self.run_chains, tuned, index, stream / "chains"))
-        boundaries = np.split(arrays.pop("boundaries"), self.rings)
+        boundaries = np.split(arrays.pop("boundaries"), tuned.rings)
         rings = [once(partial(self._ring, tuned, own, stream / n)) for n, own in enumerate(boundaries)]
         arrays |= {name: np.array([ring[name] for ring in rings]) for name in rings[0]}
-        return arrays, {"chains": self.chains, "rings": self.rings}
+        return arrays, {"chains": tuned.chains, "rings": tuned.rings}
 
     def units_for(self, tuning: Json, configs: int) -> int:
         """A configuration is a ring, which is one sample."""
-        return math.ceil(configs / self.rings)
+        return math.ceil(configs / CensusTuning(**tuning).rings)
 
     def unit_seconds(self, tuning: Json) -> float:
         tuned, seconds = CensusTuning(**tuning), self.theory.sweep_seconds
         each = tune.SWEEPS_BETWEEN_MEASUREMENTS + tune.MEASUREMENT_IN_SWEEPS
         chain = (tuned.thermalisation["sweeps"] + tuned.measurements * each) * seconds(self.T)
         slab = self.images.total * (tuned.settling + tuned.sweeps) * seconds(tuned.slab)
-        return self.chains * chain + self.rings * BOUNDARIES * slab
+        return tuned.chains * chain + tuned.rings * BOUNDARIES * slab
 
     def memory(self) -> int:
-        forces = 4 * 2 * self.images.total * self.theory.degrees * (2 * BOUNDARIES * self.rings + 2)
-        return 6 * LANES * self.theory.field_bytes(self.T) + forces
+        rings = tune.chains_per_unit(self.theory, self.T) // BOUNDARIES
+        forces = 4 * 2 * self.images.total * self.theory.degrees * (2 * BOUNDARIES * rings + 2)
+        return 6 * device().batch * self.theory.field_bytes(self.T) + forces
 
     def run_chains(self, tuned: CensusTuning, index: int, stream: Stream) -> Arrays:
         rng, channels = stream.generator(), self.images.channels
-        fields = thermalised(self.theory, self.T, self.chains, tuned.thermalisation["sweeps"], rng)
-        arrays = self.inspect(fields, index * self.chains)
+        fields = thermalised(self.theory, self.T, tuned.chains, tuned.thermalisation["sweeps"], rng)
+        arrays = self.inspect(fields, index * tuned.chains)
         between = tune.SWEEPS_BETWEEN_MEASUREMENTS
         arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuned.measurements, between, rng)
-        return arrays | {"boundaries": fields[: self.rings * BOUNDARIES, :1].copy()}
+        return arrays | {"boundaries": fields[: tuned.rings * BOUNDARIES, :1].copy()}
 
     def _slab_for(self, states: LightStates) -> int:
         return self.settings.slab or tune.choose_slab(

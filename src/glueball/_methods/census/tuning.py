@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._methods.census.model import SMALLEST_DECAY, state_weight
 from glueball._methods.census.sampling.ring import BOUNDARIES
 from glueball._methods.census.settings import THINNEST_SLAB
 from glueball._operators.basis import OperatorBasis
-from glueball._sampling.sources import LANES
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Sized
 
 # The stored operators refer to this basis, so it is part of the format.
 BASIS = OperatorBasis()
@@ -38,14 +38,21 @@ class CensusTuning:
     sweeps: int
     measurements: int  # of each chain
     energies: dict[str, float] | None = None  # rough ones by channel, if the pilot looked
+    chains: int = 0  # until upgraded
+
+    @property
+    def rings(self) -> int:
+        """Of a unit."""
+        return self.chains // BOUNDARIES
 
     def to_json(self) -> Json:
         return asdict(self)
 
 
-def chains_per_unit(theory: Theory, T: int) -> int:
-    """A large lattice fills a vector with its blocks, and few long chains waste least on thermalising."""
-    return LANES if theory.field_bytes(T) <= _SMALL_FIELD_BYTES else _FEWEST_CHAINS
+def chains_per_unit(theory: Sized, T: int) -> int:
+    """A large lattice keeps the device busy by itself, and few long chains waste least on thermalising."""
+    is_small = theory.field_bytes(T) <= _SMALL_FIELD_BYTES
+    return max(device().batch, _FEWEST_CHAINS) if is_small else _FEWEST_CHAINS
 
 
 def choose_slab(energies: Mapping[Channel, float], T: int) -> int:

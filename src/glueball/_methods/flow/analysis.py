@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 from glueball._interface.stored import Study, remembered
 from glueball._methods.flow.samples import Histories, Real, by_lattice, pooled
-from glueball._methods.flow.times import reference_energy
 from glueball._methods.flow.topology import Mobility, mobility
+from glueball._sampling.t0 import reference_energy
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import worst_agreement

@@ -10,8 +10,8 @@ from glueball._interface.checks import agreement_warnings
 from glueball._methods.flow.analysis import FlowResult
 from glueball._methods.flow.settings import Flow
 from glueball._methods.flow.tables import tau_text
-from glueball._methods.flow.times import longest_time
 from glueball._methods.flow.topology import THERMALISATION_OVER_TAU
+from glueball._sampling.t0 import longest_time
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.notation import show
 from glueball._statistics.samples import ENOUGH_SAMPLES

@@ -19,15 +19,15 @@ def flow_forecast(job: FlowJob, error: float) -> Forecast:
     tuning = job.pilot(min(max(affordable, PILOT_CONFIGS), _MOST_TRIAL_CONFIGS))
     length = job.settings.measurements
     rng = (job.stream / "trial").generator()
-    fields = job.theory.start(starts_hot(job.chains), job.T, rng)
+    fields = job.theory.start(starts_hot(tuning["chains"]), job.T, rng)
     started = time.process_time()
     job.theory.update(fields, tuning["sweeps"], rng)
     updated = time.process_time()
     measure_flow(job.theory, fields, job.intervals(tuning))
     updating = (updated - started) * (1 + (tuning["thermalisation"] / tuning["sweeps"] - 1) / length)
     # Once a unit, one configuration is flowed again with twice the steps.
-    flowing = (time.process_time() - updated) * (1 + 2 / (job.chains * length))
-    seconds, configs = (updating + flowing) / job.chains, None
+    flowing = (time.process_time() - updated) * (1 + 2 / (tuning["chains"] * length))
+    seconds, configs = (updating + flowing) / tuning["chains"], None
     if (own := FlowTuning(**tuning).error) is not None:
         configs = max(ENOUGH_SAMPLES * length, math.ceil((own / error) ** 2))
     hours = configs and configs * seconds / 3600

@@ -5,35 +5,22 @@ from dataclasses import asdict
 
 import numpy as np
 
+from glueball._device import device
+from glueball._device.protocol import Interval
 from glueball._display.as_json import Json
 from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.job import Arrays, Job
-from glueball._methods.flow.pilot import (
-    MARGIN,
-    PILOT_CONFIGS,
-    FlowTuning,
-    chain_crossings,
-    crossings,
-    sweeps_for,
-    thermalisation_for,
-)
+from glueball._methods.flow.pilot import MARGIN, PILOT_CONFIGS, FlowTuning, chain_crossings, sweeps_for
 from glueball._methods.flow.settings import Flow
-from glueball._methods.flow.times import halved, longest_time, times_of
-from glueball._sampling.flowing import flow_sweeps, intervals_to, measure_flow
-from glueball._sampling.sources import LANES, save_configurations
-from glueball._sampling.thermalise import advance, thermalised
+from glueball._sampling.flowing import flow_sweeps, halved, intervals_to, measure_flow, times_of
+from glueball._sampling.sources import save_configurations
+from glueball._sampling.t0 import crossings, longest_time, thermalisation_for
+from glueball._sampling.thermalise import advance, paired_chains, thermalised
 from glueball._store.records import Record
 from glueball._store.rounds import rounds
-from glueball._theories.gauge.flow import Interval, flow_workspace
-from glueball._theories.gauge.resident import fewest_chains
 from glueball._theories.protocol import Fields
 
 _FREED_BYTES = 40 * 2**20  # which the allocator keeps
-
-
-def chains_per_unit(L: int) -> int:
-    """A hot and a cold start. A lattice that cannot be cut into blocks needs a chain for every lane."""
-    return max(2, fewest_chains(L))
 
 
 class FlowJob(Job):
@@ -47,21 +34,18 @@ class FlowJob(Job):
     def share(self) -> float:
         return self.settings.share
 
-    @property
-    def chains(self) -> int:
-        return chains_per_unit(self.parameters.lattice.L)
-
     def pilot(self, configs: int = PILOT_CONFIGS) -> Json:
         settings, lattice = self.settings, self.parameters.lattice
         step, limit = settings.step, settings.time or longest_time(lattice.L, self.T)
+        chains = paired_chains(lattice.L)
         if self.files:
             found: list[float] = []
-            starts = self._file_starts(0, configs)
+            starts = self._file_starts(0, configs, chains)
             for n in rounds(len(starts), found):
-                found += crossings(self.configurations(0, starts[n], self.chains), step, limit)
+                found += crossings(self.configurations(0, starts[n], chains), step, limit)
         else:
-            rng, count = (self.stream / "pilot").generator(), max(configs, self.chains)
-            found = chain_crossings(self.theory, self.T, self.chains, step, limit, count, rng)
+            rng, count = (self.stream / "pilot").generator(), max(configs, chains)
+            found = chain_crossings(self.theory, self.T, chains, step, limit, count, rng)
         t0 = float(np.mean(found))
         tuned = FlowTuning(
             pilot_t0=t0 if np.median(found) < limit else None,
@@ -69,6 +53,8 @@ class FlowJob(Job):
             time=settings.time or min(limit, MARGIN * t0),
             thermalisation=lattice.thermalisation or thermalisation_for(t0),
             sweeps=settings.sweeps or sweeps_for(t0),
+            chains=chains,
+            files=device().batch,
         )
         return asdict(tuned)
 
@@ -78,7 +64,7 @@ class FlowJob(Job):
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         """`flowed` is [chain, measurement, E or Q, time]. `halved` repeats chain 0's last, in half steps."""
         intervals = self.intervals(tuning)
-        flowed, last = self._of_files(intervals, index) if self.files else self._of_chains(tuning, index)
+        flowed, last = self._of_files(tuning, index) if self.files else self._of_chains(tuning, index)
         finer = halved(intervals)
         arrays = {"flowed": flowed, "halved": measure_flow(self.theory, last, finer)[0]}
         return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}, {}
@@ -97,22 +83,25 @@ class FlowJob(Job):
 
     def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
         if self.files:
-            return self.chain_harvest(units * LANES, 1)
-        return self.chain_harvest(units * self.chains, self.settings.measurements)
+            return self.chain_harvest(units * tuning["files"], 1)
+        return self.chain_harvest(units * tuning["chains"], self.settings.measurements)
 
     def units_for(self, tuning: Json, configs: int) -> int:
-        return math.ceil(configs / (LANES if self.files else self.chains * self.settings.measurements))
+        return math.ceil(
+            configs / (tuning["files"] if self.files else tuning["chains"] * self.settings.measurements)
+        )
 
     def unit_seconds(self, tuning: Json) -> float:
         if self.files:
-            return LANES * flow_sweeps(self.intervals(tuning)) * self.theory.sweep_seconds(self.T)
-        thermalising = self.chains * tuning["thermalisation"] * self.theory.sweep_seconds(self.T)
+            return tuning["files"] * flow_sweeps(self.intervals(tuning)) * self.theory.sweep_seconds(self.T)
+        thermalising = tuning["chains"] * tuning["thermalisation"] * self.theory.sweep_seconds(self.T)
         return thermalising + self.settings.measurements * self._round_seconds(tuning)
 
     def memory(self) -> int:
-        lattice, fields = self.parameters.lattice, self.chains * self.theory.field_bytes(self.T)
+        lattice = self.parameters.lattice
+        fields = paired_chains(lattice.L) * self.theory.field_bytes(self.T)
         single = fields * 8 // self.theory.dtype.itemsize
-        flowing = single + flow_workspace(lattice.L, self.T, lattice.colours)
+        flowing = single + device().flow_bytes(lattice.L, self.T, lattice.colours)
         storing = 2 * fields  # for a checkpoint or a gauge file
         return fields + max(flowing, storing) + _FREED_BYTES
 
@@ -120,7 +109,11 @@ class FlowJob(Job):
         """The last unit of an ensemble, when more files have come."""
         files = len(self.files.paths) if self.files else 0
         sizes = {unit: record.arrays["flowed"].shape[1] for unit, record in records.items()}
-        return {unit for unit, size in sizes.items() if size < min(LANES, files - unit * LANES)}
+        return {
+            unit
+            for unit, size in sizes.items()
+            if size < min(tuning["files"], files - unit * tuning["files"])
+        }
 
     def _of_chains(self, tuning: Json, index: int) -> tuple[np.ndarray, Fields]:
         stream, intervals, count = (
@@ -128,28 +121,31 @@ class FlowJob(Job):
             self.intervals(tuning),
             self.settings.measurements,
         )
-        fields = thermalised(self.theory, self.T, self.chains, tuning["thermalisation"], stream.generator())
+        fields = thermalised(
+            self.theory, self.T, tuning["chains"], tuning["thermalisation"], stream.generator()
+        )
         flowed: list[np.ndarray] = []
         for n in rounds(count, fields, flowed):
             if n:
                 advance(self.theory, fields, tuning["sweeps"], (stream / n).generator())
             flowed.append(measure_flow(self.theory, fields, intervals))
-            for chain in range(self.chains):
-                self._save(fields[chain : chain + 1], (index * self.chains + chain) * count + n)
+            for chain in range(tuning["chains"]):
+                self._save(fields[chain : chain + 1], (index * tuning["chains"] + chain) * count + n)
         return np.stack(flowed, axis=1), fields[:1]
 
-    def _of_files(self, intervals: list[Interval], index: int) -> tuple[np.ndarray, Fields]:
-        starts, flowed = self._file_starts(index * LANES, LANES), list[np.ndarray]()
+    def _of_files(self, tuning: Json, index: int) -> tuple[np.ndarray, Fields]:
+        first, intervals = index * tuning["files"], self.intervals(tuning)
+        starts, flowed = self._file_starts(first, tuning["files"], tuning["chains"]), list[np.ndarray]()
         for n in rounds(len(starts), flowed):
-            fields = self.configurations(0, starts[n], self.chains)
+            fields = self.configurations(0, starts[n], tuning["chains"])
             flowed.extend(measure_flow(self.theory, fields, intervals))
             self._save(fields, starts[n])
-        return np.array([flowed]), self.configurations(0, index * LANES + len(flowed) - 1, 1)
+        return np.array([flowed]), self.configurations(0, first + len(flowed) - 1, 1)
 
-    def _file_starts(self, first: int, count: int) -> range:
+    def _file_starts(self, first: int, count: int, together: int) -> range:
         """The first file of each batch."""
         assert self.files
-        return range(first, min(first + count, len(self.files.paths)), self.chains)
+        return range(first, min(first + count, len(self.files.paths)), together)
 
     def _save(self, fields: Fields, first: int) -> None:
         if (format := self.parameters.ensemble.save) and self.folder:
@@ -158,4 +154,4 @@ class FlowJob(Job):
     def _round_seconds(self, tuning: Json) -> float:
         """The nominal cost of one more measurement on every chain of a unit."""
         sweeps = tuning["sweeps"] + flow_sweeps(self.intervals(tuning))
-        return self.chains * sweeps * self.theory.sweep_seconds(self.T)
+        return tuning["chains"] * sweeps * self.theory.sweep_seconds(self.T)

@@ -6,14 +6,15 @@ import math
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name, stored_units
+from glueball._interface.job import Job, job_name, stored_tuning, stored_units
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
 from glueball._interface.stored import StoredRun
 from glueball._methods.flow.forecast import flow_forecast
-from glueball._methods.flow.job import FlowJob, chains_per_unit
+from glueball._methods.flow.job import FlowJob
 from glueball._methods.flow.settings import Flow
+from glueball._sampling.thermalise import paired_chains
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.records import Record
 
@@ -38,7 +39,9 @@ class FlowMethod(Method):
         return f"{count} configurations flowed" if count else None
 
     def units_short(self, run: StoredRun) -> int:
-        return max(0, math.ceil(ENOUGH_SAMPLES / chains_per_unit(run.L)) - len(self._units(run)))
+        tuning = stored_tuning(run.folder, job_name(self.name, *self.times(run.parameters)))
+        chains = tuning["chains"] if tuning else paired_chains(run.L)
+        return max(0, math.ceil(ENOUGH_SAMPLES / chains) - len(self._units(run)))
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:
         assert isinstance(job, FlowJob)

@@ -11,8 +11,7 @@ from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
 from glueball._methods.matrix_elements.sampling import measurement_sweeps, sample_products
 from glueball._methods.matrix_elements.settings import MatrixElements
-from glueball._methods.ratios.sampling.model import is_complex
-from glueball._sampling.light_states import find_light_states
+from glueball._sampling.light_states import find_light_states, is_complex
 from glueball._sampling.sources import LANES
 from glueball._store.rounds import once
 from glueball._symmetry.channel import Channel

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._methods.correlators.plan import Probe
-from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS
 from glueball._operators.orbit import Complex
+from glueball._sampling.light_states import MEASUREMENT_IN_SWEEPS
 from glueball._store.rounds import rounds
 from glueball._theories.protocol import Fields, Theory, cut_slabs
 

@@ -40,7 +40,8 @@ def expect(tuner: WalkTuner, tuning: RatioTuning, families: list[Family], sector
         source = plan.source(channel) if plan and sector.lone_channel else None
         relative = relative_variance(tuner, tuning, family, channel, subtracted=bool(source))
         if plan and source:
-            relative += plan.known_variance(source, family.group, levels, tuning.configs_per_group)
+            chains = tuning.long_chains / tuning.configs_per_group
+            relative += plan.known_variance(source, family.group, levels, chains)
         ratio = channel.dimension * math.exp(-tuner.energy(channel) * levels.T)
         variance += ratio**2 * relative
         signal += ratio * (channel in tuner.states)

@@ -14,7 +14,6 @@ from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import RatioSamples, ratio_samples
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.units import Expectation, RatioTuning
-from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.reader import RunFolder
@@ -74,7 +73,7 @@ def _sample(job: RatioJob, pilot: Record) -> tuple[RatioSamples, float] | None:
 def _config_seconds(job: RatioJob, tuning: RatioTuning) -> float:
     """The nominal cost, corrected by a timing."""
     theory, first, rng = job.theory, tuning.families[0], (job.stream / "timing").generator()
-    fields = thermalised(theory, job.T, min(tuning.configs_per_group, LANES), _TIMING_SWEEPS, rng)
+    fields = thermalised(theory, job.T, min(tuning.configs_per_group, tuning.batch), _TIMING_SWEEPS, rng)
     slabs = tiles(fields, tuning.levels.innermost, first.thickness)
     started = time.process_time()
     nominal = first.plan.rehearse(theory, slabs, _TIMING_SECONDS, rng)

@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._interface.forecast import Prospect
 from glueball._interface.job import Arrays, Job
@@ -31,7 +32,6 @@ from glueball._methods.ratios.units import (
     by_group,
     is_mismatched,
 )
-from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._store.reader import RunFolder
@@ -87,7 +87,7 @@ class RatioJob(Job):
         if part >= len(tuned.parts):
             return self._long_lattices(tuned, stream / "long" / part), {"first_config": first}
 
-        fields = self.configurations(tuned.thermalisation.sweeps, first, count)
+        fields = self.configurations(tuned.thermalisation.sweeps, first, count, tuned.batch)
         number, rows = tuned.parts[part]
         own = tuned.families[number]
         family, plan = self.family_of(own), tuned.subtraction
@@ -139,9 +139,10 @@ class RatioJob(Job):
     def memory(self) -> int:
         levels = fixed_levels(self.settings, self.T, 0) or Levels(self.T, (self.T,))
         inner, thickest = math.prod(self.settings.inner_samples or levels.samples), levels.annealed[0]
-        lattices = (3 * LANES + 8 * 4 * inner) * self.theory.field_bytes(self.T)
-        annealing = lattices + 8 * LANES * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
-        long_lattices = 4 * LANES * self.theory.field_bytes(cold_extent(self.T) + thickest)
+        batch = device().batch
+        lattices = (3 * batch + 8 * 4 * inner) * self.theory.field_bytes(self.T)
+        annealing = lattices + 8 * batch * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
+        long_lattices = 4 * batch * self.theory.field_bytes(cold_extent(self.T) + thickest)
         return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
 
     def _pilot(self) -> Pilot:
@@ -160,8 +161,8 @@ class RatioJob(Job):
         assert plan
         blocks: dict[str, list[np.ndarray]] = {}
         for lattice in plan.lattices:
-            chains = max(configs, LANES)
-            at_once = LANES * max(1, BATCH_BYTES // (LANES * self.theory.field_bytes(lattice.T)))
+            chains, size = tuned.long_chains, tuned.batch
+            at_once = size * max(1, BATCH_BYTES // (size * self.theory.field_bytes(lattice.T)))
             for batch in rounds(math.ceil(chains / at_once), rng, blocks):
                 count = min(at_once, chains - batch * at_once)
                 fields = thermalised(self.theory, lattice.T, count, tuned.thermalisation.sweeps, rng)

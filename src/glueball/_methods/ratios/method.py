@@ -26,7 +26,7 @@ from glueball._sampling.light_states import light_operators
 from glueball._statistics.notation import with_error
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._symmetry.sector import Sector
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Annealable
 
 
 class RatioMethod(Method):
@@ -98,7 +98,7 @@ def _with_pilot_estimate(line: str, run: StoredRun) -> str:
     return line
 
 
-def _check_operators(theory: Theory, sectors: Sequence[Sector]) -> None:
+def _check_operators(theory: Annealable, sectors: Sequence[Sector]) -> None:
     for sector in sectors:
         if sector.holds_vacuum:
             reason = "it holds the vacuum"

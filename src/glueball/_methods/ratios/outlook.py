@@ -9,13 +9,13 @@ from glueball._methods.ratios.sampling.tiling import is_cold
 from glueball._methods.ratios.units import RatioTuning
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Annealable
 
 # A ratio gives an energy once it is two errors above zero.
 _LARGEST_RELATIVE_ERROR = 0.5
 
 
-def hopeless_sectors(theory: Theory, sectors: Sequence[Sector]) -> Iterator[str]:
+def hopeless_sectors(theory: Annealable, sectors: Sequence[Sector]) -> Iterator[str]:
     moving = next(channel for channel in theory.light_channels if channel.p != ZERO)
     has_glueballs = theory.critical_extent > 0 and is_cold(theory, theory.group.L)
     for sector in sectors:

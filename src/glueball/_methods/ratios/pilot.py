@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from glueball._device import device
 from glueball._errors import GlueballError
 from glueball._interface.job import Job
 from glueball._methods.ratios.estimators import Annealing, Estimator
@@ -16,8 +17,7 @@ from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.plan import Source, plan_subtraction
 from glueball._methods.ratios.units import RatioTuning, lay_out
 from glueball._sampling.light_states import LightStates, look_until_sure
-from glueball._sampling.sources import LANES
-from glueball._sampling.thermalise import Thermalisation, thermalised
+from glueball._sampling.thermalise import PILOT_CHAINS, Thermalisation, thermalised
 
 _SHORTEST_COLD_LATTICE = 12
 _LOOKING_EFFORT = 3
@@ -61,8 +61,8 @@ class Pilot:
             self._theory, fields, levels, sweeps, states, subtracted, settings.choices(), stream
         )
         L = self._theory.group.L
-        # A file is hopped on its own, and only an even lattice can be cut to fill the lanes.
-        if not (self._targets and is_cold(self._theory, L)) or (job.files and L % 2):
+        # A file is hopped on its own, which wastes a device that cannot split it.
+        if not (self._targets and is_cold(self._theory, L)) or (job.files and not device().splits(L)):
             kinds = kinds[:1]  # no forecast would hold
         tuning = self._cheapest(tuner, [self._tuned(kind, tuner, thermalisation) for kind in kinds])
         tuning = self._with_subtraction(tuner, tuning, sources) if sources else tuning
@@ -83,7 +83,7 @@ class Pilot:
         theory, rng = self._theory, (self._job.stream / "states").generator()
         if not self._targets and len(self._levels({}, 0).innermost) == 1:
             return {}
-        fields = thermalised(theory, cold_extent(self._job.T), LANES, thermalisation.pilot_sweeps, rng)
+        fields = thermalised(theory, cold_extent(self._job.T), PILOT_CHAINS, thermalisation.pilot_sweeps, rng)
         wanted = [channel for family in self._families for channel in family.channels]
         channels = list(dict.fromkeys(wanted + theory.light_channels))
 
@@ -152,7 +152,7 @@ class Pilot:
             for s in sources
         ]
         lightest = min(state.energy for state in tuner.states.values())
-        cost = tuning.config_seconds(self._theory), tuning.configs_per_group
+        cost = tuning.config_seconds(self._theory), tuning.configs_per_group, tuning.long_chains
         plan = plan_subtraction(self._theory, sources, lightest, tuner.levels, remainders, *cost)
         return replace(tuning, subtraction=plan)
 

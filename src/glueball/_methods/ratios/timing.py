@@ -18,7 +18,6 @@ from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.sampling.tiling import even_tilings, has_cold_pairs
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.units import RatioTuning
-from glueball._sampling.sources import LANES
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import Fields, Leg
 
@@ -63,7 +62,7 @@ class SlabTimer:
         tuning = RatioTuning.from_json(job.pilot())
         plan, self.thickness = tuning.families[0].plan.vacuum_walks, tuning.families[0].thickness
         self.channel = job.parameters.sectors(job.settings)[0].channels[0]
-        self._job, self._thermalisation = job, tuning.thermalisation.sweeps
+        self._job, self._thermalisation, self._batch = job, tuning.thermalisation.sweeps, tuning.batch
         # Unguided walks cancel each other's noise, so one estimate takes the whole set.
         plan = replace(plan, walks=1) if plan.model else plan
         self.estimator = SlabEstimator(job.theory, job.families[0], plan, job.settings.indices)
@@ -73,7 +72,9 @@ class SlabTimer:
     def measure(self) -> None:
         """One more round, on fresh slabs."""
         first = len(self.variances)
-        fields = self._job.configurations(self._thermalisation, first, LANES // _REPEATS)
+        fields = self._job.configurations(
+            self._thermalisation, first, math.ceil(self._batch / _REPEATS), self._batch
+        )
         slabs = tiles(fields, [self.thickness], self.thickness).repeat(_REPEATS, axis=0)
         started = time.process_time()
         self.variances += self._variances(slabs, self._job.stream / "bench" / first).tolist()

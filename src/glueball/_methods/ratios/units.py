@@ -14,18 +14,17 @@ from typing import cast
 
 from pydantic import TypeAdapter
 
+from glueball._device import device
 from glueball._display.as_json import Json
-from glueball._kernel.lanes import CACHED_BYTES
 from glueball._methods.ratios.estimators import Estimator, StoredEstimator
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.subtraction.plan import SubtractionPlan
 from glueball._sampling.light_states import LightState
-from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import Thermalisation
 from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Annealable
 
 _NOMINAL_UNIT_SECONDS, _LONGEST_UNIT_SECONDS = 1.0, 60.0
 _MOST_CONFIGS_PER_GROUP = 256
@@ -61,6 +60,7 @@ class RatioTuning:
     subtraction: SubtractionPlan | None = None
     objection: str | None = None  # why the estimator that the run file asks for is not safe on these slabs
     expectations: tuple[Expectation, ...] = ()  # for each sector of the run file
+    batch: int = 16  # until upgraded
 
     @classmethod
     def from_json(cls, tuning: Json) -> "RatioTuning":
@@ -91,25 +91,30 @@ class RatioTuning:
         ]
 
     @property
+    def long_chains(self) -> int:
+        """Of a unit on the long lattices."""
+        return max(self.configs_per_group, self.batch)
+
+    @property
     def units_per_group(self) -> int:
         """Those on the long lattices come last."""
         return len(self.parts) + (self.subtraction.units if self.subtraction else 0)
 
-    def unit_seconds(self, theory: Theory) -> list[float]:
+    def unit_seconds(self, theory: Annealable) -> list[float]:
         """The nominal cost of each unit of a group."""
         seconds = [self._part_seconds(theory, self.families[number], rows) for number, rows in self.parts]
         if plan := self.subtraction:
-            each = plan.unit_seconds(theory, self.thermalisation.sweeps, self.configs_per_group)
+            each = plan.unit_seconds(theory, self.thermalisation.sweeps, self.long_chains)
             seconds += [each] * plan.units
         return seconds
 
-    def group_seconds(self, theory: Theory) -> float:
+    def group_seconds(self, theory: Annealable) -> float:
         return sum(self.unit_seconds(theory))
 
-    def config_seconds(self, theory: Theory) -> float:
+    def config_seconds(self, theory: Annealable) -> float:
         return self.group_seconds(theory) / self.configs_per_group
 
-    def _part_seconds(self, theory: Theory, family: FamilyTuning, rows: slice) -> float:
+    def _part_seconds(self, theory: Annealable, family: FamilyTuning, rows: slice) -> float:
         plan = family.plan
         walks = len(range(self.slabs_per_group(family) * plan.walks)[rows])
         opening = self.configs_per_group * plan.opening_seconds(theory, self.levels.T)
@@ -151,7 +156,7 @@ def is_mismatched(group: list[Record]) -> bool:
 
 
 def lay_out(
-    theory: Theory,
+    theory: Annealable,
     thermalisation: Thermalisation,
     levels: Levels,
     plans: Mapping[tuple[Family, int], Estimator],
@@ -159,26 +164,28 @@ def lay_out(
     single: bool,
 ) -> RatioTuning:
     """Sizes the units and the groups. Plans go by family and thickness; `single` groups hold one field."""
+    batch = device().batch
     # A unit may have to make its configurations first, so it is long against that.
-    preparation = LANES * thermalisation.sweeps * theory.sweep_seconds(levels.T)
+    preparation = batch * thermalisation.sweeps * theory.sweep_seconds(levels.T)
     seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
     tuned, configs = [], 1
     for (family, thickness), plan in plans.items():
         walk_seconds, slab_bytes = plan.walk_seconds(theory, thickness), theory.field_bytes(thickness + 1)
         if plan.sequential:
-            # Only further slabs can fill the lanes, and the seconds of a unit.
+            # Only further slabs can fill the device, and the seconds of a unit.
             places = len(levels.places(thickness))
             slab_seconds = plan.walks * walk_seconds + plan.opening_seconds(theory, levels.T) / places
-            filling = LANES if theory.group.L % 2 else min(LANES, CACHED_BYTES // slab_bytes)
+            filling = device().fewest_slabs(theory.group.L, slab_bytes)
             slabs = max(filling, min(seconds / slab_seconds, BATCH_BYTES / slab_bytes))
             configs, walks = max(configs, math.ceil(slabs / places)), 0
         else:
-            walks = LANES * max(1, int(min(seconds / walk_seconds, BATCH_BYTES / slab_bytes) / LANES))
+            walks = batch * max(1, int(min(seconds / walk_seconds, BATCH_BYTES / slab_bytes) / batch))
         tuned.append(
             FamilyTuning(tuple(map(str, family.channels)), cast(StoredEstimator, plan), walks, thickness)
         )
-    configs = _configs_per_group(levels, [family for family in tuned if not family.plan.sequential], configs)
-    tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned))
+    independent = [family for family in tuned if not family.plan.sequential]
+    configs = _configs_per_group(levels, independent, configs, batch)
+    tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned), batch=batch)
     return replace(tuning, families=tuple(_whole_chains(tuning, family) for family in tuned))
 
 
@@ -188,14 +195,14 @@ def _whole_chains(tuning: RatioTuning, family: FamilyTuning) -> FamilyTuning:
     return replace(family, walks_per_unit=walks) if family.plan.sequential else family
 
 
-def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning], fewest: int) -> int:
-    """The smallest power of 2 from `fewest` up that gives every family a full unit, and fills its lanes."""
+def _configs_per_group(levels: Levels, tuned: Sequence[FamilyTuning], fewest: int, batch: int) -> int:
+    """The smallest power of 2 from `fewest` up that gives every family a full unit, and fills its batches."""
     configs = 1
 
     def too_few(family: FamilyTuning) -> bool:
         walks = configs * len(levels.places(family.thickness)) * family.plan.walks
-        # The last unit of a long row of them may leave some lanes empty.
-        return walks <= family.walks_per_unit / 2 or -walks % LANES > _IDLE_SHARE * walks
+        # The last unit of a long row of them may leave its batch partly empty.
+        return walks <= family.walks_per_unit / 2 or -walks % batch > _IDLE_SHARE * walks
 
     while configs < _MOST_CONFIGS_PER_GROUP and (configs < fewest or any(map(too_few, tuned))):
         configs *= 2

@@ -7,25 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._errors import GlueballError
 from glueball._execution.memory import gigabytes
 from glueball._formats.read import reread_links
 from glueball._interface.forecast import Harvest
 from glueball._interface.job import Arrays, Job
-from glueball._methods.flow.job import chains_per_unit
-from glueball._methods.flow.pilot import PILOT_CONFIGS, rough_t0, thermalisation_for
 from glueball._methods.save.settings import Save
 from glueball._sampling.flowing import flow_sweeps, intervals_ending_at, measure_flow
-from glueball._sampling.sources import LANES, configuration_path, save_configurations
-from glueball._sampling.thermalise import thermalised
+from glueball._sampling.sources import configuration_path, save_configurations
+from glueball._sampling.t0 import rough_t0, thermalisation_for
+from glueball._sampling.thermalise import paired_chains, thermalised
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._store.folder import explained
 from glueball._store.records import Record
-from glueball._theories.gauge.flow import flow_workspace
 from glueball._theories.protocol import Fields
 
-_SMALL_LATTICE_SITES = 2**13  # which fills the lanes only with whole replicas
+_SMALL_LATTICE_SITES = 2**13  # too few to keep the device busy
+_PILOT_CHAINS = 8
 _ROUNDING = 1e-5
 
 
@@ -45,21 +45,23 @@ class SaveJob(Job):
         return self.settings.count
 
     @property
-    def chains(self) -> int:
+    def _new_chains(self) -> int:
+        """Of a unit, if the pilot is made here."""
         L = self.parameters.lattice.L
-        return LANES if L**3 * self.T <= _SMALL_LATTICE_SITES else chains_per_unit(L)
+        return device().batch if L**3 * self.T <= _SMALL_LATTICE_SITES else paired_chains(L)
 
     def pilot(self) -> Json:
         """The monitors do not see the topological charge, so a chain is also as long as the flow's."""
-        found, fields = self.thermalise(PILOT_CONFIGS)
+        found, fields = self.thermalise(_PILOT_CHAINS)
         t0 = rough_t0(fields)
         sweeps = self.parameters.lattice.thermalisation or max(found.sweeps, thermalisation_for(t0))
-        return {"thermalisation": asdict(replace(found, sweeps=sweeps)), "flow_time": t0}
+        thermalisation = asdict(replace(found, sweeps=sweeps))
+        return {"thermalisation": thermalisation, "flow_time": t0, "chains": self._new_chains}
 
     def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
         """All chains run even where fewer are wanted, so that no file depends on the count."""
-        rng, first = (self.stream / "chains" / index).generator(), index * self.chains
-        fields = thermalised(self.theory, self.T, self.chains, tuning["thermalisation"]["sweeps"], rng)
+        rng, first = (self.stream / "chains" / index).generator(), index * tuning["chains"]
+        fields = thermalised(self.theory, self.T, tuning["chains"], tuning["thermalisation"]["sweeps"], rng)
         fields = fields[: self.end - first]
         for n in range(len(fields)) if self.folder else ():
             self._keep(fields[n : n + 1], first + n)
@@ -88,24 +90,28 @@ class SaveJob(Job):
 
     def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
         """Files need no error bar, so there are never too few samples."""
-        return Harvest(min(units * self.chains, self.end), FEWEST_SAMPLES)
+        return Harvest(min(units * tuning["chains"], self.end), FEWEST_SAMPLES)
 
     def units_for(self, tuning: Json, configs: int) -> int:
-        return math.ceil(configs / self.chains)
+        return math.ceil(configs / tuning["chains"])
 
     def unit_seconds(self, tuning: Json) -> float:
         sweeps = tuning["thermalisation"]["sweeps"] + flow_sweeps(intervals_ending_at(tuning["flow_time"]))
-        return self.chains * sweeps * self.theory.sweep_seconds(self.T)
+        return tuning["chains"] * sweeps * self.theory.sweep_seconds(self.T)
 
     def memory(self) -> int:
-        lattice, fields = self.parameters.lattice, 3 * max(self.chains, PILOT_CONFIGS)
-        return fields * self.theory.field_bytes(self.T) + flow_workspace(lattice.L, self.T, lattice.colours)
+        lattice, fields = self.parameters.lattice, 3 * max(self._new_chains, _PILOT_CHAINS)
+        return fields * self.theory.field_bytes(self.T) + device().flow_bytes(
+            lattice.L, self.T, lattice.colours
+        )
 
     def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
         """The last one, when the count has grown."""
         sizes = {unit: len(record.arrays["config"]) for unit, record in records.items()}
         return {
-            unit for unit, size in sizes.items() if size < min(self.chains, self.end - unit * self.chains)
+            unit
+            for unit, size in sizes.items()
+            if size < min(tuning["chains"], self.end - unit * tuning["chains"])
         }
 
     def _keep(self, field: Fields, number: int) -> None:
@@ -114,6 +120,6 @@ class SaveJob(Job):
         if not path.exists():
             save_configurations(field, self.saved_in, number, self.settings.format)
             return
-        links = reread_links(path, (*field.shape[2:5], self.T))
+        links = device().fields(reread_links(path, (*field.shape[2:5], self.T)))
         if not np.allclose(links, field[0], rtol=0, atol=_ROUNDING):
             field[0] = links

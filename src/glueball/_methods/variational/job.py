@@ -7,29 +7,30 @@ from functools import partial
 
 import numpy as np
 
+from glueball._action import Foreign, GaugeAction
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
-from glueball._methods.flow.pilot import ROUGH_CONFIGS, rough_t0
 from glueball._methods.variational.long_chains import PILOT_CHAINS, LongChains
 from glueball._methods.variational.noise import LARGEST_USEFUL_ERROR, SHORTEST_USEFUL_T, configuration_errors
 from glueball._methods.variational.samples import chains_per_unit
-from glueball._methods.variational.sampling import sample_correlators
 from glueball._methods.variational.series.recording import Recording
 from glueball._methods.variational.series.size import check_unit, checked_total, configuration_bytes
 from glueball._methods.variational.settings import Variational
+from glueball._sampling.correlators import sample_correlators
 from glueball._sampling.flowing import flow_sweeps, intervals_ending_at
-from glueball._sampling.sources import LANES
+from glueball._sampling.t0 import ROUGH_CONFIGS, rough_t0
 from glueball._store.records import Record
 from glueball._store.rounds import once
 from glueball._symmetry.sector import Sector
-from glueball._theories.gauge.flow import flow_workspace
 from glueball._theories.protocol import Fields
 
 _SWEEPS, _TRIAL_MEASUREMENTS = 10, 8
 _MEASUREMENT_IN_SWEEPS = 12  # or one for each sector, where they are many
 _NOMINAL_UNIT_SECONDS = 30
+_FEWEST_CHAINS = 16  # of our own, since an error bar comes from their scatter
 _FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
 
 
@@ -53,9 +54,9 @@ class VariationalJob(Job):
 
     def look(self) -> tuple[Json, Fields | None]:
         """The tuning, and the pilot's own fields. Wilson's chains would tell nothing of another action."""
-        if self.parameters.ensemble.other_action:
+        if isinstance(self.parameters.action, Foreign):
             return self._tuning(0) | self._flow_tuning(None), None
-        thermalisation, fields = self.thermalise(PILOT_CHAINS if self.blocks else LANES)
+        thermalisation, fields = self.thermalise(PILOT_CHAINS) if self.blocks else self.thermalise()
         tuning = {"thermalisation": asdict(thermalisation)} | self._tuning(thermalisation.sweeps)
         flowing = self._flow_tuning(fields)
         return tuning | flowing | {"errors": once(lambda: self._trial_errors(tuning, fields))}, fields
@@ -110,20 +111,20 @@ class VariationalJob(Job):
         if tuning.get("blocking"):
             return LongChains(self, tuning["blocking"]).starts(tuning, index)
         sweeps = 0 if self.files else tuning["thermalisation"]["sweeps"]
-        return self.configurations(sweeps, index * LANES, LANES)
+        chains = chains_per_unit(tuning)
+        return self.configurations(sweeps, index * chains, chains)
 
     def sample(self, fields: Fields, tuning: Json, index: int) -> Arrays:
         rng = (self.stream / "measurements" / index).generator()
         return self._measure(fields, tuning, tuning["measurements"], rng)
 
     def units_for(self, tuning: Json, configs: int) -> int:
-        """Never fewer than LANES chains of our own, since an error bar comes from their scatter."""
-        chains = max(configs / tuning["measurements"], 0 if self.files else LANES)
+        chains = max(configs / tuning["measurements"], 0 if self.files else _FEWEST_CHAINS)
         return math.ceil(chains / chains_per_unit(tuning))
 
     def fewest_side_units(self, tuning: Json) -> int:
         """With blocking a unit may hold a single chain."""
-        return math.ceil(self.fewest_units * LANES / chains_per_unit(tuning))
+        return math.ceil(self.fewest_units * _FEWEST_CHAINS / chains_per_unit(tuning))
 
     def unit_seconds(self, tuning: Json) -> float:
         sweeps = tuning["measurements"] * tuning.get("cost", self._measurement_sweeps(tuning["sweeps"]))
@@ -134,10 +135,11 @@ class VariationalJob(Job):
 
     def memory(self) -> int:
         lattice = self.parameters.lattice
-        flowing = flow_workspace(lattice.L, self.T, lattice.colours) if self._has_flow else 0
+        flowing = device().flow_bytes(lattice.L, self.T, lattice.colours) if self._has_flow else 0
         if self.blocks:
             return LongChains.for_new_run(self).memory() + flowing
-        return (9 if self.settings.sub_averages else 6) * LANES * self.theory.field_bytes(self.T) + flowing
+        copies = 9 if self.settings.sub_averages else 6
+        return copies * device().batch * self.theory.field_bytes(self.T) + flowing
 
     def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
         """The last unit of an ensemble, when more files have come."""
@@ -154,8 +156,8 @@ class VariationalJob(Job):
 
     @property
     def _has_flow(self) -> bool:
-        parameters = self.parameters
-        return bool(self.settings.series and parameters.lattice.beta and not parameters.anisotropic)
+        action = self.parameters.action
+        return bool(self.settings.series) and isinstance(action, GaugeAction) and action.isotropic
 
     @property
     def _series_bytes(self) -> int:
@@ -175,15 +177,16 @@ class VariationalJob(Job):
     def _tuning(self, thermalising_sweeps: int) -> Json:
         if self.blocks:
             return LongChains.for_new_run(self).tuning(thermalising_sweeps)
-        sweeps = self.settings.sweeps or _SWEEPS
+        sweeps, chains = self.settings.sweeps or _SWEEPS, device().batch
         cost = self._measurement_sweeps(sweeps)
         # Long against the thermalisation if a unit stays short that way, and as long as it in any case.
-        affordable = _NOMINAL_UNIT_SECONDS / (LANES * self.theory.sweep_seconds(self.T) * cost)
+        affordable = _NOMINAL_UNIT_SECONDS / (chains * self.theory.sweep_seconds(self.T) * cost)
         wanted = max(_USUAL_MEASUREMENTS, 5 * thermalising_sweeps / cost)
         tuned = max(_FEWEST_MEASUREMENTS, thermalising_sweeps / cost, min(wanted, affordable))
         return {
             "sweeps": sweeps,
             "measurements": 1 if self.files else self.settings.measurements or int(tuned),
+            "chains": chains,
         }
 
     def _trial_errors(self, tuning: Json, fields: Fields) -> dict[str, float | None]:

@@ -13,8 +13,8 @@ from glueball._methods.variational.fitting.windows import Fit
 from glueball._methods.variational.projection import pooled_matrices
 from glueball._methods.variational.recipe import Recipe, chosen_recipe
 from glueball._methods.variational.samples import Chains, gather_chains
-from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.states import find_states, state_number
+from glueball._sampling.correlators import array_names
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality
 from glueball._symmetry.sector import Sector

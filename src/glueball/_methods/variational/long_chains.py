@@ -6,18 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, Job
-from glueball._methods.variational.sampling import Totals, add_moments, mean_arrays, slice_pairs
 from glueball._methods.variational.series.recording import Recording
 from glueball._methods.variational.settings import Variational
 from glueball._operators.flux_pairs import PAIR
+from glueball._sampling.correlators import Totals, add_moments, mean_arrays, slice_pairs
 from glueball._sampling.pairs import sub_measurements
-from glueball._sampling.sources import LANES
 from glueball._sampling.thermalise import starts_hot, stretches
 from glueball._store.rounds import once, rounds
 from glueball._theories.gauge.blocked import BlockedOperators, blocked_operators, blocking_grade
-from glueball._theories.gauge.resident import ResidentChains, fewest_chains
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Fields
 
@@ -38,9 +37,7 @@ class LongChains:
 
     @classmethod
     def for_new_run(cls, job: Job) -> "LongChains":
-        """Another action's coupling tells nothing of the spacing, so L alone then sets the grade."""
-        lattice = job.parameters.lattice
-        return cls(job, blocking_grade(lattice.colours, job.parameters.wilson_beta or math.inf, lattice.L))
+        return cls(job, blocking_grade(job.parameters.action, job.theory.group))
 
     @property
     def settings(self) -> Variational:
@@ -61,13 +58,13 @@ class LongChains:
     def tuning(self, thermalising_sweeps: int) -> Json:
         sweeps = self.settings.sweeps or self._measuring_sweeps
         cost = (sweeps + self._measuring_sweeps) * (self.settings.sub_averages or 1)
-        fewest, settling = fewest_chains(self.theory.L), thermalising_sweeps / cost
+        fewest, settling = device().fewest_chains(self.theory.L), thermalising_sweeps / cost
         affordable = _NOMINAL_UNIT_SECONDS / (self.theory.sweep_seconds(self.job.T) * cost)
         wanted = max(_USUAL_MEASUREMENTS, 10 * settling)
         tuned = max(_FEWEST_MEASUREMENTS, 3 * settling, min(wanted, affordable / fewest))
         measurements = 1 if self.job.files else self.settings.measurements or int(tuned)
         chains = fewest
-        while 2 * chains <= min(LANES, self._at_once, affordable / (measurements + settling)):
+        while 2 * chains <= min(device().batch, self._at_once, affordable / (measurements + settling)):
             chains *= 2
         return {
             "sweeps": sweeps,
@@ -110,10 +107,11 @@ class LongChains:
         chains, batches = None, recording.batches if recording else []
         for number in rounds(math.ceil(measurements / size), fields, rng, totals, plaquettes, batches):
             first = number * size
-            chains = chains or ResidentChains(theory, fields, done=max(0, first - 1) * sweeps)
+            chains = chains or device().chains(theory.action, fields, done=max(0, first - 1) * sweeps)
             batch = room[: measurements - first]  # [measurement, chain, ...]
             for n, configurations in enumerate(batch, first):
-                chains.update(sweeps if n else 0, rng, configurations)
+                chains.update(sweeps if n else 0, rng)
+                chains.store(configurations)
             fields[...] = batch[-1]
             together = batch.reshape(-1, *fields.shape[1:])
             if number % _BATCHES_PER_PLAQUETTE == 0:
@@ -131,16 +129,16 @@ class LongChains:
 
     def memory(self) -> int:
         copies = 9 if self.settings.sub_averages else 6
-        fewest = fewest_chains(self.theory.L)
+        fewest = device().fewest_chains(self.theory.L)
         pilot = 3 * PILOT_CHAINS // 2 + 3 * fewest
         lattices = max(pilot, copies * max(fewest, self._at_once))
         return lattices * self.theory.field_bytes(self.job.T) + _TABLES_BYTES
 
     @property
     def _measuring_sweeps(self) -> int:
-        """Each time slice takes a lane, and the last vector costs as much as a full one."""
-        slices = self.job.T * self._at_once
-        return round(self.operators.nominal_sweeps * math.ceil(slices / LANES) * LANES / slices)
+        """Time slices are measured in batches, and the last costs as much as a full one."""
+        slices, batch = self.job.T * self._at_once, device().batch
+        return round(self.operators.nominal_sweeps * math.ceil(slices / batch) * batch / slices)
 
     @property
     def _at_once(self) -> int:
@@ -151,6 +149,7 @@ class LongChains:
         fields, chains = self.theory.start(hot, self.job.T, rng), None
         lengths = stretches(self.theory, fields, sweeps)
         for n in rounds(len(lengths), fields, rng, innermost=True):
-            chains = chains or ResidentChains(self.theory, fields, done=sum(lengths[:n]))
-            chains.update(lengths[n], rng, fields)
+            chains = chains or device().chains(self.theory.action, fields, done=sum(lengths[:n]))
+            chains.update(lengths[n], rng)
+            chains.store(fields)
         return fields

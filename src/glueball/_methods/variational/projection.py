@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from glueball._methods.variational.recipe import DEFAULT, Recipe
 from glueball._methods.variational.samples import MEASUREMENTS
-from glueball._methods.variational.sampling import array_names
+from glueball._sampling.correlators import array_names
 from glueball._statistics.gevp import Real, share_within
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES

@@ -27,10 +27,10 @@ from glueball._methods.variational.samples import (
     more_samples,
     stored_chains,
 )
-from glueball._methods.variational.sampling import array_names
 from glueball._methods.variational.series.stored import series_legend
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.tables import level_tables
+from glueball._sampling.correlators import array_names
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
 

@@ -11,7 +11,6 @@ from glueball._interface.overlap import share_configurations
 from glueball._interface.stored import StoredRun, remembered
 from glueball._methods.variational.settings import Variational
 from glueball._operators.basis import OperatorBasis
-from glueball._sampling.sources import LANES
 from glueball._symmetry.sector import Sector
 
 # Beside a folder's stored arrays: how many measurements went into each of its chains.
@@ -55,7 +54,7 @@ def chain_numbers(run: StoredRun) -> np.ndarray:
 
 
 def chains_per_unit(tuning: Json) -> int:
-    return int(tuning.get("chains", LANES))
+    return int(tuning.get("chains", 16))  # until upgraded
 
 
 def gather_chains(runs: Iterable[StoredRun]) -> list[Chains]:

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._kernel import BACKWARDS, TOP_ONLY, kernel
-from glueball._kernel.lanes import into_lanes
-from glueball._theories.gauge.schedule import sweep_flags
+from glueball._action import GaugeAction
+from glueball._device import device
+from glueball._device.schedule import sweep_flags
+from glueball._kernel import BACKWARDS, TOP_ONLY
 from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.protocol import Fields, Leg
 
@@ -20,7 +21,7 @@ def align(boundaries: Fields, references: Fields) -> None:
     sweeps = 12 * L
     boosts = np.full(sweeps, 2 / (1 + 1 / L))
     boosts[-sweeps // 4 :] = 1.3
-    kernel().align(boundaries, np.ascontiguousarray(references), _ALIGNMENT_ALPHA, 1 + L // 8, boosts)
+    device().align(boundaries, references, _ALIGNMENT_ALPHA, 1 + L // 8, boosts)
 
 
 def annealing_flags(slabs: Fields, leg: Leg, *, aligned: bool) -> NDArray[np.uint8]:
@@ -33,26 +34,18 @@ def annealing_flags(slabs: Fields, leg: Leg, *, aligned: bool) -> NDArray[np.uin
     return flags.reshape(leg.steps, leg.samples)
 
 
-def anneal(
-    beta: float, slabs: Fields, targets: Fields, flags: NDArray[np.uint8], rng: np.random.Generator
-) -> NDArray[np.float64]:
-    fractions, log_weights = np.linspace(0, 1, len(flags) + 1), np.empty(len(slabs))
-    kernel().anneal(slabs, targets, beta, fractions, flags, *into_lanes(slabs, rng), log_weights)
-    return log_weights
-
-
 def anneal_backwards(
-    beta: float, slabs: Fields, targets: Fields, flags: NDArray[np.uint8], rng: np.random.Generator
+    action: GaugeAction, slabs: Fields, targets: Fields, flags: NDArray[np.uint8], rng: np.random.Generator
 ) -> NDArray[np.float64]:
-    """The reverse in time of `anneal` with these flags: every update of a subgroup comes in reverse order."""
+    """The reverse in time of annealing with these flags: the updates of subgroups come in reverse order."""
     recoloured, ends = (fields[..., ::-1, ::-1].copy() for fields in (slabs, targets))
-    log_weights = anneal(beta, recoloured, ends, flags[::-1] | np.uint8(BACKWARDS), rng)
+    log_weights = device().anneal(action, recoloured, ends, flags[::-1] | np.uint8(BACKWARDS), rng)
     slabs[...] = recoloured[..., ::-1, ::-1]
     return log_weights
 
 
 def hop(
-    beta: float, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
+    action: GaugeAction, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
 ) -> NDArray[np.float64]:
     """Nothing here tells the start from the end.
 
@@ -71,8 +64,8 @@ def hop(
     slabs[:, -2, ..., 0, :, :] = dagger(ends[:, 0, ..., 0, :, :])
 
     flags = annealing_flags(slabs, Leg(steps // 2), aligned=True)
-    log_weights = anneal(beta, slabs, ends.mean(axis=1, keepdims=True), flags, rng)
-    return log_weights + anneal_backwards(beta, slabs, ends[:, 1:], flags, rng)
+    log_weights = device().anneal(action, slabs, ends.mean(axis=1, keepdims=True), flags, rng)
+    return log_weights + anneal_backwards(action, slabs, ends[:, 1:], flags, rng)
 
 
 def _randomise_gauge(boundaries: Fields, rng: np.random.Generator) -> None:

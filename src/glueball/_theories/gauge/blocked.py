@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._kernel import kernel
+from glueball._action import Action, Wilson
+from glueball._device import device
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.flux_pairs import FLUX_LOOP, FluxPairs
 from glueball._operators.irreducible import Catalogue, Label, Operators
@@ -56,9 +57,13 @@ _STAGES = {
 }
 
 
-def blocking_grade(colours: int, beta: float, L: int) -> int:
-    """From 1 to 4. A glueball covers more sites on a finer lattice, and so must its operators."""
-    return 1 + min(bisect(_GRADE_BETAS[colours], beta), bisect(_GRADE_SIZES, L))
+def blocking_grade(action: Action | None, group: SymmetryGroup) -> int:
+    """From 1 to 4. A glueball covers more sites on a finer lattice, and so must its operators.
+
+    Only Wilson's coupling tells the spacing. Without it, L alone sets the grade.
+    """
+    beta = action.beta if isinstance(action, Wilson) else math.inf
+    return 1 + min(bisect(_GRADE_BETAS[group.centre], beta), bisect(_GRADE_SIZES, group.L))
 
 
 class BlockedOperators:
@@ -104,10 +109,8 @@ class BlockedOperators:
             origins, size = rng.integers(2, size=origins.shape), size // 2
             slices = _shifted(slices, origins)
         for stage, operators in self._stages.items():
-            blocked = np.empty((len(slices), 1, size, size, size, *slices.shape[5:]), slices.dtype)
             span = stage.span // 2 * slices.shape[2] // self._L
-            kernel().block_slices(slices, span, np.array(stage.weights), blocked)
-            slices = blocked
+            slices = device().blocked(slices, span, stage.weights, size)
             phases = np.exp(-2j * np.pi / self._L * origins @ operators.momenta.T)
             parts.append(operators.measure(slices, phases))
         values = {channel: np.concatenate([part[channel] for part in parts], axis=2) for channel in parts[0]}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._kernel import kernel
+from glueball._device import device
 from glueball._operators.loops import STEPS, Loop, Steps, backwards
 from glueball._operators.orbit import Complex, plane_waves
 from glueball._symmetry.channel import Vector
@@ -50,9 +50,8 @@ class LoopProgram:
         """The slices' links are as long as the loops' steps. They may be given on a sublattice alone."""
         stride = self._waves.shape[1] // slices.shape[2]
         waves = stride**3 * self._waves[:, ::stride, ::stride, ::stride].reshape(len(self._waves), -1)
-        sums = np.empty((len(slices), len(self._levels), len(self._instructions[-1])), complex)
         span = self._span // stride
-        kernel().loop_sums(slices, span, self._alpha, self._levels, *self._instructions, waves, sums)
+        sums = device().loop_sums(slices, span, self._alpha, self._levels, self._instructions, waves)
         amplitudes = sums[..., self._columns]
         np.conjugate(amplitudes, out=amplitudes, where=self._reverse)
         return amplitudes * self._phases

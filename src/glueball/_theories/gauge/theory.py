@@ -1,4 +1,4 @@
-"""SU(N) Yang–Mills theory with the Wilson action. Fields are [replica, t, x, y, z, axis, row, column]."""
+"""SU(N) Yang–Mills theory. Fields are [replica, t, x, y, z, axis, row, column]."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,21 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import GaugeAction, Wilson
+from glueball._device import device
+from glueball._device.schedule import sweep_flags
 from glueball._fits.phases import PHASES
-from glueball._kernel import HEAT_BATH, kernel
-from glueball._kernel.lanes import into_lanes
+from glueball._kernel import HEAT_BATH
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import ZERO, Channel, even_conjugation, scalar_channel
 from glueball._symmetry.group import Elements, SymmetryGroup
-from glueball._theories.gauge.annealing import align, anneal, annealing_flags, hop
+from glueball._theories.gauge.annealing import align, annealing_flags, hop
 from glueball._theories.gauge.force import trace_gradient, without_divergence
 from glueball._theories.gauge.operators import gauge_operators
-from glueball._theories.gauge.schedule import sweep_flags
 from glueball._theories.gauge.symmetry import dagger, transform_links
 from glueball._theories.protocol import Fields, Leg
-
-COLOURS = tuple(PHASES)
 
 _FORCE_SWEEPS_PER_HEAT_BATH = 32
 _NOMINAL_SECONDS_PER_LINK = {2: 10e-9, 3: 40e-9, 4: 100e-9}
@@ -28,10 +27,13 @@ _NOMINAL_SECONDS_PER_LINK = {2: 10e-9, 3: 40e-9, 4: 100e-9}
 
 @dataclass(frozen=True)
 class YangMills:
-    beta: float
+    action: GaugeAction
     L: int
     precision: str = "single"
-    colours: int = 3
+
+    @property
+    def colours(self) -> int:
+        return self.action.colours
 
     @property
     def group(self) -> SymmetryGroup:
@@ -53,28 +55,25 @@ class YangMills:
 
     @property
     def critical_extent(self) -> float:
-        return PHASES[self.colours].critical_extent(self.beta)
+        return PHASES[self.colours].critical_extent(self.action.beta)
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
-        links = np.zeros((len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours), self.dtype)
-        links[...] = np.eye(self.colours)
+        shape = len(disordered), T, *(self.L,) * 3, 4, 1, 1
+        links = device().fields(np.tile(np.eye(self.colours, dtype=self.dtype), shape))
         # A few sweeps at a very strong coupling leave no order.
         hot = links[disordered]
-        kernel().update(hot, False, 0.05, np.full(4, HEAT_BATH, np.uint8), *into_lanes(hot, rng))
+        device().update(Wilson(0.05, self.colours), hot, np.full(4, HEAT_BATH, np.uint8), rng)
         links[disordered] = hot
         return links
 
     def update(self, fields: Fields, sweeps: int, rng: np.random.Generator, *, slab: bool = False) -> None:
-        flags = sweep_flags(sweeps)
-        kernel().update(fields, slab, self.beta, flags, *into_lanes(fields, rng))
+        device().update(self.action, fields, sweep_flags(sweeps), rng, slab=slab)
 
     def plaquette(self, fields: Fields) -> NDArray[np.float64]:
-        means = np.empty(len(fields))
-        kernel().plaquette(fields, means)
-        return means
+        return device().plaquette(fields)
 
     def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
-        lines = [np.abs(_polyakov_line(fields, axis)) for axis in range(4)]
+        lines = [np.abs(device().to_host(_polyakov_line(fields, axis))) for axis in range(4)]
         return {
             "plaquette": self.plaquette(fields),
             "temporal Polyakov line": lines[0],
@@ -87,8 +86,9 @@ class YangMills:
         alone, pairs = fields[:, :, None].copy(), np.stack([fields[:, :-1], fields[:, 1:]], axis=2)
         alone[..., 0, :, :] = np.eye(self.colours)
         pairs[:, :, 1, ..., 0, :, :] = dagger(pairs[:, :, 0, ..., 0, :, :])
+        weight = 6 * self.action.beta * self.L**3
         within, both = (
-            6 * self.beta * self.L**3 * (1 - self.plaquette(f.reshape(-1, *f.shape[2:]))).reshape(len(f), -1)
+            weight * (1 - self.plaquette(f.reshape(-1, *f.shape[2:]))).reshape(len(f), -1)
             for f in (alone, pairs)
         )
         return within, both - (within[:, :-1] + within[:, 1:]) / 2
@@ -104,21 +104,19 @@ class YangMills:
     def anneal(
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
-        return anneal(self.beta, slabs, targets, annealing_flags(slabs, leg, aligned=aligned), rng)
+        return device().anneal(self.action, slabs, targets, annealing_flags(slabs, leg, aligned=aligned), rng)
 
     def hop(
         self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
     ) -> NDArray[np.float64]:
-        return hop(self.beta, slabs, targets, steps, rng)
+        return hop(self.action, slabs, targets, steps, rng)
 
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         flags = sweep_flags(sweeps, _FORCE_SWEEPS_PER_HEAT_BATH)
-        staples = np.zeros_like(slabs[:, :2], order="C")
-        kernel().sum_staples(slabs, self.beta, flags, *into_lanes(slabs, rng), staples)
-        return staples / sweeps
+        return device().staples(self.action, slabs, flags, rng) / sweeps
 
     def force(self, boundaries: Fields, pulls: Fields) -> NDArray[np.floating]:
-        return self.beta / self.colours * trace_gradient(boundaries, pulls)
+        return self.action.staple_weight * trace_gradient(boundaries, pulls)
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
         return without_divergence(boundaries[0], forces)

@@ -1,6 +1,6 @@
 """The free real scalar field, whose exact answers test the samplers. Fields are [replica, t, x, y, z].
 
-S = ½ Σ [(∂ₜφ)² + stiffness (∇φ)² + mass² φ²], and charge conjugation is φ → -φ.
+Charge conjugation is φ → -φ.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import FreeScalar
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import ZERO, Channel
@@ -22,9 +23,8 @@ _NOMINAL_SECONDS_PER_SITE = 20e-9
 
 @dataclass(frozen=True)
 class ScalarField:
-    mass: float
+    action: FreeScalar
     L: int
-    stiffness: float = 1.0
 
     @property
     def group(self) -> SymmetryGroup:
@@ -49,7 +49,8 @@ class ScalarField:
         momenta = 2 * np.pi * points / self.L
         phases = points.T @ momenta
         laplacian = (2 - 2 * np.cos(momenta)).sum(axis=0)
-        return 2 + self.mass**2 + self.stiffness * laplacian, (np.cos(phases) + np.sin(phases)) / self.L**1.5
+        curvature = 2 + self.action.mass**2 + self.action.stiffness * laplacian
+        return curvature, (np.cos(phases) + np.sin(phases)) / self.L**1.5
 
     @property
     def critical_extent(self) -> float:

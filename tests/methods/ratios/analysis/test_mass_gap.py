@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyerrors import Obs
 
+from glueball._action import Wilson
 from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
 from glueball._methods.ratios.analysis.ratios import analyse_ratio
@@ -50,7 +51,7 @@ class Samples:
 
 
 def measured(name, T, value, error, L=8, colours=3):
-    sector = parse_sector(name, YangMills(5.7, L, colours=colours).group)
+    sector = parse_sector(name, YangMills(Wilson(5.7, colours), L).group)
     replica = f"{name.replace('|', '')} {L} {T}"
     samples = {replica: Samples(value + error * noise(replica))}
     return sector, analyse_ratio(Replicas(L, T, sector, samples), "vacuum")
@@ -63,7 +64,7 @@ def moving(T, multiplicity=1, n=1, L=8, name="p={},0,0 C=+", precision=0.03):
 
 
 def gaps(*ratios, colours=3):
-    return find_mass_gaps(ratios, fit_sectors(ratios, None), YangMills(5.7, 8, colours=colours).group)
+    return find_mass_gaps(ratios, fit_sectors(ratios, None), YangMills(Wilson(5.7, colours), 8).group)
 
 
 def test_the_papers_numbers_identify_the_state_but_not_the_gap():

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from glueball._action import FreeScalar, Wilson
 from glueball._methods.ratios.estimators.hopping import mean_chance
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
@@ -51,7 +52,7 @@ def test_the_moves_of_a_momentum_are_near_half_a_wavelength_but_vary():
 
 def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors(exact_weights):
     """The slabs start on images that are drawn by their exact weights."""
-    theory, rng, count = ScalarField(0.8, 3, 0.3), np.random.default_rng(3), 4000
+    theory, rng, count = ScalarField(FreeScalar(0.8, 0.3), 3), np.random.default_rng(3), 4000
     family = family_of("p=1,0,0 C=-", theory.group)
     images = theory.group.subgroup(family.indices)
     slabs = (0.8 * rng.normal(size=(1, 3, 3, 3, 3))).repeat(len(images), axis=0)
@@ -74,7 +75,7 @@ def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors(exact_weights)
 @pytest.mark.parametrize(("colours", "beta", "steps"), [(3, 5.0, 16), (4, 9.0, 24)])
 def test_hops_of_links_obey_the_fluctuation_theorem(colours, beta, steps):
     """Above a real bottom, the way to the conjugate top is the way back, so P(-x) = e^x P(x)."""
-    theory, rng, count = YangMills(beta, 2, colours=colours), np.random.default_rng(5), 2000
+    theory, rng, count = YangMills(Wilson(beta, colours), 2), np.random.default_rng(5), 2000
     slabs = tiles(thermalised(theory, 4, count, 10, rng), [2], 2)
     slabs[:, 0, ..., 1:, :, :] = np.eye(colours)
     theory.update(slabs, 30, rng, slab=True)
@@ -87,7 +88,7 @@ def test_hops_of_links_obey_the_fluctuation_theorem(colours, beta, steps):
 
 def test_a_hop_changes_the_gauge_but_not_the_action(monkeypatch):
     monkeypatch.setattr(annealing, "sweep_flags", lambda sweeps, _: np.zeros(sweeps, np.uint8))
-    theory, rng = YangMills(5.7, 3, "double"), np.random.default_rng(6)
+    theory, rng = YangMills(Wilson(5.7), 3, "double"), np.random.default_rng(6)
     slabs = tiles(thermalised(theory, 4, 8, 10, rng), [2], 2)
     targets = theory.act(np.tile(element(mx=1, nuy=1), (8, 1)), slabs[:, -1:])
     before = sum(part.sum(axis=1) for part in theory.actions(slabs))

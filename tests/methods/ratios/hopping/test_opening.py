@@ -1,5 +1,6 @@
 import numpy as np
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.hopping.opening import open_lattices
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.slab import WalkPlan
@@ -13,7 +14,7 @@ from glueball._theories.scalar.theory import ScalarField
 
 def test_the_kept_image_has_the_law_of_the_vacuum_sectors_ensemble():
     """There the mean of Γ(g) is Z^sector/Z^vac. A flat draw gives 0, and the heaviest end double."""
-    theory, T, count = ScalarField(0.8, 2, 0.3), 2, 6000
+    theory, T, count = ScalarField(FreeScalar(0.8, 0.3), 2), 2, 6000
     sector = parse_sector("p=0,0,0 C=-", theory.group)
     (family,) = families(theory.group, sector.channels, turned=True)
     fields = thermalised(theory, T, count, 20, np.random.default_rng(1))

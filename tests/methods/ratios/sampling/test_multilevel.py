@@ -5,6 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.sampling.multilevel import Levels, ascend, chain, descend, mirrored_ratio
 from glueball._theories.scalar.theory import ScalarField
 
@@ -16,7 +17,7 @@ def test_down_and_up_again_multiplies_the_slices_in_order(factors, thinnest, sam
     levels = Levels(T, tuple(thicknesses), (samples,) * (len(thicknesses) - 1), sweeps=0)
     fields = np.zeros((2, T, 2, 2, 2)) + np.arange(T).reshape(-1, 1, 1, 1)
     times = (
-        descend(ScalarField(1.0, 2), fields, levels, np.random.default_rng(0))[:, :, 0, 0, 0]
+        descend(ScalarField(FreeScalar(1.0), 2), fields, levels, np.random.default_rng(0))[:, :, 0, 0, 0]
         .round()
         .astype(int)
     )

@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from glueball._action import Wilson
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import boundary_times
 from glueball._methods.ratios.sampling.orbit import orbit_weights
@@ -17,7 +18,7 @@ from glueball._theories.gauge.theory import YangMills
 )
 def test_the_weights_average_to_one_over_an_orbit(sector, tiling):
     """That is all that exactness asks of them."""
-    theory, rng = YangMills(5.0, 2), np.random.default_rng(1)
+    theory, rng = YangMills(Wilson(5.0), 2), np.random.default_rng(1)
     labels = light_operators(theory, theory.light_channels).labels
     states = [
         LightState(channel, 0.5, tuple(0.05 * rng.normal(size=len(names))), 0.0)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.sampling.design import design
 from glueball._methods.ratios.sampling.draws import draw_elements
 from glueball._methods.ratios.sampling.family import families
@@ -21,7 +22,7 @@ from glueball._symmetry.spelling import parse_sector
 from glueball._theories.protocol import Leg
 from glueball._theories.scalar.theory import ScalarField
 
-THEORY = ScalarField(1.0, 3)
+THEORY = ScalarField(FreeScalar(1.0), 3)
 GAUGE_GROUP = SymmetryGroup(4, 3)
 
 

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glueball
+from glueball._action import Wilson
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.tiling import choose_tiling, even_tilings
@@ -32,7 +33,7 @@ def test_tiles_share_their_boundaries_round_the_lattice(tiling):
 @pytest.mark.parametrize(("T", "expected"), [(4, (4,)), (6, (3, 3)), (12, (3, 3, 3, 3))])
 def test_the_choice_on_the_lattice_of_the_paper(T, expected):
     """A lattice of four slices is deconfined at this β, so no two slabs together may be as thin."""
-    theory = YangMills(5.7, 8)
+    theory = YangMills(Wilson(5.7), 8)
     target = parse_sector("p=1,0,0 C=+", theory.group).lone_channel
     energies = {channel: 1.13 if any(channel.e or ()) else 0.97 for channel in theory.light_channels}
     energies |= {c: energy + 0.3 * np.count_nonzero(c.p or ()) for c, energy in energies.items()}

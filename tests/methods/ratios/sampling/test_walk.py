@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.sampling import walk as walk_module
 from glueball._methods.ratios.sampling.walk import walk
 from glueball._sampling.streams import Stream
@@ -17,7 +18,7 @@ def short_stretches(monkeypatch):
 
 @pytest.mark.parametrize("leg", [Leg(6), Leg(3, samples=2)])
 def test_chained_legs_in_stretches_give_the_exact_ratios(leg):
-    theory, rng, count = ScalarField(1.0, 2), np.random.default_rng(3), 20_000
+    theory, rng, count = ScalarField(FreeScalar(1.0), 2), np.random.default_rng(3), 20_000
     slabs = (0.9 * rng.normal(size=(1, 3, 2, 2, 2))).repeat(count, axis=0)
     theory.update(slabs, 1, rng, slab=True)
     g, h = element(mx=1), element(C=1)

@@ -8,13 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import FreeScalar
 from glueball._methods.ratios.subtraction.expansion import expand, remainder_of
 from glueball._methods.ratios.subtraction.plan import LongLattice, Source, SubtractionPlan
 from glueball._sampling.light_states import LightState
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.theory import ScalarField
 
-CHANNEL = parse_sector("A1+-", ScalarField(1.0, 2, 1.0).group).lone_channel
+CHANNEL = parse_sector("A1+-", ScalarField(FreeScalar(1.0, 1.0), 2).group).lone_channel
 ENERGY, SCALAR_ENERGY = 1.2, 1.0
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._sampling.sources import LANES
+from glueball._device import device
 from glueball._sampling.thermalise import advance, stretches
 from glueball._store.rounds import rounds
 from glueball._symmetry.group import ROTATION, SHIFT, TWIST, Elements
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Differentiable, Fields
 
 _BATCH_BYTES = 2**22
 _SWEEPS_PER_PERIOD = 32  # from one heat bath of `mean_pulls` to the next
@@ -19,7 +19,7 @@ _SWEEPS_PER_PERIOD = 32  # from one heat bath of `mean_pulls` to the next
 class Slab:
     """Each image gets `settling` sweeps, and then `sweeps` that measure."""
 
-    theory: Theory
+    theory: Differentiable
     thickness: int
     settling: int
     sweeps: int
@@ -27,7 +27,8 @@ class Slab:
     @property
     def batch(self) -> int:
         """How many images to hold at a time."""
-        return LANES * max(1, _BATCH_BYTES // (LANES * self.theory.field_bytes(self.thickness + 1)))
+        batch = device().batch
+        return batch * max(1, _BATCH_BYTES // (batch * self.theory.field_bytes(self.thickness + 1)))
 
     def forces(self, ends: Fields, g: Elements, rng: np.random.Generator) -> NDArray[np.float32]:
         """For the boundaries `ends` = U, V: F(V^(g⁻¹), U) and F(U^g, V), as [image, end, degree].
@@ -46,10 +47,12 @@ class Slab:
             pulls += theory.mean_pulls(slabs, lengths[n], rng) * (lengths[n] / self.sweeps)
         pulls[:, :1] = undo(theory, g, pulls[:, :1])
         both = ends.swapaxes(0, 1)
-        return theory.quietened(both, theory.force(both, pulls)).astype(np.float32, copy=False)
+        return (
+            device().to_host(theory.quietened(both, theory.force(both, pulls))).astype(np.float32, copy=False)
+        )
 
 
-def undo(theory: Theory, g: Elements, fields: Fields) -> Fields:
+def undo(theory: Differentiable, g: Elements, fields: Fields) -> Fields:
     """Step by step: the group's own inverse would leave a gauge transformation, and so turn the force."""
     shift, twist, point = np.zeros((3, *g.shape), dtype=g.dtype)
     shift[:, SHIFT], twist[:, TWIST], point[:, ROTATION:] = g[:, SHIFT], g[:, TWIST], g[:, ROTATION:]

@@ -12,7 +12,7 @@ from glueball._methods.census.sampling.squares import projected_product, vacuum_
 from glueball._operators.basis import OperatorBasis
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Measurable
 
 # The fewest that give each boundary two independent neighbours.
 BOUNDARIES = 3
@@ -37,7 +37,7 @@ def force_products(images: Images, g: Elements, slabs: Sequence[Forces]) -> Arra
 
 
 def boundary_operators(
-    theory: Theory, basis: OperatorBasis, images: Images, g: Elements, boundaries: Fields
+    theory: Measurable, basis: OperatorBasis, images: Images, g: Elements, boundaries: Fields
 ) -> Arrays:
     origins = {
         channel: [tuple(view.origin(theory.group)) for view in images.views(channel, g)]

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from glueball._methods.ratios.estimators.walking import Walking
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS, SlabModel, slab_model
+from glueball._methods.ratios.sampling.model import SlabModel, slab_model
 from glueball._methods.ratios.sampling.moves import choose_moves
 from glueball._methods.ratios.sampling.pilot import WIDEST_MOVE_VARIANCE
 from glueball._methods.ratios.sampling.tuning import LONE_VARIANCE, WalkTuner, walk_variance
-from glueball._sampling.light_states import LightState
+from glueball._sampling.light_states import MEASUREMENT_IN_SWEEPS, LightState
 from glueball._theories.protocol import Leg
 
 # Variances of the log weight, for the two legs of a difference.

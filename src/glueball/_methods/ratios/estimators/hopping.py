@@ -1,7 +1,6 @@
 """Hopping: each slab's top is a Markov chain over its images, in an opened lattice (docs/hopping.md)."""
 
 import math
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -24,7 +23,8 @@ from glueball._methods.ratios.sampling.tiling import THINNEST, has_cold_pairs, i
 from glueball._methods.ratios.sampling.tuning import WalkTuner, walk_variance
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._sampling.light_states import LightStates
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._sampling.sources import fingerprint
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 # Of a hop's log weight. Variance × time is flat around this.
 _HOP_VARIANCE = 2.5
@@ -59,7 +59,7 @@ class Hopping(Estimator):
 
     @classmethod
     def objection(
-        cls, theory: Theory, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
+        cls, theory: Annealable, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
     ) -> str | None:
         """A narrow box has no transition: there all chains are slow alike, and none holds a rare sample."""
         if has_cold_pairs(theory, tiling) or not any(family.targets for family in families):
@@ -132,19 +132,19 @@ class Hopping(Estimator):
             closed = ratio @ family.matrices(channel, closing)
             arrays[f"sum {name}"] = (self.walks * closed).astype(np.complex64)
         origins = {"origin": work.fields, f"origin {vacuum}": opened.lattices}
-        return arrays, {"first_slab": 0} | {key: zlib.crc32(fields.data) for key, fields in origins.items()}
+        return arrays, {"first_slab": 0} | {key: fingerprint(fields) for key, fields in origins.items()}
 
-    def walk_seconds(self, theory: Theory, thickness: int) -> float:
+    def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return theory.sweep_seconds(self.steps * thickness + _GAUGING_IN_SLICES * bool(self.steps))
 
-    def rehearse(self, theory: Theory, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
+    def rehearse(self, theory: Annealable, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
         hop = self if self.steps else replace(self, steps=2 * math.ceil(self.opening.sweeps / 2))
         each = len(slabs) * hop.walk_seconds(theory, slabs.shape[1] - 1)
         for _ in range(hops := math.ceil(seconds / each)):
             theory.hop(slabs, slabs[:, -1:].copy(), hop.steps, rng)
         return hops * each
 
-    def opening_seconds(self, theory: Theory, T: int) -> float:
+    def opening_seconds(self, theory: Annealable, T: int) -> float:
         return self.opening.walks * self.opening.sweeps * theory.sweep_seconds(T)
 
     @property

@@ -17,7 +17,7 @@ from glueball._methods.ratios.sampling.tuning import WalkTuner
 from glueball._methods.ratios.subtraction.plan import Source
 from glueball._sampling.light_states import LightState, LightStates
 from glueball._sampling.streams import Stream
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Annealable, Fields
 
 _WILDEST_LEG_VARIANCE = 1.5
 
@@ -26,7 +26,7 @@ _WILDEST_LEG_VARIANCE = 1.5
 class Work:
     """One unit: a run of the walks of one family, on the slabs of one thickness in a group of lattices."""
 
-    theory: Theory
+    theory: Annealable
     family: Family
     levels: Levels
     thickness: int
@@ -50,7 +50,7 @@ class Estimator(ABC):
     @classmethod
     @abstractmethod
     def objection(
-        cls, theory: Theory, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
+        cls, theory: Annealable, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
     ) -> str | None:
         """Why it is not safe on those slabs. More light states can only add a reason."""
 
@@ -69,14 +69,14 @@ class Estimator(ABC):
         """`first_slab` counts within the group, and each `origin` must agree with the other units'."""
 
     @abstractmethod
-    def walk_seconds(self, theory: Theory, thickness: int) -> float:
+    def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         """The nominal cost of one estimate of a slab."""
 
     @abstractmethod
-    def rehearse(self, theory: Theory, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
+    def rehearse(self, theory: Annealable, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
         """Does about that much of its usual work, to be timed, and returns the nominal seconds."""
 
-    def opening_seconds(self, theory: Theory, T: int) -> float:
+    def opening_seconds(self, theory: Annealable, T: int) -> float:
         """The nominal cost of what a configuration needs before its slabs."""
         return 0.0
 

@@ -1,11 +1,11 @@
 """What annealing and the telescopic estimator share: independent walks from a periodic lattice's slabs."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from glueball._device import device
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays
 from glueball._methods.ratios.estimators.interface import Estimator, Work
@@ -17,8 +17,8 @@ from glueball._methods.ratios.sampling.slab import SlabEstimator, WalkPlan
 from glueball._methods.ratios.sampling.tiling import has_cold_pairs, has_light_pairs
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._sampling.light_states import LightStates
-from glueball._sampling.sources import LANES
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._sampling.sources import fingerprint
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Walking(WalkPlan, Estimator):
 
     @classmethod
     def objection(
-        cls, theory: Theory, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
+        cls, theory: Annealable, tiling: Sequence[int], states: LightStates, families: Sequence[Family]
     ) -> str | None:
         if not has_cold_pairs(theory, tiling):
             reason = "two of them together are nearly deconfined"
@@ -45,9 +45,9 @@ class Walking(WalkPlan, Estimator):
         theory, family, levels = work.theory, work.family, work.levels
         if levels.samples:
             slabs = descend(theory, work.fields, levels, (work.group_stream / "levels").generator())
-            origin = zlib.crc32(slabs.data)
+            origin = fingerprint(slabs)
         else:
-            slabs, origin = tiles(work.fields, levels.outermost, work.thickness), zlib.crc32(work.fields.data)
+            slabs, origin = tiles(work.fields, levels.outermost, work.thickness), fingerprint(work.fields)
         estimator = SlabEstimator(theory, family, self, self.rules_for(family, work.rules))
         draws = work.group_stream / "draws" / str(family.channels[0]) / work.thickness
         outcome = estimator.run(slabs, work.rows, draws, work.stream)
@@ -67,11 +67,12 @@ class Walking(WalkPlan, Estimator):
                 arrays[f"squares {name}"] = np.add.reduceat(squares, starts).astype(np.float32)
         return arrays, {"first_slab": int(touched[0]), "origin": origin}
 
-    def walk_seconds(self, theory: Theory, thickness: int) -> float:
+    def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return self.sweeps * theory.sweep_seconds(thickness)
 
-    def rehearse(self, theory: Theory, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
-        slabs, sweep = slabs[np.arange(LANES) % len(slabs)], LANES * theory.sweep_seconds(slabs.shape[1] - 1)
+    def rehearse(self, theory: Annealable, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
+        batch = device().batch
+        slabs, sweep = slabs[np.arange(batch) % len(slabs)], batch * theory.sweep_seconds(slabs.shape[1] - 1)
         leg = Leg(max(24, round(seconds / sweep)))
         theory.anneal(slabs, slabs[:, -1:].copy(), leg, rng)
         return leg.sweeps * sweep

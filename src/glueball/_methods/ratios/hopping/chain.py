@@ -12,7 +12,7 @@ from glueball._sampling.streams import Stream
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import INDICES
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Annealable, Fields
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,13 @@ def chance(log_weights: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def hop_slabs(
-    theory: Theory, family: Family, slabs: Fields, hops: int, steps: int, mean_chance: float, stream: Stream
+    theory: Annealable,
+    family: Family,
+    slabs: Fields,
+    hops: int,
+    steps: int,
+    mean_chance: float,
+    stream: Stream,
 ) -> Hopped:
     """The chain's stationary law is in proportion to f(g). Slabs that start in it give no bias.
 

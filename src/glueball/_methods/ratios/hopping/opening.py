@@ -13,7 +13,7 @@ from glueball._methods.ratios.sampling.walk import carry
 from glueball._sampling.streams import Stream
 from glueball._store.rounds import rounds
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Annealable, Fields
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,9 @@ class Opened:
         return np.exp(self.log_weights).mean(axis=1)
 
 
-def open_lattices(theory: Theory, family: Family, plan: WalkPlan, fields: Fields, stream: Stream) -> Opened:
+def open_lattices(
+    theory: Annealable, family: Family, plan: WalkPlan, fields: Fields, stream: Stream
+) -> Opened:
     """Anneals each whole lattice to several images, and keeps one of the ends, drawn by its weight."""
     (configs, T), (leg,) = fields.shape[:2], plan.legs
     closed, rng = tiles(fields, [T], T), stream.generator()

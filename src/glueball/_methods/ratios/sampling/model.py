@@ -7,33 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._sampling.light_states import LightState, LightStates, light_operators
-from glueball._symmetry.channel import ZERO, Channel
+from glueball._sampling.light_states import LightState, LightStates, is_complex, light_operators
+from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import SymmetryGroup
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Measurable
 
 # Each state's φ, indexed [replica, t, component].
 Amplitudes = dict[Channel, NDArray[np.complex128]]
 
-# The cost of measuring the light states on a time slice, in sweeps of it.
-MEASUREMENT_IN_SWEEPS = 20
 # The model is an expansion in e^(-E d). It fails where the variance of its exponent passes this.
 WIDEST_EXPONENT = 0.35
 TRUSTED_EXPONENTS = (-1.5, 4.0)
 
 
-def measure_amplitudes(theory: Theory, states: Sequence[LightState], fields: Fields) -> Amplitudes:
+def measure_amplitudes(theory: Measurable, states: Sequence[LightState], fields: Fields) -> Amplitudes:
     measured = light_operators(theory, list(dict.fromkeys(state.channel for state in states))).measure(fields)
     return {s.channel: np.einsum("rtoc,o->rtc", measured[s.channel], s.vector) - s.offset for s in states}
 
 
-def is_complex(channel: Channel, group: SymmetryGroup) -> bool:
-    """Whether the states have conjugate partners, with -p and -e, which the orientations leave out."""
-    p, e = np.array([channel.p or ZERO, channel.e or ZERO])
-    return bool(np.any(2 * p % group.L) or np.any(2 * e % group.centre))
-
-
-def light_weight(theory: Theory, states: LightStates, T: int) -> float:
+def light_weight(theory: Measurable, states: LightStates, T: int) -> float:
     """The sum of e^(-E T) over the theory's light states and their images."""
     return sum(
         (1 + is_complex(state.channel, theory.group))
@@ -44,17 +36,17 @@ def light_weight(theory: Theory, states: LightStates, T: int) -> float:
     )
 
 
-def exponent_variance(theory: Theory, states: LightStates, thickness: int) -> float:
+def exponent_variance(theory: Measurable, states: LightStates, thickness: int) -> float:
     return light_weight(theory, states, 2 * thickness)
 
 
-def slab_model(theory: Theory, states: LightStates, thickness: int) -> "SlabModel | None":
+def slab_model(theory: Measurable, states: LightStates, thickness: int) -> "SlabModel | None":
     """None where it does not hold."""
     holds = 0 < exponent_variance(theory, states, thickness) < WIDEST_EXPONENT
     return SlabModel(_light(theory, states), thickness) if holds else None
 
 
-def _light(theory: Theory, states: LightStates) -> tuple[LightState, ...]:
+def _light(theory: Measurable, states: LightStates) -> tuple[LightState, ...]:
     return tuple(states[channel] for channel in theory.light_channels if channel in states)
 
 

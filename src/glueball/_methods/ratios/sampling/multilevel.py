@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._sampling.thermalise import advance
-from glueball._theories.protocol import Fields, Theory, cut_slabs
+from glueball._theories.protocol import Fields, Updatable, cut_slabs
 
 Matrices = NDArray[np.complex128]
 
@@ -76,7 +76,7 @@ def tiles(fields: Fields, tiling: Sequence[int], thickness: int) -> Fields:
     return _merge(np.take(fields, bottoms[:, None] + np.arange(thickness + 1), axis=1, mode="wrap"))
 
 
-def descend(theory: Theory, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:
+def descend(theory: Updatable, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:
     """The thinnest of equal slabs in periodic lattices, in the order of [configuration, *levels.shape]."""
     slabs = _merge(cut_slabs(fields, levels.thicknesses[-1], periodic=True))
     for thickness, samples in zip(levels.thicknesses[-2::-1], levels.samples[::-1], strict=True):

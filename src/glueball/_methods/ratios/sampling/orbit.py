@@ -15,11 +15,11 @@ from glueball._methods.ratios.sampling.multilevel import boundary_times
 from glueball._operators.projections import component_waves
 from glueball._sampling.light_states import LightState
 from glueball._symmetry.group import TWIST
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Measurable
 
 
 def orbit_weights(
-    theory: Theory,
+    theory: Measurable,
     states: Sequence[LightState],
     indices: Sequence[int],
     fields: Fields,

@@ -17,7 +17,7 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 # Where f(hg)/f(g) itself spreads more than this, the difference cancels nothing.
 WIDEST_MOVE_VARIANCE = 0.6
@@ -48,7 +48,7 @@ class LegStatistics:
 
 
 def try_legs(
-    theory: Theory,
+    theory: Annealable,
     family: Family,
     fields: Fields,
     thickness: int,

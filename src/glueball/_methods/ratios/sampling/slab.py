@@ -18,7 +18,7 @@ from glueball._sampling.thermalise import advance
 from glueball._store.rounds import once
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 # Slow modes add to the variance only in legs that are longer than a pilot's, so its zeta is raised by this.
 ZETA_MARGIN = 1.15
@@ -72,7 +72,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class SlabEstimator:
-    theory: Theory
+    theory: Annealable
     family: Family
     plan: WalkPlan
     rules: IndexRules

@@ -9,7 +9,7 @@ from glueball._methods.ratios.sampling.model import WIDEST_EXPONENT, exponent_va
 from glueball._methods.ratios.sampling.variance import LARGEST_EXPONENT, operator_kurtosis
 from glueball._sampling.light_states import LightState, LightStates
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Annealable
 
 THINNEST = 2
 _MOST_LIGHT_WEIGHT = 0.2
@@ -24,7 +24,9 @@ def even_tilings(T: int) -> list[tuple[int, ...]]:
     return [(T // n + 1,) * (T % n) + (T // n,) * (n - T % n) for n in counts]
 
 
-def choose_tiling(theory: Theory, T: int, states: LightStates, targets: Sequence[Channel]) -> tuple[int, ...]:
+def choose_tiling(
+    theory: Annealable, T: int, states: LightStates, targets: Sequence[Channel]
+) -> tuple[int, ...]:
     """The cheapest on which every estimator is safe, since only there can a variance be forecast.
 
     A target without a signal is heavy, and so wants the thinnest slabs.
@@ -37,16 +39,16 @@ def choose_tiling(theory: Theory, T: int, states: LightStates, targets: Sequence
     return min(sound, key=lambda tiling: max(_cost(theory, tiling, states[channel]) for channel in targets))
 
 
-def is_cold(theory: Theory, extent: int) -> bool:
+def is_cold(theory: Annealable, extent: int) -> bool:
     return extent > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
 
 
-def has_cold_pairs(theory: Theory, tiling: Sequence[int]) -> bool:
+def has_cold_pairs(theory: Annealable, tiling: Sequence[int]) -> bool:
     """Any two slabs together must make a cold lattice, or rare configurations carry their product."""
     return len(tiling) == 1 or is_cold(theory, _thinnest_pair(tiling))
 
 
-def has_light_pairs(theory: Theory, tiling: Sequence[int], states: LightStates) -> bool:
+def has_light_pairs(theory: Annealable, tiling: Sequence[int], states: LightStates) -> bool:
     """Whether the light states weigh much in one slab, or in two together."""
     return len(tiling) > 1 and (
         exponent_variance(theory, states, min(tiling)) >= WIDEST_EXPONENT
@@ -54,7 +56,7 @@ def has_light_pairs(theory: Theory, tiling: Sequence[int], states: LightStates) 
     )
 
 
-def tail_factor(theory: Theory, tiling: Sequence[int], states: LightStates) -> float:
+def tail_factor(theory: Annealable, tiling: Sequence[int], states: LightStates) -> float:
     """How much the slabs' noises add to a product's variance by growing together, where f is large."""
     if len(tiling) == 1:
         return 1.0
@@ -67,7 +69,7 @@ def _thinnest_pair(tiling: Sequence[int]) -> int:
     return sum(sorted(tiling)[:2])
 
 
-def _cost(theory: Theory, tiling: tuple[int, ...], state: LightState) -> float:
+def _cost(theory: Annealable, tiling: tuple[int, ...], state: LightState) -> float:
     """ln(variance × time): each slab's noise must match its signal, and their number adds to both."""
     annealing = np.logaddexp.reduce([math.log(d) + 2 * state.energy * d for d in tiling])
     return annealing + (len(tiling) - 1) * math.log(2 * operator_kurtosis(state.channel, theory.group))

@@ -21,7 +21,7 @@ from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.rounds import once
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 # The variance of the log weight of a leg on its own.
 LONE_VARIANCE = 0.6
@@ -76,7 +76,7 @@ def tiled_levels(tiling: Sequence[int], thermalisation: int) -> Levels:
 class WalkTuner:
     """What the pilot has learnt of the lattice. The estimators share its trials, and so their noise."""
 
-    theory: Theory
+    theory: Annealable
     fields: Fields  # thermalised periodic lattices that no sample will use
     levels: Levels
     thermalisation: int

@@ -7,8 +7,8 @@ from functools import reduce
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from glueball._methods.ratios.sampling.model import is_complex
 from glueball._methods.ratios.sampling.multilevel import Levels
+from glueball._sampling.light_states import is_complex
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import SymmetryGroup
 

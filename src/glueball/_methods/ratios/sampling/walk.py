@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from glueball._sampling.streams import Stream
 from glueball._store.rounds import once, rounds
 from glueball._symmetry.group import Elements
-from glueball._theories.protocol import Fields, Leg, Theory
+from glueball._theories.protocol import Annealable, Fields, Leg
 
 _NOMINAL_SECONDS_PER_STRETCH = 2.0
 _FEWEST_SWEEPS_PER_STRETCH = 144
 
 
 def walk(
-    theory: Theory, slabs: Fields, route: Sequence[tuple[Elements, Leg]], stream: Stream, *, align: bool
+    theory: Annealable, slabs: Fields, route: Sequence[tuple[Elements, Leg]], stream: Stream, *, align: bool
 ) -> NDArray[np.float64]:
     """The logarithm of each leg's weight, indexed [slab, leg]. The slabs must start in equilibrium.
 
@@ -30,7 +30,7 @@ def walk(
 
 
 def carry(
-    theory: Theory, slabs: Fields, elements: Elements, leg: Leg, stream: Stream, *, align: bool
+    theory: Annealable, slabs: Fields, elements: Elements, leg: Leg, stream: Stream, *, align: bool
 ) -> NDArray[np.float64]:
     """One leg, in place. A long one goes in stretches, between which a task can stop."""
     top, log_weights = slabs[:, -1:], np.zeros(len(slabs))

@@ -12,14 +12,14 @@ from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES, Lon
 from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Measurable
 
 
 def moments_name(channel: Channel, thickness: int) -> str:
     return f"moments {thickness} {channel}"
 
 
-def source_terms(theory: Theory, source: Source, family: Family, slabs: Fields) -> Matrices:
+def source_terms(theory: Measurable, source: Source, family: Family, slabs: Fields) -> Matrices:
     """λ φ(U)* φ(V) over the irrep's dimension, indexed as M is: [slab, orientation, row, column]."""
     channel, ends, n = source.channel, slabs[:, [0, -1]], source.channel.dimension
     turned = [
@@ -31,7 +31,11 @@ def source_terms(theory: Theory, source: Source, family: Family, slabs: Fields) 
 
 
 def long_moments(
-    theory: Theory, sources: Sequence[Source], lattice: LongLattice, fields: Fields, rng: np.random.Generator
+    theory: Measurable,
+    sources: Sequence[Source],
+    lattice: LongLattice,
+    fields: Fields,
+    rng: np.random.Generator,
 ) -> dict[str, NDArray[np.float64]]:
     """Correlation matrices on the long `fields`, indexed [chain, kind, separation, row, column].
 

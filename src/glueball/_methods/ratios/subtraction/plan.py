@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from glueball._methods.ratios.sampling.model import MEASUREMENT_IN_SWEEPS, is_complex
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS, LightState
-from glueball._sampling.sources import LANES
+from glueball._sampling.light_states import (
+    MEASUREMENT_IN_SWEEPS,
+    SWEEPS_BETWEEN_LOOKS,
+    LightState,
+    held_share,
+    is_complex,
+)
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.group import SymmetryGroup
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Sized
 
 # The long lattice's own length enters a correlator as about e to the minus this.
 _WRAP_EXPONENT = 8
@@ -51,14 +55,14 @@ class LongLattice:
         """The slices in the middle of a slab, which its boundaries hold least."""
         return sorted({self.thickness // 2, (self.thickness + 1) // 2 % self.thickness})
 
-    def measurement_seconds(self, theory: Theory) -> float:
+    def measurement_seconds(self, theory: Sized) -> float:
         state = SWEEPS_BETWEEN_STATES + MEASUREMENT_IN_SWEEPS * len(self.depths) / self.thickness
         return (SWEEPS_BETWEEN_LOOKS + self.sub_averages * state) * theory.sweep_seconds(self.T)
 
     def variance(self, source: Source, group: SymmetryGroup) -> float:
         """Of one measurement of the source's correlator, over its square."""
         channel = source.channel
-        noise = 1 / self.sub_averages + _held_share(source.state.energy, self.thickness)
+        noise = 1 / self.sub_averages + held_share(source.state.energy, self.thickness)
         parts = (1 + is_complex(channel, group)) * channel.dimension * len(channel.orientations(group))
         return min(1, noise) ** 2 / source.strength(self.thickness) ** 2 / parts / (self.T // self.thickness)
 
@@ -74,44 +78,45 @@ class SubtractionPlan:
     def source(self, channel: Channel) -> Source | None:
         return next((source for source in self.sources if source.channel == channel), None)
 
-    def unit_seconds(self, theory: Theory, thermalisation: int, configs: int) -> float:
-        return max(configs, LANES) * sum(
+    def unit_seconds(self, theory: Sized, thermalisation: int, chains: int) -> float:
+        return chains * sum(
             thermalisation * theory.sweep_seconds(lattice.T)
             + lattice.measurements * lattice.measurement_seconds(theory)
             for lattice in self.lattices
         )
 
-    def known_variance(self, source: Source, group: SymmetryGroup, levels: Levels, configs: int) -> float:
-        """Of one configuration's known part, over its square, in groups of that many configurations."""
-        chains = self.units * max(configs, LANES) / configs
+    def known_variance(self, source: Source, group: SymmetryGroup, levels: Levels, chains: float) -> float:
+        """Of one configuration's known part, over its square, if a unit has that many chains for it."""
         return sum(
             levels.innermost.count(lattice.thickness) ** 2
             * lattice.variance(source, group)
             / lattice.measurements
-            / chains
+            / (self.units * chains)
             for lattice in self.lattices
         )
 
 
 def plan_subtraction(
-    theory: Theory,
+    theory: Sized,
     sources: Sequence[Source],
     lightest: float,
     levels: Levels,
     remainders: Sequence[float],
     annealing_seconds: float,
     configs: int,
+    chains: int,
 ) -> SubtractionPlan:
     """Shares the time between annealing and the long lattices so that variance × time is least.
 
     `remainders` are the sources' relative variances for one configuration, which takes `annealing_seconds`.
+    A group has `configs` of them, and each of its units on the long lattices has `chains`.
     """
     heaviest = max(source.state.energy for source in sources)
-    chains, lattices = max(configs, LANES), []
+    lattices = []
     for d in levels.annealed:
         T = d * math.ceil(min(2 * d + _WRAP_EXPONENT / lightest, _LONGEST_EXTENT) / d)
         lattice = LongLattice(
-            d, max(T, 3 * d), int(np.clip(1 / _held_share(heaviest, d), 1, _MOST_SUB_AVERAGES))
+            d, max(T, 3 * d), int(np.clip(1 / held_share(heaviest, d), 1, _MOST_SUB_AVERAGES))
         )
         need = levels.innermost.count(d) ** 2 * max(
             lattice.variance(source, theory.group) / remainder
@@ -126,8 +131,3 @@ def plan_subtraction(
         replace(lattice, measurements=math.ceil(lattice.measurements / units)) for lattice in lattices
     ]
     return SubtractionPlan(tuple(sources), tuple(shortened), units)
-
-
-def _held_share(energy: float, thickness: int) -> float:
-    """The part of an operator's variance, in the middle of a slab, that the boundaries fix."""
-    return math.exp(-2 * energy * (thickness // 2)) + math.exp(-2 * energy * ((thickness + 1) // 2))

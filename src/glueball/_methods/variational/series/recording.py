@@ -9,7 +9,7 @@ from glueball._interface.job import Arrays
 from glueball._operators.orbit import Complex
 from glueball._sampling.flowing import intervals_ending_at, measure_flow
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Sized
 
 CHARGE = "charge"
 SERIES_DTYPE = np.dtype(np.complex64)
@@ -23,7 +23,7 @@ def series_name(channel: Channel) -> str:
 class Recording:
     """Without a `flow_time` it keeps no charge. A loop that resumes must hold `batches`."""
 
-    theory: Theory
+    theory: Sized
     flow_time: float | None
     batches: list[Arrays] = field(default_factory=list)
 

@@ -1,19 +1,19 @@
-"""Correlation matrices for the standard method. Each Markov chain gives one independent sample."""
+"""Correlation matrices of operators on time slices. Each Markov chain gives one independent sample."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
-from glueball._methods.variational.series.recording import Recording
 from glueball._operators.basis import OperatorBasis
+from glueball._operators.orbit import Complex
 from glueball._sampling.pairs import Pairs, Real, sub_measurements
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
-from glueball._theories.protocol import Fields, Theory
+from glueball._theories.protocol import Fields, Measurable
 
 # The sums of each channel's products and means over the measurements of each chain.
 Totals = dict[Channel, tuple[Real, Real]]
@@ -21,12 +21,21 @@ Totals = dict[Channel, tuple[Real, Real]]
 _PREFERRED_THICKNESS = 4
 
 
+class Recorder(Protocol):
+    """Is shown every configuration, and keeps what it takes in `batches`."""
+
+    @property
+    def batches(self) -> list[Any]: ...
+
+    def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None: ...
+
+
 def array_names(channel: Channel) -> tuple[str, str]:
     return f"{channel} correlator", f"{channel} mean"
 
 
 def sample_correlators(
-    theory: Theory,
+    theory: Measurable,
     fields: Fields,
     channels: Sequence[Channel],
     basis: OperatorBasis,
@@ -37,7 +46,7 @@ def sample_correlators(
     sub_averages: int = 1,
     thickness: int | None = None,
     max_separation: int = 6,
-    recording: Recording | None = None,
+    recording: Recorder | None = None,
 ) -> dict[str, NDArray[Any]]:
     """Measures thermalised periodic `fields`, and advances them in place by `sweeps` between measurements.
 
