@@ -14,7 +14,7 @@ from glueball._methods.variational.samples import stored_chains
 from glueball._runs.opening import open_runs
 from glueball._store.reader import read_folder
 
-PAGE = (Path(__file__).parents[3] / "docs" / "gauge-files.md").read_text()
+PAGE = (Path(__file__).parents[3] / "docs" / "how-to" / "ensembles.md").read_text()
 EXAMPLE = tomllib.loads(re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1])
 TINY = {"beta": 5.0, "L": 2, "T": 2, "thermalisation": 10}
 
