@@ -1,12 +1,11 @@
 """Projected correlators beside the exact ones of the scalar field, and beside the plain ones of SU(3).
 
-    python validation/correlators.py scalar FOLDER --configs 12000
-    python validation/correlators.py su3 FOLDER --configs 320
-
-Running again on the same folder continues it.
+python validation/correlators.py scalar     # a new run, of about a core-minute
+python validation/correlators.py su3        # the stored run
 """
 
-import argparse
+import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -20,15 +19,12 @@ from glueball._symmetry.channel import Channel
 from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
 
 SCALAR = {
-    "lattice": {"theory": "scalar", "L": 3, "T": 8, "mass": 0.5, "stiffness": 0.1},
+    "lattice": {"theory": "scalar", "L": 3, "T": 8, "mass": 1.0, "stiffness": 0.1},
     "ratios": {"sectors": ["p=1,0,0 C=-", "A1+- p=any", "E+- p=any", "T1-- p=any"], "slabs": [2]},
     "correlators": {"insertions": ["A1++", "E++"], "sub_averages": 4},
 }
-SU3 = {
-    "lattice": {"beta": 5.5, "L": 4, "T": 8},
-    "ratios": {"sectors": ["p=0,0,0 e=1,0,0"], "slabs": [2]},
-    "correlators": {"smearing": [0, 2], "insertions": ["A1++", "E++"]},
-}
+CONFIGS = 12000
+STORED = Path(__file__).parents[1] / "studies" / "samples" / "correlators"
 
 
 def compare(name, measured, exact):
@@ -36,9 +32,13 @@ def compare(name, measured, exact):
     print(f"  {name:22}{show(measured):>16}{exact:12.5f}{pull:>7}")
 
 
-def scalar(report):
-    parameters, T = run_file_from(SCALAR), SCALAR["lattice"]["T"]
-    theory = parameters.theory
+def scalar():
+    with tempfile.TemporaryDirectory() as folder:
+        glueball.run(SCALAR, folder, configs=CONFIGS, workers=1, seed=1)
+        report = glueball.report(folder)
+    print(*report.warnings, f"{report.core_seconds:.0f} core-seconds", sep="\n")
+    parameters = run_file_from(SCALAR)
+    theory, (T,) = parameters.theory, parameters.lattice.T
     unprojected = ExactCorrelators(theory, T, Channel())
     for correlator, plan in zip(report.correlators, correlator_plans(parameters, T), strict=True):
         exact = ExactCorrelators(theory, T, plan.channel.vacuum)
@@ -63,8 +63,8 @@ def scalar(report):
             compare(name, row.matrix_element, three / two[row.t1 + row.t2])
 
 
-def su3(report):
-    for correlator in report.correlators:
+def su3():
+    for correlator in glueball.report(STORED).correlators:
         print(f"{correlator.operator}: t, plain, projected(t) + projected(T-t), pull, energy, <0|O|G>")
         for row in correlator.two_point:
             if row.plain is not None and row.projected is not None:
@@ -77,19 +77,5 @@ def su3(report):
             print(f"  <G|{row.insertion}|G>({row.t1},{row.t2}) = {show(row.matrix_element)}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("theory", choices=["scalar", "su3"])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--configs", type=int, required=True)
-    parser.add_argument("--workers", type=int, default=1)
-    options = parser.parse_args()
-    run_file, print_comparison = {"scalar": (SCALAR, scalar), "su3": (SU3, su3)}[options.theory]
-    glueball.run(run_file, options.folder, configs=options.configs, workers=options.workers, seed=1)
-    report = glueball.report(options.folder)
-    print_comparison(report)
-    print(*report.warnings, f"{report.core_seconds:.0f} core-seconds", sep="\n")
-
-
 if __name__ == "__main__":
-    main()
+    {"scalar": scalar, "su3": su3}[sys.argv[1]]()

@@ -19,13 +19,18 @@ def mean(measure: Callable[[GaugeField], float], colours: int, beta: float, T: i
     return float(np.mean(history))
 
 
-for colours, first in FIRST_BETAS.items():
-    betas = first + STEP * np.arange(8)
-    plaquettes = [mean(GaugeField.plaquette, colours, beta, T=8) for beta in betas]
-    for beta, slope in zip(betas, np.diff(plaquettes) / STEP, strict=False):
-        print(f"SU({colours}), beta {beta:.1f} to {beta + STEP:.1f}: d plaquette / d beta = {slope:.2f}")
+def main() -> None:
+    for colours, first in FIRST_BETAS.items():
+        betas = first + STEP * np.arange(8)
+        plaquettes = [mean(GaugeField.plaquette, colours, beta, T=8) for beta in betas]
+        for beta, slope in zip(betas, np.diff(plaquettes) / STEP, strict=False):
+            print(f"SU({colours}), beta {beta:.1f} to {beta + STEP:.1f}: d plaquette / d beta = {slope:.2f}")
 
-for T, first in SU4_FIRST_BETAS.items():
-    for beta in first + STEP * np.arange(4):
-        line = mean(lambda field: abs(field.polyakov_line()), 4, beta, T)
-        print(f"SU(4), T = {T}, beta {beta:.1f}: |Polyakov line| = {line:.3f}")
+    for T, first in SU4_FIRST_BETAS.items():
+        for beta in first + STEP * np.arange(4):
+            line = mean(lambda field: abs(field.polyakov_line()), 4, beta, T)
+            print(f"SU(4), T = {T}, beta {beta:.1f}: |Polyakov line| = {line:.3f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""How often the standard method's total error holds the truth (docs/variational.md).
+"""How often the standard method's total error holds the truth.
 
     python validation/fit_coverage.py
 

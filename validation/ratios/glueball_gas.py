@@ -1,4 +1,4 @@
-"""ln(Z/its vacuum term) on 8³×4 at beta = 5.5, as a dilute gas (docs/reproduction.md).
+"""ln(Z/its vacuum term) on 8³×4 at beta = 5.5, as a dilute gas.
 
     python validation/ratios/glueball_gas.py FOLDER     # 4 core-minutes
 

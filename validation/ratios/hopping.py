@@ -1,31 +1,19 @@
-"""Checks of the hopping estimator in the gauge theory, and the noise of one slab (docs/hopping.md).
+"""Checks of the hopping estimator in the gauge theory.
 
 python validation/ratios/hopping.py agreement     # 3 core-minutes
 python validation/ratios/hopping.py sectors       # 8 core-minutes
-python validation/ratios/hopping.py noise         # 4 core-minutes
 """
 
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
-from glueball._action import Wilson
-from glueball._interface.job import stored_units
-from glueball._methods.ratios.hopping.chain import hop_slabs
-from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
-from glueball._methods.ratios.sampling.family import families
-from glueball._methods.ratios.sampling.multilevel import tiles
+from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
-from glueball._sampling.streams import Stream
-from glueball._sampling.thermalise import thermalised
 from glueball._statistics.notation import show, with_error
-from glueball._store.reader import read_folder
-from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.theory import YangMills
 
 CASES = [(4.7, [2, 2], 2048), (4.7, [3, 2], 1024), (4.7, [2, 2, 2], 1024)]
 # A lattice, its sectors, the thickness of its slabs, the hops on each, and the configurations.
@@ -35,8 +23,6 @@ OTHER_SECTORS = [
     ({"beta": 5.5, "L": 4, "T": 4}, ["p=1,0,0 C=+", "p=0,1,0 e=1,0,0"], 2, 200, 64),
     ({"colours": 4, "beta": 9.0, "L": 2, "T": 6}, ["p=0,0,0 e=1,0,0"], 2, 100, 256),
 ]
-ANNEALED, SECTOR = Path(__file__).parents[2] / "studies" / "paper" / "A3-annealed", "p=1,0,0 C=+"
-SLABS, HOPS, STEPS = 48, 16, 1800
 
 
 def shown(samples: np.ndarray) -> str:
@@ -67,25 +53,5 @@ def sectors() -> None:
     print(build_report([stored_run(run_in_memory(standard, 4096, 1))]))
 
 
-def noise() -> None:
-    """The mean square of one estimate of a slab's ratio, nearly all of it noise, times its sweeps."""
-    folder = read_folder(ANNEALED)
-    samples = ratio_samples(folder, "ratios-T6")
-    units = stored_units(folder, "ratios-T6").values()
-    squares = [u.arrays[f"squares {SECTOR}"].mean(axis=1) / u.arrays["walks"] for u in units]
-    print("annealing", shown(np.concatenate(squares) * samples.tuning.families[0].plan.sweeps), flush=True)
-
-    theory = YangMills(Wilson(5.7), 8)
-    fields = thermalised(theory, 12, SLABS // 4, 240, np.random.default_rng(1))
-    (family,) = families(theory.group, parse_sector(SECTOR, theory.group).channels, turned=True)
-    started = time.process_time()
-    hopped = hop_slabs(theory, family, tiles(fields, [3] * 4, 3), HOPS, STEPS, 0.3, Stream(1))
-    seconds = (time.process_time() - started) / SLABS / HOPS
-    squares = np.abs(hopped.ratios[family.channels[1]].ravel()) ** 2
-    print(
-        "hopping", shown(squares * HOPS * STEPS), f"{hopped.acceptance.mean():.0%}", f"{seconds:.2f} s a hop"
-    )
-
-
 if __name__ == "__main__":
-    {"agreement": agreement, "sectors": sectors, "noise": noise}[sys.argv[1]]()
+    {"agreement": agreement, "sectors": sectors}[sys.argv[1]]()

@@ -1,4 +1,4 @@
-"""Small runs spread over all cores, for the other studies."""
+"""Small runs spread over all cores, for the scripts beside it."""
 
 import os
 from collections.abc import Iterable, Iterator

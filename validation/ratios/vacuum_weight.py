@@ -1,4 +1,4 @@
-"""The vacuum's weight in Z on 8³×4 at beta = 5.7, with no annealing (docs/reproduction.md).
+"""The vacuum's weight in Z on 8³×4 at beta = 5.7, with no annealing.
 
     python validation/ratios/vacuum_weight.py sample FOLDER     # continues where it stopped
     python validation/ratios/vacuum_weight.py report FOLDER

@@ -1,4 +1,4 @@
-"""The set-ups of warning_rates.py. Whether one is sound follows from its settings, never from its results.
+"""The set-ups of rates.py. Whether one is sound follows from its settings, never from its results.
 
 A sound one has 20 or more samples, ample thermalisation, annealing legs that the pilot tuned, and for its
 lightest state E·d >= 2 (a single slab is always sound, and the census needs 2.8).

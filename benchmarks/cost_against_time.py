@@ -1,18 +1,18 @@
 """The cost of a ratio to 10% against T, for a single slab, two levels and three.
 
-    python validation/ratios/cost_against_time.py docs/cost.png
+    python benchmarks/cost_against_time.py docs/results/cost.png
 
 The cost is variance × core-seconds / (ratio/10)². One slab loses its signal early, so every curve takes the
 ratio from one exponential, with the energy that the runs with two and three levels give.
 """
 
 import sys
+import tempfile
 
 import matplotlib.pyplot as plt
 import numpy as np
-from many_runs import Case, run_all
 
-from glueball._report.building import build_report
+import glueball
 from glueball._statistics.least_squares import fit_constant
 from glueball._statistics.notation import show
 
@@ -26,32 +26,31 @@ SCHEMES = {
 }
 
 
+def measure(T: int, slabs: list[int], configs: int, seed: int) -> glueball.Report:
+    ratios = {"sectors": SECTOR, "slabs": slabs or [T], "estimator": "annealing", "subtract": False}
+    with tempfile.TemporaryDirectory() as folder:
+        glueball.run({"lattice": LATTICE | {"T": T}, "ratios": ratios}, folder, configs=configs, seed=seed)
+        return glueball.report(folder)
+
+
 def main() -> None:
-    cases = {
-        (name, T): Case(
-            {
-                "lattice": LATTICE | {"T": T},
-                "ratios": {"sectors": SECTOR, "slabs": slabs, "estimator": "annealing"},
-            },
-            configs,
-            seed,
-        )
+    reports = {
+        (name, T): measure(T, slabs, configs, seed)
         for seed, (name, (slabs, configs)) in enumerate(SCHEMES.items(), 1)
         for T in TIMES
     }
-    runs = dict(zip(cases, run_all(cases.values()), strict=True))
-    results = {key: build_report([run]).ratios[0] for key, run in runs.items()}
-    resolved = [r.energy for key, r in results.items() if cases[key].sections["ratios"]["slabs"] and r.energy]
+    energies = [report.ratios[0].energy for (name, _), report in reports.items() if SCHEMES[name][0]]
+    resolved = [energy for energy in energies if energy is not None]
     (energy,) = fit_constant(resolved).parameters
     print(f"E = {show(energy)}")
     figure, axes = plt.subplots(figsize=(5.5, 3.8), layout="constrained")
     for name in SCHEMES:
         costs = []
         for T in TIMES:
-            run, result = runs[name, T], results[name, T]
-            seconds = sum(record.seconds for record in run.folder.records[f"ratios-T{T}"].values())
-            costs.append(seconds * (10 * result.over_vacuum.dvalue * np.exp(energy.value * T)) ** 2)
-            print(f"{name:30} T = {T:2}  {show(result.over_vacuum):>14}  {costs[-1]:9.2g} core-seconds")
+            seconds, ratio = reports[name, T].core_seconds, reports[name, T].ratios[0].over_vacuum
+            assert ratio is not None
+            costs.append(seconds * (10 * ratio.dvalue * np.exp(energy.value * T)) ** 2)
+            print(f"{name:30} T = {T:2}  {show(ratio):>14}  {costs[-1]:9.2g} core-seconds")
         axes.semilogy(TIMES, costs, "o-", label=name)
     axes.set(xlabel="T", ylabel="core-seconds for an error of 10%", xticks=TIMES)
     axes.set_title(f"SU(3), β = {LATTICE['beta']}, L = {LATTICE['L']}, {SECTOR}", fontsize="medium")
