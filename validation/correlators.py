@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import glueball
-from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.correlators.projected.settings import correlator_plans
 from glueball._runs.parsing import run_file_from
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show

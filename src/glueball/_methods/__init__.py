@@ -6,7 +6,15 @@ from glueball._interface.job import Job
 from glueball._interface.method import Method
 
 # Where every job of a run has a share, the first leads it. So "save" comes last.
-_FOLDERS = ("ratios", "variational", "correlators", "census", "flow", "matrix_elements", "save")
+_FOLDERS = (
+    "ratios",
+    "variational",
+    "correlators.projected",
+    "census",
+    "flow",
+    "correlators.two_level",
+    "save",
+)
 
 METHODS: tuple[Method, ...] = tuple(import_module(f"{__name__}.{name}.method").METHOD for name in _FOLDERS)
 

@@ -18,8 +18,6 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.protocol import Fields, Updatable
 
-LANES = 16  # until the matrix elements ask the device
-
 
 def chain_ends(
     theory: Updatable, T: int, sweeps: int, stream: Stream, first: int, count: int, batch: int

@@ -6,7 +6,7 @@ from pyerrors import pseudo_Obs
 
 import glueball
 from glueball._methods.correlators.analysis import three_point, two_points
-from glueball._methods.correlators.settings import correlator_plans
+from glueball._methods.correlators.projected.settings import correlator_plans
 from glueball._methods.correlators.tables import correlator_tables
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._report.as_json import report_json

@@ -7,7 +7,7 @@ from pyerrors import Obs
 
 import glueball
 from glueball._methods.correlators.analysis import largest_share, two_points
-from glueball._methods.matrix_elements.method import METHOD
+from glueball._methods.correlators.two_level.method import METHOD
 from glueball._report.as_json import report_json
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of

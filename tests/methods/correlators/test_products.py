@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._action import FreeScalar, Wilson
-from glueball._methods.correlators.plan import Probe, plan_correlators
-from glueball._methods.correlators.products import Products, placements, vacuum_insertion
-from glueball._methods.correlators.sampling import measure_sources
+from glueball._methods.correlators.probes import Probe
+from glueball._methods.correlators.projected.plan import plan_correlators
+from glueball._methods.correlators.projected.products import Products, placements, vacuum_insertion
+from glueball._methods.correlators.projected.sampling import measure_sources
 from glueball._methods.ratios.sampling.family import turn
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.thermalise import thermalised

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from glueball._action import FreeScalar
-from glueball._methods.correlators.plan import Probe
+from glueball._methods.correlators.probes import Probe
 from glueball._operators.basis import PLAIN
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._theories.scalar.theory import ScalarField

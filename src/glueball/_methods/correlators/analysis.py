@@ -12,7 +12,7 @@ import numpy as np
 from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
-from glueball._methods.matrix_elements.sampling import gaps
+from glueball._methods.correlators.probes import gaps
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 

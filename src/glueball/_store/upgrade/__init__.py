@@ -13,7 +13,9 @@ from glueball._store.documents import checksum
 from glueball._store.records import Record
 
 # By method.
-_TUNINGS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+_TUNINGS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    "matrix_elements": lambda stored: {"chains": 16} | stored,
+}
 
 
 def upgraded(record: Record) -> Record:

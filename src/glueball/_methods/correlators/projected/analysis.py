@@ -8,11 +8,11 @@ from pyerrors import Obs
 from glueball._fits.window import is_resolved
 from glueball._interface.stored import StoredRun, Study, remembered
 from glueball._methods.correlators.analysis import Correlator, ThreePoint, three_point, two_points
-from glueball._methods.correlators.plan import CorrelatorPlan, Insertion
-from glueball._methods.correlators.products import Products, vacuum_insertion
+from glueball._methods.correlators.probes import gaps
+from glueball._methods.correlators.projected.plan import CorrelatorPlan, Insertion
+from glueball._methods.correlators.projected.products import Products, vacuum_insertion
+from glueball._methods.correlators.projected.settings import correlator_plans
 from glueball._methods.correlators.reporter import CorrelatorReporter
-from glueball._methods.correlators.settings import correlator_plans
-from glueball._methods.matrix_elements.sampling import gaps
 from glueball._methods.ratios.analysis.replicas import configuration_work
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 from glueball._statistics.linear import analysed

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from glueball._interface.checks import ensemble_warnings
+from glueball._interface.job import StoredJob
 from glueball._interface.stored import StoredRun, Study, remembered
 from glueball._methods.correlators.analysis import Correlator, three_point, two_points
-from glueball._methods.correlators.plan import Probe
+from glueball._methods.correlators.probes import Probe, gaps
 from glueball._methods.correlators.reporter import CorrelatorReporter, place_of
-from glueball._methods.correlators.two_level.samples import connected, stored_chains
-from glueball._methods.matrix_elements.job import MatrixElementJob, products_name
-from glueball._methods.matrix_elements.sampling import gaps, measurement_sweeps
-from glueball._methods.matrix_elements.settings import MatrixElements
+from glueball._methods.correlators.two_level.job import MatrixElementJob, TwoLevelTuning, products_name
+from glueball._methods.correlators.two_level.sampling import Real, measurement_sweeps
+from glueball._methods.correlators.two_level.settings import MatrixElements
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -34,13 +34,13 @@ class TwoLevelReporter(CorrelatorReporter):
         return _correlators(study)
 
     def sample_numbers(self, run: StoredRun, T: int) -> list[int]:
-        return list(range(stored_chains(run)[T].count))
+        return list(range(_chains(_stored(run)[T])))
 
     def warnings(self, study: Study) -> Iterator[str | Doubt]:
         for run in study.runs:
             for T in run.parameters.lattice.T if run.parameters.section(MatrixElements) else ():
-                if chains := stored_chains(run).get(T):
-                    texts = ensemble_warnings(run, _METHOD, T, np.arange(chains.count), chains.arrays)
+                if chains := _stored(run).get(T):
+                    texts = ensemble_warnings(run, _METHOD, T, np.arange(_chains(chains)), chains.arrays)
                     yield from doubts_on(texts, method=_METHOD, L=run.L, T=T)
                 else:
                     yield f"{run.folder.path} has no samples of matrix elements at T = {T}: run for longer"
@@ -49,8 +49,19 @@ class TwoLevelReporter(CorrelatorReporter):
             yield from _doubts(result)
 
     def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
-        for T, chains in stored_chains(run).items():
+        for T, chains in _stored(run).items():
             yield from ((f"{_METHOD}/T{T}/{name}", values) for name, values in chains.arrays.items())
+
+
+@remembered
+def _stored(run: StoredRun) -> dict[int, StoredJob[TwoLevelTuning]]:
+    """By time extent, for those that have samples."""
+    jobs = {T: MatrixElementJob.stored(run.folder, T) for T in run.parameters.lattice.T}
+    return {T: job for T, job in jobs.items() if job and job.units}
+
+
+def _chains(job: StoredJob[TwoLevelTuning]) -> int:
+    return len(job.units) * job.tuning.chains
 
 
 @remembered
@@ -58,7 +69,7 @@ def _correlators(study: Study) -> tuple[Correlator, ...]:
     """Folders are replicas of each other where they have the same operators and slabs."""
     gathered: dict[tuple, tuple[str, Probe, list[StoredRun]]] = {}
     for run in study.runs:
-        for T in stored_chains(run):
+        for T in _stored(run):
             settings = run.parameters.required(MatrixElements)
             for name, probe in settings.probes(run.parameters).items():
                 key = T, settings.slab, run.L, probe.channel, probe.basis
@@ -68,16 +79,17 @@ def _correlators(study: Study) -> tuple[Correlator, ...]:
 
 def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]) -> Iterator[Correlator]:
     L, beta = runs[0].L, runs[0].beta
-    replicas = {run.replica_name(_METHOD, T): stored_chains(run)[T] for run in runs}
+    replicas = {run.replica_name(_METHOD, T): _stored(run)[T] for run in runs}
     products = {name: own.arrays[products_name(probe.channel)] for name, own in replicas.items()}
     work = {
-        name: own.measurements * measurement_sweeps(slab, own.sub_averages) for name, own in replicas.items()
+        name: own.tuning.measurements * measurement_sweeps(slab, own.tuning.sub_averages)
+        for name, own in replicas.items()
     }
     pool = Pool.by_work({name: own[:, 0, -1, -2, -2] for name, own in products.items()}, work)
     samples = connected(
         pool.evened(np.concatenate(list(products.values()))), has_vacuum_value=probe.channel.is_vacuum
     )
-    configs = sum(own.count * own.measurements for own in replicas.values())
+    configs = sum(_chains(own) * own.tuning.measurements for own in replicas.values())
     for a, label in enumerate(probe.labels):
         two = [pool.observable(history) for history in samples[:, 0, :, a].T]
         three = tuple(
@@ -95,6 +107,25 @@ def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]
             agreement=pool.agreement(samples[:, 0, -1, a]),
             backward=float(np.exp(-energies[-1] * (T - 2 * rows[-1].t))) if energies else None,
         )
+
+
+def connected(products: Real, *, has_vacuum_value: bool) -> Real:
+    """From `sample_products`, samples [chain, insertion, t, operator] with the vacuum values taken out.
+
+    They are linearised about the means, so that their scatter holds the errors of those values too.
+    """
+    own, mixed, constant = (
+        np.einsum("...aa->...a", products)[..., :-1],
+        products[..., :-1, -1],
+        products[..., -1:, -1],
+    )
+    value = mixed[:, 0].mean(axis=0) * has_vacuum_value
+    own, mixed = own - 2 * value * mixed + value**2 * constant, mixed - value * constant
+    background = constant[:, 1:].mean(axis=0)
+    three = own[:, 1:] - background * own[:, :1] - (constant[:, 1:] - background) * own[:, :1].mean(axis=0)
+    if has_vacuum_value:
+        three -= 2 * mixed[:, :1] * mixed[:, 1:].mean(axis=0)
+    return np.concatenate([own[:, :1], three], axis=1)
 
 
 def _doubts(result: Correlator) -> Iterator[Doubt]:

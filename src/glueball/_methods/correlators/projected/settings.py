@@ -1,4 +1,4 @@
-"""The keys of `[correlators]`, and what they have the ratios' work units measure (docs/correlators.md)."""
+"""The keys of `[correlators]`, and what they have the ratios' work units measure."""
 
 from typing import Annotated
 
@@ -8,8 +8,9 @@ from glueball._errors import GlueballError
 from glueball._interface.job import Arrays
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Distinct, Listed, Numeric, Section, Sectors, SmearingLevels
-from glueball._methods.correlators.plan import CorrelatorPlan, plan_correlators, source_basis
-from glueball._methods.correlators.sampling import measure_sources
+from glueball._methods.correlators.probes import source_basis
+from glueball._methods.correlators.projected.plan import CorrelatorPlan, plan_correlators
+from glueball._methods.correlators.projected.sampling import measure_sources
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.settings import Ratios
 from glueball._sampling.streams import Stream

@@ -6,7 +6,7 @@ from glueball._errors import GlueballError
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
-from glueball._methods.correlators.settings import Correlators, correlator_plans
+from glueball._methods.correlators.projected.settings import Correlators, correlator_plans
 from glueball._methods.ratios.settings import Ratios
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from glueball._methods.correlators.plan import CorrelatorPlan
+from glueball._methods.correlators.projected.plan import CorrelatorPlan
 from glueball._methods.ratios.sampling.family import turn
 from glueball._sampling.pairs import Pairs, sub_measurements
 from glueball._symmetry.channel import Channel

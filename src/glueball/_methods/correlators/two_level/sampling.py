@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._methods.correlators.plan import Probe
+from glueball._methods.correlators.probes import Probe, gaps
 from glueball._operators.orbit import Complex
 from glueball._sampling.light_states import MEASUREMENT_IN_SWEEPS
 from glueball._store.rounds import rounds
-from glueball._theories.protocol import Fields, Theory, cut_slabs
+from glueball._theories.protocol import Fields, Measurable, cut_slabs
 
 Real = NDArray[np.float64]
 
@@ -22,11 +22,6 @@ _SWEEPS_BETWEEN_STATES, _SWEEPS_BETWEEN_MEASUREMENTS = 5, 10
 # One slice nearer to a boundary the signal is e^E larger, so it needs e^(2E) fewer states: at least this.
 _THINNING = 4
 _ACTIONS_IN_SWEEPS = 5
-
-
-def gaps(t: int) -> tuple[int, int]:
-    """How far the source and the sink are from the frozen slice, at the separation t."""
-    return t // 2, t - t // 2
 
 
 def measurement_sweeps(thickness: int, states: int) -> float:
@@ -37,7 +32,7 @@ def measurement_sweeps(thickness: int, states: int) -> float:
 
 
 def sample_products(
-    theory: Theory,
+    theory: Measurable,
     probes: Sequence[Probe],
     fields: Fields,
     thickness: int,
@@ -63,7 +58,7 @@ def sample_products(
 
 
 def _sub_averages(
-    theory: Theory, probes: Sequence[Probe], slabs: Fields, states: int, rng: np.random.Generator
+    theory: Measurable, probes: Sequence[Probe], slabs: Fields, states: int, rng: np.random.Generator
 ) -> list[Complex]:
     """For each probe, [depth, weight, slab, end, operator, component]. The slabs are updated in place.
 

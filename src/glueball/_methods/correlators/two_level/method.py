@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name, stored_units
+from glueball._interface.job import Job
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
 from glueball._interface.stored import StoredRun
-from glueball._methods.matrix_elements.forecast import forecasts
-from glueball._methods.matrix_elements.job import MatrixElementJob
-from glueball._methods.matrix_elements.settings import MatrixElements
-from glueball._sampling.sources import LANES
+from glueball._methods.correlators.two_level.forecast import forecasts
+from glueball._methods.correlators.two_level.job import MatrixElementJob
+from glueball._methods.correlators.two_level.settings import MatrixElements
 
 
 class MatrixElementMethod(Method):
@@ -30,8 +29,9 @@ class MatrixElementMethod(Method):
         return TwoLevelReporter()
 
     def glance(self, run: StoredRun) -> str | None:
-        units = sum(len(stored_units(run.folder, job_name(self.name, T))) for T in self.times(run.parameters))
-        return f"{units * LANES} chains for the matrix elements" if units else None
+        jobs = (MatrixElementJob.stored(run.folder, T) for T in self.times(run.parameters))
+        chains = sum(len(job.units) * job.tuning.chains for job in jobs if job)
+        return f"{chains} chains for the matrix elements" if chains else None
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:
         assert isinstance(job, MatrixElementJob)

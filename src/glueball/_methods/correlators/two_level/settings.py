@@ -7,7 +7,7 @@ from pydantic import Field
 from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Count, Extent, Listed, Section, Sectors, SmearingLevels
-from glueball._methods.correlators.plan import Probe, probe_of, source_basis
+from glueball._methods.correlators.probes import Probe, probe_of, source_basis
 
 _FEWEST_SLABS = 3
 
