@@ -16,7 +16,9 @@ from glueball._runs.parsing import run_file_from
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
 from glueball._symmetry.channel import Channel
-from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from tests.oracles.wick import ExactCorrelators, mode_forms
 
 SCALAR = {
     "lattice": {"theory": "scalar", "L": 3, "T": 8, "mass": 1.0, "stiffness": 0.1},

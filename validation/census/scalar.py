@@ -3,13 +3,18 @@
 python validation/census/scalar.py
 """
 
+import sys
+from pathlib import Path
+
 import numpy as np
 
 from glueball._methods.census.model import state_weight
 from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
-from glueball._theories.scalar.exact import particles_in
+
+sys.path.append(str(Path(__file__).resolve().parents[2]))
+from tests.oracles.scalar import particles_in
 
 SEEDS, RINGS, SLAB = range(1, 101), 20, 2
 LATTICE = {"theory": "scalar", "mass": 0.6, "stiffness": 0.2, "L": 3, "T": 12, "thermalisation": 20}

@@ -7,6 +7,7 @@ python validation/ratios/scalar_pulls.py [a part of the schemes' names] [the num
 import math
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,9 @@ from glueball._methods.ratios.analysis.ratios import analyse_ratio
 from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.units import RatioTuning
 from glueball._store.records import Record
-from glueball._theories.scalar.exact import exact_ratio
+
+sys.path.append(str(Path(__file__).resolve().parents[2]))
+from tests.oracles.scalar import exact_ratio
 
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.25, "L": 3, "thermalisation": 20}
 # The first has two operators, for a particle at rest and a moving one. The second is a doublet.

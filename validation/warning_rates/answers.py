@@ -1,7 +1,9 @@
 """How many errors the numbers of a short run lie from the known answers."""
 
 import math
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from pyerrors import Obs
 
@@ -9,8 +11,10 @@ from glueball._methods.census.model import state_weight
 from glueball._report.report import Report
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.scalar.exact import exact_ratio, particles_in
 from glueball._theories.scalar.theory import ScalarField
+
+sys.path.append(str(Path(__file__).resolve().parents[2]))
+from tests.oracles.scalar import exact_ratio, particles_in
 
 # By sector and quantity: a value, its statistical error and its systematic error.
 Numbers = dict[tuple[str, str], tuple[float, float, float]]

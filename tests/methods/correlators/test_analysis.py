@@ -12,7 +12,7 @@ from glueball._methods.ratios.samples import stored_ratios
 from glueball._report.as_json import report_json
 from glueball._runs.opening import open_runs
 from glueball._runs.parsing import run_file_from
-from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
+from tests.oracles.wick import ExactCorrelators, mode_forms
 
 SCALAR = {
     "lattice": {"theory": "scalar", "L": 2, "T": 6, "mass": 1.3, "stiffness": 0.03, "thermalisation": 15},

@@ -16,7 +16,7 @@ from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
-from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
+from tests.oracles.wick import ExactCorrelators, mode_forms
 
 BASIS = OperatorBasis(levels=(0,))
 

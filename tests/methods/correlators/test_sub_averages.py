@@ -13,7 +13,7 @@ from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.symmetry import dagger
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
-from glueball._theories.scalar.wick import mode_correlators
+from tests.oracles.wick import mode_correlators
 
 
 @pytest.mark.parametrize(("L", "thickness", "chains"), [(2, 4, 3000), (3, 3, 1000), (2, 2, 3000)])

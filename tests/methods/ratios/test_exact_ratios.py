@@ -6,8 +6,8 @@ import pytest
 from glueball._action import FreeScalar
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.scalar.exact import exact_ratio
 from glueball._theories.scalar.theory import ScalarField
+from tests.oracles.scalar import exact_ratio
 
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.2, "L": 2, "T": 4}
 

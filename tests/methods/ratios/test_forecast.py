@@ -5,7 +5,7 @@ from glueball._methods.ratios import forecast
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.parsing import load_request
 from glueball._runs.plan import make_plan
-from glueball._theories.scalar.exact import exact_ratio
+from tests.oracles.scalar import exact_ratio
 
 LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
 

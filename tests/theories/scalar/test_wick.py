@@ -6,7 +6,7 @@ from glueball._methods.correlators.probes import Probe
 from glueball._operators.basis import PLAIN
 from glueball._symmetry.channel import ZERO, Channel
 from glueball._theories.scalar.theory import ScalarField
-from glueball._theories.scalar.wick import ExactCorrelators, mode_forms
+from tests.oracles.wick import ExactCorrelators, mode_forms
 
 THEORY = ScalarField(FreeScalar(0.7, 0.2), 3)
 MOVING = Channel(p=(1, 0, 0), C=-1)

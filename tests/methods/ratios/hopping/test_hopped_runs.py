@@ -13,7 +13,7 @@ from glueball._methods.ratios.hopping.chain import Hopped
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.multilevel import sector_ratio
 from glueball._runs.parsing import run_file_from
-from glueball._theories.scalar.exact import exact_ratio
+from tests.oracles.scalar import exact_ratio
 
 SCALAR = {"theory": "scalar", "mass": 0.8, "stiffness": 0.2, "L": 2, "T": 4, "thermalisation": 20}
 

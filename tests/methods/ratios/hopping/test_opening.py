@@ -8,8 +8,8 @@ from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.protocol import Leg
-from glueball._theories.scalar.exact import exact_ratio
 from glueball._theories.scalar.theory import ScalarField
+from tests.oracles.scalar import exact_ratio
 
 
 def test_the_kept_image_has_the_law_of_the_vacuum_sectors_ensemble():

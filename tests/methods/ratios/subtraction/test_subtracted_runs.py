@@ -18,7 +18,7 @@ from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
 from glueball._runs.parsing import run_file_from
-from glueball._theories.scalar.exact import exact_ratio, particles_in
+from tests.oracles.scalar import exact_ratio, particles_in
 
 LATTICE = {"theory": "scalar", "mass": 1.0, "stiffness": 0.25, "L": 2, "thermalisation": 20}
 # It holds a particle at rest and moving ones, whose share of the ratio at T = 4 is a quarter.

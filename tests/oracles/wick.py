@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from glueball._operators.orbit import Complex
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields
-from glueball._theories.scalar.exact import twisted_ratios
 from glueball._theories.scalar.theory import ScalarField
+from tests.oracles.scalar import twisted_ratios
 
 
 def mode_forms(theory: ScalarField, measure: Callable[[Fields], Complex]) -> Complex:
