@@ -8,8 +8,10 @@ from pathlib import Path
 
 from glueball._execution.memory import worker_memory
 from glueball._methods.flow import job as flow_job
+from glueball._methods.flow.pilot import FlowTuning
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
+from glueball._sampling.thermalise import paired_chains
 
 CASES = [
     ({"beta": 6.0625, "L": 20, "T": 20}, {}),
@@ -19,7 +21,6 @@ CASES = [
     ({"beta": 11.0, "L": 14, "T": 14, "colours": 4}, {}),
 ]
 # The memory does not depend on how long a chain or a flow is.
-TUNING = {"time": 0.1, "thermalisation": 1, "sweeps": 1}
 
 
 def megabytes(lattice: dict, ensemble: dict) -> tuple[float, float]:
@@ -27,7 +28,7 @@ def megabytes(lattice: dict, ensemble: dict) -> tuple[float, float]:
     parameters = run_file_from({"lattice": lattice, "ensemble": ensemble, "flow": {"measurements": 2}})
     with tempfile.TemporaryDirectory() as folder:
         (job,) = jobs_of(parameters, 1, Path(folder))
-        job.unit(TUNING, 0)
+        job.unit(FlowTuning(None, 0.0, 0.1, 1, 1, paired_chains(job.parameters.lattice.L), 1), 0)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6, worker_memory(job.memory()) / 1e6
 
 

@@ -25,7 +25,7 @@ def main() -> None:
         sector = ratio_sectors(run)[0]
         for T, samples in stored_ratios(run).items():
             units = stored_units(run.folder, job_name("ratios", T)).values()
-            annealing = sum(unit.seconds for unit in units if "family" in unit.info)
+            annealing = sum(unit.seconds for unit in units if "walks" in unit.arrays)
             estimates = {"plain": (samples.plain(sector), annealing)}
             if samples.expansion(sector):
                 estimates["subtracted"] = samples.subtracted(sector), sum(unit.seconds for unit in units)

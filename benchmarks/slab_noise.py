@@ -32,7 +32,7 @@ def shown(samples: np.ndarray) -> str:
 def main() -> None:
     """The mean square of one estimate of a slab's ratio, nearly all of it noise, times its sweeps."""
     folder = read_folder(ANNEALED)
-    samples = ratio_samples(folder, "ratios-T6")
+    samples = ratio_samples(folder, 6)
     units = stored_units(folder, "ratios-T6").values()
     squares = [u.arrays[f"squares {SECTOR}"].mean(axis=1) / u.arrays["walks"] for u in units]
     print("annealing", shown(np.concatenate(squares) * samples.tuning.families[0].plan.sweeps), flush=True)

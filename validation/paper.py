@@ -18,7 +18,6 @@ from glueball._fits.dispersion import momentum_squared
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.fit import SeriesKey, fit_table
 from glueball._fits.window import is_resolved
-from glueball._interface.job import job_name
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.samples import ratio_samples, stored_limit
 from glueball._statistics.linear import analysed
@@ -39,8 +38,8 @@ def is_finished(name: str, T: int) -> bool:
     """A run is judged only once its budget is spent."""
     if not (HERE / name).exists():
         return False
-    folder, job = read_folder(HERE / name), job_name("ratios", T)
-    samples, budget = ratio_samples(folder, job), stored_limit(folder, job) or 1
+    folder = read_folder(HERE / name)
+    samples, budget = ratio_samples(folder, T), stored_limit(folder, T) or 1
     if (done := len(samples.configs) if samples else 0) < budget:
         print(f"{name} is left out, with {done} of its {budget} configurations.")
     return done >= budget

@@ -108,7 +108,7 @@ def test_parts_made_from_different_fields_are_left_out_and_redone(tmp_path):
     sound = samples(tmp_path)
     with FolderWriter(tmp_path, {}) as writer:
         record = writer.folder.records["ratios-T2"][1]
-        writer.append(replace(record, info=record.info | {"origin": record.info["origin"] + 1}))
+        writer.append(replace(record, arrays=record.arrays | {"origin": record.arrays["origin"] + 1}))
     assert (samples(tmp_path) == sound[256:]).all()
     assert "round differently" in glueball.report(tmp_path).warnings[0]
     run(tmp_path, 512, sections)

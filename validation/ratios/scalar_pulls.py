@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from many_runs import Case, run_all
 
+from glueball._interface.job import pilot_info
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.analysis.ratios import analyse_ratio
 from glueball._methods.ratios.analysis.replicas import gather_replicas
-from glueball._methods.ratios.units import RatioTuning
+from glueball._methods.ratios.job import RatioJob
 from glueball._store.records import Record
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))
@@ -59,12 +60,12 @@ SCHEMES = {
 
 def spoiled(pilot: Record) -> Record:
     """Half of the operator's norm goes to the moving particle, and its energy is 0.3 too high."""
-    tuning = RatioTuning.from_json(pilot.info["tuning"])
+    tuning = RatioJob.tuning_of(pilot)
     (source,) = tuning.subtraction.sources
     at_rest = math.hypot(*source.state.vector)
     state = replace(source.state, vector=(at_rest / 2**0.5,) * 2, energy=source.state.energy + 0.3)
     plan = replace(tuning.subtraction, sources=(replace(source, state=state),))
-    return replace(pilot, info=pilot.info | {"tuning": replace(tuning, subtraction=plan).to_json()})
+    return replace(pilot, info=pilot.info | pilot_info(replace(tuning, subtraction=plan)))
 
 
 def results(run: StoredRun) -> dict[str, tuple[float, float, float, bool]]:

@@ -138,7 +138,7 @@ def report(folder: Path) -> None:
 
 def short_runs() -> None:
     """How often a short annealed run misleads, by resampling the long one."""
-    samples = ratio_samples(read_folder(PAPER / "T4-annealing"), f"ratios-T{T}")
+    samples = ratio_samples(read_folder(PAPER / "T4-annealing"), T)
     weights = np.exp(samples.log_weights[0].astype(float)).ravel()
     hot = starts_hot(len(weights))
     print(f"annealing: {shown(weights)}; hot starts {shown(weights[hot])}, cold ones {shown(weights[~hot])}")

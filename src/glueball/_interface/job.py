@@ -178,10 +178,6 @@ class Job(Generic[Tuning], ABC):
         """Stored units that will not do as they are."""
         return set()
 
-    def opening_records(self, folder: RunFolder, configs: int | None) -> list[Record]:
-        """What the folder must note before a call that asks for this many configurations."""
-        return []
-
     def thermalise(self, chains: int = PILOT_CHAINS) -> tuple[Thermalisation, Fields]:
         rng = (self.stream / "pilot").generator()
         sweeps = self.parameters.lattice.thermalisation

@@ -12,6 +12,7 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Section
 from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun
+from glueball._store.records import Record
 from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
@@ -50,6 +51,10 @@ class Method(ABC):
     def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
         """Why two folders cannot be combined. `overlapping` ones share a lattice and a sector."""
         return None
+
+    def opening_records(self, run: StoredRun, configs: int | None) -> list[Record]:
+        """What the folder must note before a call that asks for this many configurations."""
+        return []
 
     def glance(self, run: StoredRun) -> str | None:
         """A line on the samples so far, cheap enough to show while the run goes on."""

@@ -166,8 +166,8 @@ def _lattice(
     """The folder notes all that it must before the jobs start."""
     folder = run.folder
     jobs = jobs_of(run.parameters, run.seed, folder.path.resolve(), files)
-    for job in jobs:
-        for record in job.opening_records(folder, configs):
+    for method in methods_of(run.parameters):
+        for record in method.opening_records(run, configs):
             writer.append_standing(record)
     found = seconds_in_flight(folder.path)
     schedule = Schedule(jobs, folder, configs, found)

@@ -1,6 +1,7 @@
 """What a run folder says about its run."""
 
 import secrets
+from dataclasses import dataclass
 from typing import Any
 
 from glueball._errors import GlueballError
@@ -11,6 +12,11 @@ from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
 _EXTENDED = "parameters"
+
+
+@dataclass(frozen=True)
+class _Extended:
+    parameters: dict[str, Any]
 
 
 def fresh_seed() -> int:
@@ -25,12 +31,12 @@ def new_manifest(parameters: Parameters, seed: int | None) -> dict[str, Any]:
 
 def parameters_record(parameters: Parameters) -> Record:
     """For a run that has grown. The manifest stays as it is, since it tells the run's files from others."""
-    return Record(_EXTENDED, 0, {}, 0.0, {"parameters": parameters.model_dump(exclude_none=True)})
+    return Record.noting(_EXTENDED, _Extended(parameters.model_dump(exclude_none=True)))
 
 
 def stored_parameters(folder: RunFolder) -> Parameters:
-    latest = extended[0].info if (extended := folder.records.get(_EXTENDED)) else folder.manifest
+    extended = folder.note(_EXTENDED, _Extended)
     try:
-        return run_file_from(latest.get("parameters", {}))
+        return run_file_from(extended.parameters if extended else folder.manifest.get("parameters", {}))
     except GlueballError as error:
         raise GlueballError(f"{folder.path} holds no usable run: {error}") from None

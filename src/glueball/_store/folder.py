@@ -59,7 +59,8 @@ class FolderWriter:
             if is_unused(self._path):
                 write_document(self._path / MANIFEST_NAME, self._manifest)
             found = survey(self._path)
-            self.folder, self._lengths, self._standing = found.folder, found.lengths, found.standing
+            self.folder, self._lengths = found.folder, found.lengths
+            self._standing = {record.job: record for record in found.stored if STANDING in record.info}
             if not (self._path / MANIFEST_NAME).exists():
                 write_document(self._path / MANIFEST_NAME, self.folder.manifest)
             if found.last_is_sound:

@@ -29,7 +29,7 @@ class RunFolder:
 
     def add(self, record: Record) -> None:
         """A later record of a unit supersedes the earlier one, whose time was still spent."""
-        self.records.setdefault(record.job, {})[record.unit] = upgraded(record)
+        self.records.setdefault(record.job, {})[record.unit] = upgraded(record, self.manifest, self.records)
         self.core_seconds += record.seconds
 
     def note(self, name: str, kind: type[Kind]) -> Kind | None:
@@ -46,7 +46,7 @@ class Survey:
     folder: RunFolder
     lengths: dict[str, int]  # for each sample file, the number of bytes that it is known to have held
     last_is_sound: bool = False
-    standing: dict[str, Record] = field(default_factory=dict)  # as they are stored, by job
+    stored: list[Record] = field(default_factory=list)  # as the files have them
 
 
 def read_folder(path: str | os.PathLike[str]) -> RunFolder:
@@ -70,6 +70,9 @@ def survey(path: Path) -> Survey:
         found.last_is_sound = problem is None
         if problem:
             found.folder.damage.append(f"{path / name} {problem}")
+    # The others cannot be read without the standing ones, whose first copies may be lost.
+    for record in sorted(found.stored, key=lambda record: STANDING not in record.info):
+        found.folder.add(record)
     return found
 
 
@@ -108,7 +111,7 @@ def _manifest_copy(content: Scan) -> dict[str, Any] | None:
 
 
 def _read_samples(found: Survey, name: str) -> str | None:
-    """Add the intact records of one file to the folder, and return what is wrong with the file."""
+    """Collect the intact records of one file, and return what is wrong with the file."""
     promised = found.lengths.setdefault(name, 0)
     try:
         data = (found.folder.path / name).read_bytes()
@@ -122,10 +125,7 @@ def _read_samples(found: Survey, name: str) -> str | None:
     if copy is not None and checksum(copy) != checksum(found.folder.manifest):
         return "belongs to another run, and is left out"
     records = [decode_record(frame) for frame in content.frames if "job" in frame.header]
-    for record in records:
-        found.folder.add(record)
-        if STANDING in record.info:
-            found.standing[record.job] = record
+    found.stored += records
     kept = f"its {len(records)} intact records are used"
     if content.gaps:
         lost = sum(stop - start for start, stop in content.gaps)

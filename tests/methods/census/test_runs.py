@@ -41,7 +41,7 @@ def test_it_takes_no_files():
 def test_the_pilot_takes_the_thinnest_slab_that_is_thick_enough_and_fits(mass, T, slab):
     sections = {"lattice": SCALAR | {"mass": mass, "T": T}, "census": {"sectors": "A1+-"}}
     (job,) = jobs_of(run_file_from(sections), seed=1)
-    assert job.pilot()["slab"] == slab
+    assert job.pilot().slab == slab
 
 
 def test_replicas_are_pooled_and_other_slabs_are_not(simulate):

@@ -36,10 +36,10 @@ def test_a_run_reports_t0_and_the_charge(run):
 
 def test_the_step_error_is_the_distance_to_much_finer_steps(run):
     (job,) = jobs_of(run.parameters, run.seed)
-    tuning, result = vars(stored_histories(run).tuning), build_report([run]).flow[0]
+    tuning, result = stored_histories(run).tuning, build_report([run]).flow[0]
     (finer,) = jobs_of(run_file_from(RUN | {"flow": {"measurements": 8, "step": 0.02}}), run.seed)
-    curves = replace(stored_histories(run).curves, times=finer.unit(tuning, 0)[0]["times"])
-    curves = replace(curves, measured=np.concatenate([finer.unit(tuning, n)[0]["flowed"] for n in range(10)]))
+    curves = replace(stored_histories(run).curves, times=finer.unit(tuning, 0)["times"])
+    curves = replace(curves, measured=np.concatenate([finer.unit(tuning, n)["flowed"] for n in range(10)]))
     t0 = result.t0.value
     distance = abs(curves.energy(t0).mean() - result.reference) / result.mean_energy(t0, 1)
     assert job.settings.step == 0.125

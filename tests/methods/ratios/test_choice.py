@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import glueball
 from glueball import GlueballError
 from glueball._action import Wilson
+from glueball._interface.job import pilot_info
 from glueball._methods.ratios import pilot
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.method import METHOD
@@ -20,13 +21,13 @@ from glueball._methods.ratios.sampling import pilot as trials
 from glueball._methods.ratios.sampling import tuning as tuners
 from glueball._methods.ratios.sampling.moves import choose_moves
 from glueball._methods.ratios.sampling.pilot import WIDEST_MOVE_VARIANCE, LegStatistics
-from glueball._methods.ratios.units import RatioTuning
 from glueball._report.building import build_report
 from glueball._runs.parsing import load_run_file, run_file_from
 from glueball._sampling import light_states
 from glueball._sampling.light_states import LightState
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import Thermalisation
+from glueball._store.records import Record
 from glueball._theories.gauge.theory import YangMills
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -62,12 +63,12 @@ def tuned(sections, zeta=5000, move_variance=0.0, shift=0.0):
     ],
 )
 def test_the_choice_holds_over_the_noise_of_the_pilot(name, zeta, estimator, slabs, scatter, spread, shift):
-    tuning = RatioTuning.from_json(tuned(EXAMPLES / f"{name}.toml", zeta * scatter, spread, shift)[1])
+    tuning = tuned(EXAMPLES / f"{name}.toml", zeta * scatter, spread, shift)[1]
     assert (tuning.estimator, tuning.levels.innermost) == (estimator, slabs)
 
 
 def test_the_singlets_get_slabs_in_which_no_chain_sticks():
-    assert RatioTuning.from_json(tuned(EXAMPLES / "paper" / "orthogonal.toml")[1]).levels.innermost == (3, 3)
+    assert tuned(EXAMPLES / "paper" / "orthogonal.toml")[1].levels.innermost == (3, 3)
 
 
 @pytest.mark.parametrize("path", [EXAMPLES / "quickstart.toml", *sorted(EXAMPLES.glob("paper/*.toml"))])
@@ -90,7 +91,7 @@ def test_the_examples_leave_every_count_to_the_pilot(path):
 )
 def test_a_key_of_annealing_means_annealing(keys):
     _, tuning = tuned({"lattice": {"beta": 5.7, "L": 8, "T": 6}, "ratios": {"sectors": MOVING, **keys}})
-    assert RatioTuning.from_json(tuning).estimator == "annealing"
+    assert tuning.estimator == "annealing"
 
 
 @pytest.mark.parametrize(
@@ -141,7 +142,8 @@ def test_a_further_lattice_that_is_refused_leaves_the_folder_as_it_was(tmp_path)
 def test_a_very_long_lattice_has_a_tuning_that_can_be_stored():
     ratios = {"sectors": [MOVING, "E++"], "slabs": 400, "subtract": False}
     job, tuning = tuned({"lattice": {"beta": 5.5, "L": 4, "T": 400}, "ratios": ratios})
-    assert json.loads(json.dumps(tuning, allow_nan=False)) == tuning
+    stored = json.loads(json.dumps(pilot_info(tuning), allow_nan=False))
+    assert job.tuning_of(Record("pilot", 0, {}, 0.0, stored)) == tuning
     assert job.prospects(tuning) == []
 
 
@@ -197,7 +199,7 @@ def test_a_lattice_on_the_transition_gets_no_forecast():
     job, tuning = tuned(EXAMPLES / "paper" / "vacuum-T4.toml")
     assert job.prospects(tuning) == []
     assert "cannot be forecast" in list(job.choices(tuning))[-1]
-    assert RatioTuning.from_json(tuning).expectations[0].variance is None
+    assert tuning.expectations[0].variance is None
 
 
 def test_sectors_that_can_give_no_energy_are_named_with_the_lines_to_write():

@@ -5,7 +5,6 @@ import pytest
 from glueball._interface.job import Task, perform
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.sampling import pilot, walk
-from glueball._methods.ratios.units import RatioTuning
 from glueball._runs.parsing import run_file_from
 from glueball._sampling import light_states
 
@@ -30,7 +29,7 @@ def test_a_task_that_is_stopped_again_and_again(tmp_path, monkeypatch, cut_up, k
     whole, job = RatioJob(parameters, 4, 1), RatioJob(parameters, 4, 1, tmp_path)
     tuned, (resumed, stops) = perform(Task(whole)), cut_up(Task(job), period=3)
     assert resumed.info == tuned.info and stops > 5
-    for index in {0, RatioTuning.from_json(tuned.info["tuning"]).units_per_group - 1}:
+    for index in {0, job.tuning_of(tuned).units_per_group - 1}:
         expected, (resumed, stops) = perform(Task(whole, tuned, index)), cut_up(Task(job, tuned, index), 2)
         assert stops > 0 and resumed.info == expected.info
         assert {name: a.tobytes() for name, a in resumed.arrays.items()} == {

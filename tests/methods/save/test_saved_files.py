@@ -9,9 +9,11 @@ import pytest
 
 import glueball
 from glueball import GaugeField, GlueballError
+from glueball._methods.save.job import SaveTuning
 from glueball._methods.save.reporter import _topology_warnings
 from glueball._methods.variational.samples import stored_chains
 from glueball._runs.opening import open_runs
+from glueball._sampling.thermalise import Thermalisation
 from glueball._store.reader import read_folder
 
 PAGE = (Path(__file__).parents[3] / "docs" / "how-to" / "ensembles.md").read_text()
@@ -81,7 +83,7 @@ def test_it_is_added_to_a_scan_and_leaves_the_other_samples_alone(tmp_path, stor
 
 
 def test_a_charge_that_remembers_its_start_is_a_warning():
-    rng, tuning = np.random.default_rng(1), {"thermalisation": {"sweeps": 100}}
+    rng, tuning = np.random.default_rng(1), SaveTuning(Thermalisation(100, 100, True, {}), 1.0, 16)
     moving = {"config": np.arange(60), "charge": np.rint(rng.normal(0, 1.3, 60)) + rng.normal(0, 0.02, 60)}
     frozen = moving | {"charge": np.where(moving["config"] % 2, moving["charge"], rng.normal(0, 0.02, 60))}
     assert not list(_topology_warnings("here", tuning, moving))

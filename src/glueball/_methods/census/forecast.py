@@ -29,7 +29,9 @@ def _ring_seconds(job: CensusJob, tuned: CensusTuning) -> float:
     """With its share of the chains."""
     clock, stream = [time.process_time()], job.stream / "trial"
     for measurements in (1, 1 + _TRIAL_MEASUREMENTS):
-        short = replace(tuned, thermalisation={"sweeps": 0}, measurements=measurements)
+        short = replace(
+            tuned, thermalisation=replace(tuned.thermalisation, sweeps=0), measurements=measurements
+        )
         ends = job.run_chains(short, 0, stream)["boundaries"][:2]
         clock.append(time.process_time())
     slab, rng = Slab(job.theory, tuned.slab, 0, _TRIAL_SWEEPS), stream.generator()
@@ -37,6 +39,6 @@ def _ring_seconds(job: CensusJob, tuned: CensusTuning) -> float:
     slab.forces(ends, g, rng)
     sweep = (time.process_time() - clock[-1]) / (len(g) * _TRIAL_SWEEPS)
     measurement = (clock[2] - clock[1]) / (1 + _TRIAL_MEASUREMENTS)
-    thermalising = tuned.chains * tuned.thermalisation["sweeps"] * sweep * job.T / free_slices(tuned.slab)
+    thermalising = tuned.chains * tuned.thermalisation.sweeps * sweep * job.T / free_slices(tuned.slab)
     forces = BOUNDARIES * job.images.total * (tuned.settling + tuned.sweeps) * sweep
     return forces + (thermalising + tuned.measurements * measurement) / tuned.rings

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from functools import cached_property, partial
 
 import numpy as np
 
 from glueball._device import device
-from glueball._display.as_json import Json
 from glueball._interface.forecast import Harvest, Prospect, unseen
 from glueball._interface.job import Arrays, Job
 from glueball._methods.census import tuning as tune
@@ -28,7 +26,7 @@ from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields
 
 
-class CensusJob(Job):
+class CensusJob(Job[CensusTuning]):
     method = "census"
 
     @property
@@ -39,8 +37,8 @@ class CensusJob(Job):
     def images(self) -> Images:
         return Images(self.theory.group, self.settings.channels(self.parameters), self.settings.images)
 
-    def pilot(self) -> Json:
-        return self.look(always=False).to_json()
+    def pilot(self) -> CensusTuning:
+        return self.look(always=False)
 
     def look(self, *, always: bool) -> CensusTuning:
         """The tuning has rough energies where it needs them, or they are `always` wanted."""
@@ -57,21 +55,21 @@ class CensusJob(Job):
         measurements = settings.measurements or tune.choose_measurements(slab, slab_sweeps, self.T)
         named = {str(channel): energy for channel, energy in energies.items()} if looks else None
         chains = tune.chains_per_unit(self.theory, self.T)
-        return CensusTuning(asdict(thermalisation), slab, settling, sweeps, measurements, named, chains)
+        return CensusTuning(thermalisation, slab, settling, sweeps, measurements, chains, named)
 
-    def energy_errors(self, tuned: CensusTuning) -> dict[str, float | None]:
+    def energy_errors(self, tuning: CensusTuning) -> dict[str, float | None]:
         """A model of each sector's error from one ring. None if it, or every calibrator, showed no signal."""
-        if (energies := tuned.energies) is None:
+        if (energies := tuning.energies) is None:
             return {}
 
         def seen(channels: Iterable[Channel]) -> list[tuple[float, float]]:
             """The energy of each that has a signal, and the variance of its ln J."""
-            sweeps, found = self.images.total * tuned.sweeps, {c: energies.get(str(c)) for c in channels}
+            sweeps, found = self.images.total * tuning.sweeps, {c: energies.get(str(c)) for c in channels}
             return [
                 (
                     energy,
                     tune.ring_variance(
-                        self.theory.degrees, sweeps, energy, tuned.slab, is_vacuum=c.is_vacuum
+                        self.theory.degrees, sweeps, energy, tuning.slab, is_vacuum=c.is_vacuum
                     ),
                 )
                 for c, energy in found.items()
@@ -86,61 +84,60 @@ class CensusJob(Job):
                 energy, variance = min(own)
                 # The calibrators' standard energies add about as much again as their forces.
                 variance += 2 / sum(1 / other for _, other in calibrating)
-                errors[sector.name] = math.sqrt(variance) / weight_slope(energy, tuned.slab)
+                errors[sector.name] = math.sqrt(variance) / weight_slope(energy, tuning.slab)
         return errors
 
-    def choices(self, tuning: Json) -> Iterator[str]:
-        errors = self.energy_errors(CensusTuning(**tuning))
+    def choices(self, tuning: CensusTuning) -> Iterator[str]:
+        errors = self.energy_errors(tuning)
         if names := [name for name, error in errors.items() if error is None]:
             yield unseen(names)
 
-    def prospects(self, tuning: Json) -> list[Prospect]:
-        errors = self.energy_errors(CensusTuning(**tuning))
+    def prospects(self, tuning: CensusTuning) -> list[Prospect]:
+        errors = self.energy_errors(tuning)
         return [Prospect(f"the energy of {name}", error) for name, error in errors.items() if error]
 
-    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
-        rings = units * CensusTuning(**tuning).rings
+    def harvest(self, tuning: CensusTuning, units: int, asked: int | None) -> Harvest:
+        rings = units * tuning.rings
         return Harvest(rings, rings)
 
-    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
-        tuned, stream = CensusTuning(**tuning), self.stream / "units" / index
-        arrays = once(partial(self.run_chains, tuned, index, stream / "chains"))
-        boundaries = np.split(arrays.pop("boundaries"), tuned.rings)
-        rings = [once(partial(self._ring, tuned, own, stream / n)) for n, own in enumerate(boundaries)]
-        arrays |= {name: np.array([ring[name] for ring in rings]) for name in rings[0]}
-        return arrays, {"chains": tuned.chains, "rings": tuned.rings}
+    def unit(self, tuning: CensusTuning, index: int) -> Arrays:
+        stream = self.stream / "units" / index
+        arrays = once(partial(self.run_chains, tuning, index, stream / "chains"))
+        boundaries = np.split(arrays.pop("boundaries"), tuning.rings)
+        rings = [once(partial(self._ring, tuning, own, stream / n)) for n, own in enumerate(boundaries)]
+        return arrays | {name: np.array([ring[name] for ring in rings]) for name in rings[0]}
 
-    def units_for(self, tuning: Json, configs: int) -> int:
+    def units_for(self, tuning: CensusTuning, configs: int) -> int:
         """A configuration is a ring, which is one sample."""
-        return math.ceil(configs / CensusTuning(**tuning).rings)
+        return math.ceil(configs / tuning.rings)
 
-    def unit_seconds(self, tuning: Json) -> float:
-        tuned, seconds = CensusTuning(**tuning), self.theory.sweep_seconds
+    def unit_seconds(self, tuning: CensusTuning) -> float:
+        seconds = self.theory.sweep_seconds
         each = tune.SWEEPS_BETWEEN_MEASUREMENTS + tune.MEASUREMENT_IN_SWEEPS
-        chain = (tuned.thermalisation["sweeps"] + tuned.measurements * each) * seconds(self.T)
-        slab = self.images.total * (tuned.settling + tuned.sweeps) * seconds(tuned.slab)
-        return tuned.chains * chain + tuned.rings * BOUNDARIES * slab
+        chain = (tuning.thermalisation.sweeps + tuning.measurements * each) * seconds(self.T)
+        slab = self.images.total * (tuning.settling + tuning.sweeps) * seconds(tuning.slab)
+        return tuning.chains * chain + tuning.rings * BOUNDARIES * slab
 
     def memory(self) -> int:
         rings = tune.chains_per_unit(self.theory, self.T) // BOUNDARIES
         forces = 4 * 2 * self.images.total * self.theory.degrees * (2 * BOUNDARIES * rings + 2)
         return 6 * device().batch * self.theory.field_bytes(self.T) + forces
 
-    def run_chains(self, tuned: CensusTuning, index: int, stream: Stream) -> Arrays:
+    def run_chains(self, tuning: CensusTuning, index: int, stream: Stream) -> Arrays:
         rng, channels = stream.generator(), self.images.channels
-        fields = thermalised(self.theory, self.T, tuned.chains, tuned.thermalisation["sweeps"], rng)
-        arrays = self.inspect(fields, index * tuned.chains)
+        fields = thermalised(self.theory, self.T, tuning.chains, tuning.thermalisation.sweeps, rng)
+        arrays = self.inspect(fields, index * tuning.chains)
         between = tune.SWEEPS_BETWEEN_MEASUREMENTS
-        arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuned.measurements, between, rng)
-        return arrays | {"boundaries": fields[: tuned.rings * BOUNDARIES, :1].copy()}
+        arrays |= sample_correlators(self.theory, fields, channels, BASIS, tuning.measurements, between, rng)
+        return arrays | {"boundaries": fields[: tuning.rings * BOUNDARIES, :1].copy()}
 
     def _slab_for(self, states: LightStates) -> int:
         return self.settings.slab or tune.choose_slab(
             {c: state.energy for c, state in states.items()}, self.T
         )
 
-    def _ring(self, tuned: CensusTuning, boundaries: Fields, stream: Stream) -> Arrays:
-        slab = Slab(self.theory, tuned.slab, tuned.settling, tuned.sweeps)
+    def _ring(self, tuning: CensusTuning, boundaries: Fields, stream: Stream) -> Arrays:
+        slab = Slab(self.theory, tuning.slab, tuning.settling, tuning.sweeps)
         g = self.images.draw((stream / "images").generator())
         batches = list(enumerate(np.split(g, range(slab.batch, len(g), slab.batch))))
 

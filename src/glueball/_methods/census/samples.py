@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._display.as_json import Json
-from glueball._interface.job import Arrays, job_name, stored_tuning, stored_units
+from glueball._interface.job import Arrays
 from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.census.job import CensusJob
 from glueball._methods.census.sampling.ring import ring_names
 from glueball._methods.census.settings import Census
+from glueball._methods.census.tuning import CensusTuning
 from glueball._symmetry.sector import Sector
 
 
@@ -38,9 +39,9 @@ class Survey:
     def replicas(self, ensemble: str) -> dict[str, Arrays]:
         return {run.replica_name(ensemble, self.T): stored_arrays(run) for run in self.runs}
 
-    def tuned(self, ensemble: str, key: str) -> dict[str, int]:
+    def tunings(self, ensemble: str) -> dict[str, CensusTuning]:
         """What the pilot of each replica chose."""
-        return {run.replica_name(ensemble, self.T): _tuning(run)[key] for run in self.runs}
+        return {run.replica_name(ensemble, self.T): run_tuning(run) for run in self.runs}
 
 
 def extent(run: StoredRun) -> int:
@@ -50,11 +51,8 @@ def extent(run: StoredRun) -> int:
 @remembered
 def stored_arrays(run: StoredRun) -> Arrays:
     """Every stored array, with one row for each ring or chain. Empty until a unit is stored."""
-    if not run.parameters.section(Census):
-        return {}
-    records = list(stored_units(run.folder, job_name("census", extent(run))).values())
-    names = records[0].arrays if records else ()
-    return {name: np.concatenate([record.arrays[name] for record in records]) for name in names}
+    stored = run.parameters.section(Census) and CensusJob.stored(run.folder, extent(run))
+    return stored.arrays if stored else {}
 
 
 def ring_squares(run: StoredRun, sector: Sector) -> np.ndarray:
@@ -68,14 +66,14 @@ def ring_squares(run: StoredRun, sector: Sector) -> np.ndarray:
 def gather_surveys(runs: Iterable[StoredRun]) -> list[Survey]:
     surveys: dict[tuple, Survey] = {}
     for run in filter(stored_arrays, runs):
-        alone = Survey(extent(run), _tuning(run)["slab"], [run])
+        alone = Survey(extent(run), run_tuning(run).slab, [run])
         kinds = (frozenset(sector.terms for sector in own) for own in (alone.sectors, alone.calibrators))
         key = (run.L, alone.T, alone.slab, *kinds)
         surveys.setdefault(key, Survey(alone.T, alone.slab, [])).runs.append(run)
     return list(surveys.values())
 
 
-def _tuning(run: StoredRun) -> Json:
-    tuning = stored_tuning(run.folder, job_name("census", extent(run)))
-    assert tuning is not None
-    return tuning
+def run_tuning(run: StoredRun) -> CensusTuning:
+    stored = CensusJob.stored(run.folder, extent(run))
+    assert stored
+    return stored.tuning

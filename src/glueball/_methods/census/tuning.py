@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from glueball._device import device
-from glueball._display.as_json import Json
 from glueball._methods.census.model import SMALLEST_DECAY, state_weight
 from glueball._methods.census.sampling.ring import BOUNDARIES
 from glueball._methods.census.settings import THINNEST_SLAB
 from glueball._operators.basis import OperatorBasis
+from glueball._sampling.thermalise import Thermalisation
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Sized
 
@@ -32,21 +32,18 @@ _BOUNDARY_NOISE, _VACUUM_BOUNDARY_NOISE = 0.2, 0.5
 
 @dataclass(frozen=True)
 class CensusTuning:
-    thermalisation: Json
+    thermalisation: Thermalisation
     slab: int
     settling: int
     sweeps: int
     measurements: int  # of each chain
+    chains: int  # of a unit
     energies: dict[str, float] | None = None  # rough ones by channel, if the pilot looked
-    chains: int = 0  # until upgraded
 
     @property
     def rings(self) -> int:
         """Of a unit."""
         return self.chains // BOUNDARIES
-
-    def to_json(self) -> Json:
-        return asdict(self)
 
 
 def chains_per_unit(theory: Sized, T: int) -> int:

@@ -6,7 +6,7 @@ import time
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.flow.job import FlowJob
-from glueball._methods.flow.pilot import PILOT_CONFIGS, FlowTuning
+from glueball._methods.flow.pilot import PILOT_CONFIGS
 from glueball._sampling.flowing import measure_flow
 from glueball._sampling.thermalise import starts_hot
 from glueball._statistics.samples import ENOUGH_SAMPLES
@@ -19,16 +19,16 @@ def flow_forecast(job: FlowJob, error: float) -> Forecast:
     tuning = job.pilot(min(max(affordable, PILOT_CONFIGS), _MOST_TRIAL_CONFIGS))
     length = job.settings.measurements
     rng = (job.stream / "trial").generator()
-    fields = job.theory.start(starts_hot(tuning["chains"]), job.T, rng)
+    fields = job.theory.start(starts_hot(tuning.chains), job.T, rng)
     started = time.process_time()
-    job.theory.update(fields, tuning["sweeps"], rng)
+    job.theory.update(fields, tuning.sweeps, rng)
     updated = time.process_time()
     measure_flow(job.theory, fields, job.intervals(tuning))
-    updating = (updated - started) * (1 + (tuning["thermalisation"] / tuning["sweeps"] - 1) / length)
+    updating = (updated - started) * (1 + (tuning.thermalisation / tuning.sweeps - 1) / length)
     # Once a unit, one configuration is flowed again with twice the steps.
-    flowing = (time.process_time() - updated) * (1 + 2 / (tuning["chains"] * length))
-    seconds, configs = (updating + flowing) / tuning["chains"], None
-    if (own := FlowTuning(**tuning).error) is not None:
-        configs = max(ENOUGH_SAMPLES * length, math.ceil((own / error) ** 2))
+    flowing = (time.process_time() - updated) * (1 + 2 / (tuning.chains * length))
+    seconds, configs = (updating + flowing) / tuning.chains, None
+    if tuning.error is not None:
+        configs = max(ENOUGH_SAMPLES * length, math.ceil((tuning.error / error) ** 2))
     hours = configs and configs * seconds / 3600
     return Forecast("flow", job.T, (), "t0/a^2", configs, hours, seconds, worker_memory(job.memory()), True)

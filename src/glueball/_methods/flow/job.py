@@ -1,13 +1,11 @@
 """The flow on one lattice. A unit is a few whole Markov chains, or a stretch of the user's files."""
 
 import math
-from dataclasses import asdict
 
 import numpy as np
 
 from glueball._device import device
 from glueball._device.protocol import Interval
-from glueball._display.as_json import Json
 from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.job import Arrays, Job
 from glueball._methods.flow.pilot import MARGIN, PILOT_CONFIGS, FlowTuning, chain_crossings, sweeps_for
@@ -23,7 +21,7 @@ from glueball._theories.protocol import Fields
 _FREED_BYTES = 40 * 2**20  # which the allocator keeps
 
 
-class FlowJob(Job):
+class FlowJob(Job[FlowTuning]):
     method, fewest_units = "flow", 3
 
     @property
@@ -34,7 +32,7 @@ class FlowJob(Job):
     def share(self) -> float:
         return self.settings.share
 
-    def pilot(self, configs: int = PILOT_CONFIGS) -> Json:
+    def pilot(self, configs: int = PILOT_CONFIGS) -> FlowTuning:
         settings, lattice = self.settings, self.parameters.lattice
         step, limit = settings.step, settings.time or longest_time(lattice.L, self.T)
         chains = paired_chains(lattice.L)
@@ -47,7 +45,7 @@ class FlowJob(Job):
             rng, count = (self.stream / "pilot").generator(), max(configs, chains)
             found = chain_crossings(self.theory, self.T, chains, step, limit, count, rng)
         t0 = float(np.mean(found))
-        tuned = FlowTuning(
+        return FlowTuning(
             pilot_t0=t0 if np.median(found) < limit else None,
             spread=float(np.std(found, ddof=len(found) > 1)),
             time=settings.time or min(limit, MARGIN * t0),
@@ -56,22 +54,21 @@ class FlowJob(Job):
             chains=chains,
             files=device().batch,
         )
-        return asdict(tuned)
 
-    def intervals(self, tuning: Json) -> list[Interval]:
-        return intervals_to(tuning["time"], self.settings.step)
+    def intervals(self, tuning: FlowTuning) -> list[Interval]:
+        return intervals_to(tuning.time, self.settings.step)
 
-    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
+    def unit(self, tuning: FlowTuning, index: int) -> Arrays:
         """`flowed` is [chain, measurement, E or Q, time]. `halved` repeats chain 0's last, in half steps."""
         intervals = self.intervals(tuning)
         flowed, last = self._of_files(tuning, index) if self.files else self._of_chains(tuning, index)
         finer = halved(intervals)
         arrays = {"flowed": flowed, "halved": measure_flow(self.theory, last, finer)[0]}
-        return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}, {}
+        return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}
 
-    def prospects(self, tuning: Json) -> list[Prospect]:
-        if (error := FlowTuning(**tuning).error) is not None:
-            return [Prospect("t0/a^2", error)] if error else []  # a single file has no scatter
+    def prospects(self, tuning: FlowTuning) -> list[Prospect]:
+        if tuning.error is not None:
+            return [Prospect("t0/a^2", tuning.error)] if tuning.error else []  # a single file has no scatter
         lattice = self.parameters.lattice
         if self.settings.time and self.settings.time < longest_time(lattice.L, self.T):
             instead = (
@@ -81,20 +78,20 @@ class FlowJob(Job):
             instead = "The lattice is too small to reach t0: write a larger L and T, or a smaller beta."
         return [Prospect("t0/a^2", None, instead=instead)]
 
-    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+    def harvest(self, tuning: FlowTuning, units: int, asked: int | None) -> Harvest:
         if self.files:
-            return self.chain_harvest(units * tuning["files"], 1)
-        return self.chain_harvest(units * tuning["chains"], self.settings.measurements)
+            return self.chain_harvest(units * tuning.files, 1)
+        return self.chain_harvest(units * tuning.chains, self.settings.measurements)
 
-    def units_for(self, tuning: Json, configs: int) -> int:
+    def units_for(self, tuning: FlowTuning, configs: int) -> int:
         return math.ceil(
-            configs / (tuning["files"] if self.files else tuning["chains"] * self.settings.measurements)
+            configs / (tuning.files if self.files else tuning.chains * self.settings.measurements)
         )
 
-    def unit_seconds(self, tuning: Json) -> float:
+    def unit_seconds(self, tuning: FlowTuning) -> float:
         if self.files:
-            return tuning["files"] * flow_sweeps(self.intervals(tuning)) * self.theory.sweep_seconds(self.T)
-        thermalising = tuning["chains"] * tuning["thermalisation"] * self.theory.sweep_seconds(self.T)
+            return tuning.files * flow_sweeps(self.intervals(tuning)) * self.theory.sweep_seconds(self.T)
+        thermalising = tuning.chains * tuning.thermalisation * self.theory.sweep_seconds(self.T)
         return thermalising + self.settings.measurements * self._round_seconds(tuning)
 
     def memory(self) -> int:
@@ -105,39 +102,30 @@ class FlowJob(Job):
         storing = 2 * fields  # for a checkpoint or a gauge file
         return fields + max(flowing, storing) + _FREED_BYTES
 
-    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+    def units_to_redo(self, tuning: FlowTuning, records: dict[int, Record]) -> set[int]:
         """The last unit of an ensemble, when more files have come."""
         files = len(self.files.paths) if self.files else 0
         sizes = {unit: record.arrays["flowed"].shape[1] for unit, record in records.items()}
-        return {
-            unit
-            for unit, size in sizes.items()
-            if size < min(tuning["files"], files - unit * tuning["files"])
-        }
+        return {unit for unit, size in sizes.items() if size < min(tuning.files, files - unit * tuning.files)}
 
-    def _of_chains(self, tuning: Json, index: int) -> tuple[np.ndarray, Fields]:
-        stream, intervals, count = (
-            self.stream / "chains" / index,
-            self.intervals(tuning),
-            self.settings.measurements,
-        )
-        fields = thermalised(
-            self.theory, self.T, tuning["chains"], tuning["thermalisation"], stream.generator()
-        )
+    def _of_chains(self, tuning: FlowTuning, index: int) -> tuple[np.ndarray, Fields]:
+        stream, intervals = self.stream / "chains" / index, self.intervals(tuning)
+        count = self.settings.measurements
+        fields = thermalised(self.theory, self.T, tuning.chains, tuning.thermalisation, stream.generator())
         flowed: list[np.ndarray] = []
         for n in rounds(count, fields, flowed):
             if n:
-                advance(self.theory, fields, tuning["sweeps"], (stream / n).generator())
+                advance(self.theory, fields, tuning.sweeps, (stream / n).generator())
             flowed.append(measure_flow(self.theory, fields, intervals))
-            for chain in range(tuning["chains"]):
-                self._save(fields[chain : chain + 1], (index * tuning["chains"] + chain) * count + n)
+            for chain in range(tuning.chains):
+                self._save(fields[chain : chain + 1], (index * tuning.chains + chain) * count + n)
         return np.stack(flowed, axis=1), fields[:1]
 
-    def _of_files(self, tuning: Json, index: int) -> tuple[np.ndarray, Fields]:
-        first, intervals = index * tuning["files"], self.intervals(tuning)
-        starts, flowed = self._file_starts(first, tuning["files"], tuning["chains"]), list[np.ndarray]()
+    def _of_files(self, tuning: FlowTuning, index: int) -> tuple[np.ndarray, Fields]:
+        first, intervals = index * tuning.files, self.intervals(tuning)
+        starts, flowed = self._file_starts(first, tuning.files, tuning.chains), list[np.ndarray]()
         for n in rounds(len(starts), flowed):
-            fields = self.configurations(0, starts[n], tuning["chains"])
+            fields = self.configurations(0, starts[n], tuning.chains)
             flowed.extend(measure_flow(self.theory, fields, intervals))
             self._save(fields, starts[n])
         return np.array([flowed]), self.configurations(0, first + len(flowed) - 1, 1)
@@ -151,7 +139,7 @@ class FlowJob(Job):
         if (format := self.parameters.ensemble.save) and self.folder:
             save_configurations(fields, self.saved_in, first, format)
 
-    def _round_seconds(self, tuning: Json) -> float:
+    def _round_seconds(self, tuning: FlowTuning) -> float:
         """The nominal cost of one more measurement on every chain of a unit."""
-        sweeps = tuning["sweeps"] + flow_sweeps(self.intervals(tuning))
-        return tuning["chains"] * sweeps * self.theory.sweep_seconds(self.T)
+        sweeps = tuning.sweeps + flow_sweeps(self.intervals(tuning))
+        return tuning.chains * sweeps * self.theory.sweep_seconds(self.T)

@@ -6,7 +6,7 @@ import math
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name, stored_tuning, stored_units
+from glueball._interface.job import Job
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
@@ -16,7 +16,6 @@ from glueball._methods.flow.job import FlowJob
 from glueball._methods.flow.settings import Flow
 from glueball._sampling.thermalise import paired_chains
 from glueball._statistics.samples import ENOUGH_SAMPLES
-from glueball._store.records import Record
 
 
 class FlowMethod(Method):
@@ -35,20 +34,18 @@ class FlowMethod(Method):
         return [parameters.required(Flow).extent(parameters)]
 
     def glance(self, run: StoredRun) -> str | None:
-        count = sum(math.prod(record.arrays["flowed"].shape[:2]) for record in self._units(run))
+        stored = FlowJob.stored(run.folder, *self.times(run.parameters))
+        count = stored and sum(math.prod(unit.arrays["flowed"].shape[:2]) for unit in stored.units.values())
         return f"{count} configurations flowed" if count else None
 
     def units_short(self, run: StoredRun) -> int:
-        tuning = stored_tuning(run.folder, job_name(self.name, *self.times(run.parameters)))
-        chains = tuning["chains"] if tuning else paired_chains(run.L)
-        return max(0, math.ceil(ENOUGH_SAMPLES / chains) - len(self._units(run)))
+        stored = FlowJob.stored(run.folder, *self.times(run.parameters))
+        chains, units = (stored.tuning.chains, len(stored.units)) if stored else (paired_chains(run.L), 0)
+        return max(0, math.ceil(ENOUGH_SAMPLES / chains) - units)
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:
         assert isinstance(job, FlowJob)
         return [flow_forecast(job, error)]
-
-    def _units(self, run: StoredRun) -> list[Record]:
-        return list(stored_units(run.folder, job_name(self.name, *self.times(run.parameters))).values())
 
 
 METHOD = FlowMethod()

@@ -26,8 +26,8 @@ class FlowTuning:
     time: float
     thermalisation: int
     sweeps: int
-    chains: int = 0  # of a unit, and how many of the user's files are flowed together; until upgraded
-    files: int = 0  # of a unit; until upgraded
+    chains: int  # of a unit, and how many of the user's files are flowed together
+    files: int  # of a unit
 
     @property
     def error(self) -> float | None:

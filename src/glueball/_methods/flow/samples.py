@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pyerrors import Obs
 from scipy.interpolate import CubicSpline
 
-from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.flow.job import FlowJob
 from glueball._methods.flow.pilot import FlowTuning
 from glueball._methods.flow.settings import Flow
 from glueball._statistics.linear import Quality
@@ -72,15 +72,14 @@ def stored_histories(run: StoredRun) -> Histories | None:
     if not (settings := run.parameters.section(Flow)):
         return None
     T = settings.extent(run.parameters)
-    tuning = stored_tuning(run.folder, job_name("flow", T))
-    units = [record.arrays for record in stored_units(run.folder, job_name("flow", T)).values()]
-    if not (tuning and units):
+    if not ((stored := FlowJob.stored(run.folder, T)) and stored.units):
         return None
+    units = [record.arrays for record in stored.units.values()]
     flowed = [unit["flowed"] for unit in units]
     return Histories(
         run,
         T,
-        FlowTuning(**tuning),
+        stored.tuning,
         Curves(units[0]["times"], np.concatenate(flowed, axis=1 if run.parameters.ensemble.files else 0)),
         Curves(units[0]["times"], np.array([own[0, -1] for own in flowed])),
         Curves(units[0]["halved times"], np.array([unit["halved"] for unit in units])),

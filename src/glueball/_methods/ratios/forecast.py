@@ -28,7 +28,7 @@ _TIMING_SWEEPS = 10
 
 def ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
     pilot = perform(Task(job))
-    tuning = RatioTuning.from_json(pilot.info["tuning"])
+    tuning = job.tuning_of(pilot)
     # No variance of samples from unsafe slabs is to be believed.
     sampled = None if tuning.objection else _sample(job, pilot)
     samples, seconds = sampled or (None, _config_seconds(job, tuning))
@@ -55,9 +55,9 @@ def ratio_forecasts(job: RatioJob, error: float) -> list[Forecast]:
 
 def _sample(job: RatioJob, pilot: Record) -> tuple[RatioSamples, float] | None:
     """Real samples and the time of one, if enough for a variance are cheap."""
-    stored = pilot.info["tuning"]
-    units = job.units_for(stored, _SAMPLED_CONFIGS)
-    if units * job.unit_seconds(stored) > _SAMPLING_SECONDS:
+    tuning = job.tuning_of(pilot)
+    units = job.units_for(tuning, _SAMPLED_CONFIGS)
+    if units * job.unit_seconds(tuning) > _SAMPLING_SECONDS:
         return None
     folder = RunFolder(Path(), {})
     folder.add(pilot)
@@ -66,7 +66,7 @@ def _sample(job: RatioJob, pilot: Record) -> tuple[RatioSamples, float] | None:
         seconds = folder.core_seconds - pilot.seconds
         if (index + 1) % units == 0 and seconds > _SAMPLING_SECONDS:
             break
-    samples = ratio_samples(folder, job.name)
+    samples = ratio_samples(folder, job.T)
     return (samples, seconds / len(samples.configs)) if samples else None
 
 

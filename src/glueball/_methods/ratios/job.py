@@ -9,32 +9,24 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from glueball._device import device
-from glueball._display.as_json import Json
 from glueball._interface.forecast import Prospect
 from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
-from glueball._interface.provenance import provenance
+from glueball._interface.provenance import made_here
 from glueball._methods.ratios.estimators.interface import Work
+from glueball._methods.ratios.groups import groups_of
 from glueball._methods.ratios.names import orbit_name
 from glueball._methods.ratios.outlook import chosen, expected_errors
 from glueball._methods.ratios.pilot import Pilot, cold_extent, fixed_levels
-from glueball._methods.ratios.samples import CHOICE_WEIGHT, limit_name, ratio_samples, stored_limit
 from glueball._methods.ratios.sampling.family import Family, families
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.orbit import orbit_weights
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.measure import long_moments
-from glueball._methods.ratios.units import (
-    BATCH_BYTES,
-    FamilyTuning,
-    RatioTuning,
-    by_group,
-    is_mismatched,
-)
+from glueball._methods.ratios.units import BATCH_BYTES, FamilyTuning, RatioTuning
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
-from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._store.rounds import once, rounds
 from glueball._theories.protocol import Fields
@@ -49,7 +41,7 @@ class Passenger(Protocol):
     ) -> Arrays: ...
 
 
-class RatioJob(Job):
+class RatioJob(Job[RatioTuning]):
     method = "ratios"
     sweep_cost = 0.75  # annealing seldom needs a heat bath
 
@@ -64,77 +56,63 @@ class RatioJob(Job):
         ]
         return families(self.theory.group, channels, turned=not self.settings.estimators()[0].published)
 
-    def family_of(self, tuned: FamilyTuning) -> Family:
-        return next(family for family in self.families if str(family.channels[0]) == tuned.channels[0])
+    def family_of(self, own: FamilyTuning) -> Family:
+        return next(family for family in self.families if str(family.channels[0]) == own.channels[0])
 
-    def pilot(self) -> Json:
-        return self._pilot().tune().to_json()
+    def pilot(self) -> RatioTuning:
+        return self._pilot().tune()
 
     def check_start(self) -> None:
         self._pilot().check_slabs()
 
-    def choices(self, tuning: Json) -> Iterator[str]:
-        return chosen(RatioTuning.from_json(tuning))
+    def choices(self, tuning: RatioTuning) -> Iterator[str]:
+        return chosen(tuning)
 
-    def prospects(self, tuning: Json) -> list[Prospect]:
-        return list(expected_errors(RatioTuning.from_json(tuning), self.parameters.sectors(self.settings)))
+    def prospects(self, tuning: RatioTuning) -> list[Prospect]:
+        return list(expected_errors(tuning, self.parameters.sectors(self.settings)))
 
-    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
-        tuned = RatioTuning.from_json(tuning)
-        group, part = divmod(index, tuned.units_per_group)
-        first, count = group * tuned.configs_per_group, tuned.configs_per_group
+    def unit(self, tuning: RatioTuning, index: int) -> Arrays:
+        group, part = divmod(index, tuning.units_per_group)
+        first, count = group * tuning.configs_per_group, tuning.configs_per_group
         stream = self.stream / "groups" / group
-        if part >= len(tuned.parts):
-            return self._long_lattices(tuned, stream / "long" / part), {"first_config": first}
+        if part >= len(tuning.parts):
+            return self._long_lattices(tuning, stream / "long" / part)
 
-        fields = self.configurations(tuned.thermalisation.sweeps, first, count, tuned.batch)
-        number, rows = tuned.parts[part]
-        own = tuned.families[number]
-        family, plan = self.family_of(own), tuned.subtraction
+        fields = self.configurations(tuning.thermalisation.sweeps, first, count, tuning.batch)
+        number, rows = tuning.parts[part]
+        own = tuning.families[number]
+        family, plan = self.family_of(own), tuning.subtraction
         sources = [source for source in plan.sources if source.channel in family.channels] if plan else []
-        slabs = self.theory, family, tuned.levels, own.thickness, fields
+        slabs = self.theory, family, tuning.levels, own.thickness, fields
         work = Work(*slabs, rows, sources, self.settings.indices, stream, stream / "walks" / part)
-        arrays, info = once(lambda: own.plan.measure(work))
-        place = {"family": number, "first_slab": group * tuned.slabs_per_group(own) + info["first_slab"]}
+        arrays = once(lambda: own.plan.measure(work))
         if part == 0:
-            arrays = arrays | self.inspect(fields, first) | self._orbit_weights(tuned, fields)
-            if tuning.get("guide"):  # a folder of format 1, whose readers expect weights
-                arrays[CHOICE_WEIGHT] = np.ones(count)
+            arrays = arrays | self.inspect(fields, first) | self._orbit_weights(tuning, fields)
             if passenger := self._passenger:
-                thickness = tuned.levels.thicknesses[-1]
+                thickness = tuning.levels.thicknesses[-1]
                 arrays |= passenger.measure(
                     self.parameters, fields, thickness, self.families[0], stream / "sources"
                 )
-        return arrays, info | place | {"first_config": first}
+        return arrays
 
-    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+    def units_to_redo(self, tuning: RatioTuning, records: dict[int, Record]) -> set[int]:
         """Mismatched groups, and unfinished ones from a machine or version that may not match this one."""
-        parts, here = RatioTuning.from_json(tuning).units_per_group, provenance().items()
         return {
             record.unit
-            for group in by_group(records.values())
-            if is_mismatched(group) or (len(group) < parts and any(here - r.info.items() for r in group))
-            for record in group
+            for group in groups_of(tuning, records)
+            if group.is_mismatched
+            or (len(group.units) < tuning.units_per_group and not all(map(made_here, group.units.values())))
+            for record in group.units.values()
         }
 
-    def opening_records(self, folder: RunFolder, configs: int | None) -> list[Record]:
-        """Units make whole groups, so the folder notes how many configurations count. That never falls."""
-        samples = ratio_samples(folder, self.name)
-        if configs is not None and samples and samples.configs[-1] >= configs:
-            configs = int(samples.configs[-1]) + 1
-        if configs == stored_limit(folder, self.name):
-            return []
-        return [Record(limit_name(self.name), 0, {}, 0.0, {"configs": configs})]
+    def units_for(self, tuning: RatioTuning, configs: int) -> int:
+        return math.ceil(configs / tuning.configs_per_group) * tuning.units_per_group
 
-    def units_for(self, tuning: Json, configs: int) -> int:
-        tuned = RatioTuning.from_json(tuning)
-        return math.ceil(configs / tuned.configs_per_group) * tuned.units_per_group
-
-    def unit_seconds(self, tuning: Json) -> float:
+    def unit_seconds(self, tuning: RatioTuning) -> float:
         return fmean(self.unit_cycle(tuning))
 
-    def unit_cycle(self, tuning: Json) -> list[float]:
-        return RatioTuning.from_json(tuning).unit_seconds(self.theory)
+    def unit_cycle(self, tuning: RatioTuning) -> list[float]:
+        return tuning.unit_seconds(self.theory)
 
     def memory(self) -> int:
         levels = fixed_levels(self.settings, self.T, 0) or Levels(self.T, (self.T,))
@@ -148,24 +126,24 @@ class RatioJob(Job):
     def _pilot(self) -> Pilot:
         return Pilot(self, self.families, for_passenger=bool(self._passenger))
 
-    def _orbit_weights(self, tuned: RatioTuning, fields: Fields) -> Arrays:
-        states, tiling = tuned.orbit_states, tuned.levels.outermost
+    def _orbit_weights(self, tuning: RatioTuning, fields: Fields) -> Arrays:
+        states, tiling = tuning.orbit_states, tuning.levels.outermost
         return {
             orbit_name(family.channels[0]): orbit_weights(self.theory, states, family.indices, fields, tiling)
             for family in (self.families if states else ())
         }
 
-    def _long_lattices(self, tuned: RatioTuning, stream: Stream) -> Arrays:
+    def _long_lattices(self, tuning: RatioTuning, stream: Stream) -> Arrays:
         """Every configuration of the group gets chains of its own, so that the samples stay independent."""
-        plan, configs, rng = tuned.subtraction, tuned.configs_per_group, stream.generator()
+        plan, configs, rng = tuning.subtraction, tuning.configs_per_group, stream.generator()
         assert plan
         blocks: dict[str, list[np.ndarray]] = {}
         for lattice in plan.lattices:
-            chains, size = tuned.long_chains, tuned.batch
+            chains, size = tuning.long_chains, tuning.batch
             at_once = size * max(1, BATCH_BYTES // (size * self.theory.field_bytes(lattice.T)))
             for batch in rounds(math.ceil(chains / at_once), rng, blocks):
                 count = min(at_once, chains - batch * at_once)
-                fields = thermalised(self.theory, lattice.T, count, tuned.thermalisation.sweeps, rng)
+                fields = thermalised(self.theory, lattice.T, count, tuning.thermalisation.sweeps, rng)
                 for name, values in long_moments(self.theory, plan.sources, lattice, fields, rng).items():
                     blocks.setdefault(name, []).append(values)
         return {

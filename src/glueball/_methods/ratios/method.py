@@ -8,7 +8,7 @@ import numpy as np
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name, stored_tuning
+from glueball._interface.job import Job
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
 from glueball._interface.overlap import share_configurations
 from glueball._interface.parameters import Parameters
@@ -18,13 +18,13 @@ from glueball._methods.ratios.forecast import ratio_forecasts
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.outlook import hopeless_sectors
 from glueball._methods.ratios.pilot import fixed_levels
-from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
+from glueball._methods.ratios.samples import limit_records, ratio_sectors, stored_ratios
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.light_states import light_operators
 from glueball._statistics.notation import with_error
 from glueball._statistics.samples import FEWEST_SAMPLES
+from glueball._store.records import Record
 from glueball._symmetry.sector import Sector
 from glueball._theories.protocol import Annealable
 
@@ -51,6 +51,9 @@ class RatioMethod(Method):
         """Runs of different sectors still share the vacuum's."""
         a, b = ({sector.terms for sector in ratio_sectors(run)} for run in (first, second))
         return SAME_CONFIGURATIONS if a & b and share_configurations(first, second) else None
+
+    def opening_records(self, run: StoredRun, configs: int | None) -> list[Record]:
+        return [record for T in run.parameters.lattice.T for record in limit_records(run.folder, T, configs)]
 
     def glance(self, run: StoredRun) -> str | None:
         """The first sector at the longest T that has samples, with a naive error."""
@@ -91,8 +94,7 @@ class RatioMethod(Method):
 def _with_pilot_estimate(line: str, run: StoredRun) -> str:
     """It is there within seconds, where the first configurations may take minutes."""
     for T in run.parameters.lattice.T:
-        tuning = stored_tuning(run.folder, job_name("ratios", T))
-        if tuning and (plan := RatioTuning.from_json(tuning).subtraction):
+        if (stored := RatioJob.stored(run.folder, T)) and (plan := stored.tuning.subtraction):
             state = plan.sources[0].state
             return f"{line}; the pilot's rough estimate for {state.channel} is E = {state.energy:.1f}"
     return line

@@ -2,6 +2,22 @@
 
 from glueball._symmetry.channel import Channel
 
+ORIGIN = "origin"  # the checksums of the group's fields, and of those that the unit's walks start from
+DRAW_WEIGHT = "guide weight"
+
+
+def sum_name(estimate: str) -> str:
+    """An estimate is named by its channel, or by `rest_name`."""
+    return f"sum {estimate}"
+
+
+def squares_name(estimate: str) -> str:
+    return f"squares {estimate}"
+
+
+def offset_name(channel: Channel) -> str:
+    return "guide vacuum" if channel.is_vacuum else f"guide {channel}"
+
 
 def orbit_name(vacuum: Channel | str) -> str:
     return f"orbit weight {vacuum}"

@@ -1,15 +1,26 @@
 """The stored units of the paper's method, put together into one sample for each top-level configuration."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._interface.job import job_name, stored_tuning, stored_units
+from glueball._interface.job import Arrays, job_name
 from glueball._interface.stored import StoredRun, remembered
-from glueball._methods.ratios.names import opening_name, orbit_name, rest_name
+from glueball._methods.ratios.groups import Group, groups_of
+from glueball._methods.ratios.job import RatioJob
+from glueball._methods.ratios.names import (
+    DRAW_WEIGHT,
+    ORIGIN,
+    offset_name,
+    opening_name,
+    orbit_name,
+    rest_name,
+    squares_name,
+    sum_name,
+)
 from glueball._methods.ratios.sampling.multilevel import (
     SlabRatios,
     ascend,
@@ -21,33 +32,34 @@ from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.expansion import Expansion, expand, remainder_of
 from glueball._methods.ratios.subtraction.measure import moments_name
 from glueball._methods.ratios.subtraction.verdict import judge
-from glueball._methods.ratios.units import RatioTuning, by_group, is_mismatched
+from glueball._methods.ratios.units import RatioTuning
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
-# Format 1 chose its configurations, and stored a weight and corrections for that.
-CHOICE_WEIGHT = "guide weight"
+
+@dataclass(frozen=True)
+class _Limit:
+    configs: int | None
 
 
-def _correction_name(channel: Channel | None) -> str:
-    return f"guide {channel or 'vacuum'}"
+def stored_limit(folder: RunFolder, T: int) -> int | None:
+    """How many configurations count."""
+    limit = folder.note(_limit_name(T), _Limit)
+    return limit.configs if limit else None
 
 
-def _product_weights(measured: dict[str, np.ndarray], vacuum: Channel) -> np.ndarray | int:
-    """A run has at most one of the three kinds."""
-    names = CHOICE_WEIGHT, opening_name(vacuum), orbit_name(vacuum)
-    return next((measured[name] for name in names if name in measured), 1)
+def limit_records(folder: RunFolder, T: int, configs: int | None) -> list[Record]:
+    """Units make whole groups, so the folder notes how many configurations count. That never falls."""
+    samples = ratio_samples(folder, T)
+    if configs is not None and samples and samples.configs[-1] >= configs:
+        configs = int(samples.configs[-1]) + 1
+    return [] if configs == stored_limit(folder, T) else [Record.noting(_limit_name(T), _Limit(configs))]
 
 
-def limit_name(job: str) -> str:
-    return f"{job}-limit"
-
-
-def stored_limit(folder: RunFolder, job: str) -> int | None:
-    record = folder.records.get(limit_name(job))
-    return record[0].info["configs"] if record else None
+def _limit_name(T: int) -> str:
+    return f"{job_name(RatioJob.method, T)}-limit"
 
 
 @dataclass(frozen=True)
@@ -63,7 +75,7 @@ class RatioSamples:
     expansions: dict[Channel, Expansion]  # of the subtracted channels
 
     def is_hopped(self, channel: Channel) -> bool:
-        return opening_name(channel.vacuum) in self.measured
+        return self.tuning.is_hopped(channel)
 
     def projected_once(self, channel: Channel) -> NDArray[np.float64]:
         """Samples of Z^(channel)/Z, with the projector in one slab at a time.
@@ -72,15 +84,17 @@ class RatioSamples:
         """
         if self.is_hopped(channel):
             return self.projected_everywhere(channel)
-        samples = sector_ratio(self.slabs[str(channel)].once).mean(axis=1) * self.measured.get(
-            CHOICE_WEIGHT, 1
-        )
-        return samples + (self.measured.get(_correction_name(None), 0) if channel.is_vacuum else 0)
+        samples = sector_ratio(self.slabs[str(channel)].once).mean(axis=1)
+        if not self.tuning.reweighted:
+            return samples
+        offset = self.measured[offset_name(channel)] if channel.is_vacuum else 0
+        return samples * self.measured[DRAW_WEIGHT] + offset
 
     def projected_everywhere(self, channel: Channel) -> NDArray[np.float64]:
         """The same with the projector in every slab."""
-        weights = _product_weights(self.measured, channel.vacuum)
-        return self.products[str(channel)] * weights + self.measured.get(_correction_name(channel), 0)
+        samples = self.products[str(channel)] * _product_weights(self.tuning, self.measured, channel.vacuum)
+        has_offset = self.tuning.reweighted and not channel.is_vacuum
+        return samples + self.measured[offset_name(channel)] if has_offset else samples
 
     def channel_ratio(self, channel: Channel) -> NDArray[np.float64]:
         """Further projectors add only noise where the vacuum is not projected out."""
@@ -105,24 +119,24 @@ class RatioSamples:
         return self.subtracted(sector) if verdict and not verdict.objection else self.plain(sector)
 
 
-def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
+def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
     """None until a configuration is complete. Those beyond the total that was asked for are left out."""
-    if not (stored := stored_tuning(folder, job)):
+    if not (stored := RatioJob.stored(folder, T)):
         return None
-    tuning = RatioTuning.from_json(stored)
-    groups = [group for group in by_group(stored_units(folder, job).values()) if not is_mismatched(group)]
-    complete = np.array([_complete(tuning, group) for group in groups], bool)
-    used = [group for group, marks in zip(groups, complete, strict=True) if marks.any()]
-    if not used:
+    tuning = stored.tuning
+    groups = [group for group in groups_of(tuning, stored.units) if not group.is_mismatched]
+    if not (used := [group for group in groups if group.complete.any()]):
         return None
-    configs = np.add.outer([g[0].info["first_config"] for g in used], range(tuning.configs_per_group)).ravel()
-    kept = complete[complete.any(axis=1)].ravel() & (configs < (stored_limit(folder, job) or np.inf))
+    configs = np.concatenate([group.configs for group in used])
+    kept = np.concatenate([group.complete for group in used]) & (
+        configs < (stored_limit(folder, T) or np.inf)
+    )
     if not kept.any():
         return None
 
-    measured = _measured(used, kept)
-    sums = _means(tuning, used, "sum ", kept)
-    squares = _means(tuning, used, "squares ", kept)
+    measured, families = _measured(tuning, used, kept), list(enumerate(tuning.families))
+    sums = _means(used, [n for n, _ in families], sum_name, kept)
+    squares = _means(used, [n for n, family in families if family.plan.mirrored], squares_name, kept)
     slabs, products, expansions = {}, {}, {}
     walks = {channel: family.plan.walks for family in tuning.families for channel in family.channels}
     for name in walks:
@@ -138,79 +152,68 @@ def ratio_samples(folder: RunFolder, job: str) -> RatioSamples | None:
             remainder = mirrored_ratio(sums[rest], squares[rest], walks[name])
         else:
             remainder = remainder_of(sums[name] - sums[rest], sums[rest])
-        remainder *= _product_weights(measured, source.channel.vacuum)
+        remainder *= _product_weights(tuning, measured, source.channel.vacuum)
         moments = {d: measured[moments_name(source.channel, d)].astype(float) for d in tuning.levels.annealed}
         assert plan
         expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)
-    records = [record for group in groups for record in group]
-    log_weights = [np.concatenate(_arrays(records, n, "log_weights")) for n in range(len(tuning.families))]
+    log_weights = [
+        np.concatenate([arrays["log_weights"] for group in groups for _, arrays in group.walked(n)])
+        for n, _ in families
+    ]
     return RatioSamples(tuning, configs[kept], measured, slabs, products, log_weights, expansions)
 
 
-def _complete(tuning: RatioTuning, group: list[Record]) -> NDArray[np.bool_]:
-    """Which configurations of a group, even an unfinished one, have all that their sample needs."""
-    parts = {record.unit % tuning.units_per_group for record in group}
-    shared = {0, *range(len(tuning.parts), tuning.units_per_group)}
-    complete = np.full(tuning.configs_per_group, shared <= parts)
-    for part in set(range(len(tuning.parts))) - parts:
-        number, rows = tuning.parts[part]
-        family = tuning.families[number]
-        walks = family.plan.walks * len(tuning.levels.places(family.thickness))
-        complete[rows.start // walks : math.ceil(rows.stop / walks)] = False
-    return complete
-
-
-def _arrays(records: Iterable[Record], family: int, name: str) -> list[np.ndarray]:
-    return [record.arrays[name] for record in records if record.info.get("family") == family]
+def _product_weights(tuning: RatioTuning, measured: Arrays, vacuum: Channel) -> np.ndarray | int:
+    if tuning.reweighted:
+        return measured[DRAW_WEIGHT]
+    if tuning.is_hopped(vacuum):
+        return measured[opening_name(vacuum)]
+    return measured[orbit_name(vacuum)] if tuning.orbit_states else 1
 
 
 def _means(
-    tuning: RatioTuning, groups: list[list[Record]], prefix: str, kept: NDArray[np.bool_]
-) -> dict[str, np.ndarray]:
-    """Over each slab's walks, indexed [configuration, *levels.shape, ...], by the name after the prefix."""
-    levels, size = tuning.levels, tuning.configs_per_group
-    means: dict[str, np.ndarray] = {}
-    for number, family in enumerate(tuning.families):
-        places, per_group = levels.places(family.thickness), tuning.slabs_per_group(family)
-        units = [
-            (n, unit) for n, group in enumerate(groups) for unit in group if unit.info.get("family") == number
-        ]
-        for name, example in units[0][1].arrays.items():
-            if not name.startswith(prefix):
-                continue
-            totals = np.zeros((len(groups), per_group, *example.shape[1:]), np.result_type(example, float))
-            for n, unit in units:
-                first, part = unit.info["first_slab"] % per_group, unit.arrays[name]
-                totals[n, first : first + len(part)] += part
-            empty = np.zeros((len(groups) * size, math.prod(levels.shape), *example.shape[1:]), totals.dtype)
-            by_slab = totals.reshape(len(empty), len(places), *example.shape[1:]) / family.plan.walks
-            means.setdefault(name.removeprefix(prefix), empty)[:, places] = by_slab
+    groups: list[Group], families: list[int], array_name: Callable[[str], str], kept: NDArray[np.bool_]
+) -> Arrays:
+    """Over each slab's walks, indexed [configuration, *levels.shape, ...], for each of their estimates."""
+    tuning, means = groups[0].tuning, Arrays()
+    levels = tuning.levels
+    for number in families:
+        family = tuning.families[number]
+        places, units = levels.places(family.thickness), [group.walked(number) for group in groups]
+        for name in tuning.estimates(family):
+            example = units[0][0][1][array_name(name)]
+            shape, dtype = example.shape[1:], np.result_type(example, float)
+            totals = np.zeros((len(groups), tuning.slabs_per_group(family), *shape), dtype)
+            for total, own in zip(totals, units, strict=True):
+                for first, arrays in own:
+                    part = arrays[array_name(name)]
+                    total[first : first + len(part)] += part
+            mean = means.setdefault(name, np.zeros((len(kept), math.prod(levels.shape), *shape), dtype))
+            mean[:, places] = totals.reshape(len(kept), len(places), *shape) / family.plan.walks
     return {
         name: mean[kept].reshape(kept.sum(), *levels.shape, *mean.shape[2:]) for name, mean in means.items()
     }
 
 
-def _measured(groups: list[list[Record]], kept: NDArray[np.bool_]) -> dict[str, np.ndarray]:
+def _measured(tuning: RatioTuning, groups: list[Group], kept: NDArray[np.bool_]) -> Arrays:
     """What has one row for each configuration, averaged over the units of a group that hold it."""
+    estimates = [name for family in tuning.families for name in tuning.estimates(family)]
+    of_walks = {"walks", "log_weights", ORIGIN, *map(sum_name, estimates), *map(squares_name, estimates)}
     found: dict[str, dict[int, list[np.ndarray]]] = {}
-    for number, group in enumerate(groups):
-        for name, values in (item for record in group for item in record.arrays.items()):
-            if name not in ("walks", "log_weights") and not name.startswith(("sum ", "squares ")):
-                found.setdefault(name, {}).setdefault(number, []).append(values)
-    measured = {}
-    for name, by_number in found.items():
-        # A continued folder of format 1 has corrections for its older groups alone.
-        absent = [np.zeros_like(next(iter(by_number.values()))[0])]
-        measured[name] = np.concatenate(
-            [np.mean(by_number.get(n, absent), axis=0) for n in range(len(groups))]
-        )[kept]
-    return measured
+    for group in groups:
+        for name, values in (item for record in group.units.values() for item in record.arrays.items()):
+            if name not in of_walks:
+                found.setdefault(name, {}).setdefault(group.number, []).append(values)
+    return {
+        name: np.concatenate([np.mean(by_group[group.number], axis=0) for group in groups])[kept]
+        for name, by_group in found.items()
+    }
 
 
 @remembered
 def stored_ratios(run: StoredRun) -> dict[int, RatioSamples]:
     """By time extent, for those that have a complete configuration."""
-    found = {T: ratio_samples(run.folder, job_name("ratios", T)) for T in run.parameters.lattice.T}
+    found = {T: ratio_samples(run.folder, T) for T in run.parameters.lattice.T}
     return {T: samples for T, samples in found.items() if samples}
 
 

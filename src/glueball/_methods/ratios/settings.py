@@ -26,7 +26,17 @@ _Nested = BeforeValidator(_nested)
 
 
 class Ratios(Section):
-    tuned_keys = ("slabs", "tiling", "estimator", "walks", "steps", "move_steps")
+    tuned_keys = (
+        "slabs",
+        "tiling",
+        "estimator",
+        "walks",
+        "steps",
+        "move_steps",
+        "differences",
+        "inner_samples",
+        "inner_sweeps",
+    )
 
     sectors: Sectors
     slabs: Annotated[list[Count], Listed] = []

@@ -17,7 +17,6 @@ from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.sampling.tiling import even_tilings, has_cold_pairs
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.units import RatioTuning
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import Fields, Leg
 
@@ -59,7 +58,7 @@ class SlabTimer:
     """Estimates the job's first channel several times on each slab, and takes the scatter."""
 
     def __init__(self, job: RatioJob) -> None:
-        tuning = RatioTuning.from_json(job.pilot())
+        tuning = job.pilot()
         plan, self.thickness = tuning.families[0].plan.vacuum_walks, tuning.families[0].thickness
         self.channel = job.parameters.sectors(job.settings)[0].channels[0]
         self._job, self._thermalisation, self._batch = job, tuning.thermalisation.sweeps, tuning.batch

@@ -6,23 +6,19 @@ subtraction, each group also has units that measure correlators on long lattices
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 from typing import cast
 
-from pydantic import TypeAdapter
-
 from glueball._device import device
-from glueball._display.as_json import Json
-from glueball._methods.ratios.estimators import Estimator, StoredEstimator
+from glueball._methods.ratios.estimators import Estimator, Hopping, StoredEstimator
+from glueball._methods.ratios.names import rest_name
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.subtraction.plan import SubtractionPlan
 from glueball._sampling.light_states import LightState
 from glueball._sampling.thermalise import Thermalisation
-from glueball._store.records import Record
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Annealable
 
@@ -56,19 +52,13 @@ class RatioTuning:
     levels: Levels
     configs_per_group: int
     families: tuple[FamilyTuning, ...]
+    batch: int  # the chains that are made together
     orbit_states: tuple[LightState, ...] = ()  # of the model behind the weights over the orbit
     subtraction: SubtractionPlan | None = None
     objection: str | None = None  # why the estimator that the run file asks for is not safe on these slabs
     expectations: tuple[Expectation, ...] = ()  # for each sector of the run file
-    batch: int = 16  # until upgraded
-
-    @classmethod
-    def from_json(cls, tuning: Json) -> "RatioTuning":
-        families = [_upgraded(family, tuning["levels"]) for family in tuning["families"]]
-        return _ADAPTER.validate_python(tuning | {"families": families})
-
-    def to_json(self) -> Json:
-        return _ADAPTER.dump_python(self, mode="json")
+    # Whether configurations were drawn by importance. Each sample then has a weight, and an offset.
+    reweighted: bool = False
 
     @property
     def estimator(self) -> str:
@@ -77,6 +67,17 @@ class RatioTuning:
     def plans_of(self, channel: Channel) -> dict[int, Estimator]:
         """By thickness."""
         return {family.thickness: family.plan for family in self.families if str(channel) in family.channels}
+
+    def is_hopped(self, channel: Channel) -> bool:
+        return any(isinstance(plan, Hopping) for plan in self.plans_of(channel.vacuum).values())
+
+    def estimates(self, family: FamilyTuning) -> list[str]:
+        """The names of what the family's walks estimate."""
+        sources = self.subtraction.sources if self.subtraction else ()
+        return [
+            *family.channels,
+            *(rest_name(s.channel) for s in sources if str(s.channel) in family.channels),
+        ]
 
     def slabs_per_group(self, family: FamilyTuning) -> int:
         return self.configs_per_group * len(self.levels.places(family.thickness))
@@ -121,40 +122,6 @@ class RatioTuning:
         return opening + walks * plan.walk_seconds(theory, family.thickness)
 
 
-def _upgraded(family: Json, levels: Json) -> Json:
-    """Up to format 4, one kind of plan served all estimators.
-
-    Format 1 had slabs of one thickness, and made the second leg several times where we make it longer.
-    """
-    plan = family["plan"]
-    if "estimator" in plan:
-        return family
-    first, *second = plan["legs"]
-    if plan.get("opening"):
-        plan = plan | {"estimator": "hopping", "steps": first["steps"]}
-    else:
-        legs = [first, *(leg | {"steps": leg["steps"] * plan.get("branches", 1)} for leg in second)]
-        plan = plan | {"estimator": "annealing" if plan["align"] else "telescopic", "legs": legs}
-    return {"thickness": levels["thicknesses"][0]} | family | {"plan": plan}
-
-
-_ADAPTER = TypeAdapter(RatioTuning)
-
-
-def by_group(records: Iterable[Record]) -> list[list[Record]]:
-    """The records must be in order."""
-    return [list(group) for _, group in groupby(records, lambda record: record.info["first_config"])]
-
-
-def is_mismatched(group: list[Record]) -> bool:
-    """Each unit makes its group's fields anew. Rounding on another machine grows into other fields.
-
-    Hops have a further checksum for each family, since even the user's files are then annealed first.
-    """
-    origins = {item for record in group for item in record.info.items() if item[0].startswith("origin")}
-    return len(origins) > len(dict(origins))
-
-
 def lay_out(
     theory: Annealable,
     thermalisation: Thermalisation,
@@ -185,7 +152,7 @@ def lay_out(
         )
     independent = [family for family in tuned if not family.plan.sequential]
     configs = _configs_per_group(levels, independent, configs, batch)
-    tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned), batch=batch)
+    tuning = RatioTuning(thermalisation, levels, 1 if single else configs, tuple(tuned), batch)
     return replace(tuning, families=tuple(_whole_chains(tuning, family) for family in tuned))
 
 

@@ -2,13 +2,12 @@
 
 import math
 import shutil
-from dataclasses import asdict, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from glueball._device import device
-from glueball._display.as_json import Json
 from glueball._errors import GlueballError
 from glueball._execution.memory import gigabytes
 from glueball._formats.read import reread_links
@@ -18,7 +17,7 @@ from glueball._methods.save.settings import Save
 from glueball._sampling.flowing import flow_sweeps, intervals_ending_at, measure_flow
 from glueball._sampling.sources import configuration_path, save_configurations
 from glueball._sampling.t0 import rough_t0, thermalisation_for
-from glueball._sampling.thermalise import paired_chains, thermalised
+from glueball._sampling.thermalise import Thermalisation, paired_chains, thermalised
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._store.folder import explained
 from glueball._store.records import Record
@@ -29,7 +28,14 @@ _PILOT_CHAINS = 8
 _ROUNDING = 1e-5
 
 
-class SaveJob(Job):
+@dataclass(frozen=True)
+class SaveTuning:
+    thermalisation: Thermalisation
+    flow_time: float  # at which the charge is measured
+    chains: int  # of a unit
+
+
+class SaveJob(Job[SaveTuning]):
     method = "save"
 
     @property
@@ -50,29 +56,26 @@ class SaveJob(Job):
         L = self.parameters.lattice.L
         return device().batch if L**3 * self.T <= _SMALL_LATTICE_SITES else paired_chains(L)
 
-    def pilot(self) -> Json:
+    def pilot(self) -> SaveTuning:
         """The monitors do not see the topological charge, so a chain is also as long as the flow's."""
         found, fields = self.thermalise(_PILOT_CHAINS)
         t0 = rough_t0(fields)
         sweeps = self.parameters.lattice.thermalisation or max(found.sweeps, thermalisation_for(t0))
-        thermalisation = asdict(replace(found, sweeps=sweeps))
-        return {"thermalisation": thermalisation, "flow_time": t0, "chains": self._new_chains}
+        return SaveTuning(replace(found, sweeps=sweeps), t0, self._new_chains)
 
-    def unit(self, tuning: Json, index: int) -> tuple[Arrays, Json]:
+    def unit(self, tuning: SaveTuning, index: int) -> Arrays:
         """All chains run even where fewer are wanted, so that no file depends on the count."""
-        rng, first = (self.stream / "chains" / index).generator(), index * tuning["chains"]
-        fields = thermalised(self.theory, self.T, tuning["chains"], tuning["thermalisation"]["sweeps"], rng)
+        rng, first = (self.stream / "chains" / index).generator(), index * tuning.chains
+        fields = thermalised(self.theory, self.T, tuning.chains, tuning.thermalisation.sweeps, rng)
         fields = fields[: self.end - first]
         for n in range(len(fields)) if self.folder else ():
             self._keep(fields[n : n + 1], first + n)
-        charges = measure_flow(self.theory, fields, intervals_ending_at(tuning["flow_time"]))[:, 1, -1]
+        charges = measure_flow(self.theory, fields, intervals_ending_at(tuning.flow_time))[:, 1, -1]
         monitors = {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
-        return monitors | {"config": first + np.arange(len(fields)), "charge": charges}, {}
+        return monitors | {"config": first + np.arange(len(fields)), "charge": charges}
 
-    def choices(self, tuning: Json) -> list[str]:
-        return [
-            f"Each file ends a Markov chain of its own, of {tuning['thermalisation']['sweeps']:,} sweeps."
-        ]
+    def choices(self, tuning: SaveTuning) -> list[str]:
+        return [f"Each file ends a Markov chain of its own, of {tuning.thermalisation.sweeps:,} sweeps."]
 
     def checked_size(self, configs: int) -> str:
         """Of the whole count, however many this call makes."""
@@ -88,16 +91,16 @@ class SaveJob(Job):
             )
         return f"The {self.end:,} files take {self.end * each / 1e6:,.1f} MB."
 
-    def harvest(self, tuning: Json, units: int, asked: int | None) -> Harvest:
+    def harvest(self, tuning: SaveTuning, units: int, asked: int | None) -> Harvest:
         """Files need no error bar, so there are never too few samples."""
-        return Harvest(min(units * tuning["chains"], self.end), FEWEST_SAMPLES)
+        return Harvest(min(units * tuning.chains, self.end), FEWEST_SAMPLES)
 
-    def units_for(self, tuning: Json, configs: int) -> int:
-        return math.ceil(configs / tuning["chains"])
+    def units_for(self, tuning: SaveTuning, configs: int) -> int:
+        return math.ceil(configs / tuning.chains)
 
-    def unit_seconds(self, tuning: Json) -> float:
-        sweeps = tuning["thermalisation"]["sweeps"] + flow_sweeps(intervals_ending_at(tuning["flow_time"]))
-        return tuning["chains"] * sweeps * self.theory.sweep_seconds(self.T)
+    def unit_seconds(self, tuning: SaveTuning) -> float:
+        sweeps = tuning.thermalisation.sweeps + flow_sweeps(intervals_ending_at(tuning.flow_time))
+        return tuning.chains * sweeps * self.theory.sweep_seconds(self.T)
 
     def memory(self) -> int:
         lattice, fields = self.parameters.lattice, 3 * max(self._new_chains, _PILOT_CHAINS)
@@ -105,13 +108,11 @@ class SaveJob(Job):
             lattice.L, self.T, lattice.colours
         )
 
-    def units_to_redo(self, tuning: Json, records: dict[int, Record]) -> set[int]:
+    def units_to_redo(self, tuning: SaveTuning, records: dict[int, Record]) -> set[int]:
         """The last one, when the count has grown."""
         sizes = {unit: len(record.arrays["config"]) for unit, record in records.items()}
         return {
-            unit
-            for unit, size in sizes.items()
-            if size < min(tuning["chains"], self.end - unit * tuning["chains"])
+            unit for unit, size in sizes.items() if size < min(tuning.chains, self.end - unit * tuning.chains)
         }
 
     def _keep(self, field: Fields, number: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name, stored_units
+from glueball._interface.job import Job
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
@@ -38,8 +38,8 @@ class SaveMethod(Method):
         return [parameters.required(Save).extent(parameters)]
 
     def glance(self, run: StoredRun) -> str | None:
-        units = stored_units(run.folder, job_name(self.name, *self.times(run.parameters))).values()
-        count = sum(len(record.arrays["config"]) for record in units)
+        stored = SaveJob.stored(run.folder, *self.times(run.parameters))
+        count = stored and sum(len(unit.arrays["config"]) for unit in stored.units.values())
         return f"{count} of {run.parameters.required(Save).count} files saved" if count else None
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:

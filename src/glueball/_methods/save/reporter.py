@@ -14,10 +14,10 @@ from scipy import stats
 from glueball._display.as_json import Json, obs_json
 from glueball._display.table import Table
 from glueball._interface.checks import ensemble_warnings
-from glueball._interface.job import Arrays, stored_tuning, stored_units
+from glueball._interface.job import Arrays
 from glueball._interface.reporter import Reporter, Results, Sample
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.save.job import SaveJob
+from glueball._methods.save.job import SaveJob, SaveTuning
 from glueball._methods.save.settings import Save
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
@@ -76,36 +76,35 @@ class SaveReporter(Reporter):
         for job, tuning, arrays in _stored(run):
             for n, config in enumerate(arrays["config"].tolist()):
                 yield Sample("save", job.T, config, "plaquette", None, arrays["monitor plaquette"][n].item())
-                yield Sample("save", job.T, config, "Q", tuning["flow_time"], arrays["charge"][n].item())
+                yield Sample("save", job.T, config, "Q", tuning.flow_time, arrays["charge"][n].item())
 
     def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         for job, tuning, arrays in _stored(run):
-            for name, values in (arrays | {"flow time": np.array(tuning["flow_time"])}).items():
+            for name, values in (arrays | {"flow time": np.array(tuning.flow_time)}).items():
                 yield f"save/T{job.T}/{name}", values
 
 
-def _stored(run: StoredRun) -> Iterator[tuple[SaveJob, Json, Arrays]]:
+def _stored(run: StoredRun) -> Iterator[tuple[SaveJob, SaveTuning, Arrays]]:
     """Nothing until a unit is stored."""
     if settings := run.parameters.section(Save):
         job = SaveJob(run.parameters, settings.extent(run.parameters), run.seed, run.folder.path)
-        units = [record.arrays for record in stored_units(run.folder, job.name).values()]
-        if units and (tuning := stored_tuning(run.folder, job.name)):
-            yield job, tuning, {name: np.concatenate([unit[name] for unit in units]) for name in units[0]}
+        if (stored := job.stored(run.folder, job.T)) and stored.units:
+            yield job, stored.tuning, stored.arrays
 
 
-def _saved(run: StoredRun, job: SaveJob, tuning: Json, arrays: Arrays) -> Saved:
+def _saved(run: StoredRun, job: SaveJob, tuning: SaveTuning, arrays: Arrays) -> Saved:
     values = arrays["monitor plaquette"]
     replica = {run.replica_name(job.method, job.T): len(values)}
     mean = analysed(observable(values, replica)) if len(values) >= FEWEST_SAMPLES else None
-    return Saved(run.beta, run.L, job.T, job.saved_in, len(values), tuning["thermalisation"]["sweeps"], mean)
+    return Saved(run.beta, run.L, job.T, job.saved_in, len(values), tuning.thermalisation.sweeps, mean)
 
 
-def _topology_warnings(where: str, tuning: Json, arrays: Arrays) -> Iterator[str]:
+def _topology_warnings(where: str, tuning: SaveTuning, arrays: Arrays) -> Iterator[str]:
     """A frozen charge stays at 0 after a cold start, and at some integer after a hot one."""
     hot, cold = (arrays["charge"][arrays["config"] % 2 == parity] ** 2 for parity in (1, 0))
     if min(len(hot), len(cold)) >= 2 and stats.mannwhitneyu(hot, cold).pvalue < _FALSE_ALARM_RATE:
         yield (
             f"the saved configurations at {where} remember their topology: Q^2 is {hot.mean():.3g} after hot "
             f"starts and {cold.mean():.3g} after cold ones; set [lattice] thermalisation = "
-            f"{4 * tuning['thermalisation']['sweeps']} in a new run"
+            f"{4 * tuning.thermalisation.sweeps} in a new run"
         )

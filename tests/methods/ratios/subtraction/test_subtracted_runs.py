@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glueball
+from glueball._interface.job import pilot_info
+from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.method import METHOD
 from glueball._methods.ratios.output.remarks import ratio_remarks
 from glueball._methods.ratios.samples import ratio_samples, ratio_sectors, stored_ratios
-from glueball._methods.ratios.units import RatioTuning
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._runs.in_memory import run_in_memory
@@ -62,11 +63,11 @@ def test_unequal_slabs_are_exact_without_subtraction(simulate):
 
 def test_a_poor_operator_moves_the_ratio_into_the_remainder(two_slabs):
     pilot = two_slabs.folder.records["ratios-T4-pilot"][0]
-    tuning = RatioTuning.from_json(pilot.info["tuning"])
+    tuning = RatioJob.tuning_of(pilot)
     (source,) = tuning.subtraction.sources
     state = replace(source.state, vector=source.state.vector[::-1], energy=source.state.energy + 0.3)
     plan = replace(tuning.subtraction, sources=(replace(source, state=state),))
-    spoiled = replace(pilot, info=pilot.info | {"tuning": replace(tuning, subtraction=plan).to_json()})
+    spoiled = replace(pilot, info=pilot.info | pilot_info(replace(tuning, subtraction=plan)))
     ratio = assert_exact(stored_run(run_in_memory(sections([2, 2]), 1024, 1, [spoiled])), 0.08)
     assert ratio.is_subtracted
     assert ratio.remainder.value > 0.5 * ratio.ratio.value
@@ -148,10 +149,10 @@ def unequal_slabs(simulate):
 @given(data=st.data())
 def test_missing_units_leave_the_other_configurations_as_they_are(unequal_slabs, data):
     folder, job = deepcopy(unequal_slabs.folder), "ratios-T5"
-    whole, sector = ratio_samples(folder, job), ratio_sectors(unequal_slabs)[0]
+    whole, sector = ratio_samples(folder, 5), ratio_sectors(unequal_slabs)[0]
     for unit in data.draw(st.sets(st.sampled_from(sorted(folder.records[job])), min_size=1, max_size=2)):
         del folder.records[job][unit]
-    rest = ratio_samples(folder, job)
+    rest = ratio_samples(folder, 5)
     assert len(rest.configs) < len(whole.configs)
     assert rest.plain(sector) == pytest.approx(whole.plain(sector)[rest.configs])
     assert rest.expansion(sector).remainder == pytest.approx(whole.expansion(sector).remainder[rest.configs])

@@ -46,8 +46,8 @@ def measure_channel(survey: Survey, channel: Channel, analysis: Analysis) -> Mea
     if ends[-1] < FEWEST_SAMPLES:
         return None
     chains = {
-        replica: survey.replicas(CHAINS)[replica] | {MEASUREMENTS: np.array(measurements)}
-        for replica, measurements in survey.tuned(CHAINS, "measurements").items()
+        replica: survey.replicas(CHAINS)[replica] | {MEASUREMENTS: np.array(tuning.measurements)}
+        for replica, tuning in survey.tunings(CHAINS).items()
     }
 
     def joined(name: str) -> np.ndarray:
@@ -97,9 +97,9 @@ def _by_ring(values: np.ndarray) -> np.ndarray:
 
 
 def _work(survey: Survey) -> dict[str, float]:
-    sweeps = survey.tuned(RINGS, "sweeps").items()
+    tunings = survey.tunings(RINGS).items()
     images = [run.parameters.required(Census).images for run in survey.runs]
-    return {replica: own * count for (replica, own), count in zip(sweeps, images, strict=True)}
+    return {replica: own.sweeps * count for (replica, own), count in zip(tunings, images, strict=True)}
 
 
 def _lowest_state(survey: Survey, channel: Channel, analysis: Analysis, chains: Chains) -> State | None:

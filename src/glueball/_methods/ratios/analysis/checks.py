@@ -3,22 +3,21 @@
 from collections.abc import Iterator
 
 from glueball._interface.checks import ensemble_warnings
-from glueball._interface.job import job_name, stored_tuning, stored_units
 from glueball._interface.stored import StoredRun
+from glueball._methods.ratios.groups import groups_of
+from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.units import by_group, is_mismatched
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 
 def run_warnings(run: StoredRun) -> Iterator[str | Doubt]:
     for T in run.parameters.lattice.T if run.parameters.section(Ratios) else ():
-        job = job_name("ratios", T)
-        if not stored_tuning(run.folder, job):
+        if not (stored := RatioJob.stored(run.folder, T)):
             yield f"{run.folder.path} has no pilot at T = {T} yet: run it again"
             continue
-        if any(map(is_mismatched, by_group(stored_units(run.folder, job).values()))):
+        if any(group.is_mismatched for group in groups_of(stored.tuning, stored.units)):
             yield (
                 f"{run.folder.path} leaves out configurations at T = {T} whose parts came from machines that "
                 "round differently: run again, on one kind of machine, to redo them"

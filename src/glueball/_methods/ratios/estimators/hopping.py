@@ -7,13 +7,12 @@ from typing import Literal, Self
 
 import numpy as np
 
-from glueball._display.as_json import Json
 from glueball._interface.job import Arrays
 from glueball._methods.ratios.estimators.interface import Estimator, Work
 from glueball._methods.ratios.hopping.chain import chance, hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
 from glueball._methods.ratios.hopping.opening import open_lattices
-from glueball._methods.ratios.names import acceptance_name, opening_name, rest_name
+from glueball._methods.ratios.names import ORIGIN, acceptance_name, opening_name, rest_name, sum_name
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.model import exponent_variance
 from glueball._methods.ratios.sampling.moves import NO_MOVES, choose_moves
@@ -98,13 +97,9 @@ class Hopping(Estimator):
             choices.walks or walks, steps, trial.zeta, variance, max(mean, _LEAST_MEAN_CHANCE), opening
         )
 
-    def measure(self, work: Work) -> tuple[Arrays, Json]:
-        theory, family, tiling, vacuum = (
-            work.theory,
-            work.family,
-            work.levels.outermost,
-            work.family.channels[0],
-        )
+    def measure(self, work: Work) -> Arrays:
+        theory, family, tiling = work.theory, work.family, work.levels.outermost
+        vacuum = family.channels[0]
         # The units of the other thicknesses must open the lattices in the same way.
         stream = work.group_stream / str(vacuum)
         opened = open_lattices(theory, family, self.opening, work.fields, stream / "opening")
@@ -123,6 +118,7 @@ class Hopping(Estimator):
 
         acceptance = hopped.acceptance.reshape(len(work.fields), -1)
         arrays: Arrays = {
+            ORIGIN: np.array([fingerprint(work.fields), fingerprint(opened.lattices)]),
             "walks": np.full(len(slabs), self.walks, np.int32),
             "log_weights": opened.log_weights.reshape(-1, 1).astype(np.float32),
             opening_name(vacuum): opened.weights,
@@ -130,9 +126,8 @@ class Hopping(Estimator):
         }
         for name, (channel, ratio) in ratios.items():
             closed = ratio @ family.matrices(channel, closing)
-            arrays[f"sum {name}"] = (self.walks * closed).astype(np.complex64)
-        origins = {"origin": work.fields, f"origin {vacuum}": opened.lattices}
-        return arrays, {"first_slab": 0} | {key: fingerprint(fields) for key, fields in origins.items()}
+            arrays[sum_name(name)] = (self.walks * closed).astype(np.complex64)
+        return arrays
 
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return theory.sweep_seconds(self.steps * thickness + _GAUGING_IN_SLICES * bool(self.steps))

@@ -7,7 +7,6 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from glueball._display.as_json import Json
 from glueball._interface.job import Arrays
 from glueball._methods.ratios.sampling.draws import IndexRules
 from glueball._methods.ratios.sampling.family import Family
@@ -65,8 +64,8 @@ class Estimator(ABC):
         return ()
 
     @abstractmethod
-    def measure(self, work: Work) -> tuple[Arrays, Json]:
-        """`first_slab` counts within the group, and each `origin` must agree with the other units'."""
+    def measure(self, work: Work) -> Arrays:
+        """The sums begin at the slab of the first walk, and the `ORIGIN` must agree with the other units'."""
 
     @abstractmethod
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:

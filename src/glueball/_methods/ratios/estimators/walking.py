@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from glueball._device import device
-from glueball._display.as_json import Json
 from glueball._interface.job import Arrays
 from glueball._methods.ratios.estimators.interface import Estimator, Work
-from glueball._methods.ratios.names import rest_name
+from glueball._methods.ratios.names import ORIGIN, rest_name, squares_name, sum_name
 from glueball._methods.ratios.sampling.draws import IndexRules
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels, descend, tiles
@@ -41,7 +40,7 @@ class Walking(WalkPlan, Estimator):
     def rules_for(cls, family: Family, given: IndexRules) -> IndexRules:
         return given
 
-    def measure(self, work: Work) -> tuple[Arrays, Json]:
+    def measure(self, work: Work) -> Arrays:
         theory, family, levels = work.theory, work.family, work.levels
         if levels.samples:
             slabs = descend(theory, work.fields, levels, (work.group_stream / "levels").generator())
@@ -61,11 +60,11 @@ class Walking(WalkPlan, Estimator):
 
         arrays = {"walks": counts.astype(np.int32), "log_weights": outcome.log_weights.astype(np.float32)}
         for name, values in estimates.items():
-            arrays[f"sum {name}"] = np.add.reduceat(values, starts).astype(np.complex64)
+            arrays[sum_name(name)] = np.add.reduceat(values, starts).astype(np.complex64)
             if self.mirrored:
                 squares = (np.abs(values) ** 2).sum(axis=(-2, -1))
-                arrays[f"squares {name}"] = np.add.reduceat(squares, starts).astype(np.float32)
-        return arrays, {"first_slab": int(touched[0]), "origin": origin}
+                arrays[squares_name(name)] = np.add.reduceat(squares, starts).astype(np.float32)
+        return arrays | {ORIGIN: np.array([origin, origin])}
 
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return self.sweeps * theory.sweep_seconds(thickness)
