@@ -8,7 +8,12 @@ import pytest
 
 import glueball
 from glueball._continuum.analysis import analyse_continuum
-from glueball._continuum.output.as_json import continuum_json, continuum_observables
+from glueball._continuum.output.as_json import (
+    lattice_observables,
+    lattices_json,
+    limit_observables,
+    limits_json,
+)
 from glueball._continuum.output.plots import continuum_plots
 from glueball._continuum.output.tables import named_tables
 from glueball._display.canvas import panels
@@ -33,7 +38,7 @@ def spacings(synthetic):
 def test_a_quartic_term_is_recovered(spacings):
     choice = Analysis(terms=["a^2", "a^4"])
     whole = analyse_continuum(spacings, choice)
-    (limit,), (entry,) = whole.limits, continuum_json(whole)["continuum"]
+    (limit,), (entry,) = whole.limits, limits_json(whole)["continuum"]
     assert (limit.value, limit.slope.value, limit.dof) == pytest.approx((4, -3, 1))
     assert (entry["terms"][1]["term"], entry["terms"][1]["value"]) == ("a^4", pytest.approx(8))
     assert limit.curvature < 0.2 * analyse_continuum(spacings).limits[0].curvature
@@ -44,7 +49,7 @@ def test_a_quartic_term_is_recovered(spacings):
 
 def test_choices_that_leave_no_point_to_spare_give_a_limit_in_doubt(spacings):
     whole = analyse_continuum(spacings, Analysis(terms=["a^2", "a^4"], without=[5.7]))
-    (limit,), (entry,) = whole.limits, continuum_json(whole)["continuum"]
+    (limit,), (entry,) = whole.limits, limits_json(whole)["continuum"]
     assert limit.value == pytest.approx(4) and "nothing tests it" in whole.glueballs[0].doubts[0]
     assert entry["chi2_dof"] is entry["p_value"] is entry["without_coarsest"] is None
     assert named_tables(whole)["continuum"].rows[0][-2:] == ["-", "3"]
@@ -73,7 +78,7 @@ def test_r0_comes_from_the_formula_and_only_for_wilsons_su3(synthetic, spacings)
     a = np.array([lattice_scale(spacing.beta).a_over_r0 for spacing in spacings])
     masses = [spacing.measured[1].row.mass for spacing in spacings]
     line = np.polyfit(a**2, [m.value for m in masses] / a, 1, w=a / [m.dvalue for m in masses])
-    (limit,), (entry,) = whole.limits, continuum_json(whole)["spins"]
+    (limit,), (entry,) = whole.limits, limits_json(whole)["spins"]
     assert limit.value == pytest.approx(line[1])
     assert limit.gev == pytest.approx(np.array([limit.value, limit.error]) * 0.197327 / 0.472)
     assert entry["published"]["value"] == pytest.approx(3.405 * 1.160)
@@ -87,7 +92,7 @@ def test_r0_comes_from_the_formula_and_only_for_wilsons_su3(synthetic, spacings)
 
 def test_t0_reaches_every_form_and_no_key_of_sigma_changes_its_meaning(spacings):
     whole = analyse_continuum(spacings, Analysis(scale="t0", terms=["a^2", "a^4"], sqrt_t0_fm=0.17))
-    (limit,), mass, document = whole.limits, whole.masses[0], continuum_json(whole)
+    (limit,), mass, document = whole.limits, whole.masses[0], lattices_json(whole) | limits_json(whole)
     assert limit.value == pytest.approx(4 * SQRT_T0_SIGMA)
     assert limit.gev[0] == pytest.approx(limit.value * 0.197327 / 0.17)
     assert mass.scaled.dvalue == pytest.approx(math.hypot(0.01 * SQRT_T0_SIGMA, 0.005 * mass.scaled.value))
@@ -96,7 +101,10 @@ def test_t0_reaches_every_form_and_no_key_of_sigma_changes_its_meaning(spacings)
         assert "times_sqrt_t0" in document[name][0] and not any("sigma" in key for key in document[name][0])
         assert "M sqrt(t0)" in named_tables(whole)[name].headings
     assert document["continuum_t0"] == document["continuum"] and "continuum_t0" not in named_tables(whole)
-    tags = {(tag["quantity"], tag.get("scale")) for _, tag in continuum_observables(whole)}
+    tags = {
+        (tag["quantity"], tag.get("scale"))
+        for _, tag in (*lattice_observables(whole), *limit_observables(whole))
+    }
     assert tags == {("sqrt_sigma", None), ("times_sqrt_t0", None), ("continuum", "t0"), ("spin", "t0")}
     spectrum, fit = panels(list(continuum_plots(whole))).axes
     assert spectrum.get_ylabel() == fit.get_ylabel() == r"$M\sqrt{t_0}$" and fit.get_xlabel() == "$a^2/t_0$"
@@ -106,15 +114,13 @@ def test_t0_reaches_every_form_and_no_key_of_sigma_changes_its_meaning(spacings)
 @pytest.mark.parametrize("loop", [True, False])
 def test_the_flow_gives_masses_in_t0_under_the_default_scale_too(spacings, loop):
     whole = analyse_continuum([replace(one, measured=one.measured[1 - loop :]) for one in spacings])
-    chosen, document = (
-        continuum_json(analyse_continuum(spacings, Analysis(scale="t0"))),
-        continuum_json(whole),
-    )
-    assert document["scaled_masses_t0"] == chosen["scaled_masses"]
+    in_t0 = analyse_continuum(spacings, Analysis(scale="t0"))
+    assert lattices_json(whole)["scaled_masses_t0"] == lattices_json(in_t0)["scaled_masses"]
+    chosen, document = limits_json(in_t0), limits_json(whole)
     assert document["continuum_t0"] == chosen["continuum"] != []
     assert ["over_sqrt_sigma" in entry for entry in document["continuum"]] == [True] * loop
     assert "M sqrt(t0)" in named_tables(whole)["continuum_t0"].headings
-    assert "continuum_t0" in {tag["quantity"] for _, tag in continuum_observables(whole)}
+    assert "continuum_t0" in {tag["quantity"] for _, tag in limit_observables(whole)}
 
 
 def test_a_doubt_on_t0_reaches_its_limit_alone(spacings):

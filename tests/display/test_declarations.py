@@ -7,6 +7,7 @@ from pyerrors import cov_Obs
 
 from glueball._display.as_json import as_json, entry, tagged
 from glueball._display.columns import Column, tabulate
+from glueball._display.notes import all_notes
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import Quality, analysed
 
@@ -64,4 +65,4 @@ def test_columns_show_values_bounds_and_marks():
         ["E", "> 1.234?", "-"],
         ["T2", "no T2", "-"],
     ]
-    assert table.notes == ["? marks a number in doubt: a reason.", "Of each fit."]
+    assert all_notes(table) == ["Of each fit.", "? marks a number in doubt: a reason."]

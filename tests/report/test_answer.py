@@ -16,7 +16,7 @@ from glueball._display.notes import said_once
 from glueball._display.table import Table
 from glueball._report.answer.cautions import abridged, joined
 from glueball._report.answer.tables import answer_tables
-from glueball._report.building import _joined, _with_continuum
+from glueball._report.building import over_couplings
 from glueball._statistics.notation import show, with_error, with_systematic
 
 STUDIES = Path(__file__).parents[2] / "studies"
@@ -26,7 +26,7 @@ TWO_COUPLINGS = "every other beta of the scan"
 @cache
 def stored(names):
     if names == TWO_COUPLINGS:
-        return _with_continuum(_joined(stored("continuum").parts[::2]))
+        return over_couplings(stored("continuum").parts[::2])
     return glueball.report([STUDIES / name for name in names.split()])
 
 
@@ -82,7 +82,7 @@ def test_a_doubt_keeps_its_mark_and_its_reason_on_the_first_screen():
     )
     (table,) = answer_tables(replace(report, _continuum=replace(report._continuum, masses=masses)))
     assert {(row[1][-1], row[2][-1]) for row in table.rows} == {("?", ")")}
-    assert table.notes[-1] == "? marks a number in doubt: a reason."
+    assert table.doubts == ["a reason"]
 
 
 def test_the_verdict_on_the_mass_gap_is_on_the_first_screen():
@@ -119,8 +119,7 @@ def test_joined_sentences_claim_exactly_what_they_did_apart(claims):
 @given(st.lists(st.tuples(st.sets(st.sampled_from("abc")), st.sets(st.sampled_from("xyz")))))
 def test_each_note_stands_once_and_every_table_still_has_its_own(chosen):
     tables = [
-        Table("", ["a"], [["1"]], [*mark_notes(sorted(doubts)), *(50 * note for note in notes)])
-        for doubts, notes in chosen
+        Table("", ["a"], [["1"]], [50 * note for note in notes], sorted(doubts)) for doubts, notes in chosen
     ]
     tables = said_once(tables)
     printed = [note for table in tables for note in table.notes]

@@ -25,6 +25,7 @@ from glueball._display.terminal import print_tables
 from glueball._errors import GlueballError
 from glueball._files import replacing
 from glueball._fits.scale import lattice_scale
+from glueball._interface.stored import Study
 from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.output.histories import sample_plots
 from glueball._methods.ratios.samples import stored_ratios
@@ -81,10 +82,16 @@ def test_tmin(folders):
         glueball.report(folders[0], tmin=5)
 
 
-def test_only_masses_without_flux_are_given_in_gev(folders):
+def with_ratios(report, ratios):
+    first, *others = report._reporters
+    return replace(report, _reporters=(replace(first, ratios=ratios), *others))
+
+
+def test_only_masses_without_flux_are_given_in_gev(folders, monkeypatch):
+    monkeypatch.setattr(Study, "scale", lattice_scale(5.7))
     report = glueball.report(folders[1])
     ratios = tuple(replace(report.ratios[0], L=8, T=8, flux=flux) for flux in (False, True))
-    plain, flux = report_json(replace(report, scale=lattice_scale(5.7), ratios=ratios))["energies"]
+    plain, flux = report_json(with_ratios(report, ratios))["energies"]
     assert plain["mass_gev"]["value"] == pytest.approx(1.16 * plain["mass"]["value"], rel=0.01)
     assert flux["mass_gev"] is None
 
@@ -145,7 +152,7 @@ def test_the_page_stands_alone(folders, tmp_path):
 def test_users_text_stays_text(folders):
     words = r'<b>&amp; "$\no_{$'
     report = glueball.report(folders[1])
-    report = replace(report, ratios=(replace(report.ratios[0], sector=words),), warnings=(words,))
+    report = replace(with_ratios(report, (replace(report.ratios[0], sector=words),)), warnings=(words,))
     page = Page(report_page(report, [Plot("Plot", words, lambda axes: None)]))
     # In three tables, the warnings and the figure.
     assert ("b" in page.tags, page.text.count(words)) == (False, 5)

@@ -13,6 +13,14 @@ class GaugeAction:
     beta: float
     colours: int = 3
 
+    key: ClassVar[str]  # as [lattice] action and the JSON have it
+    _json = "beta action=key xi"
+
+    @property
+    def xi(self) -> float | None:
+        """The bare ratio of the spatial lattice spacing to the temporal one, if it is known."""
+        return 1 if self.isotropic else None
+
     @property
     def isotropic(self) -> bool:
         """Whether space and time have the same lattice spacing."""
@@ -40,12 +48,16 @@ class GaugeAction:
 class Wilson(GaugeAction):
     """S = β Σ (1 - Re tr U_p / N), over the plaquettes."""
 
+    key = "wilson"
+
 
 @dataclass(frozen=True)
 class Foreign(GaugeAction):
     """That of a user's files, which a run may measure but not update. Its β is only a label."""
 
     kind: str = "isotropic"  # as [ensemble] other_action has it
+
+    key = "other"
 
     @property
     def isotropic(self) -> bool:
@@ -60,6 +72,8 @@ class FreeScalar:
     stiffness: float = 1.0
 
     beta: ClassVar[None] = None
+    key = xi = None
+    _json = GaugeAction._json
     isotropic: ClassVar[bool] = True
     theory: ClassVar[str] = "the scalar field"
 

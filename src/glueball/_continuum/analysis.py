@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from glueball._action import GaugeAction, Wilson
 from glueball._continuum.limits import Limit, continuum_limits
 from glueball._continuum.spacing import Measured, ScaledMass, Spacing, State
 from glueball._continuum.spins import Glueball, assign_spins
@@ -11,8 +12,11 @@ from glueball._continuum.tension import STANDARD, StringTension
 from glueball._continuum.units import Unit
 from glueball._display.marks import reasons
 from glueball._interface.analysis import Analysis
-from glueball._interface.reporter import Energy, Results
+from glueball._interface.reporter import Energy, Reporter
+from glueball._interface.stored import Study
+from glueball._methods.flow.reporter import FlowReporter
 from glueball._methods.variational.levels import Level
+from glueball._methods.variational.reporter import VariationalReporter
 from glueball._symmetry.spelling import parse_sector
 
 
@@ -74,21 +78,23 @@ def _in_unit(spacings: Sequence[Spacing], unit: Unit) -> tuple[Continuum, dict[S
     return Continuum(tuple(spacings), unit, masses, tuple(limits.values()), notes=tuple(notes)), limits
 
 
-def spacing_of(report: Results) -> Spacing:
-    """From the report of one beta."""
-    runs = report._study.runs
-    groups = {run.L: run.parameters.theory.group for run in runs}
+def measured_states(study: Study, reporters: Sequence[Reporter]) -> list[Measured]:
+    """At one beta: the levels of the standard method, and then the lowest energies by the others."""
+    groups = {run.L: run.parameters.theory.group for run in study.runs}
+    (standard,) = (one for one in reporters if isinstance(one, VariationalReporter))
     measured = [
         Measured(parse_sector(one.sector, groups[one.L]), one.state, _row(one), one.couplings, one.pair)
-        for one in (*report.levels, *report.flux_pairs)
+        for one in (*standard.levels, *standard.flux_pairs)
         if not one.superseded
     ]
-    others = [row for row in report.energies if row.method != STANDARD]
-    measured += [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
-    parameters = runs[0].parameters
-    return Spacing(
-        report.beta, parameters.lattice.colours, measured, bool(parameters.wilson_beta), report.flow
-    )
+    others = (row for one in reporters if one is not standard for row in one.energies())
+    return measured + [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
+
+
+def spacing_of(action: GaugeAction, study: Study, reporters: Sequence[Reporter]) -> Spacing:
+    (flow,) = (one.flow for one in reporters if isinstance(one, FlowReporter))
+    measured = measured_states(study, reporters)
+    return Spacing(action.beta, action.colours, measured, isinstance(action, Wilson), flow)
 
 
 def _row(level: Level) -> Energy:

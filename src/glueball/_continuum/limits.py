@@ -12,6 +12,7 @@ from glueball._continuum.following import follow
 from glueball._continuum.spacing import Irrep, ScaledMass, Spacing, State
 from glueball._continuum.units import Measurement, Unit
 from glueball._display.marks import mark_notes, marked, reasons
+from glueball._display.notes import Aside
 from glueball._fits.decay import POOR_P_VALUE
 from glueball._fits.window import RESOLVED_SIGMAS
 from glueball._interface.analysis import Analysis
@@ -124,17 +125,18 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
     scaled = [spacing for spacing in spacings if spacing.ruler(analysis)]
     notes = list(_lattice_notes(spacings, scaled, unit, fewest))
     few = f"under {_NUMBERS[fewest]} fitted lattices have an energy, and an upper bound is not an energy"
-    limits, faint, remarks = {}, [], defaultdict(list)
+    limits, faint = {}, []
+    remarks: dict[tuple[type[str], str, str], list[str]] = defaultdict(list)
     for irrep, name in names.items() if len(scaled) >= fewest else ():
         states = [one.state for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
         tracks = follow(ladders[irrep], max(states, default=0) + 1)
         for number, (points, end) in enumerate(tracks):
             if len(points) < fewest:
                 which = f"from state {number} up" if number else "for any state"
-                remarks[f"No continuum value {which}", end or few].append(name)
+                remarks[Aside if number else str, f"No continuum value {which}", end or few].append(name)
                 break
             if end:
-                remarks[f"The fit of state {number} has only the finer lattices", end].append(name)
+                remarks[str, f"The fit of state {number} has only the finer lattices", end].append(name)
             limit = _limit(spacings, unit, name, number, points[::-1])
             if limit.value > RESOLVED_SIGMAS * limit.error:
                 limits[State(*irrep, number)] = limit
@@ -142,7 +144,8 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
                 faint.append(limit)
     if faint:
         notes.append(_bounds(faint, unit))
-    return limits, notes + [f"{what} in {', '.join(own)}: {why}." for (what, why), own in remarks.items()]
+    notes += [kind(f"{what} in {', '.join(own)}: {why}.") for (kind, what, why), own in remarks.items()]
+    return limits, notes
 
 
 def _lattice_notes(

@@ -27,6 +27,7 @@ class StringTension(Doubtful):
     energy: Obs
     sqrt_sigma: Obs
     systematic: float | None
+    _json = "L T sector method *sqrt_sigma systematic energy length doubts"
 
     @property
     def length(self) -> float:

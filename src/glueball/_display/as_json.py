@@ -9,17 +9,12 @@ A result's class lists its keys in the string `_json`, with spaces between them.
 A member may be a path such as mobility.tau. Through a tuple, as in points.beta, it gives a list.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from pyerrors import Obs
+from typing import Any
 
 Json = dict[str, Any]
-Tagged = tuple["Obs | None", Json]
+Tagged = tuple[Any, Json]  # an Obs or None, and its tag
 
 
 def as_json(value: Any) -> Any:
@@ -43,10 +38,15 @@ def entry(result: Any, keys: str, **others: Any) -> Json:
     return found | as_json(others)
 
 
+def tag(result: Any, quantity: str, place: str, **others: Any) -> Json:
+    """It names the quantity, and has the keys of `place` and any doubts."""
+    doubts = " doubts" if getattr(result, "doubts", ()) else ""
+    return {"quantity": quantity} | entry(result, place + doubts, **others)
+
+
 def tagged(result: Any, quantities: str, place: str, **others: Any) -> Iterator[Tagged]:
-    """Each of the `quantities`, with a tag that names it, and has the keys of `place` and any doubts."""
-    tag = entry(result, place + " doubts" * bool(getattr(result, "doubts", ())), **others)
-    return ((value, {"quantity": name, **tag}) for name, value in _members(result, quantities))
+    """The members that `quantities` lists as `_json` would, each with its tag."""
+    return ((value, tag(result, name, place, **others)) for name, value in _members(result, quantities))
 
 
 def member(result: Any, path: str) -> Any:
@@ -68,11 +68,3 @@ def _members(result: Any, keys: str) -> Iterator[tuple[str, Any]]:
     for word in keys.split():
         key, _, path = word.partition("=")
         yield key, member(result, path or key.removeprefix("*"))
-
-
-def doubts_json(doubts: Iterable[str]) -> Json:
-    return {"doubts": list(doubts)}
-
-
-def obs_json(quantity: Obs | None) -> Json | None:
-    return as_json(quantity)

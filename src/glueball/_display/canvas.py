@@ -56,14 +56,16 @@ _NO_DATES: dict[str, dict[str, None]] = {
 class Plot:
     """It is drawn only when rendered, so that one figure at a time is in memory.
 
-    `doubts` are those of the results that it shows, and a caption names them. `section` is the title of its
-    place on a page.
+    `doubts` are those of the results that it shows, and a caption names them. `L` and `sector` are what it
+    is about, if that is one box or one sector. `section` is the title of its place on a page.
     """
 
     kind: str
     subject: str
     draw: Callable[[Axes], None]
     doubts: Sequence[str] = ()
+    L: int | None = None
+    sector: str | None = None
     section: str = ""
 
     @property

@@ -1,16 +1,15 @@
 """The one way from results to a table: a list of columns, each of which says what it shows of a result."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from itertools import zip_longest
 from typing import Any
 
 from glueball._display.as_json import is_measured, member
-from glueball._display.marks import mark_notes, marked
+from glueball._display.marks import marked
 from glueball._display.table import Table, is_text_column
 from glueball._statistics.notation import rounded_down, show, with_systematic
 
-SYSTEMATIC = "[ ] holds the systematic error, and ( ) the statistical one."
 _MISSING = "-"
 
 Source = str | Callable[[Any], Any]  # a member's path, as in the JSON's keys, or a function of the result
@@ -32,7 +31,7 @@ class Column:
     below: Source = ""  # the same for an upper bound, which is an Obs
     missing: Source = ""  # the text for a missing value, if not a dash
     format: str = "g"  # of a float
-    doubts: Source | None = ""  # None for a column that is never marked
+    doubts: Source = ""
     note: str = ""  # it stands under the table if any cell has a value
     optional: bool = False  # the column is left out if no cell has a value
     titled: bool = False  # a value that all rows share moves to the title
@@ -48,12 +47,11 @@ class Column:
         else:
             return [_read(result, self.missing) or _MISSING], ()
         doubts = (_read(result, self.doubts) or ()) if self.doubts else doubts if measured else ()
-        doubts = () if self.doubts is None else doubts
         return [marked(text, doubts) for text in texts], doubts
 
     def text(self, result: Any) -> str:
-        """One result's value alone, with no mark."""
-        return replace(self, doubts=None).cells(result)[0][0]
+        """The cell of one result, for use outside its table."""
+        return self.cells(result, getattr(result, "doubts", ()))[0][0]
 
     def _bound(self, result: Any) -> str | None:
         if (upper := _read(result, self.below)) is not None:
@@ -100,7 +98,12 @@ def tabulate(
     rows = [list(line) for row in cells for line in zip_longest(*row, fillvalue="")]
     boxes = {getattr(result, "L", None) for result in results}
     L = boxes.pop() if len(boxes) == 1 else None
-    return Table(title, [heading for heading, _ in shown], rows, [*mark_notes(reasons), *notes], L=L)
+    return Table(title, [heading for heading, _ in shown], rows, notes, tuple(dict.fromkeys(reasons)), L)
+
+
+def systematic_note(results: Iterable[Any]) -> list[str]:
+    shown = any(result.systematic is not None for result in results)
+    return ["[ ] holds the systematic error, and ( ) the statistical one."] if shown else []
 
 
 def _read(result: Any, source: Source) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
-from glueball._display.notes import citation, numbered
+from glueball._display.notes import all_notes, citation, numbered
 from glueball._display.table import Table, is_text_column
 
 
@@ -26,7 +26,7 @@ def _lines(table: Table, heading: str, anchor: str | None) -> Iterator[str]:
         yield f'<div class="scroll"><table><thead>{_row("th", table.headings, table)}</thead><tbody>'
         yield from (_row("td", row, table) for row in table.rows)
         yield "</tbody></table></div>"
-    for note in table.notes:
+    for note in all_notes(table):
         target = f"note-{table.numbers[note]}" if anchor and note in table.numbers else None
         yield f"<p{_id(target)}>{escape(numbered(note, table))}</p>"
     link = '<a href="#note-{0}">{0}</a>'.format if anchor else str

@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from glueball._display.notes import all_notes
 from glueball._display.table import Table, is_text_column
 
 _ESCAPES = str.maketrans(
@@ -35,7 +36,7 @@ def _pages(table: Table) -> Iterator[Table]:
     title, lines = table.title, 0
     rows: list[Sequence[str]] = []
     notes: list[str] = []
-    paragraphs = (part for note in table.notes for part in textwrap.wrap(note, _LONGEST_NOTE))
+    paragraphs = (part for note in all_notes(table) for part in textwrap.wrap(note, _LONGEST_NOTE))
     for entry in (*table.rows, *paragraphs):
         if isinstance(entry, str):
             height = _lines(entry, _NOTE_CHARACTERS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Table:
     numbers: Mapping[str, int] = field(default_factory=dict)
     cited: Sequence[int] = ()
 
+    def noted(self, *notes: str, doubts: Sequence[str] = ()) -> Self:
+        """With further notes, and the `doubts` of the numbers that are marked in them."""
+        return replace(self, notes=[*self.notes, *notes], doubts=[*self.doubts, *doubts])
+
 
 def is_text_column(heading: str) -> bool:
     return heading in ("sector", "method", "operator")
@@ -35,19 +40,9 @@ def without_columns(table: Table, headings: Iterable[str]) -> Table:
 
 def without_repeated_masses(table: Table) -> Table:
     """At rest a mass is the energy, and showing both would not fit 80 columns."""
-    energy, mass = table.headings.index("energy"), table.headings.index("mass")
-    if any(row[mass] not in ("-", row[energy]) for row in table.rows):
-        return table
-    return without_columns(table, ["mass"])
-
-
-def narrowed(table: Table, places: Sequence[str]) -> Table:
-    """Without the columns that hold only dashes. Each of `places` that never varies moves to the title."""
-    columns = {name: {row[n] for row in table.rows} for n, name in enumerate(table.headings)}
-    empty = [name for name, cells in columns.items() if cells == {"-"}]
-    fixed = {name: min(columns[name]) for name in places if len(columns[name]) == 1 and name not in empty}
-    words = [cell if is_text_column(name) else f"{name} = {cell}" for name, cell in fixed.items()]
-    return replace(without_columns(table, [*empty, *fixed]), title=", ".join([table.title, *words]))
+    rows = (dict(zip(table.headings, row, strict=True)) for row in table.rows)
+    repeated = all(row.get("mass", "-") in ("-", row["energy"]) for row in rows)
+    return without_columns(table, ["mass"]) if repeated else table
 
 
 def warning_tables(warnings: Sequence[str]) -> list[Table]:

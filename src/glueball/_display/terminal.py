@@ -11,7 +11,7 @@ from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 
-from glueball._display.notes import citation, numbered
+from glueball._display.notes import all_notes, citation, numbered
 from glueball._display.table import Table, is_text_column
 
 _GAP = 2
@@ -50,7 +50,7 @@ def print_tables(tables: Iterable[Table], out: Console | None = None) -> None:
         out.print(table.title, style="bold")
         if table.rows:
             out.print(_grid(table, out.width), crop=False)
-        for note in (*(numbered(note, table) for note in table.notes), *citation(table)):
+        for note in (*(numbered(note, table) for note in all_notes(table)), *citation(table)):
             out.print(note)
         out.print()
 

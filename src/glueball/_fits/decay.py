@@ -31,6 +31,7 @@ class FixedMultiplicityFit(Quality):
     multiplicity: int
     energy: Obs
     systematic: float | None = None
+    _json = "multiplicity energy systematic chi2_dof dof p_value"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class DecayFit(Quality):
     direct: bool = False  # whether the ratios themselves were fitted, and not their logarithms
     systematic: float | None = None
     log_multiplicity_systematic: float | None = None
+    _json = (
+        "energy log_multiplicity multiplicity systematic log_multiplicity_systematic multiplicity_systematic "
+        "integers direct chi2_dof dof p_value fitted_T=times fixed_multiplicity=fixed"
+    )
 
     @property
     def multiplicity_systematic(self) -> float | None:

@@ -28,6 +28,7 @@ class DispersionLine(Quality):
     # The shifts when every energy is raised by its systematic error.
     mass_squared_systematic: float | None = None
     slope_systematic: float | None = None
+    _json = "mass_squared mass_squared_systematic slope slope_systematic chi2_dof dof p_value"
 
     @property
     def mass(self) -> Obs | None:

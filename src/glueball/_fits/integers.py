@@ -16,6 +16,7 @@ class IntegerTest:
     multiplicity: int
     distance: float
     statistical_distance: float
+    _json = "multiplicity distance statistical_distance p_value"
 
     @property
     def p_value(self) -> float:

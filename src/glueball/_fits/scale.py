@@ -44,6 +44,7 @@ class Scale:
     a_over_r0: float
     source: str
     r0_fm: float = R0_FM
+    _json = "a_over_r0 r0_fm a_fm=spacing_fm source"
 
     @property
     def spacing_fm(self) -> float:

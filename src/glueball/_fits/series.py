@@ -56,6 +56,7 @@ class Point(Doubtful):
     fitted: bool
     systematic: float | None = None  # of the energy, from heavier states
     deconfined: bool = False  # in time
+    _json = "T ratio energy energy_bound systematic fitted doubts"
 
     @property
     def mass_systematic(self) -> float | None:

@@ -33,7 +33,7 @@ class Method(ABC):
         """Raises `GlueballError` if the method's section does not go with the rest of the run file."""
 
     @abstractmethod
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         """Imports the method's analysis."""
 
     def times(self, parameters: Parameters) -> list[int]:

@@ -3,47 +3,34 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from glueball._display.as_json import Json
+from glueball._display.as_json import Json, Tagged, as_json, entry, tagged
 from glueball._display.table import Table
-from glueball._fits.scale import Scale
+from glueball._fits.scale import in_gev
 from glueball._fits.window import mass_systematic
 from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun, Study
-from glueball._statistics.doubts import Doubt, Doubtful
+from glueball._statistics.doubts import Doubt, Doubtful, with_doubts
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # workers import this module
     from pyerrors import Obs
 
     from glueball._display.canvas import Plot
 
 
-class Results(Protocol):
-    """The report: besides these, it has every attribute that a `Reporter.analyse` gave it."""
-
-    @property
-    def tmin(self) -> int | None: ...
-
-    @property
-    def scale(self) -> Scale | None: ...
-
-    def scale_for(self, result: Any) -> Scale | None: ...
-
-    def __getattr__(self, name: str) -> Any: ...
-
-
 @dataclass(frozen=True)
 class Energy(Doubtful):
-    """The lowest energy of a sector by one method, in lattice units.
+    """The lowest energy of a `sector` by one `method`, at `beta` on an L³×T lattice, in lattice units.
 
-    Where the data give only a bound, `energy` is None, and the true one is above `lower_bound` or below
-    `upper_bound`. With no signal at all, the three are None. The errors of the `Obs` leave out the
-    `systematic` error, from the fit window and from any approximation. It is None where the data cannot tell.
+    `mass` is the energy at rest, and `mass_gev` the same in GeV. Where the data give only a bound, `energy`
+    is None, and the true one is above `lower_bound` or below `upper_bound`. With no signal at all, the three
+    are None. The errors of the `Obs` leave out `systematic`, `mass_systematic` and `mass_gev_systematic`,
+    which are from the fit window and from any approximation, and None where the data cannot tell.
     """
 
     sector: str
@@ -56,7 +43,11 @@ class Energy(Doubtful):
     lower_bound: float | None = None
     upper_bound: Obs | None = None
     systematic: float | None = None
-    beta: float | None = None  # the report fills it in; None for the scalar field
+    beta: float | None = None  # None for the scalar field
+    _json = (
+        "L T sector method lower_bound systematic mass_systematic mass_gev_systematic energy mass mass_gev "
+        "upper_bound"
+    )
 
     @property
     def mass_systematic(self) -> float | None:
@@ -82,54 +73,98 @@ class Sample(NamedTuple):
     operator: str = ""
 
 
+@dataclass(frozen=True)
 class Reporter(ABC):
-    """It is asked about every report, so each answer must be empty where no folder holds the method."""
+    """What a method finds in the folders of one action. A subclass has a field for each tuple of results.
+
+    Every report asks every method, so each answer must be empty where no folder holds the method.
+    """
+
+    study: Study
+
+    @classmethod
+    @abstractmethod
+    def analyse(cls, study: Study) -> Self: ...
 
     @abstractmethod
-    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
-        """The method's results, by the names of the report's attributes that will hold them."""
+    def tables(self) -> Iterable[Table]: ...
 
-    @abstractmethod
-    def tables(self, report: Results) -> Iterable[Table]: ...
+    def json(self) -> dict[str, list[Json]]:
+        """Where methods share a key, their lists are joined. The report adds the action to each entry."""
+        return as_json(self.results)
 
-    @abstractmethod
-    def json(self, report: Results) -> dict[str, list[Json]]:
-        """Where methods share a key, their lists are joined."""
-
-    def warnings(self, study: Study) -> Iterable[str | Doubt]:
+    def warnings(self) -> Iterable[str | Doubt]:
         """A `Doubt` joins the `doubts` of each `Doubtful` result that it touches. Text touches none."""
         return ()
 
-    def fitted_times(self, study: Study) -> Iterable[int]:
-        """The time extents among which `tmin` chooses."""
-        return ()
-
-    def energies(self, report: Results) -> Iterable[Energy]:
+    def energies(self) -> Iterable[Energy]:
         """The method's rows of the summary."""
         return ()
 
-    def remarks(self, report: Results) -> Iterable[str]:
+    def remarks(self) -> Iterable[str]:
         """What a reader of the summary must know about those rows."""
         return ()
 
-    def answer(self, report: Results) -> Iterable[Table]:
+    def answer(self) -> Iterable[Table]:
         """What the first screen shows beside the summary. Tables that match at several beta are joined."""
-        return () if any(self.energies(report)) else self.tables(report)
+        return () if any(self.energies()) else self.tables()
 
-    def plots(self, report: Results, study: Study) -> Iterable[Plot]:
+    def plots(self) -> Iterable[Plot]:
         return ()
 
-    def observables(self, report: Results) -> Iterable[tuple[Obs | None, Json]]:
+    def observables(self) -> Iterable[Tagged]:
         """For the export to pyerrors, each with the tag that says what it is."""
         return ()
 
-    def samples(self, run: StoredRun) -> Iterable[Sample]:
+    @staticmethod
+    def fitted_times(study: Study) -> Iterable[int]:
+        """The time extents among which `tmin` chooses."""
         return ()
 
-    def projected_samples(self, run: StoredRun, analysis: Analysis) -> Iterable[Sample]:
+    @staticmethod
+    def samples(run: StoredRun) -> Iterable[Sample]:
+        return ()
+
+    @staticmethod
+    def projected_samples(run: StoredRun, analysis: Analysis) -> Iterable[Sample]:
         """The samples that depend on the user's choice of the GEVP's times and of the operators."""
         return ()
 
-    def arrays(self, run: StoredRun) -> Iterable[tuple[str, np.ndarray]]:
+    @staticmethod
+    def arrays(run: StoredRun) -> Iterable[tuple[str, np.ndarray]]:
         """For the export to HDF5, each with its path in the file."""
         return ()
+
+    @property
+    def results(self) -> dict[str, tuple[Any, ...]]:
+        return {name: value for name, value in vars(self).items() if type(value) is tuple}
+
+    def doubted(self, doubts: Sequence[Doubt]) -> Self:
+        results: dict[str, Any] = {name: with_doubts(own, doubts) for name, own in self.results.items()}
+        return replace(self, **results)
+
+    def energy_of(self, result: Any, method: str, systematic: float | None, **bounds: Any) -> Energy:
+        """The row of the summary for a result with a sector, a lattice, an energy and a mass."""
+        place = result.sector, method, result.L, result.T
+        values = result.energy, result.mass, in_gev(result.mass, self.study.scale_for(result))
+        beta = self.study.action.beta
+        return Energy(*place, *values, systematic=systematic, beta=beta, doubts=result.doubts, **bounds)
+
+
+def energy_entry(row: Energy, **others: Any) -> Json:
+    """For the list of energies in the JSON, which the methods share."""
+    keys = "L T sector method *energy systematic mass mass_gev mass_systematic mass_gev_systematic doubts"
+    return entry(row, keys, **others)
+
+
+def tagged_energy(result: Any, quantities: str, place: str, **others: Any) -> Iterator[Tagged]:
+    """As `tagged`, and then each systematic error as a zero with that error, to add to the energy or mass."""
+    from pyerrors import cov_Obs
+
+    yield from tagged(result, quantities, place, **others)
+    # pyerrors correlates by name, and keeps the bar for replicas.
+    name = " ".join(f"{key}={value}" for key, value in entry(result, place, **others).items())
+    source = cov_Obs(0.0, 1.0, f"window {name}".replace("|", "or"))
+    for size, tag in tagged(result, "energy_systematic=systematic mass_systematic", place, **others):
+        if size:
+            yield size * source, tag

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
 
+from glueball._action import Action, Wilson
+from glueball._fits.box import holds_glueball
+from glueball._fits.scale import Scale, lattice_scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.parameters import Parameters
 from glueball._statistics.samples import Independent
@@ -53,6 +56,23 @@ class Study:
     tmin: int | None = None
     analysis: Analysis = field(default_factory=Analysis)
     memory: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def action(self) -> Action:
+        """Of a study that methods are given, whose folders all have the same."""
+        return self.runs[0].parameters.action
+
+    @property
+    def scale(self) -> Scale | None:
+        if not isinstance(action := self.action, Wilson):
+            return None
+        return lattice_scale(action.beta, action.colours, self.analysis.sommer_fm)
+
+    def scale_for(self, result: Any) -> Scale | None:
+        """None where the result's mass has no value in GeV: it has flux, or its box holds no glueball."""
+        if not (scale := self.scale) or result.flux:
+            return None
+        return scale if holds_glueball(scale.beta, result.L, getattr(result, "T", None)) else None
 
 
 Owner = TypeVar("Owner", StoredRun, Study)

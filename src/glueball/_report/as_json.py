@@ -1,51 +1,42 @@
 """A report as strict JSON. What could not be determined is null."""
 
-from itertools import product
+from collections.abc import Iterator
 
-from glueball._continuum.output.as_json import continuum_json
-from glueball._display.as_json import Json, doubts_json, obs_json
-from glueball._fits.as_json import scale_json
-from glueball._interface.reporter import Energy
-from glueball._methods import METHODS
+from glueball._continuum.output.as_json import lattices_json, limits_json
+from glueball._display.as_json import Json, as_json, entry
 from glueball._report.choices.reading import as_sections
-from glueball._report.report import Report
-from glueball._report.volume.as_json import volumes_json
+from glueball._report.results import Results
+from glueball._report.volume.boxes import box_masses
 
 
-def report_json(report: Report) -> Json:
+def report_json(report: Results) -> Json:
     document: Json = {}
-    analysis = report._study.analysis
-    for part, method in product(report.parts, METHODS):
-        for key, entries in method.reporter().json(part).items():
-            document.setdefault(key, []).extend({"beta": part.beta} | entry for entry in entries)
+    for part in report.parts:
+        action = as_json(part._study.action)
+        for lists in _lists(part):
+            for key, entries in lists.items():
+                document.setdefault(key, []).extend(action | one for one in entries)
     return document | {
-        **continuum_json(report._continuum),
-        "volumes": volumes_json(report),
-        "summary": [_summary_row(row, analysis.sommer_fm) for row in report.energies],
-        "tmin": report.tmin,
-        "analysis": as_sections(analysis),
-        "scale": report.scale and scale_json(report.scale),
-        "scales": [{"beta": part.beta} | scale_json(part.scale) for part in report.parts if part.scale],
-        "notes": list(report.notes),
-        "core_seconds": report.core_seconds,
-        "warnings": list(report.warnings),
+        **limits_json(report._continuum),
+        "analysis": as_sections(report._study.analysis),
+        "scale": report.scale and document["scales"][0],
+        **entry(report, "tmin notes core_seconds warnings"),
     }
 
 
-def _summary_row(row: Energy, r0_fm: float) -> Json:
-    plain = (
-        "beta",
-        "L",
-        "T",
-        "sector",
-        "method",
-        "lower_bound",
-        "systematic",
-        "mass_systematic",
-        "mass_gev_systematic",
+def _lists(part: Results) -> Iterator[dict[str, list[Json]]]:
+    yield from (reporter.json() for reporter in part._reporters)
+    yield lattices_json(part._continuum)
+    r0_fm, scaled = part._study.analysis.sommer_fm, part._continuum.unit.words.mass_key
+    box = (
+        "L T sector method kind state length mass systematic "
+        f"{scaled}=scaled.scaled {scaled}_systematic=scaled.systematic shift"
     )
-    measured = ("energy", "mass", "mass_gev", "upper_bound")
-    numbers = {key: getattr(row, key) for key in plain} | {
-        key: obs_json(getattr(row, key)) for key in measured
+    yield {
+        "volumes": [entry(one, box, doubts=(one.scaled or one).doubts) for one in box_masses(part)],
+        "summary": [
+            entry(row, row._json, r0_fm=None if row.mass_gev is None else r0_fm, doubts=row.doubts)
+            for row in part._energies
+        ],
+        "scales": [as_json(part.scale)] if part.scale else [],
     }
-    return numbers | {"r0_fm": None if row.mass_gev is None else r0_fm} | doubts_json(row.doubts)

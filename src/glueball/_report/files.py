@@ -12,11 +12,11 @@ from glueball._report.export.tables import table_files
 from glueball._report.folder import digest, fill_folder
 from glueball._report.page import report_page
 from glueball._report.pictures import all_plots
-from glueball._report.report import Report
+from glueball._report.results import Results
 
 
 def write_files(
-    report: Report,
+    report: Results,
     *,
     html: Path | None = None,
     plots: Path | None = None,
@@ -36,7 +36,7 @@ def write_files(
         yield from fill_folder(tables, identity, table_files(report))
 
 
-def write_page(report: Report, plots: Sequence[Plot], path: Path) -> None:
+def write_page(report: Results, plots: Sequence[Plot], path: Path) -> None:
     with replacing(path) as file:
         # A warning may name a path that is not valid Unicode.
         file.write(report_page(report, plots).encode(errors="replace"))

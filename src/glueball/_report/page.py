@@ -10,7 +10,7 @@ from glueball._display.html import folded, table_html
 from glueball._display.table import Table
 from glueball._report.answer.cautions import abridged, is_abridged
 from glueball._report.outline import outline
-from glueball._report.report import Report
+from glueball._report.results import Results
 from glueball._version import __version__
 
 _STYLE = """
@@ -47,7 +47,7 @@ class _Section(NamedTuple):
     plots: Sequence[Plot]
 
 
-def report_page(report: Report, plots: Sequence[Plot]) -> str:
+def report_page(report: Results, plots: Sequence[Plot]) -> str:
     title = escape(f"Glueball report: {report.theory}")
     answer, *folds = _sections(report, plots)
     lines = [
@@ -65,7 +65,7 @@ def report_page(report: Report, plots: Sequence[Plot]) -> str:
     return "\n".join(lines)
 
 
-def _sections(report: Report, plots: Sequence[Plot]) -> Iterator[_Section]:
+def _sections(report: Results, plots: Sequence[Plot]) -> Iterator[_Section]:
     answer, tables = outline(report)
     kinds = [plot.kind for plot in plots]
     leading = next((kind for kind in (*_LEADING_PLOTS, *kinds) if kind in kinds), None)

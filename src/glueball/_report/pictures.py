@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from glueball._continuum.output.plots import continuum_plots
 from glueball._display.canvas import Plot, panels
 from glueball._errors import GlueballError
-from glueball._interface.reporter import Results
-from glueball._methods import METHODS
 from glueball._report.outline import CONTINUUM, VOLUME, lattice_title
+from glueball._report.results import Results
 from glueball._report.spectrum import spectrum_plots
 from glueball._report.volume.plots import volume_plots
 
@@ -28,13 +27,13 @@ def _plots(part: Results, name_beta: bool) -> list[Plot]:
     own = [
         *(replace(plot, section=VOLUME) for plot in volume_plots(part)),
         *(
-            replace(plot, section=lattice_title(part, plot.subject))
-            for method in METHODS
-            for plot in method.reporter().plots(part, part._study)
+            replace(plot, section=lattice_title(part, plot.L))
+            for reporter in part._reporters
+            for plot in reporter.plots()
         ),
     ]
     if name_beta:
-        own = [replace(plot, subject=f"{plot.subject}, beta = {part.beta:g}") for plot in own]
+        own = [replace(plot, subject=f"{plot.subject}, {part._coupling}") for plot in own]
     return [*(replace(plot, section=lattice_title(part)) for plot in spectrum_plots(part)), *own]
 
 
@@ -52,8 +51,7 @@ def named_figure(report: Results, name: str, sector: str | None) -> Figure:
         choices = ", ".join(map(repr, matches or names)) or "none, since they have too few samples"
         raise GlueballError(f"{name!r} names no single plot of these folders; the choices are {choices}")
     plots = [plot for plot in all_plots(report) if plot.kind.lower() == matches[0]]
-    starts = f"{sector}, L = ", f"{sector}, SU("
-    chosen = [plot for plot in plots if sector is None or plot.subject.startswith(starts)]
+    chosen = [plot for plot in plots if sector in (None, plot.sector)]
     if not chosen:
         subjects = "; ".join(plot.subject for plot in plots)
         raise GlueballError(f"the plot {matches[0]!r} has no panel for {sector!r}, only for {subjects}")

@@ -1,12 +1,12 @@
-"""Everything that a set of run folders says."""
+"""Everything that a set of run folders says. Its docstrings are the manual's Python reference."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Self, TypeVar
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from matplotlib.figure import Figure
+from pyerrors import Corr
 
 from glueball._arguments import plain
-from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import Limit
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
@@ -15,83 +15,128 @@ from glueball._display.html import folded, tables_html
 from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
-from glueball._fits.box import holds_glueball
-from glueball._fits.scale import Scale
-from glueball._interface.stored import Study
+from glueball._interface.reporter import Reporter
+from glueball._methods.census.analysis.counts import Count
+from glueball._methods.census.output.reporter import CensusReporter
 from glueball._methods.correlators.analysis import Correlator
+from glueball._methods.correlators.projected.analysis import ProjectedReporter
+from glueball._methods.correlators.two_level.analysis import TwoLevelReporter
+from glueball._methods.flow.analysis import FlowResult
+from glueball._methods.flow.reporter import FlowReporter
 from glueball._methods.ratios.analysis.comparison import Comparison
 from glueball._methods.ratios.analysis.mass_gap import MassGap
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
+from glueball._methods.ratios.output.reporter import RatioReporter
+from glueball._methods.save.reporter import Saved, SaveReporter
 from glueball._methods.variational.levels import Level
 from glueball._methods.variational.matrix import Gevp, correlation_matrix, solved_gevp
+from glueball._methods.variational.plaquettes import Plaquette
+from glueball._methods.variational.reporter import VariationalReporter
 from glueball._methods.variational.series.stored import TimeSeries, time_series
 from glueball._report.answer.cautions import abridged
 from glueball._report.answer.tables import answer_tables
+from glueball._report.export.tables import table_text
 from glueball._report.outline import Details, all_tables, outline
+from glueball._report.pictures import named_figure, plot_names
+from glueball._report.results import Results
 from glueball._report.summary import Energies, summarise
 from glueball._report.volume.boxes import BoxMass, box_masses
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pyerrors import Corr
+Kind = TypeVar("Kind", bound=Reporter)
+Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
-class Report:
-    """Numbers are pyerrors `Obs` in lattice units, with their errors computed.
+class Report(Results):
+    """What `report` finds in run folders. Printed, or in a notebook, it shows the spectrum.
 
-    `scale` converts them to GeV. `notes` inform; `warnings` are reasons to distrust a number, and each
-    result has those that touch it as its `doubts`. Printed, or as the value of a notebook's cell,
-    a report leads with the spectrum, and `details` has all its tables.
-
-    Over several beta, `parts` has a report for each. The whole then holds their results one after another,
-    and has no `beta` or `scale` of its own.
+    A measured number is a pyerrors `Obs` in lattice units with its error computed, or None where the data do
+    not determine it. Over several β, each tuple holds the results of the `parts` one after another.
     """
-
-    ratios: tuple[Ratio, ...]
-    levels: tuple[Level, ...]
-    fits: tuple[SectorFit, ...]
-    dispersions: tuple[Dispersion, ...]
-    comparisons: tuple[Comparison, ...]
-    mass_gaps: tuple[MassGap, ...]
-    correlators: tuple[Correlator, ...]
-    tmin: int | None
-    theory: str
-    scale: Scale | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    core_seconds: float
-    beta: float | None = None  # None for the scalar field, and over several beta
-    # The results of any method that has no field above, which read as attributes too.
-    _further: dict[str, Any] = field(default_factory=dict, repr=False)
-    _study: Study = field(default_factory=Study, repr=False, compare=False)
-    _continuum: Continuum = field(default_factory=Continuum, repr=False, compare=False)
-    _parts: tuple[Report, ...] = field(default=(), repr=False, compare=False)
-
-    @property
-    def parts(self) -> tuple[Report, ...]:
-        """A report for each beta, in rising order. At one beta, that is the report itself."""
-        return self._parts or (self,)
 
     @property
     def energies(self) -> Energies:
-        """The summary: the lowest energy of each sector, by each method."""
+        """The summary: an `Energy` for each sector's lowest state by each method. It prints as a table."""
         return summarise(self)
 
     @property
     def details(self) -> Details:
-        """Printed, or as the value of a notebook's cell, it shows every table and warning."""
+        """Printed, or in a notebook, it shows every table and warning."""
         return Details([*all_tables(self), *warning_tables(self.warnings)])
 
     @property
+    def ratios(self) -> tuple[Ratio, ...]:
+        """One for each lattice and sector of `[ratios]`."""
+        return self._all(RatioReporter, lambda own: own.ratios)
+
+    @property
+    def fits(self) -> tuple[SectorFit, ...]:
+        """One for each sector and L that has ratios at two or more T."""
+        return self._all(RatioReporter, lambda own: own.fits)
+
+    @property
+    def dispersions(self) -> tuple[Dispersion, ...]:
+        """The masses from ratios at several momenta."""
+        return self._all(RatioReporter, lambda own: own.dispersions)
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        """The multiplicities from a ratio and a level of the same sector."""
+        return self._all(RatioReporter, lambda own: own.comparisons)
+
+    @property
+    def mass_gaps(self) -> tuple[MassGap, ...]:
+        """The tests of whether the scalar glueball is the lightest state."""
+        return self._all(RatioReporter, lambda own: own.mass_gaps)
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        """The states of the standard method, but for the pairs of flux loops."""
+        return self._all(VariationalReporter, lambda own: own.levels)
+
+    @property
+    def flux_pairs(self) -> tuple[Level, ...]:
+        """The states of the standard method that are largely pairs of flux loops."""
+        return self._all(VariationalReporter, lambda own: own.flux_pairs)
+
+    @property
+    def mean_plaquettes(self) -> tuple[Plaquette, ...]:
+        """`L`, `T` and the mean `plaquette` of each lattice of the standard method."""
+        return self._all(VariationalReporter, lambda own: own.mean_plaquettes)
+
+    @property
+    def correlators(self) -> tuple[Correlator, ...]:
+        """The two- and three-point functions of `[correlators]`, with their matrix elements."""
+        return self._all(ProjectedReporter, lambda own: own.correlators)
+
+    @property
+    def matrix_elements(self) -> tuple[Correlator, ...]:
+        """The amplitudes and the action's matrix elements, from `[matrix_elements]`."""
+        return self._all(TwoLevelReporter, lambda own: own.correlators)
+
+    @property
+    def census(self) -> tuple[Count, ...]:
+        """The approximate count of states, and the energy, of each sector of `[census]`."""
+        return self._all(CensusReporter, lambda own: own.census)
+
+    @property
+    def flow(self) -> tuple[FlowResult, ...]:
+        """t0 and the topological charge of each lattice."""
+        return self._all(FlowReporter, lambda own: own.flow)
+
+    @property
+    def saved(self) -> tuple[Saved, ...]:
+        """The `path`, `count` and mean `plaquette` of the configurations that each folder saved."""
+        return self._all(SaveReporter, lambda own: own.saved)
+
+    @property
     def volumes(self) -> tuple[BoxMass, ...]:
-        """The mass in each box, of every state that has one at several L of one beta."""
+        """The mass in each box, of every state that has one at several L of one β."""
         return tuple(one for part in self.parts for one in box_masses(part))
 
     @property
     def string_tensions(self) -> tuple[StringTension, ...]:
-        """a√σ for each beta and L with an energy of the flux loop."""
+        """a√σ for each β and L with an energy of the flux loop."""
         return self._continuum.tensions
 
     @property
@@ -111,7 +156,7 @@ class Report:
 
     @property
     def scaled_masses_t0(self) -> tuple[ScaledMass, ...]:
-        """M√t0 on each lattice whose beta has the flow, whatever the chosen scale."""
+        """M√t0 on each lattice whose β has the flow, whatever the chosen scale."""
         return self._continuum.of_t0.masses
 
     @property
@@ -120,9 +165,7 @@ class Report:
         return self._continuum.of_t0.limits
 
     def table(self, name: str = "summary", format: str = "csv") -> str:
-        """As "csv" or "latex": the summary, string_tension, scaled_masses, continuum or spins."""
-        from glueball._report.export.tables import table_text
-
+        """One of the tables that `--tables` saves, by its key in the JSON, as "csv" or "latex"."""
         return table_text(self, name, format)
 
     def correlation_matrix(
@@ -130,17 +173,21 @@ class Report:
     ) -> Corr:
         """C_ab(t) of the standard method, with the vacuum subtracted. Its `labels` name the operators.
 
-        Separations that were not measured are None. `L`, `T` and `beta` choose among several lattices.
+        With one operator it is a plain correlator. Separations that were not measured are None. `L`, `T` and
+        `beta` choose among several lattices.
         """
         matrix = correlation_matrix((part := self._part(beta))._study, sector, L, T)
         if part is not self:
-            matrix.tag = f"{matrix.tag}, beta = {part.beta:g}"
+            matrix.tag = f"{matrix.tag}, {part._coupling}"
         return matrix
 
     def gevp(
         self, sector: str, *, L: int | None = None, T: int | None = None, beta: float | None = None
     ) -> Gevp:
-        """The pruned basis, the vectors and the projected correlators behind the sector's levels."""
+        """The pruned basis, the vectors and the projected correlators behind the sector's levels.
+
+        Use its `matrix` for a GEVP of your own, since the whole one is nearly singular.
+        """
         part = self._part(beta)
         return solved_gevp(part._study, (*part.levels, *part.flux_pairs), sector, L, T)
 
@@ -151,23 +198,19 @@ class Report:
     @property
     def plot_names(self) -> tuple[str, ...]:
         """What `plot` can draw from these folders."""
-        from glueball._report.pictures import plot_names
-
         return plot_names(self)
 
     def plot(self, name: str = "spectrum", *, sector: str | None = None, beta: float | None = None) -> Figure:
-        """A figure with one panel for each sector and lattice, or for those of `sector` or `beta` alone."""
-        from glueball._report.pictures import named_figure
+        """A figure with one panel for each sector and lattice, or for those of `sector` or `beta` alone.
 
+        Any words that single out one of `plot_names` will do as its `name`.
+        """
         return named_figure(self if beta is None else self._part(beta), name, sector)
 
-    def scale_for(self, result: Any) -> Scale | None:
-        """None where the result's mass has no value in GeV: it has flux, or its box holds no glueball."""
-        if not self.scale or result.flux:
-            return None
-        return self.scale if holds_glueball(self.scale.beta, result.L, getattr(result, "T", None)) else None
+    def _all(self, kind: type[Kind], results: Callable[[Kind], tuple[Result, ...]]) -> tuple[Result, ...]:
+        return tuple(one for own in self._reporters if isinstance(own, kind) for one in results(own))
 
-    def _part(self, beta: float | None) -> Report:
+    def _part(self, beta: float | None) -> Self:
         beta = plain(beta)
         found = [part for part in self.parts if beta in (None, part.beta)]
         if len(found) == 1:
@@ -175,15 +218,6 @@ class Report:
         if found:
             raise GlueballError(f"give beta, to choose among {self.theory}")
         raise GlueballError(f"no folder has beta = {beta!r}; they hold {self.theory}")
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return vars(self)["_further"][name]
-        except KeyError:
-            raise AttributeError(f"a report has no attribute {name!r}") from None
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._further]
 
     def __str__(self) -> str:
         tables = [*answer_tables(self), *warning_tables(abridged(self.warnings))]

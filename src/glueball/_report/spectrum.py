@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from pyerrors import Obs
 
 from glueball._display.canvas import Plot, bound_points, plain, points
-from glueball._interface.reporter import Energy, Results
-from glueball._report.summary import summarise
+from glueball._interface.reporter import Energy
+from glueball._report.results import Results
 from glueball._statistics.doubts import doubts_of
 
 _SIDE_BY_SIDE = 0.18
@@ -18,7 +18,7 @@ _MOST_UPRIGHT_CHARACTERS, _TURNED_CHARACTERS = 48, 12
 
 
 def spectrum_plots(report: Results) -> Iterator[Plot]:
-    rows = [row for row in summarise(report) if _shown(row) is not None]
+    rows = [row for row in report._energies if _shown(row) is not None]
     if rows:
         yield Plot("Spectrum", report.theory, partial(_spectrum, rows), doubts_of(rows))
 

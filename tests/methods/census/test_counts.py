@@ -15,11 +15,10 @@ import glueball
 from glueball._interface.analysis import Analysis
 from glueball._methods.census.analysis.channels import Measured
 from glueball._methods.census.model import state_weight, weight_slope
-from glueball._methods.census.output.reporter import CensusReporter
 from glueball._methods.census.samples import gather_surveys
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
-from glueball._report.export.observables import write_observables
+from glueball._report.export.observables import all_observables, write_observables
 from glueball._report.export.samples import stored_arrays, write_csv
 from glueball._report.page import report_page
 from glueball._runs.opening import open_runs
@@ -214,4 +213,4 @@ def test_too_few_rings_mark_every_form_of_a_count(run, monkeypatch):
     assert f"{with_systematic(count.states, count.states_systematic)}?" in str(report.details)
     assert str(report.details).count("Census (approximate)") == 1
     assert "only 20 rings" in report.plot("census").axes[0].texts[0].get_text()
-    assert all(tag["doubts"] == [doubt] for _, tag in CensusReporter().observables(report))
+    assert all(tag["doubts"] == [doubt] for _, tag in all_observables(report))

@@ -137,4 +137,4 @@ def test_a_doubt_on_the_ratios_samples_is_one_on_their_correlators(tmp_path):
     (entry,) = report_json(report)["correlators"]
     assert all(few in row["doubts"] for row in (entry, *entry["two_point"], *entry["three_point"]))
     table = next(correlator_tables(report.correlators, "<G||J||G>", ""))
-    assert all(cell.endswith("?") for cell in table.rows[2][1:3]) and "too few" in table.notes[0]
+    assert all(cell.endswith("?") for cell in table.rows[2][1:3]) and "too few" in table.doubts[0]

@@ -7,9 +7,9 @@ import pytest
 from scipy.signal import lfilter
 
 from glueball._interface.job import pilot_name
-from glueball._methods.flow.reporter import FlowReporter
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
+from glueball._report.export.observables import all_observables
 from glueball._runs.manifest import new_manifest
 from glueball._runs.opening import stored_run
 from glueball._runs.parsing import run_file_from
@@ -114,5 +114,5 @@ def test_a_frozen_charge_marks_the_numbers_of_its_own_lattice():
     assert [entry["doubts"] for entry in report_json(report)["flow"]] == [list(report.warnings), []]
     assert [str(report.details).count(f"{show(result.q_squared)}?") for result in report.flow] == [2, 0]
     assert [len(axes.texts) for axes in report.plot("flow").axes] == [1, 0]
-    tags = [tag for _, tag in FlowReporter().observables(report)]
+    tags = [tag for _, tag in all_observables(report)]
     assert all(("doubts" in tag) == (tag["L"] == 16) for tag in tags)

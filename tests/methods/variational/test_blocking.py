@@ -8,10 +8,10 @@ from glueball._action import Wilson
 from glueball._device import device
 from glueball._methods.variational import long_chains
 from glueball._methods.variational.job import VariationalJob
-from glueball._methods.variational.reporter import VariationalReporter
 from glueball._methods.variational.samples import chain_numbers
 from glueball._methods.variational.settings import Variational
 from glueball._report.as_json import report_json
+from glueball._report.export.observables import all_observables
 from glueball._runs.parsing import load_request, load_run_file
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
@@ -68,7 +68,7 @@ def test_mixed_folders_give_one_summary_in_either_order(blocked, plain):
         summaries.append(sorted((row.sector, str(row.energy)) for row in report.energies))
         places = [(mass.sector, mass.state) for mass in report.scaled_masses]
         assert places and len(set(places)) == len(places)
-        tags = [str(tag) for _, tag in VariationalReporter().observables(report)]
+        tags = [str(tag) for _, tag in all_observables(report)]
         assert len(set(tags)) == len(tags)
     assert len(summaries[0]) == 2 and summaries[0] == summaries[1]
 

@@ -29,10 +29,8 @@ def continuum_plots(continuum: Continuum) -> Iterator[Plot]:
         doubts = [doubt for one in shown for doubt in one.doubts]
         yield Plot("Continuum spectrum", group, partial(_spectrum, shown, continuum.unit), doubts)
     for limit in continuum.limits:
-        excited = f", state {limit.state}" if limit.state else ""
-        yield Plot(
-            "Continuum", f"{limit.sector}, {group}{excited}", partial(_extrapolation, limit), limit.doubts
-        )
+        subject = f"{limit.sector}, {group}" + f", state {limit.state}" * bool(limit.state)
+        yield Plot("Continuum", subject, partial(_extrapolation, limit), limit.doubts, sector=limit.sector)
 
 
 def _extrapolation(limit: Limit, axes: Axes) -> None:

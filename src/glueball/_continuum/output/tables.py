@@ -4,17 +4,18 @@ from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import curve_name
 from glueball._continuum.published import credit
 from glueball._continuum.spins import Glueball
-from glueball._display.marks import with_marks
+from glueball._display.columns import Column, systematic_note, tabulate
+from glueball._display.notes import Aside
 from glueball._display.table import Table
-from glueball._fits.tables import SYSTEMATIC
-from glueball._statistics.notation import show, with_error, with_systematic
+from glueball._fits.tables import CHI2
+from glueball._statistics.notation import with_error
 
 _TOTAL = (
     "( ) holds the total error: the statistical error and the systematic ones in quadrature. These are "
     "from the fit windows, from dropping the coarsest lattice, and from a further term of natural size. "
     "chi2/dof takes the statistical errors alone."
 )
-_VOLUME = "No error covers the finite volume."
+VOLUME = "No error covers the finite volume."
 MATH = {
     "beta": r"$\beta$",
     "a sqrt(sigma)": r"$a\sqrt{\sigma}$",
@@ -62,8 +63,8 @@ def named_tables(continuum: Continuum) -> dict[str, Table]:
 
 def continuum_tables(continuum: Continuum) -> list[Table]:
     tables = list(named_tables(continuum).values())
-    # At one beta, the notes of the summary say why there is no limit.
     for own in filter(None, [continuum, continuum.in_t0]):
+        # That one beta has no limit goes without saying.
         if len(own.spacings) > 1 and not own.limits:
             tables.append(Table(f"Continuum limit of {own.unit.words.mass}", notes=own.notes))
     return tables
@@ -78,77 +79,55 @@ def partner_names(glueball: Glueball) -> str:
 
 
 def _tensions(continuum: Continuum) -> Table:
-    rows = [
-        [
-            *(f"{one.beta:g}", str(one.L), str(one.T), one.method, show(one.energy)),
-            *(with_systematic(one.sqrt_sigma, one.systematic), f"{one.length:.2f}"),
-        ]
-        for one in continuum.tensions
+    columns: list[Column | str] = [
+        *("beta", "L", "T", "method"),
+        Column("E", "energy"),
+        Column("a sqrt(sigma)", "sqrt_sigma", "systematic"),
+        Column("L sqrt(sigma)", "length", format=".2f"),
     ]
-    notes = ["A flux loop has the energy E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))."]
-    notes += [SYSTEMATIC] * any(one.systematic is not None for one in continuum.tensions)
-    headings = ["beta", "L", "T", "method", "E", "a sqrt(sigma)", "L sqrt(sigma)"]
-    table = Table("String tension", headings, rows, notes)
-    return with_marks(table, [one.doubts for one in continuum.tensions], ["E", "a sqrt(sigma)"])
+    note = "A flux loop has the energy E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))."
+    return tabulate(
+        "String tension", continuum.tensions, columns, [note, *systematic_note(continuum.tensions)]
+    )
 
 
 def _masses(continuum: Continuum) -> Table:
     order = list(dict.fromkeys(mass.sector for mass in continuum.masses))
     masses = sorted(continuum.masses, key=lambda mass: (order.index(mass.sector), mass.state))
-    rows = [
-        [
-            *(one.sector, str(one.state), one.method, f"{one.beta:g}", str(one.L), str(one.T)),
-            with_systematic(one.scaled, one.systematic),
-        ]
-        for one in masses
-    ]
-    notes = [SYSTEMATIC] * any(one.systematic is not None for one in continuum.masses)
-    words = continuum.unit.words
+    notes, words = systematic_note(masses), continuum.unit.words
     if any(one._ruler.source and one._ruler.source.L != one.L for one in masses):
         notes.append(f"{words.energy} is from the largest L that gives one at each beta.")
-    headings = ["sector", "state", "method", "beta", "L", "T", words.mass]
-    table = Table(f"Masses on each lattice, as {words.mass}", headings, rows, notes)
-    return with_marks(table, [one.doubts for one in masses])
+    columns = "sector", "state", "method", "beta", "L", "T", Column(words.mass, "scaled", "systematic")
+    return tabulate(f"Masses on each lattice, as {words.mass}", masses, columns, notes)
 
 
 def _limits(continuum: Continuum) -> Table:
-    rows = [
-        [
-            *(one.sector, str(one.state), with_error(one.value, one.error)),
-            *(f"{part:.3f}" for part in (one.statistical, one.window, one.dropping, one.curvature)),
-            *(f"{one.chi2_dof:.2f}" if one.dof else "-", str(len(one.points))),
-        ]
-        for one in continuum.limits
+    errors = {"stat.": "statistical", "window": "window", "drop": "dropping", "curv.": "curvature"}
+    columns: list[Column | str] = [
+        *("sector", "state", _total(continuum)),
+        *(Column(heading, name, format=".3f") for heading, name in errors.items()),
+        CHI2,
+        Column("points", lambda one: len(one.points)),
     ]
-    table = Table(
-        f"Continuum limit of SU({continuum.colours}), by {curve_name(continuum.unit)}",
-        [
-            "sector",
-            "state",
-            continuum.unit.words.mass,
-            "stat.",
-            "window",
-            "drop",
-            "curv.",
-            "chi2/dof",
-            "points",
-        ],
-        rows,
-        [_TOTAL, _VOLUME, *continuum.notes],
-    )
-    return with_marks(table, [one.doubts for one in continuum.limits])
+    title = f"Continuum limit of SU({continuum.colours}), by {curve_name(continuum.unit)}"
+    return tabulate(title, continuum.limits, columns, [_TOTAL, Aside(VOLUME), *continuum.notes])
 
 
 def _spins(continuum: Continuum) -> Table:
-    unit, rows = continuum.unit, []
-    for one in continuum.glueballs:
-        published = unit.published.get((one.jpc or "", one.state))
-        rows.append(
-            [
-                *(spin_label(one), str(one.state), partner_names(one), with_error(one.value, one.error)),
-                *(with_error(*one.gev), with_error(*published) if published else "-"),
-            ]
-        )
+    unit = continuum.unit
+
+    def published(one: Glueball) -> str | None:
+        mass = unit.published.get((one.jpc or "", one.state))
+        return with_error(*mass) if mass else None
+
+    columns: list[Column | str] = [
+        Column("J^P" if unit.colours == 2 else "J^PC", spin_label),
+        "state",
+        Column("sector", partner_names),
+        _total(continuum),
+        Column("GeV", lambda one: with_error(*one.gev), doubts="doubts"),
+        Column("published", published),
+    ]
     reasons: dict[str, list[str]] = {}
     for one in continuum.glueballs:
         if one.reason:
@@ -156,19 +135,14 @@ def _spins(continuum: Continuum) -> Table:
             reasons.setdefault(f"{verdict}: {one.reason}", []).append(partner_names(one))
     notes = [
         "( ) holds the total error. Each * marks one excitation within an irrep.",
-        *(f"The spin of {'; '.join(names)} {reason}." for reason, names in reasons.items()),
+        *(Aside(f"The spin of {'; '.join(names)} {reason}.") for reason, names in reasons.items()),
         unit.gev_note,
     ]
     if unit.published:
         converted = f", and are converted with {ratios}" if (ratios := unit.ratios_to("sqrt_sigma")) else ""
         notes.append(f"The published M/sqrt(sigma) are from {credit(unit.colours)}{converted}.")
-    headings = [
-        "J^P" if unit.colours == 2 else "J^PC",
-        "state",
-        "sector",
-        unit.words.mass,
-        "GeV",
-        "published",
-    ]
-    table = Table(f"Glueballs of SU({continuum.colours}) in the continuum", headings, rows, notes)
-    return with_marks(table, [one.doubts for one in continuum.glueballs], [unit.words.mass, "GeV"])
+    return tabulate(f"Glueballs of SU({unit.colours}) in the continuum", continuum.glueballs, columns, notes)
+
+
+def _total(continuum: Continuum) -> Column:
+    return Column(continuum.unit.words.mass, lambda one: with_error(one.value, one.error), doubts="doubts")

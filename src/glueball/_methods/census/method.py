@@ -24,10 +24,10 @@ class CensusMethod(Method):
     def check(self, parameters: Parameters) -> None:
         parameters.required(Census).check(parameters)
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.census.output.reporter import CensusReporter
 
-        return CensusReporter()
+        return CensusReporter
 
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Census).extent(parameters)]

@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from glueball._display.as_json import Json, Tagged, as_json, entry, tagged
 from glueball._display.table import Table
 from glueball._interface.checks import agreement_warnings
-from glueball._interface.reporter import Reporter, Results, Sample
+from glueball._interface.reporter import Reporter, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.correlators.analysis import Correlator
 from glueball._methods.correlators.tables import answer_tables, correlator_tables
@@ -17,56 +17,56 @@ from glueball._statistics.doubts import Doubt, doubts_on
 _SAMPLED = ("plain", "two_point", "three_point")
 
 
+@dataclass(frozen=True)
 class CorrelatorReporter(Reporter):
     """Each way of sampling says how its stored samples become results."""
+
+    correlators: tuple[Correlator, ...]
 
     name: ClassVar[str]  # of its section, and of its results in a report
     symbol: ClassVar[str]  # of its matrix elements
     notes: ClassVar[str]
     headline: ClassVar[str | None] = None  # the one insertion on the first screen, if not all
 
+    @staticmethod
     @abstractmethod
-    def results(self, study: Study) -> tuple[Correlator, ...]: ...
+    def sample_numbers(run: StoredRun, T: int) -> list[int]: ...
 
-    @abstractmethod
-    def sample_numbers(self, run: StoredRun, T: int) -> list[int]: ...
-
-    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
-        return {self.name: self.results(study)}
-
-    def warnings(self, study: Study) -> Iterator[str | Doubt]:
-        for result in self.results(study):
+    def warnings(self) -> Iterator[str | Doubt]:
+        for result in self.correlators:
             where = f"L = {result.L}, T = {result.T}"
             subject = f"the correlator of {result.operator} in {result.sector} at {where}"
             yield from doubts_on(agreement_warnings(subject, result.agreement), **place_of(result))
 
-    def tables(self, report: Results) -> Iterable[Table]:
-        return correlator_tables(getattr(report, self.name), self.symbol, self.notes)
+    def tables(self) -> Iterable[Table]:
+        return correlator_tables(self.correlators, self.symbol, self.notes)
 
-    def answer(self, report: Results) -> Iterable[Table]:
-        return answer_tables(getattr(report, self.name), self.symbol, self.headline)
+    def answer(self) -> Iterable[Table]:
+        return answer_tables(self.correlators, self.symbol, self.headline)
 
-    def json(self, report: Results) -> dict[str, list[Json]]:
-        return {self.name: as_json(getattr(report, self.name))}
+    def json(self) -> dict[str, list[Json]]:
+        return {self.name: as_json(self.correlators)}
 
-    def observables(self, report: Results) -> Iterable[Tagged]:
-        return [pair for result in getattr(report, self.name) for pair in self._tagged(result)]
+    def observables(self) -> Iterable[Tagged]:
+        return [pair for result in self.correlators for pair in self._tagged(result)]
 
-    def samples(self, run: StoredRun) -> Iterator[Sample]:
+    @classmethod
+    def samples(cls, run: StoredRun) -> Iterator[Sample]:
         """They are linearised, so their mean and its error are those of the folder's report."""
-        for result in self.results(Study((run,))):
-            T, numbers = result.T, self.sample_numbers(run, result.T)
-            for mean, tag in self._tagged(result):
+        for result in cls.analyse(Study((run,))).correlators:
+            T, numbers = result.T, cls.sample_numbers(run, result.T)
+            for mean, tag in cls._tagged(result):
                 if mean is None or (quantity := tag["quantity"]) not in _SAMPLED:
                     continue
                 if (t := tag.get("t")) is None:
                     quantity, t = f"{quantity} {tag['insertion']}", tag["t1"] + tag["t2"]
                 (deltas,) = mean.deltas.values()
                 for number, value in zip(numbers, (mean.value + deltas).tolist(), strict=True):
-                    yield Sample(self.name, T, number, result.sector, t, value, quantity, result.operator)
+                    yield Sample(cls.name, T, number, result.sector, t, value, quantity, result.operator)
 
-    def _tagged(self, result: Correlator) -> Iterator[Tagged]:
-        place = entry(result, "sector L T operator", method=self.name)
+    @classmethod
+    def _tagged(cls, result: Correlator) -> Iterator[Tagged]:
+        place = entry(result, "sector L T operator", method=cls.name)
         for two in result.two_point:
             # A row's own doubts are not about the plain correlator.
             yield from tagged(replace(two, doubts=result.doubts), "plain", "t", **place)

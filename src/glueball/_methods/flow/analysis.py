@@ -42,6 +42,11 @@ class FlowResult(Doubtful):
     q_squared_step_error: float | None = None
     mobility: Mobility = field(default_factory=Mobility)
     agreement: Quality | None = None
+    _json = (
+        "L T reference time reached configurations samples t0_step_error q_squared_step_error t0 q_squared "
+        "susceptibility tau_q=mobility.tau tau_q_is_lower_bound=mobility.is_lower_bound "
+        "frozen=mobility.frozen doubts"
+    )
 
     @property
     def samples(self) -> int:

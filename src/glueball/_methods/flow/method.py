@@ -25,10 +25,10 @@ class FlowMethod(Method):
         if parameters.lattice.theory == "scalar":
             raise GlueballError("[flow] smooths gauge fields, so it does not go with the scalar theory")
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.flow.reporter import FlowReporter
 
-        return FlowReporter()
+        return FlowReporter
 
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Flow).extent(parameters)]

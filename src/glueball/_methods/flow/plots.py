@@ -17,8 +17,8 @@ _MOST_POINTS = 400  # of a history, unless one chain has more
 
 def flow_plots(results: Iterable[FlowResult]) -> Iterator[Plot]:
     for result in results:
-        yield Plot("Flow", result.place, partial(_energy, result), result.doubts)
-        yield Plot("Topological charge", result.place, partial(_history, result), result.doubts)
+        yield Plot("Flow", result.place, partial(_energy, result), result.doubts, result.L)
+        yield Plot("Topological charge", result.place, partial(_history, result), result.doubts, result.L)
 
 
 def _energy(result: FlowResult, axes: Axes) -> None:

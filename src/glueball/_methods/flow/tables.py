@@ -1,39 +1,64 @@
-"""The flow's results as a table."""
+"""The flow's results as tables."""
 
-from glueball._display.marks import with_marks
+from collections.abc import Iterator, Sequence
+
+from glueball._display.columns import Column, tabulate
+from glueball._display.marks import marked
 from glueball._display.table import Table
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
 from glueball._statistics.samples import FEWEST_SAMPLES
 
 CHARGE_SIGN = "Q takes time as the first axis, so its sign is opposite to MILC's and GLU's."
+_QUANTITIES = [
+    Column("t0/a^2", "t0"),
+    Column("<Q^2>", "q_squared"),
+    Column("t0^2 chi", "susceptibility"),
+    Column("tau_int(Q)", lambda result: tau_text(result)),
+]
 
 
 def flow_table(result: FlowResult) -> Table:
     source = "the ensemble" if result.of_files else f"{result.samples} chains"
     title = f"Wilson flow, {result.place}, {result.configurations} configurations of {source}"
     if result.t0 is None:
-        return Table(title, notes=[why_no_t0(result)])
-    rows = [
-        ["t0/a^2", show(result.t0), f"{result.t0_step_error:.1e}"],
-        ["<Q^2>", show(result.q_squared), f"{result.q_squared_step_error:.1e}"],
-        ["t0^2 chi", show(result.susceptibility), "-"],
-        ["tau_int(Q)", tau_text(result), "-"],
+        return Table(title, notes=[why_no_t0(result)], L=result.L)
+    columns = [
+        Column("quantity", lambda _: tuple(one.heading for one in _QUANTITIES)),
+        Column("value", lambda _: tuple(one.text(result) for one in _QUANTITIES)),
+        Column(
+            "step error",
+            lambda _: (result.t0_step_error, result.q_squared_step_error, None, None),
+            format=".1e",
+        ),
     ]
     notes = [
-        f"t0 is where t^2 <E> = {result.reference:.6g}. E and Q are the clover's, and Q is not rounded.",
+        f"{_reference(result)} E and Q are the clover's, and Q is not rounded.",
         CHARGE_SIGN,
         "The step error is what remains of the integration, by a comparison with half the step.",
     ]
-    table = Table(title, ["quantity", "value", "step error"], rows, notes)
-    return with_marks(table, [result.doubts] * len(rows))
+    return tabulate(title, [result], columns, notes)
+
+
+def flow_answer(results: Sequence[FlowResult]) -> Iterator[Table]:
+    if found := [one for one in results if one.t0 is not None]:
+        yield tabulate("Wilson flow", found, ["L", "T", *_QUANTITIES], map(_reference, found))
+
+
+def _reference(result: FlowResult) -> str:
+    return f"t0 is where t^2 <E> = {result.reference:.6g}."
 
 
 def tau_text(result: FlowResult) -> str:
     if (tau := result.mobility.tau) is None:
         return "unknown"
     size = f"over {tau.value:.0f}" if result.mobility.is_lower_bound else show(tau)
-    return f"{size} {'files' if result.of_files else 'sweeps'}"
+    text = f"{size} {tau_unit(result)}"
+    return text if result.mobility.is_lower_bound else marked(text, result.doubts)
+
+
+def tau_unit(result: FlowResult) -> str:
+    return "files" if result.of_files else "sweeps"
 
 
 def why_no_t0(result: FlowResult) -> str:

@@ -42,10 +42,10 @@ class RatioMethod(Method):
     def hopeless(self, parameters: Parameters) -> Iterator[str]:
         return hopeless_sectors(parameters.theory, parameters.sectors(parameters.required(Ratios)))
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.ratios.output.reporter import RatioReporter
 
-        return RatioReporter()
+        return RatioReporter
 
     def replica_conflict(self, first: StoredRun, second: StoredRun, overlapping: bool) -> str | None:
         """Runs of different sectors still share the vacuum's."""

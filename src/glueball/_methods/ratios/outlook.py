@@ -15,17 +15,23 @@ from glueball._theories.protocol import Annealable
 _LARGEST_RELATIVE_ERROR = 0.5
 
 
-def hopeless_sectors(theory: Annealable, sectors: Sequence[Sector]) -> Iterator[str]:
+def vacuum_advice(theory: Annealable, sectors: Sequence[Sector]) -> str:
+    """For sectors that hold the vacuum, both before a run and in its report."""
     moving = next(channel for channel in theory.light_channels if channel.p != ZERO)
+    names = " or ".join(sector.name for sector in sectors)
+    return (
+        f"[ratios] gives no energy for {names}, only its share of Z, because it holds the vacuum. For the "
+        f'lightest mass write [ratios] sectors = ["{moving}"], whose momentum leaves the vacuum out. '
+        f"{_standard_method(sectors[0])}"
+    ).strip()
+
+
+def hopeless_sectors(theory: Annealable, sectors: Sequence[Sector]) -> Iterator[str]:
     has_glueballs = theory.critical_extent > 0 and is_cold(theory, theory.group.L)
     for sector in sectors:
         channel = sector.lone_channel
         if sector.holds_vacuum:
-            yield (
-                f"[ratios] will give no energy for {sector.name}, only its share of Z, because it holds the "
-                f'vacuum. For the lightest mass write [ratios] sectors = ["{moving}"], whose momentum leaves '
-                f"the vacuum out. {_standard_method(sector)}"
-            ).strip()
+            yield vacuum_advice(theory, [sector])
         elif has_glueballs and channel and channel.p == channel.e == ZERO:
             yield (
                 f"[ratios] will give no energy for {sector.name} at any usual cost, only a bound: its "

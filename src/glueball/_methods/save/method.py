@@ -29,10 +29,10 @@ class SaveMethod(Method):
         sizes = lattice.L, *self.times(parameters)
         check_format("[save] format", parameters.required(Save).format, lattice.colours, sizes)
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.save.reporter import SaveReporter
 
-        return SaveReporter()
+        return SaveReporter
 
     def times(self, parameters: Parameters) -> list[int]:
         return [parameters.required(Save).extent(parameters)]

@@ -1,21 +1,19 @@
 """The saved configurations, as reports and exports see them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Self
 
 import numpy as np
 from pyerrors import Obs
 from scipy import stats
 
-from glueball._display.as_json import Json, obs_json
+from glueball._display.as_json import Tagged, tagged
 from glueball._display.table import Table
 from glueball._interface.checks import ensemble_warnings
 from glueball._interface.job import Arrays
-from glueball._interface.reporter import Reporter, Results, Sample
+from glueball._interface.reporter import Reporter, Sample
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods.save.job import SaveJob, SaveTuning
 from glueball._methods.save.settings import Save
@@ -37,48 +35,49 @@ class Saved:
     count: int
     sweeps: int
     plaquette: Obs | None
+    _json = "L T path count sweeps plaquette"
 
 
+@dataclass(frozen=True)
 class SaveReporter(Reporter):
-    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
-        return {"saved": tuple(_saved(run, *found) for run in study.runs for found in _stored(run))}
+    saved: tuple[Saved, ...]
 
-    def warnings(self, study: Study) -> Iterator[str]:
-        for run in study.runs:
+    @classmethod
+    def analyse(cls, study: Study) -> Self:
+        return cls(study, tuple(_saved(run, *found) for run in study.runs for found in _stored(run)))
+
+    def warnings(self) -> Iterator[str]:
+        for run in self.study.runs:
             for job, tuning, arrays in _stored(run):
                 yield from ensemble_warnings(run, job.method, job.T, arrays["config"], arrays)
                 yield from _topology_warnings(f"L = {run.L}, T = {job.T}", tuning, arrays)
 
-    def tables(self, report: Results) -> Iterable[Table]:
+    def tables(self) -> Iterable[Table]:
         return ()
 
-    def remarks(self, report: Results) -> Iterator[str]:
-        for run in report._study.runs:
+    def remarks(self) -> Iterator[str]:
+        for run in self.study.runs:
             if run.parameters.section(Save) and not any(_stored(run)):
                 yield f"The run in {run.folder.path} has saved no configuration yet: continue it."
-        for own in report.saved:
+        for own in self.saved:
             yield (
                 f"{own.count:,} independent configurations were saved in {own.path}."
                 + ("" if own.plaquette is None else f" Their plaquette is {show(own.plaquette)}.")
             )
 
-    def json(self, report: Results) -> dict[str, list[Json]]:
-        entries = (
-            vars(own) | {"path": str(own.path), "plaquette": obs_json(own.plaquette)} for own in report.saved
-        )
-        return {"saved": list(entries)}
+    def observables(self) -> Iterator[Tagged]:
+        for own in self.saved:
+            yield from tagged(own, "mean_plaquette=plaquette", "L T", method="save")
 
-    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
-        for own in report.saved:
-            yield own.plaquette, {"quantity": "mean_plaquette", "method": "save", "L": own.L, "T": own.T}
-
-    def samples(self, run: StoredRun) -> Iterator[Sample]:
+    @staticmethod
+    def samples(run: StoredRun) -> Iterator[Sample]:
         for job, tuning, arrays in _stored(run):
             for n, config in enumerate(arrays["config"].tolist()):
                 yield Sample("save", job.T, config, "plaquette", None, arrays["monitor plaquette"][n].item())
                 yield Sample("save", job.T, config, "Q", tuning.flow_time, arrays["charge"][n].item())
 
-    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+    @staticmethod
+    def arrays(run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         for job, tuning, arrays in _stored(run):
             for name, values in (arrays | {"flow time": np.array(tuning.flow_time)}).items():
                 yield f"save/T{job.T}/{name}", values

@@ -66,6 +66,10 @@ class Level(Doubtful):
     beta: float | None = None
     couplings: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     fit: Fit | None = field(default=None, repr=False)
+    _json = (
+        "L T sector state energy upper_bound floor t plateau systematic fit overlap blocking superseded "
+        "pair_share samples folders=agreement effective_energies=effective doubts"
+    )
 
     @property
     def mass_systematic(self) -> float | None:

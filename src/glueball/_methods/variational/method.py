@@ -34,10 +34,10 @@ class VariationalMethod(Method):
             if len(sector.terms) > 1:
                 raise GlueballError(f"[variational] takes no unions or complements, such as {sector.name!r}")
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.variational.reporter import VariationalReporter
 
-        return VariationalReporter()
+        return VariationalReporter
 
     def fitted_sectors(self, parameters: Parameters) -> list[Sector]:
         return parameters.sectors(parameters.required(Variational))

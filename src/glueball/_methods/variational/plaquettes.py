@@ -25,6 +25,7 @@ class Plaquette(Doubtful):
     L: int
     T: int
     plaquette: Obs
+    _json = "L T *plaquette doubts"
 
 
 def mean_plaquettes(study: Study) -> list[Plaquette]:

@@ -24,7 +24,8 @@ def level_plots(levels: Sequence[Level], pairs: Sequence[Level]) -> Iterator[Plo
         if level.effective:
             subjects.setdefault(_subject(level), []).append(level)
     for subject, states in subjects.items():
-        yield Plot("Effective mass", subject, partial(_effective_mass, states), doubts_of(states))
+        draw = partial(_effective_mass, states)
+        yield Plot("Effective mass", subject, draw, doubts_of(states), states[0].L, states[0].sector)
 
 
 def _subject(level: Level) -> str:

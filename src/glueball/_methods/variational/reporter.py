@@ -1,24 +1,21 @@
 """The standard method, as reports and exports see it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from pyerrors import Obs
 
-from glueball._display.as_json import Json
+from glueball._display.as_json import Json, Tagged, entry, tag, tagged
+from glueball._display.canvas import Plot
 from glueball._display.table import Table
-from glueball._fits.scale import in_gev
 from glueball._interface.analysis import Analysis
-from glueball._interface.as_json import doubts_tag, place_json, systematic_observables
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
-from glueball._interface.reporter import Energy, Reporter, Results, Sample
+from glueball._interface.reporter import Energy, Reporter, Sample, energy_entry, tagged_energy
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.variational.as_json import levels_json
-from glueball._methods.variational.levels import all_levels, analyse_levels, lowest_levels, recipe_of
-from glueball._methods.variational.plaquettes import mean_plaquettes
+from glueball._methods.variational.levels import Level, all_levels, analyse_levels, lowest_levels, recipe_of
+from glueball._methods.variational.plaquettes import Plaquette, mean_plaquettes
+from glueball._methods.variational.plots import level_plots
 from glueball._methods.variational.projection import CrossValidation, pooled_matrices
 from glueball._methods.variational.samples import (
     chain_numbers,
@@ -34,23 +31,24 @@ from glueball._sampling.correlators import array_names
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
-if TYPE_CHECKING:
-    from glueball._display.canvas import Plot
-
 _PLACE = ("method", "L", "T", "sector", "state", "pair", "blocking")
 _POOR_P_VALUE = 1e-4  # a scan has a hundred fits, and their covariances come from a few chains
 
 
+@dataclass(frozen=True)
 class VariationalReporter(Reporter):
-    def analyse(self, study: Study) -> dict[str, tuple[Any, ...]]:
-        return {
-            "levels": tuple(level for _, level in analyse_levels(study)),
-            "flux_pairs": tuple(level for _, level in all_levels(study) if level.pair),
-            "mean_plaquettes": tuple(mean_plaquettes(study)),
-        }
+    levels: tuple[Level, ...]
+    flux_pairs: tuple[Level, ...]
+    mean_plaquettes: tuple[Plaquette, ...]
 
-    def warnings(self, study: Study) -> Iterator[str | Doubt]:
-        for run in study.runs:
+    @classmethod
+    def analyse(cls, study: Study) -> Self:
+        levels = tuple(level for _, level in analyse_levels(study))
+        pairs = tuple(level for _, level in all_levels(study) if level.pair)
+        return cls(study, levels, pairs, tuple(mean_plaquettes(study)))
+
+    def warnings(self) -> Iterator[str | Doubt]:
+        for run in self.study.runs:
             if not (settings := run.parameters.section(Variational)):
                 continue
             if count_chains(run):
@@ -60,13 +58,13 @@ class VariationalReporter(Reporter):
             else:
                 advice = more_samples(run)
                 yield f"{run.folder.path} has too few samples (0) for the standard method: {advice}"
-        for own in gather_chains(study.runs):
+        for own in gather_chains(self.study.runs):
             if own.count < ENOUGH_SAMPLES:
                 where = f"L = {own.L}, T = {own.T}"
-                advice = more_samples(next(run for run in study.runs if run.L == own.L))
+                advice = more_samples(next(run for run in self.study.runs if run.L == own.L))
                 text = f"the standard method has too few samples ({own.count}) at {where}: {advice}"
                 yield Doubt(text, method="variational", L=own.L, T=own.T, samples=own.count)
-        for _, level in all_levels(study):
+        for _, level in all_levels(self.study):
             if level.superseded:
                 yield (
                     f"{level.sector} at L = {level.L}, T = {level.T} has folders with and without blocking, "
@@ -83,35 +81,33 @@ class VariationalReporter(Reporter):
                 )
                 yield Doubt(text, **place)
 
-    def tables(self, report: Results) -> Iterable[Table]:
-        return level_tables(report)
+    def tables(self) -> Iterable[Table]:
+        return level_tables([*self.levels, *self.flux_pairs], self.mean_plaquettes)
 
-    def json(self, report: Results) -> dict[str, list[Json]]:
-        return levels_json(report)
+    def json(self) -> dict[str, list[Json]]:
+        ground, place = self._ground_states(), "L T sector method doubts"
+        energies = [energy_entry(self._energy(one), t=one.t) for one in ground if one.energy is not None]
+        below = [entry(one, place, below=one.upper_bound) for one in ground if one.upper_bound is not None]
+        above = [entry(one, place, first_effective_above=one.floor) for one in ground if not one.effective]
+        return {"energies": energies, "bounds": below + above} | super().json()
 
-    def energies(self, report: Results) -> Iterator[Energy]:
-        for level in report.levels:
-            if level.state == 0 and not level.superseded:
-                place = level.sector, "variational", level.L, level.T
-                gev = in_gev(level.mass, report.scale_for(level))
-                yield Energy(
-                    *place,
-                    level.energy,
-                    level.mass,
-                    gev,
-                    upper_bound=level.upper_bound,
-                    systematic=level.systematic,
-                    doubts=level.doubts,
-                )
+    def energies(self) -> Iterable[Energy]:
+        return map(self._energy, self._ground_states())
 
-    def remarks(self, report: Results) -> Iterator[str]:
-        for _, level in lowest_levels(report._study):
+    def _ground_states(self) -> list[Level]:
+        return [level for level in self.levels if level.state == 0 and not level.superseded]
+
+    def _energy(self, level: Level) -> Energy:
+        return self.energy_of(level, level.method, level.systematic, upper_bound=level.upper_bound)
+
+    def remarks(self) -> Iterator[str]:
+        for _, level in lowest_levels(self.study):
             if level.pair:
                 yield (
                     f"The lowest state of {level.sector} at L = {level.L} is largely a pair of flux loops, "
                     "so the standard method's summary leaves it out: a glueball needs a larger box."
                 )
-        for chains in gather_chains(report._study.runs):
+        for chains in gather_chains(self.study.runs):
             name = array_names(chains.sector.channels[0])[0]
             if not any(np.size(own.get(name, ())) for own in chains.replicas.values()):
                 yield (
@@ -119,28 +115,23 @@ class VariationalReporter(Reporter):
                     "no energy: name it in [ratios], which needs none."
                 )
 
-    def plots(self, report: Results, study: Study) -> Iterable[Plot]:
-        from glueball._methods.variational.plots import level_plots
+    def plots(self) -> Iterable[Plot]:
+        return level_plots(self.levels, self.flux_pairs)
 
-        return level_plots(report.levels, report.flux_pairs)
-
-    def observables(self, report: Results) -> Iterator[tuple[Obs | None, Json]]:
-        for level in (*report.levels, *report.flux_pairs):
+    def observables(self) -> Iterator[Tagged]:
+        for level in (*self.levels, *self.flux_pairs):
             # A pair has no "state", so that no search for a glueball finds it.
-            number = {"pair" if level.pair else "state": level.state}
-            place = {"method": "variational", **place_json(level), **number}
-            place |= {"blocking": True} if level.blocking else {}
-            place |= doubts_tag(level)
-            for name in ("energy", "mass", "overlap"):
-                yield getattr(level, name), {"quantity": name, **place}
-            yield from systematic_observables(level, place)
+            place = (
+                f"method L T sector {'pair=state' if level.pair else 'state'}" + " blocking" * level.blocking
+            )
+            yield from tagged_energy(level, "energy mass overlap", place)
             for t, energy in enumerate(level.effective):
-                yield energy, {"quantity": "effective_energy", **place, "t": t}
-        for one in report.mean_plaquettes:
-            tag = {"quantity": "mean_plaquette", "method": "variational", "L": one.L, "T": one.T}
-            yield one.plaquette, tag | doubts_tag(one)
+                yield energy, tag(level, "effective_energy", place, t=t)
+        for one in self.mean_plaquettes:
+            yield from tagged(one, "mean_plaquette=plaquette", "method L T")
 
-    def projected_samples(self, run: StoredRun, analysis: Analysis) -> Iterator[Sample]:
+    @staticmethod
+    def projected_samples(run: StoredRun, analysis: Analysis) -> Iterator[Sample]:
         """Each chain's correlator of the operator that the GEVP finds for the ground state."""
         study = Study((run,), analysis=analysis)
         for chains in gather_chains([run]):
@@ -152,6 +143,7 @@ class VariationalReporter(Reporter):
                     for t, value in enumerate(values):
                         yield Sample("variational", chains.T, chain, chains.sector.name, t, value)
 
-    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+    @staticmethod
+    def arrays(run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         for name, values in [*sorted(stored_chains(run).items()), *series_legend(run)]:
             yield f"variational/T{run.parameters.required(Variational).extent(run.parameters)}/{name}", values

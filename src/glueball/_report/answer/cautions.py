@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from glueball._display.marks import mark_notes, marked_reasons
+from glueball._display.marks import troubles
+from glueball._display.notes import Aside
 from glueball._display.table import Table
 
 _MOST_CHARACTERS = 400  # of the warnings that are given in full
@@ -37,20 +38,21 @@ def joined(texts: Iterable[str]) -> list[str]:
     return ["".join(row) for row in rows]
 
 
-def with_one_mark_note(tables: Sequence[Table], warnings: Sequence[str]) -> list[Table]:
-    """No table repeats a note. That on the marks comes last, with the reasons that no warning shows."""
+def with_fewest_notes(tables: Sequence[Table], warnings: Sequence[str]) -> list[Table]:
+    """No aside, and no note twice. The marks' note comes last, with the reasons that no warning shows."""
     said: set[str] = set()
-    reasons: list[str] = []
     result = []
     for table in tables:
-        reasons += [why for note in table.notes for why in marked_reasons(note)]
-        notes = [note for note in dict.fromkeys(table.notes) if not marked_reasons(note)]
-        result.append(replace(table, notes=[note for note in notes if not table.rows or note not in said]))
+        notes = [
+            note for note in table.notes if not (isinstance(note, Aside) or (table.rows and note in said))
+        ]
+        result.append(replace(table, notes=notes, doubts=()))
         said.update(notes)
+    reasons = troubles(doubt for table in tables for doubt in table.doubts)
     shown = list(map(_words, abridged(warnings)))
     unsaid = [why for why in reasons if not any(_words(why) <= words for words in shown)]
-    marks = mark_notes([*joined(unsaid), *["see the warnings"] * (len(unsaid) < len(reasons))])
-    return [*result[:-1], replace(result[-1], notes=[*result[-1].notes, *marks])]
+    doubts = [*joined(unsaid), *["see the warnings"] * (len(unsaid) < len(reasons))]
+    return [*result[:-1], result[-1].noted(doubts=doubts)]
 
 
 def _words(text: str) -> set[str]:

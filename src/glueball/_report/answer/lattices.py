@@ -1,106 +1,111 @@
 """The spectrum without a continuum limit: each sector's lowest energy on each lattice."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import starmap
+from typing import NamedTuple
 
 from pyerrors import Obs
 
 from glueball._continuum.spacing import ScaledMass
-from glueball._display.marks import mark_notes, marked, with_marks
-from glueball._display.table import Table, narrowed, without_columns, without_repeated_masses
-from glueball._fits.scale import gev_convention
-from glueball._interface.reporter import Energy, Results
-from glueball._report.summary import summary_cell
+from glueball._display.columns import Column, tabulate
+from glueball._display.marks import marked
+from glueball._display.table import Table, without_columns, without_repeated_masses
+from glueball._fits.tables import MASS
+from glueball._interface.reporter import Energy
+from glueball._report.results import Results
+from glueball._report.summary import ENERGY, GEV
+from glueball._report.volume.boxes import quoted_tension
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import rounded_down, with_error, with_systematic
 
 _MOST_BOUNDS = 4  # more lower bounds than this share a sentence
 _MOST_ROWS = 12  # beyond it, several lattices stand side by side
 _WIDTH, _GAP = 80, 2
+_METHOD = Column("method", titled=True)
+
+
+@dataclass(frozen=True)
+class _Row(Energy):
+    scaled: ScaledMass | None = None
+
+
+class _Name(NamedTuple):
+    sector: str
+    method: str
 
 
 def spectrum_table(report: Results) -> Table | None:
-    if not (energies := list(report.energies)):
+    if not (energies := report._energies):
         return None
     sectors = list(dict.fromkeys(row.sector for row in energies))
     energies.sort(key=lambda row: (sectors.index(row.sector), row.beta or 0, row.L))
     bounds = [row for row in energies if row.lower_bound is not None]
     if len(bounds) > _MOST_BOUNDS:
         energies = [row for row in energies if row.lower_bound is None]
-    scaled = {_place(one): one for one in report.scaled_masses if one.state == 0}
-    ratios = [scaled.get(_place(row)) for row in energies]
-    table = _side_by_side(report, energies, ratios) or _one_below_another(report, energies, ratios)
-    # That one beta has no continuum limit goes without saying, and the details say how others set their GeV.
-    obvious = [gev_convention(report._study.analysis.sommer_fm)]
-    obvious += report._continuum.notes if len(report.parts) == 1 else ()
-    notes = [
-        *table.notes,
-        *(_bound_notes(bounds) if len(bounds) > _MOST_BOUNDS else ()),
-        *_tension_notes(report),
-        *(note for note in report.notes if note not in obvious and "no mass in GeV" not in note),
-    ]
-    return replace(table, notes=notes)
+    masses = {_place(one): one for one in report._continuum.masses if one.state == 0}
+    rows = [_Row(**vars(row), scaled=masses.get(_place(row))) for row in energies]
+    table = _side_by_side(report, rows) or _one_below_another(report, rows)
+    if len(bounds) > _MOST_BOUNDS:
+        least = marked(rounded_down(min(row.lower_bound or 0 for row in bounds)), doubts_of(bounds))
+        note = f"The details have {len(bounds)} energies with only a lower bound. All are above {least}."
+        table = table.noted(note, doubts=doubts_of(bounds))
+    for part in report.parts:
+        if one := quoted_tension(part):
+            value = marked(with_systematic(one.sqrt_sigma, one.systematic), one.doubts)
+            note = f"At {part._coupling}, a sqrt(sigma) = {value} from the loop at L = {one.L}."
+            table = table.noted(note, doubts=one.doubts)
+    return table.noted(*(report.notes if report._parts else report._lattice_notes))
 
 
-def _one_below_another(
-    report: Results, energies: Sequence[Energy], ratios: Sequence[ScaledMass | None]
-) -> Table:
-    rows = [
-        [
-            *(row.sector, row.method, f"{row.beta:g}" if len(report.parts) > 1 else "-"),
-            *(str(row.L), str(row.T), summary_cell(row), with_systematic(row.mass, row.mass_systematic)),
-            with_systematic(row.mass_gev, row.mass_gev_systematic),
-        ]
-        for row in energies
-    ]
-    headings = ["sector", "method", "beta", "L", "T", "energy", "mass", "mass/GeV"]
-    errors = ", with errors (statistical)[systematic]" * any(row.systematic is not None for row in energies)
-    table = Table(
-        report.theory, headings, rows, [f"The lowest states, in lattice units{errors}."] * bool(rows)
-    )
-    table = with_marks(table, [row.doubts for row in energies])
-    table = narrowed(without_repeated_masses(table), ["L", "T", "method"])
-    scaled = report._continuum.unit.words.mass
-    cells = [with_systematic(one.scaled, one.systematic) if one else "-" for one in ratios]
-    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
-    wider = replace(table, headings=[*table.headings, scaled], rows=rows)
-    wider = with_marks(wider, [one.doubts if one else () for one in ratios], [scaled])
-    if any(ratios) and _fits(wider):
-        return wider
-    return table if _fits(table) or "mass/GeV" not in table.headings else without_columns(table, ["mass"])
+def _one_below_another(report: Results, rows: Sequence[_Row]) -> Table:
+    """As many columns as fit."""
+    columns: list[Column | str] = ["sector", _METHOD, "beta"] if report._parts else ["sector", _METHOD]
+    columns += [Column("L", titled=True), Column("T", titled=True), ENERGY]
+    columns += [replace(one, optional=True) for one in (MASS, GEV)]
+    heading = report._continuum.unit.words.mass
+    scaled = Column(heading, "scaled.scaled", "scaled.systematic", doubts="scaled.doubts", optional=True)
+    errors = ", with errors (statistical)[systematic]" * any(row.systematic is not None for row in rows)
+    notes = [f"The lowest states, in lattice units{errors}."] * bool(rows)
+    table = without_repeated_masses(tabulate(report.theory, rows, columns, notes))
+    wide = without_repeated_masses(tabulate(report.theory, rows, [*columns, scaled], notes))
+    if _fits(wide):
+        return wide
+    return table if _fits(table) or GEV.heading not in table.headings else without_columns(table, ["mass"])
 
 
-def _side_by_side(
-    report: Results, energies: Sequence[Energy], ratios: Sequence[ScaledMass | None]
-) -> Table | None:
+def _side_by_side(report: Results, rows: Sequence[_Row]) -> Table | None:
     """One number for each lattice: the mass in units of the scale if every beta has one, else the energy."""
-    lattices = sorted({(row.beta or 0, row.L) for row in energies})
-    if len(energies) <= _MOST_ROWS or len(lattices) < 2:
+    lattices = sorted({(row.beta or 0, row.L) for row in rows})
+    if len(rows) <= _MOST_ROWS or len(lattices) < 2:
         return None
-    is_scaled = {one.beta for one in ratios if one} == {beta for beta, _ in lattices}
-    cells: dict[tuple[str, str], dict[tuple[float, int], tuple[str, Sequence[str]]]] = {}
-    for row, ratio in sorted(zip(energies, ratios, strict=True), key=lambda pair: pair[0].T):
-        if not is_scaled:
-            cell = summary_cell(row) if row.energy is None else _total(row.energy, row.systematic), row.doubts
-        elif ratio:
-            cell = _total(ratio.scaled, ratio.systematic), ratio.doubts
-        else:
-            continue
-        cells.setdefault((row.sector, row.method), {})[row.beta or 0, row.L] = cell
-    rows = [
-        [*name, *(marked(*own.get(lattice, ("-", ()))) for lattice in lattices)]
-        for name in dict.fromkeys((row.sector, row.method) for row in energies)
-        if (own := cells.get(name))
-    ]
-    headings = [f"{beta:g}, L = {L}" if len(report.parts) > 1 else f"L = {L}" for beta, L in lattices]
+    is_scaled = {row.beta for row in rows if row.scaled} == {beta for beta, _ in lattices}
+    shown = [row for row in rows if row.scaled or not is_scaled]
+    by_T = sorted(shown, key=lambda row: row.T)
+    longest = {(_Name(row.sector, row.method), row.beta or 0, row.L): row for row in by_T}
+
+    def column(beta: float, L: int) -> Column:
+        heading = f"{beta:g}, L = {L}" if report._parts else f"L = {L}"
+        return Column(heading, lambda name: _cell(longest.get((name, beta, L)), is_scaled))
+
+    names = list(dict.fromkeys(_Name(row.sector, row.method) for row in shown))
     units = f"as {report._continuum.unit.words.mass}" if is_scaled else "in lattice units"
-    notes = [
-        f"The lowest states, {units}, with total errors.",
-        *mark_notes(doubt for own in cells.values() for _, doubts in own.values() for doubt in doubts),
-    ]
-    table = narrowed(Table(report.theory, ["sector", "method", *headings], rows, notes), ["method"])
-    return table if _fits(table) else None
+    table = tabulate(report.theory, names, ("sector", _METHOD, *starmap(column, lattices)))
+    doubts = doubts_of(row.scaled if is_scaled else row for row in longest.values())
+    return (
+        table.noted(f"The lowest states, {units}, with total errors.", doubts=doubts)
+        if _fits(table)
+        else None
+    )
+
+
+def _cell(row: _Row | None, is_scaled: bool) -> str | None:
+    if row is None:
+        return None
+    if is_scaled and (mass := row.scaled):
+        return marked(_total(mass.scaled, mass.systematic), mass.doubts)
+    return ENERGY.text(row) if row.energy is None else marked(_total(row.energy, row.systematic), row.doubts)
 
 
 def _total(value: Obs, systematic: float | None) -> str:
@@ -114,19 +119,3 @@ def _place(result: Energy | ScaledMass) -> tuple[object, ...]:
 def _fits(table: Table) -> bool:
     columns = zip(table.headings, *table.rows, strict=True)
     return sum(max(map(len, column)) + _GAP for column in columns) - _GAP <= _WIDTH
-
-
-def _bound_notes(rows: Sequence[Energy]) -> Iterator[str]:
-    doubts = doubts_of(rows)
-    least = marked(rounded_down(min(row.lower_bound or 0 for row in rows)), doubts)
-    yield f"The details have {len(rows)} energies with only a lower bound. All are above {least}."
-    yield from mark_notes(doubts)
-
-
-def _tension_notes(report: Results) -> Iterator[str]:
-    """At each beta, of the tension that the masses are divided by, or else of that in the largest box."""
-    used = [mass.tension for mass in report.scaled_masses if mass.tension] or report.string_tensions
-    for one in {one.beta: one for one in used}.values():
-        value = marked(with_systematic(one.sqrt_sigma, one.systematic), one.doubts)
-        yield f"At beta = {one.beta:g}, a sqrt(sigma) = {value} from the loop at L = {one.L}."
-        yield from mark_notes(one.doubts)

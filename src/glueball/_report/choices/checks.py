@@ -6,7 +6,7 @@ from glueball._errors import GlueballError
 from glueball._interface.analysis import SIZE_KEYS, Analysis, Rule, breadth
 from glueball._interface.stored import StoredRun
 from glueball._methods import METHODS
-from glueball._report.report import Report
+from glueball._report.results import Results
 from glueball._runs.runfile import lattices_of
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
@@ -27,14 +27,15 @@ def check_against_folders(analysis: Analysis, runs: Sequence[StoredRun]) -> None
             raise GlueballError(f"[continuum] without names {entry.label}, which the folders lack: {known}")
 
 
-def check_against_results(analysis: Analysis, report: Report) -> None:
-    why = " ".join(report._continuum.notes) or "It needs masses and a scale at several beta."
-    if not report.continuum:
+def check_against_results(analysis: Analysis, report: Results) -> None:
+    continuum = report._continuum
+    why = " ".join(continuum.notes) or "It needs masses and a scale at several beta."
+    if not continuum.limits:
         for key in sorted(analysis.given & {"terms", "without"}):
             raise GlueballError(f"[continuum] {key} is for a continuum limit, and there is none. {why}")
-    if "scale" in analysis.given and not report.scaled_masses:
+    if "scale" in analysis.given and not continuum.masses:
         raise GlueballError(f"[continuum] scale has no mass to act on in these folders. {why}")
-    if not (report.continuum or any(part.scale for part in report.parts)):
+    if not (continuum.limits or any(part.scale for part in report.parts)):
         for key in analysis.given & set(SIZE_KEYS.values()):
             raise GlueballError(
                 f"[continuum] {key} sets the values in GeV, and these folders have none: "

@@ -1,40 +1,29 @@
 """A report's numbers in the json.gz format of pyerrors, each tagged with what it is."""
 
-from __future__ import annotations
-
 import gzip
 import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import BinaryIO
 
+from pyerrors import Obs, cov_Obs
+from pyerrors.input.json import create_json_string
+
+from glueball._continuum.output.as_json import lattice_observables, limit_observables
+from glueball._display.as_json import Json, Tagged, as_json
 from glueball._errors import GlueballError
 from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun
-from glueball._methods import METHODS
+from glueball._report.building import build_report
 from glueball._report.choices.reading import as_sections
-
-if TYPE_CHECKING:
-    from pyerrors import Obs
+from glueball._report.results import Results
+from glueball._report.summary import why_empty
 
 
 def write_observables(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> None:
-    from pyerrors.input.json import create_json_string
-
-    from glueball._continuum.output.as_json import continuum_observables
-    from glueball._report.building import build_report
-    from glueball._report.export.causes import why_empty
-
     report = build_report(runs, analysis=analysis)
-    observables = [
-        _tagged(_named_for(part._study.runs[0], value), tag if part is report else tag | {"beta": part.beta})
-        for part in report.parts
-        for method in METHODS
-        for value, tag in method.reporter().observables(part)
-        if value is not None
-    ]
-    observables += [_tagged(*pair) for pair in continuum_observables(report._continuum)]
+    observables = [_with_tag(*pair) for pair in all_observables(report)]
     if not observables:
         raise GlueballError(f"there is no result to export, only samples for .h5: {why_empty(report)}")
     description = {
@@ -47,6 +36,16 @@ def write_observables(runs: Sequence[StoredRun], analysis: Analysis, file: Binar
     for key in ("who", "date", "host"):
         document.pop(key, None)
     file.write(gzip.compress(json.dumps(document).encode(), mtime=0))
+
+
+def all_observables(report: Results) -> Iterator[Tagged]:
+    for part in report.parts:
+        action = as_json(part._study.action)
+        for value, tag in (pair for reporter in part._reporters for pair in reporter.observables()):
+            if value is not None:
+                yield _named_for(part._study.action.name, value), tag if part is report else tag | action
+        yield from ((value, tag | action) for value, tag in lattice_observables(part._continuum))
+    yield from limit_observables(report._continuum)
 
 
 @contextmanager
@@ -63,19 +62,17 @@ def _some_user_name() -> Iterator[None]:
             os.environ["LOGNAME"] = before
 
 
-def _named_for(run: StoredRun, value: Obs) -> Obs:
+def _named_for(action: str, value: Obs) -> Obs:
     """A systematic error's name gains the theory, or pyerrors would correlate it with another's."""
-    from pyerrors import cov_Obs
-
     if value.mc_names:
         return value
     return value.value + sum(
-        source.grad.item() * cov_Obs(0.0, source.cov.item(), f"{name} {run.theory_label}")
+        source.grad.item() * cov_Obs(0.0, source.cov.item(), f"{name} {action}")
         for name, source in value.covobs.items()
     )
 
 
-def _tagged(value: Obs, tag: dict[str, Any]) -> Obs:
+def _with_tag(value: Obs, tag: Json) -> Obs:
     copy = 1 * value  # one Obs can be two quantities
     copy.tag = tag
     return copy

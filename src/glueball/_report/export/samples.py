@@ -14,6 +14,9 @@ from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Reporter, Sample
 from glueball._interface.stored import StoredRun
 from glueball._methods import METHODS
+from glueball._report.building import build_report
+from glueball._report.choices.checks import check_against_folders
+from glueball._report.summary import why_empty
 from glueball._symmetry.spelling import parse_sector
 
 _COLUMNS = ("method", "L", "T", "seed", "config", "sector", "t", "value")
@@ -28,9 +31,6 @@ def write_csv(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> 
     sources = list(product(runs, [method.reporter() for method in METHODS]))
     firsts = [row for source in sources for row, _ in islice(_rows(*source, analysis, chosen), 1)]
     if not firsts:
-        from glueball._report.building import build_report
-        from glueball._report.export.causes import why_empty
-
         raise GlueballError(
             f"there is no row to export, only arrays for .h5: {why_empty(build_report(runs))}"
         )
@@ -47,8 +47,6 @@ def _chosen_keys(runs: Sequence[StoredRun], analysis: Analysis) -> list[str]:
     """Those that change the samples. Each gets a column."""
     if not analysis.given:
         return []
-    from glueball._report.choices.checks import check_against_folders
-
     check_against_folders(analysis, runs)
     keys = [key for key in ("gevp", "operators") if any(rule.key == key for rule in analysis.rules)]
     rows = (row for run in runs for one in METHODS for row in one.reporter().projected_samples(run, analysis))
@@ -61,7 +59,7 @@ def _chosen_keys(runs: Sequence[StoredRun], analysis: Analysis) -> list[str]:
 
 
 def _rows(
-    run: StoredRun, reporter: Reporter, analysis: Analysis, keys: Sequence[str]
+    run: StoredRun, reporter: type[Reporter], analysis: Analysis, keys: Sequence[str]
 ) -> Iterator[tuple[Sample, list[str]]]:
     """Each with its cells in the columns of the chosen keys."""
     yield from ((row, [""] * len(keys)) for row in reporter.samples(run))

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 from pyerrors import Obs
 
+from glueball._continuum.analysis import measured_states
 from glueball._continuum.spacing import ScaledMass
-from glueball._interface.reporter import Results
+from glueball._continuum.tension import STANDARD, StringTension
+from glueball._report.results import Results
 from glueball._statistics.doubts import Doubtful, doubts_of
 from glueball._statistics.linear import analysed
-from glueball._symmetry.spelling import parse_sector
 
 Kind = Literal["state", "pair", "two loops"]
 
@@ -27,6 +28,7 @@ class Shift(Doubtful):
     difference: Obs
     distance: float
     statistical_distance: float
+    _json = "*difference from_L distance statistical_distance doubts"
 
 
 @dataclass(frozen=True)
@@ -62,35 +64,33 @@ def box_masses(part: Results) -> list[BoxMass]:
     found = [one for sector in sectors for boxes in series for one in boxes if one.sector == sector]
     if found:
         found += _two_loops(part)
-    tensions = [mass.tension for mass in part.scaled_masses if mass.tension] or part.string_tensions
-    if not tensions:
+    if not (tension := quoted_tension(part)):
         return found
-    return [replace(one, length=float(one.L * tensions[-1].sqrt_sigma.value)) for one in found]
+    return [replace(one, length=float(one.L * tension.sqrt_sigma.value)) for one in found]
+
+
+def quoted_tension(part: Results) -> StringTension | None:
+    """The one that the masses are divided by, or else that in the largest box."""
+    used = [mass.tension for mass in part._continuum.masses if mass.tension] or part._continuum.tensions
+    return used[-1] if used else None
 
 
 def _masses(part: Results) -> Iterator[BoxMass]:
     """Each sector has one name, however the folders spell it."""
-    levels = [level for level in part.levels if not level.superseded]
-    methods = {level.method for level in levels}
-    results: list[tuple[Any, int | None]] = [
-        *((level, level.state) for level in sorted(levels, key=lambda level: level.state)),
-        *((row, 0) for row in part.energies if row.method not in methods),
-        *((pair, None) for pair in part.flux_pairs if pair.state == 0 and not pair.superseded),
-    ]
-    groups = {run.L: run.parameters.theory.group for run in part._study.runs}
-    scaled = {(one.L, one.T, one.sector, one.method, one.state): one for one in part.scaled_masses}
+    scaled = {(one.L, one.T, one.sector, one.method, one.state): one for one in part._continuum.masses}
     names: dict[object, str] = {}
-    for result, state in results:
-        sector = parse_sector(result.sector, groups[result.L])
-        if result.mass is None or sector.has_flux:
+    measured = measured_states(part._study, part._reporters)
+    for one in sorted(measured, key=lambda one: (one.pair, one.row.method != STANDARD, one.state)):
+        row = one.row
+        if row.mass is None or one.sector.has_flux or (one.pair and one.state):
             continue
-        ratio = scaled.get((result.L, result.T, result.sector, result.method, state))
+        state = None if one.pair else one.state
+        ratio = None if one.pair else scaled.get((row.L, row.T, row.sector, row.method, one.state))
         # -1 is L - 1 in a momentum, so the spelling may agree where the terms do not.
-        name = names.setdefault(sector.terms, names.get(result.sector, result.sector))
-        names[result.sector] = name
-        kind: Kind = "pair" if state is None else "state"
-        place = part.beta, result.L, result.T, name, result.method, kind, state
-        yield BoxMass(*place, result.mass, result.mass_systematic, scaled=ratio, doubts=result.doubts)
+        name = names[row.sector] = names.setdefault(one.sector.terms, names.get(row.sector, row.sector))
+        kind: Kind = "pair" if one.pair else "state"
+        place = part.beta, row.L, row.T, name, row.method, kind, state
+        yield BoxMass(*place, row.mass, row.mass_systematic, scaled=ratio, doubts=row.doubts)
 
 
 def _series(masses: Iterable[BoxMass]) -> list[list[BoxMass]]:
@@ -122,9 +122,10 @@ def _with_shift(boxes: Sequence[BoxMass]) -> list[BoxMass]:
 
 def _two_loops(part: Results) -> Iterator[BoxMass]:
     """With the errors and doubts of the loop's energy, and not those of the string formula."""
-    energies = {(row.L, row.T, row.sector, row.method): row for row in part.energies}
-    for tension in part.string_tensions:
+    energies = {(row.L, row.T, row.sector, row.method): row for row in part._energies}
+    for tension in part._continuum.tensions:
         row = energies[place := (tension.L, tension.T, tension.sector, tension.method)]
+        assert row.energy is not None
         systematic = None if row.systematic is None else 2 * row.systematic
         yield BoxMass(
             part.beta, *place, "two loops", None, analysed(2 * row.energy), systematic, doubts=row.doubts

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from glueball._continuum.output.tables import MATH
 from glueball._continuum.units import WORDS
 from glueball._display.canvas import Plot, points
-from glueball._interface.reporter import Results
+from glueball._report.results import Results
 from glueball._report.volume.boxes import BoxMass, box_masses
 from glueball._statistics.doubts import doubts_of
 
@@ -23,7 +23,7 @@ def volume_plots(part: Results) -> Iterator[Plot]:
     for sector, group in groupby((one for one in masses if one.kind != "two loops"), lambda one: one.sector):
         shown = [*group, *loops]
         subject = f"{sector}, L = {min(one.L for one in shown)} to {max(one.L for one in shown)}"
-        yield Plot("Volume", subject, partial(_against_L, shown), doubts_of(shown))
+        yield Plot("Volume", subject, partial(_against_L, shown), doubts_of(shown), sector=sector)
 
 
 def _against_L(masses: Sequence[BoxMass], axes: Axes) -> None:

@@ -2,72 +2,60 @@
 
 from collections.abc import Iterator, Sequence
 
-from glueball._display.marks import mark_notes, marked, with_marks
-from glueball._display.table import Table, narrowed
-from glueball._fits.tables import SYSTEMATIC
-from glueball._interface.reporter import Results
+from glueball._display.columns import Column, systematic_note, tabulate
+from glueball._display.marks import marked
+from glueball._display.table import Table
+from glueball._report.results import Results
 from glueball._report.volume.boxes import BoxMass, box_masses
-from glueball._statistics.notation import show, with_systematic
 
 _COMPARISONS = {
     "pair": "pair is the sector's lowest pair of flux loops.",
     "two loops": "two loops is twice the loop's energy: a state of A1++ or E++ near it mixes with a pair.",
 }
+_METHOD = Column("method", titled=True)
+_ONE_SIGMA = "Every row takes sigma from the same box, the largest that gives it."
 
 
 def volume_tables(part: Results) -> Iterator[Table]:
     if masses := box_masses(part):
         yield _masses(masses, part.theory, part._continuum.unit.words.mass)
-        yield _shifts(masses, part.theory)
+        yield _shifts([one for one in masses if one.shift], part.theory)
 
 
-def shift_notes(part: Results, name_beta: bool) -> Iterator[str]:
-    """Of the lowest states, the one that moves by the most errors."""
-    shifts = [(one.shift, one) for one in box_masses(part) if one.shift and one.state == 0]
-    if shifts:
-        shift, one = max(shifts, key=lambda pair: pair[0].distance)
-        where = f" at beta = {part.beta:g}" if name_beta else ""
-        distance = marked(f"{shift.distance:.1f}", shift.doubts)
-        yield (
-            f"Of the lowest states{where}, {one.sector} moves most between its two largest boxes: by "
-            f"{distance} total errors, from L = {shift.from_L} to {one.L}."
-        )
-        yield from mark_notes(shift.doubts)
+def with_largest_shift(table: Table, part: Results, name_beta: bool) -> Table:
+    """A note on the lowest state that moves by the most errors."""
+    if not (shifts := [(one.shift, one) for one in box_masses(part) if one.shift and one.state == 0]):
+        return table
+    shift, one = max(shifts, key=lambda pair: pair[0].distance)
+    where = f" at {part._coupling}" if name_beta else ""
+    distance = marked(f"{shift.distance:.1f}", shift.doubts)
+    note = (
+        f"Of the lowest states{where}, {one.sector} moves most between its two largest boxes: by "
+        f"{distance} total errors, from L = {shift.from_L} to {one.L}."
+    )
+    return table.noted(note, doubts=shift.doubts)
 
 
 def _masses(masses: Sequence[BoxMass], theory: str, scaled: str) -> Table:
-    rows = [
-        [
-            "two loops" if one.kind == "two loops" else one.sector,
-            {"state": str(one.state), "pair": "pair", "two loops": "-"}[one.kind],
-            *(one.method, str(one.L), str(one.T), "-" if one.length is None else f"{one.length:.2f}"),
-            with_systematic(one.mass, one.systematic),
-            with_systematic(one.scaled.scaled, one.scaled.systematic) if one.scaled else "-",
-        ]
-        for one in masses
-    ]
-    notes = [SYSTEMATIC] * any(one.systematic is not None for one in masses)
-    notes += [text for kind, text in _COMPARISONS.items() if any(one.kind == kind for one in masses)]
-    notes += ["Every row takes sigma from the same box, the largest that gives it."] * any(
-        one.length for one in masses
+    columns = (
+        Column("sector", lambda one: "two loops" if one.kind == "two loops" else one.sector),
+        Column("state", lambda one: "pair" if one.kind == "pair" else one.state),
+        *(_METHOD, "L", Column("T", titled=True)),
+        Column("L sqrt(sigma)", "length", format=".2f", note=_ONE_SIGMA, optional=True),
+        Column("mass", systematic="systematic"),
+        Column(scaled, "scaled.scaled", "scaled.systematic", doubts="scaled.doubts", optional=True),
     )
-    headings = ["sector", "state", "method", "L", "T", "L sqrt(sigma)", "mass", scaled]
-    table = Table(f"Masses against L: {theory}", headings, rows, notes)
-    table = with_marks(table, [one.doubts for one in masses], ["mass"])
-    table = with_marks(table, [one.scaled.doubts if one.scaled else () for one in masses], headings[-1:])
-    return narrowed(table, ["T", "method"])
+    notes = [text for kind, text in _COMPARISONS.items() if any(one.kind == kind for one in masses)]
+    return tabulate(f"Masses against L: {theory}", masses, columns, [*systematic_note(masses), *notes])
 
 
-def _shifts(masses: Sequence[BoxMass], theory: str) -> Table:
-    moved = [(one, one.shift) for one in masses if one.shift]
-    rows = [
-        [
-            *(one.sector, str(one.state), one.method, f"{shift.from_L} to {one.L}", show(shift.difference)),
-            *(f"{shift.statistical_distance:.1f}", f"{shift.distance:.1f}"),
-        ]
-        for one, shift in moved
-    ]
-    headings = ["sector", "state", "method", "L", "change", "errors", "with [ ]"]
+def _shifts(moved: Sequence[BoxMass], theory: str) -> Table:
+    columns = (
+        *("sector", "state", _METHOD),
+        Column("L", lambda one: f"{one.shift.from_L} to {one.L}"),
+        Column("change", "shift.difference", doubts="shift.doubts"),
+        Column("errors", "shift.statistical_distance", format=".1f", doubts="shift.doubts"),
+        Column("with [ ]", "shift.distance", format=".1f", doubts="shift.doubts"),
+    )
     note = "States are matched by their number, which a pair of flux loops can shift in a small box."
-    table = Table(f"Between the two largest boxes: {theory}", headings, rows, [note])
-    return narrowed(with_marks(table, [shift.doubts for _, shift in moved], headings[-3:]), ["method"])
+    return tabulate(f"Between the two largest boxes: {theory}", moved, columns, [note])

@@ -102,7 +102,7 @@ def test_the_neglected_share_of_the_error_is_rounded_up(two_slabs, share, shown)
     report = build_report([two_slabs])
     ratio = report.ratios[0]
     part = replace(ratio.subtraction, neglected=share * ratio.ratio.dvalue)
-    remarks = ratio_remarks(replace(report, ratios=(replace(ratio, subtraction=part),)), [])
+    remarks = ratio_remarks(report._study, [replace(ratio, subtraction=part)], [], [])
     assert f"neglect up to {shown} of their error" in remarks[-1]
 
 

@@ -27,6 +27,7 @@ class Calibrator(Doubtful):
     standard_energy_systematic: float | None = None
     window: float = 0.0
     agreement: Quality | None = None
+    _json = "sector force_squared standard_energy standard_energy_systematic c doubts"
 
 
 @dataclass(frozen=True)

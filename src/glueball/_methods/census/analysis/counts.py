@@ -68,6 +68,11 @@ class Count(Doubtful):
     agreement: Quality | None = None
     energy_bound: float | None = None
     states_bound: float | None = None
+    _json = (
+        "L T slab sector rings force_squared states states_systematic states_bound explained energy "
+        "energy_systematic energy_bound multiplicity standard_energy standard_energy_systematic "
+        "folders=agreement c scatter calibration=calibrators doubts"
+    )
 
 
 @remembered

@@ -20,7 +20,7 @@ def census_plots(counts: Sequence[Count]) -> Iterator[Plot]:
     for group in surveys(counts):
         if counted := [count for count in group if count.states is not None]:
             subject = f"approximate counts, L = {group[0].L}, slab = {group[0].slab}"
-            yield Plot("Census", subject, partial(_counts, counted), doubts_of(counted))
+            yield Plot("Census", subject, partial(_counts, counted), doubts_of(counted), group[0].L)
 
 
 def _counts(counts: Sequence[Count], axes: Axes) -> None:

@@ -1,12 +1,13 @@
 """Projected two- and three-point functions from the stored samples of the ratios."""
 
 from collections.abc import Iterator, Mapping
+from typing import Self
 
 import numpy as np
 from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
-from glueball._interface.stored import StoredRun, Study, remembered
+from glueball._interface.stored import StoredRun, Study
 from glueball._methods.correlators.analysis import Correlator, ThreePoint, three_point, two_points
 from glueball._methods.correlators.probes import gaps
 from glueball._methods.correlators.projected.plan import CorrelatorPlan, Insertion
@@ -27,14 +28,15 @@ class ProjectedReporter(CorrelatorReporter):
         "energies and matrix elements where T - t is small."
     )
 
-    def results(self, study: Study) -> tuple[Correlator, ...]:
-        return _correlators(study)
+    @classmethod
+    def analyse(cls, study: Study) -> Self:
+        return cls(study, _correlators(study))
 
-    def sample_numbers(self, run: StoredRun, T: int) -> list[int]:
+    @staticmethod
+    def sample_numbers(run: StoredRun, T: int) -> list[int]:
         return stored_ratios(run)[T].configs.tolist()
 
 
-@remembered
 def _correlators(study: Study) -> tuple[Correlator, ...]:
     """Folders are replicas of each other where they have the same operators and top-level slabs."""
     gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, RatioSamples]]] = {}

@@ -18,10 +18,10 @@ class CorrelatorMethod(Method):
             raise GlueballError("[correlators] takes its projectors from a [ratios] section: add one")
         correlator_plans(parameters, max(parameters.lattice.T))
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.correlators.projected.analysis import ProjectedReporter
 
-        return ProjectedReporter()
+        return ProjectedReporter
 
 
 METHOD = CorrelatorMethod()

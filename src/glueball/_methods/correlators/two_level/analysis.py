@@ -1,6 +1,7 @@
 """Two- and three-point functions from the stored products of neighbouring slabs."""
 
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
@@ -30,25 +31,28 @@ class TwoLevelReporter(CorrelatorReporter):
         "its spatial or temporal terms alone."
     )
 
-    def results(self, study: Study) -> tuple[Correlator, ...]:
-        return _correlators(study)
+    @classmethod
+    def analyse(cls, study: Study) -> Self:
+        return cls(study, _correlators(study))
 
-    def sample_numbers(self, run: StoredRun, T: int) -> list[int]:
+    @staticmethod
+    def sample_numbers(run: StoredRun, T: int) -> list[int]:
         return list(range(_chains(_stored(run)[T])))
 
-    def warnings(self, study: Study) -> Iterator[str | Doubt]:
-        for run in study.runs:
+    def warnings(self) -> Iterator[str | Doubt]:
+        for run in self.study.runs:
             for T in run.parameters.lattice.T if run.parameters.section(MatrixElements) else ():
                 if chains := _stored(run).get(T):
                     texts = ensemble_warnings(run, _METHOD, T, np.arange(_chains(chains)), chains.arrays)
                     yield from doubts_on(texts, method=_METHOD, L=run.L, T=T)
                 else:
                     yield f"{run.folder.path} has no samples of matrix elements at T = {T}: run for longer"
-        yield from super().warnings(study)
-        for result in _correlators(study):
+        yield from super().warnings()
+        for result in self.correlators:
             yield from _doubts(result)
 
-    def arrays(self, run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
+    @staticmethod
+    def arrays(run: StoredRun) -> Iterator[tuple[str, np.ndarray]]:
         for T, chains in _stored(run).items():
             yield from ((f"{_METHOD}/T{T}/{name}", values) for name, values in chains.arrays.items())
 
@@ -64,7 +68,6 @@ def _chains(job: StoredJob[TwoLevelTuning]) -> int:
     return len(job.units) * job.tuning.chains
 
 
-@remembered
 def _correlators(study: Study) -> tuple[Correlator, ...]:
     """Folders are replicas of each other where they have the same operators and slabs."""
     gathered: dict[tuple, tuple[str, Probe, list[StoredRun]]] = {}

@@ -23,10 +23,10 @@ class MatrixElementMethod(Method):
         except GlueballError as error:
             raise GlueballError(f"[{self.name}] {error}") from None
 
-    def reporter(self) -> Reporter:
+    def reporter(self) -> type[Reporter]:
         from glueball._methods.correlators.two_level.analysis import TwoLevelReporter
 
-        return TwoLevelReporter()
+        return TwoLevelReporter
 
     def glance(self, run: StoredRun) -> str | None:
         jobs = (MatrixElementJob.stored(run.folder, T) for T in self.times(run.parameters))

@@ -26,6 +26,11 @@ class Comparison(Doubtful):
     multiplicity: Obs | None
     systematic: float | None = None
     integers: tuple[IntegerTest, ...] = ()
+    _json = (
+        "L=ratio.L T=ratio.T sector=ratio.sector ratio_energy=ratio.energy variational_energy=level.energy "
+        "multiplicity ratio_energy_systematic=ratio.systematic "
+        "variational_energy_systematic=level.systematic multiplicity_systematic=systematic integers doubts"
+    )
 
 
 def compare_methods(

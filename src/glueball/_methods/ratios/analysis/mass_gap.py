@@ -48,6 +48,11 @@ class MassGap(Doubtful):
     mass_below: Obs | None = None
     least_expected: Obs | None = None
     fit: SectorFit | None = field(default=None, repr=False)
+    _json = (
+        "L=orthogonal.L T=orthogonal.T sector=orthogonal.sector restricted multiplicity "
+        "multiplicity_measured over_vacuum=orthogonal.over_vacuum expected expected_systematic mass_below "
+        "least_expected verdict doubts"
+    )
 
 
 def find_mass_gaps(

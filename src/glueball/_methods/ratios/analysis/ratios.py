@@ -48,6 +48,10 @@ class Ratio(Doubtful):
     agreement: Quality | None = None
     upper_bound: Obs | None = None
     estimator: str = ""
+    _json = (
+        "L T sector *ratio configs estimator vacuum over_vacuum folders=agreement plain remainder "
+        "subtraction doubts"
+    )
 
     @property
     def mass_systematic(self) -> float | None:

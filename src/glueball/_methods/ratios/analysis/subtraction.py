@@ -27,6 +27,7 @@ class Subtraction:
     energy_above: Obs | None
     energy_below: Obs | None
     others_above: float | None
+    _json = "used ratio neglected energy_above energy_below others_above"
 
 
 def analyse_subtraction(replicas: Replicas) -> Subtraction | None:

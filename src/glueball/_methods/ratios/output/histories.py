@@ -20,15 +20,15 @@ _WEIGHT_BINS = 60
 def sample_plots(runs: Sequence[StoredRun], ratios: Sequence[Ratio]) -> Iterator[Plot]:
     doubts = {(ratio.L, ratio.T, ratio.sector): ratio.doubts for ratio in ratios}
     for replicas in gather_replicas(runs):
-        subject = f"{replicas.sector.name}, L = {replicas.L}, T = {replicas.T}"
-        own = doubts[replicas.L, replicas.T, replicas.sector.name]
-        yield Plot("Monte Carlo history", subject, partial(_history, replicas), own)
+        L, T, sector = place = replicas.L, replicas.T, replicas.sector.name
+        subject = f"{sector}, L = {L}, T = {T}"
+        yield Plot("Monte Carlo history", subject, partial(_history, replicas), doubts[place], L, sector)
     lattices: dict[tuple[int, int], list[RatioSamples]] = {}
     for run in runs:
         for T, samples in stored_ratios(run).items():
             lattices.setdefault((run.L, T), []).append(samples)
     for (L, T), all_samples in lattices.items():
-        yield Plot("Spread of the weights", f"L = {L}, T = {T}", partial(_weights, all_samples))
+        yield Plot("Spread of the weights", f"L = {L}, T = {T}", partial(_weights, all_samples), L=L)
 
 
 def _history(replicas: Replicas, axes: Axes) -> None:

@@ -1,6 +1,6 @@
 """Plots of results: the decay in T, effective energies, and the dispersion relation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,26 +9,19 @@ from matplotlib.axes import Axes
 from glueball._display.canvas import Plot, band, bound_points, points, whole_numbers
 from glueball._display.marks import marked
 from glueball._fits.series import Point, Series
-from glueball._interface.reporter import Results
-from glueball._methods.ratios.analysis.spectrum import Dispersion
+from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
 
 
-def result_plots(report: Results) -> Iterator[Plot]:
+def result_plots(fits: Sequence[SectorFit], dispersions: Sequence[Dispersion]) -> Iterator[Plot]:
     for kind, draw in (("Decay in T", _decay), ("Effective energy", _effective_energy)):
-        for fit in report.fits:
-            yield Plot(
-                kind,
-                f"{fit.sector}, L = {fit.L}",
-                partial(draw, fit.series),
-                doubts_of([fit, *fit.series.points]),
-            )
-    for dispersion in report.dispersions:
-        yield Plot(
-            "Dispersion relation", dispersion.label, partial(_dispersion, dispersion), dispersion.doubts
-        )
+        for fit in fits:
+            subject, doubts = f"{fit.sector}, L = {fit.L}", doubts_of([fit, *fit.series.points])
+            yield Plot(kind, subject, partial(draw, fit.series), doubts, fit.L, fit.sector)
+    for one in dispersions:
+        yield Plot("Dispersion relation", one.label, partial(_dispersion, one), one.doubts)
 
 
 def _decay(series: Series, axes: Axes) -> None:

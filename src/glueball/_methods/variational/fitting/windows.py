@@ -37,6 +37,7 @@ class Window(Quality):
     energy: float
     error: float
     weight: float
+    _json = "first last energy error weight chi2_dof dof p_value"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Fit(Quality):
     windows: tuple[Window, ...]
     _solutions: tuple[Solution, ...] = field(repr=False, compare=False)
     _extent: int = field(repr=False)
+    _json = "window chi2_dof dof p_value windows"
 
     def curve(self, times: ArrayLike) -> Real:
         """The fitted C(t)/C(0) at these times."""
