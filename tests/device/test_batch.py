@@ -1,5 +1,8 @@
 """The size of a device's batch changes how a run is cut into units, and nothing else."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -83,3 +86,13 @@ def test_another_device_continues_a_run_with_the_same_units(name):
     tuning = pilots[0].info["tuning"]
     assert tuning.get("batch", tuning.get("chains")) == 4
     np.testing.assert_equal(arrays(run(name, 64, 5, pilots)), arrays(first))
+
+
+def test_only_the_cpu_device_and_its_benchmark_know_the_lanes():
+    package = Path(_device.__file__).parents[1]
+    knowing = {
+        path.relative_to(package).as_posix()
+        for path in package.rglob("*.py")
+        if re.search(r"\bLANES\b|_kernel\.lanes|\bkernel\(\)", path.read_text())
+    }
+    assert knowing == {"_bench.py", "_device/cpu.py", "_kernel/__init__.py", "_kernel/lanes.py"}

@@ -78,21 +78,15 @@ def _time_kernel(size: int, colours: int, milc: Path | None) -> dict[str, Any]:
 
 def _print_kernel(result: dict[str, Any]) -> None:
     times = result["ns_per_link"]
-    print(
-        "{cpu}, {instruction_set}, one core, SU({colours}), {L}^4, beta = {beta}, single precision".format(
-            **result
-        )
-    )
+    lattice = "SU({colours}), {L}^4, beta = {beta}".format(**result)
+    print(f"{result['cpu']}, {result['instruction_set']}, one core, {lattice}, single precision")
     print(f"heat bath             {times['heatbath']:7.1f} ns a link")
     print(f"over-relaxation       {times['overrelaxation']:7.1f} ns a link")
     print(f"one to four of those  {result['mixed_ns_per_link']:7.1f} ns a link")
     print(f"a step of the flow    {result['flow_ns_per_link']:7.1f} ns a link")
     if milc := result.get("milc"):
-        print(
-            "MILC, one to four     {mixed_ns_per_link:7.1f} ns a link: {speedup:.1f} times ours".format(
-                **milc
-            )
-        )
+        theirs, speedup = milc["mixed_ns_per_link"], milc["speedup"]
+        print(f"MILC, one to four     {theirs:7.1f} ns a link: {speedup:.1f} times ours")
 
 
 def _print_slab(slab: dict[str, Any]) -> None:

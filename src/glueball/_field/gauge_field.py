@@ -42,7 +42,8 @@ class GaugeField:
     """An SU(2), SU(3) or SU(4) field on a periodic lattice, with a Markov chain for the Wilson action.
 
     The constructor copies `links`, indexed [t, x, y, z, mu, row, column] with mu = 0 for time. `beta`, `seed`
-    and `precision` concern only `update`. Without a seed, a random one is drawn.
+    and `precision` concern only `update`. Without a seed, a random one is drawn. A copy or a pickle of a
+    field continues the same chain. Updates, flows, clovers and operators need three equal spatial extents.
     """
 
     def __init__(

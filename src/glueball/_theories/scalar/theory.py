@@ -85,34 +85,12 @@ class ScalarField:
     def anneal(
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
-        # The terms in the top boundary alone are the same at both ends of a leg, so only -top·below matters.
-        amplitudes = self._to_modes(slabs)
-        step = (self._to_modes(targets)[0] - amplitudes[-1]) / leg.steps
-        log_weights = np.zeros(len(slabs))
-        for _ in range(leg.steps):
-            log_weights += self._factor(amplitudes, step, leg.samples, rng)
-            amplitudes[-1] += step
-            self._sweep(amplitudes, rng, slab=True)
-        slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
-        slabs[:, -1:] = targets
-        return log_weights
+        return self._carry(slabs, targets, leg, leg.steps, rng)
 
     def hop(
         self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator
     ) -> NDArray[np.float64]:
-        amplitudes = self._to_modes(slabs)
-        step = (self._to_modes(targets)[0] - amplitudes[-1]) / steps
-        log_weights = np.zeros(len(slabs))
-        for number in range(steps):
-            if returning := number >= steps // 2:
-                self._sweep(amplitudes[::-1], rng, slab=True)
-            log_weights += self._factor(amplitudes, step, 1, rng)
-            amplitudes[-1] += step
-            if not returning:
-                self._sweep(amplitudes, rng, slab=True)
-        slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
-        slabs[:, -1:] = targets
-        return log_weights
+        return self._carry(slabs, targets, Leg(steps), steps // 2, rng)
 
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         amplitudes = self._to_modes(slabs)
@@ -139,6 +117,23 @@ class ScalarField:
 
     def field_bytes(self, slices: int) -> int:
         return 8 * slices * self.L**3
+
+    def _carry(self, slabs: Fields, targets: Fields, leg: Leg, turn: int, rng: np.random.Generator) -> Fields:
+        """From the step `turn` on, each is the reverse in time of an ordinary one."""
+        # The terms in the top boundary alone are the same at both ends of a leg, so only -top·below matters.
+        amplitudes = self._to_modes(slabs)
+        step = (self._to_modes(targets)[0] - amplitudes[-1]) / leg.steps
+        log_weights = np.zeros(len(slabs))
+        for number in range(leg.steps):
+            if number >= turn:
+                self._sweep(amplitudes[::-1], rng, slab=True)
+            log_weights += self._factor(amplitudes, step, leg.samples, rng)
+            amplitudes[-1] += step
+            if number < turn:
+                self._sweep(amplitudes, rng, slab=True)
+        slabs[:, 1:-1] = self._to_sites(amplitudes[1:-1])
+        slabs[:, -1:] = targets
+        return log_weights
 
     def _factor(self, amplitudes: Fields, step: Fields, samples: int, rng: np.random.Generator) -> Fields:
         """ln mean exp(-ΔS) over successive states, of which one, drawn by weight, is left in `amplitudes`."""
