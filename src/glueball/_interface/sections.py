@@ -1,6 +1,6 @@
 """The sections that every run file shares, and the kinds of value that keys take (docs/run-file.md)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    model_serializer,
     model_validator,
 )
 
@@ -95,8 +96,7 @@ class Lattice(Section):
     beta: Positive | None = None
     precision: Annotated[Literal["single", "double"], Folded] = "single"
     thermalisation: Count | None = None
-    # `theory` names the group too, and is what a folder keeps.
-    colours: Annotated[int, Field(exclude=True), Numeric, AfterValidator(_known_group)] = 3
+    colours: Annotated[int, Numeric, AfterValidator(_known_group)] = 3
     theory: Annotated[Literal["su2", "su3", "su4", "scalar"], Folded] = "su3"
     mass: Positive | None = None
     stiffness: Positive | None = None
@@ -121,6 +121,12 @@ class Lattice(Section):
                 "leave one of the two out"
             )
         return self
+
+    @model_serializer(mode="wrap")
+    def _no_colours_for_the_scalar(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return {
+            key: value for key, value in dump(self).items() if (key, self.theory) != ("colours", "scalar")
+        }
 
     @model_validator(mode="after")
     def _parameters_fit_the_theory(self) -> Self:
