@@ -14,7 +14,7 @@ from pyerrors import Obs
 import glueball
 from glueball._display.canvas import Plot, band, panels, points, whole_numbers
 from glueball._fits.decay import effective_energy, energy_bound
-from glueball._fits.dispersion import momentum_squared
+from glueball._fits.scale import Scale
 from glueball._fits.series import Series, fit_series
 from glueball._fits.table.fit import SeriesKey, fit_table
 from glueball._fits.window import is_resolved
@@ -76,7 +76,7 @@ def as_series(ratios: tuple[Ratio, ...]) -> Results:
         key: fit_series(
             [ratio.T for ratio in group],
             [ratio.over_vacuum for ratio in group],
-            momentum_squared=momentum_squared([key.n], key.L),
+            momentum_squared=Scale().momentum_squared([key.n], key.L),
             tmin=TMIN,
         )
         for key, group in groups.items()

@@ -5,8 +5,10 @@ import math
 import pytest
 from pyerrors import cov_Obs
 
+from glueball._action import Wilson
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.spacing import Measured, Spacing
+from glueball._fits.scale import Scale
 from glueball._interface.reporter import Energy
 from glueball._operators.irreducible import Label
 from glueball._symmetry.group import SymmetryGroup
@@ -38,7 +40,7 @@ class Synthetic:
     def measured(name, L, energy, window=0.0, state=0, colours=3, method="variational", T=16):
         """Each state has an operator of its own."""
         sector = parse_sector(name, SymmetryGroup(L, colours))
-        row = Energy(name, method, L, T, energy, energy, systematic=window)
+        row = Energy(name, method, L, T, energy, energy, systematic=window, action=Wilson(1, colours))
         return Measured(sector, state, row, {str(Label("hook", 0, n)): float(n == state) for n in range(3)})
 
     def spacing(self, lattice, ratios, error=0.01, colours=3, window=0.0):
@@ -51,7 +53,7 @@ class Synthetic:
             rows.append(
                 self.measured(label.rstrip("*"), L, mass, window * spacing, label.count("*"), colours)
             )
-        return Spacing(beta, colours, rows)
+        return Spacing(Scale(Wilson(beta, colours)), rows)
 
     def continuum(self, limits, slope=0.0, colours=3, analysis=None, **errors):
         """Without noise, on a straight line."""

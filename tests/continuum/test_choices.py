@@ -17,7 +17,6 @@ from glueball._continuum.output.as_json import (
 from glueball._continuum.output.plots import continuum_plots
 from glueball._continuum.output.tables import named_tables
 from glueball._display.canvas import panels
-from glueball._fits.scale import lattice_scale
 from glueball._interface.analysis import Analysis
 from glueball._methods.flow.analysis import FlowResult
 
@@ -31,7 +30,7 @@ def spacings(synthetic):
     for beta, L, a in synthetic.LATTICES[3]:
         spacing = synthetic.spacing((beta, L, a), {"A1++": 4 - 3 * a**2 + 8 * a**4})
         t0 = (SQRT_T0_SIGMA / a) ** 2 * synthetic.number(1, 0.01, f"t0 at {beta}")
-        found.append(replace(spacing, flows=[FlowResult(beta, L, 16, 0.3, 5, True, 100, (), t0)]))
+        found.append(replace(spacing, flows=[FlowResult(spacing.action, L, 16, 0.3, 5, True, 100, (), t0)]))
     return found
 
 
@@ -75,7 +74,7 @@ def test_a_lattice_is_left_out_of_the_fits_alone(spacings):
 def test_r0_comes_from_the_formula_and_only_for_wilsons_su3(synthetic, spacings):
     choice = Analysis(scale="r0", r0_fm=0.472)
     whole = analyse_continuum(spacings, choice)
-    a = np.array([lattice_scale(spacing.beta).a_over_r0 for spacing in spacings])
+    a = np.array([spacing.scale.a_over_r0 for spacing in spacings])
     masses = [spacing.measured[1].row.mass for spacing in spacings]
     line = np.polyfit(a**2, [m.value for m in masses] / a, 1, w=a / [m.dvalue for m in masses])
     (limit,), (entry,) = whole.limits, limits_json(whole)["spins"]

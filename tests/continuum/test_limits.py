@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 from pyerrors import Obs, cov_Obs
 from scipy import stats
 
+from glueball._action import Foreign, Wilson
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.extrapolation import extrapolate, welch_p_value
 from glueball._continuum.spacing import Spacing
+from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._methods.variational.sharing import ContinuumSharing
 from glueball._statistics.samples import Independent
@@ -60,7 +62,7 @@ def test_window_errors_stay_whole_and_hide_no_poor_fit(synthetic, windows):
 def test_the_biases_of_a_mass_and_of_its_scale_do_not_cancel(synthetic):
     energies = {synthetic.LOOP: synthetic.loop_energy(12, 0.26), "A1++": 0.8}
     rows = [synthetic.measured(k, 12, synthetic.number(v, 1e-3, k), 0.02 * v) for k, v in energies.items()]
-    (mass,) = analyse_continuum([Spacing(5.9, 3, rows)]).masses
+    (mass,) = analyse_continuum([Spacing(Scale(Wilson(5.9)), rows)]).masses
     of_scale = mass.tension.systematic / 0.26
     assert (
         mass.systematic == pytest.approx(mass.scaled.value * math.hypot(0.02, of_scale)) and of_scale > 0.008
@@ -102,7 +104,7 @@ def test_the_errors_hold_the_truth_as_often_as_they_should(synthetic):
             loop, mass = cov_Obs(rng.multivariate_normal(exact, covariance).tolist(), covariance, str(beta))
             loop.gamma_method()
             rows = [synthetic.measured(synthetic.LOOP, L, loop), synthetic.measured("E++", L, mass)]
-            spacings.append(Spacing(beta, 3, rows))
+            spacings.append(Spacing(Scale(Wilson(beta)), rows))
         (limit,) = analyse_continuum(spacings).limits
         pulls.append((limit.value - 4.9) / limit.statistical)
         chi2.append(limit.chi2_dof)
@@ -137,7 +139,7 @@ def test_states_that_coarse_lattices_lack(synthetic):
     assert "T1+-" in note and "under three" in note
     two = analyse_continuum(spacings[2:])
     assert not two.limits and "at least three lattice spacings" in two.notes[0]
-    bare = analyse_continuum([Spacing(5.8, 3, []), *spacings[2:]])
+    bare = analyse_continuum([Spacing(Scale(Wilson(5.8)), []), *spacings[2:]])
     assert not bare.limits and "no string tension at beta = 5.8" in bare.notes[0]
 
 
@@ -156,12 +158,12 @@ def test_a_lattice_that_holds_no_glueball_is_left_out(synthetic, L, T, why):
     good = [synthetic.spacing(lattice, {"A1++": 4}) for lattice in synthetic.LATTICES[3][:3]]
     energies = {synthetic.LOOP: 0.3, "A1++": 0.4}
     rows = [synthetic.measured(k, L, synthetic.number(v, 1e-3, k), T=T) for k, v in energies.items()]
-    whole = analyse_continuum([*good, Spacing(6.05, 3, rows)])
+    whole = analyse_continuum([*good, Spacing(Scale(Wilson(6.05)), rows)])
     (limit,) = whole.limits
     assert (limit.value, len(limit.points), limit.doubts) == (pytest.approx(4), 3, ())
     assert whole.notes == (f"The continuum fit leaves out beta = 6.05, L = {L}, T = {T}, which is {why}.",)
     # For another action, beta says nothing of the box.
-    assert Spacing(6.05, 3, rows, wilson=False).ladder(("A1", "++"), Analysis())
+    assert Spacing(Scale(Foreign(6.05)), rows).ladder(("A1", "++"), Analysis())
 
 
 def test_a_hot_lattice_gives_way_to_a_smaller_cold_one(synthetic):
@@ -171,7 +173,7 @@ def test_a_hot_lattice_gives_way_to_a_smaller_cold_one(synthetic):
         for L, T in ((16, 16), (20, 6))
         for name, energy in energies.items()
     ]
-    (rung,) = Spacing(6.05, 3, rows).ladder(("A1", "++"), Analysis()).rungs
+    (rung,) = Spacing(Scale(Wilson(6.05)), rows).ladder(("A1", "++"), Analysis()).rungs
     assert (rung.mass.L, rung.mass.tension.L) == (16, 16)
 
 

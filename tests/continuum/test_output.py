@@ -12,11 +12,13 @@ from hypothesis import strategies as st
 from pyerrors.input.json import load_json
 
 import glueball
+from glueball._action import Wilson
 from glueball._cli.report import report as report_command
 from glueball._continuum.spacing import Spacing
 from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import entries_csv
 from glueball._display.table import Table
+from glueball._fits.scale import Scale
 from glueball._report import building
 from glueball._report.as_json import report_json
 
@@ -116,7 +118,7 @@ def test_a_doubt_on_one_mass_reaches_every_form_of_its_limit(synthetic, scan, mo
             one = synthetic.measured(name, L, synthetic.number(ratio * spacing, 0.01, f"{name} {beta}"))
             doubts = ("poor thermalisation: run again",) * ((name, beta) == ("A1++", 5.8))
             rows.append(one._replace(row=replace(one.row, doubts=doubts)))
-        spacings[beta] = Spacing(beta, 3, rows)
+        spacings[beta] = Spacing(Scale(Wilson(beta)), rows)
     monkeypatch.setattr(building, "spacing_of", lambda action, *_: spacings[action.beta])
     report, doubt = glueball.report(scan), "at beta = 5.8, poor thermalisation"
     assert [one.doubts for one in report.spins] == [(f"{doubt}: run again",), ()]

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.spacing import Spacing
+from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 
 
@@ -12,7 +14,7 @@ def test_the_tension_inverts_the_energy_of_a_string(synthetic, spacing, length, 
     L = int(length / spacing) + 1
     energy = synthetic.number(synthetic.loop_energy(L, spacing), 0.01, "loop")
     row = synthetic.measured(synthetic.LOOP, L, energy, window=0.02, colours=colours)
-    (tension,) = Spacing(6, colours, [row]).tensions
+    (tension,) = Spacing(Scale(Wilson(6, colours)), [row]).tensions
     assert tension.sqrt_sigma.value == pytest.approx(spacing)
     slope = (synthetic.loop_energy(L, spacing + 1e-7) - energy.value) / 1e-7
     assert (tension.sqrt_sigma.dvalue, tension.systematic) == pytest.approx(
@@ -21,9 +23,20 @@ def test_the_tension_inverts_the_energy_of_a_string(synthetic, spacing, length, 
     assert bool(tension.doubts) == (L * spacing < 2.5) or L * spacing == pytest.approx(2.5)
 
 
+def test_finer_time_slices_give_the_same_tension_and_masses(synthetic):
+    def scaled(xi):
+        energies = {synthetic.LOOP: synthetic.loop_energy(12, 0.3), "A1++": 1.0}
+        numbers = {name: synthetic.number(value / xi, 0.01 / xi, name) for name, value in energies.items()}
+        rows = [synthetic.measured(name, 12, energy, window=0.02 / xi) for name, energy in numbers.items()]
+        (mass,) = Spacing(Scale(Wilson(5.8), xi=xi), rows).masses(Analysis())
+        return mass.tension.sqrt_sigma.value, mass.scaled.value, mass.scaled.dvalue, mass.systematic
+
+    assert scaled(3) == pytest.approx(scaled(1))
+
+
 def test_a_moving_loop_gives_no_tension(synthetic):
     row = synthetic.measured("p=1,0,0 e=1,0,0", 8, synthetic.number(1, 0.01, "other"))
-    assert Spacing(6, 3, [row]).tensions == ()
+    assert Spacing(Scale(Wilson(6)), [row]).tensions == ()
 
 
 def test_the_largest_box_and_the_standard_method_count(synthetic):
@@ -33,7 +46,7 @@ def test_the_largest_box_and_the_standard_method_count(synthetic):
 
     rows = [loop(12, 0.4), loop(12, 0.41, method="ratio", T=20), loop(12, 0.7, state=1), loop(8, 0.39)]
     rows += [synthetic.measured("A1++", L, synthetic.number(L / 10, 0.01, f"mass {L}")) for L in (12, 8)]
-    spacing = Spacing(5.7, 3, rows)
+    spacing = Spacing(Scale(Wilson(5.7)), rows)
     assert [one.sqrt_sigma.value for one in spacing.tensions] == pytest.approx([0.39, 0.4])
     masses = analyse_continuum([spacing]).masses
     assert [one.over_sqrt_sigma.value for one in masses] == pytest.approx([3, 2])

@@ -3,15 +3,11 @@ import math
 import pyerrors as pe
 import pytest
 
-from glueball._fits.dispersion import fit_dispersion, mass_from_energy, momentum_squared
+from glueball._fits.dispersion import fit_dispersion, mass_from_energy
 
 
 def energies(mass_squared, slope, momenta_squared):
     return [pe.cov_Obs(math.sqrt(mass_squared + slope * p2), 1e-4, f"p{p2}") for p2 in momenta_squared]
-
-
-def test_momenta_fold_into_the_brillouin_zone():
-    assert momentum_squared([7, -2, 8], 8) == pytest.approx(5 * (math.pi / 4) ** 2)
 
 
 def test_mass_and_its_error():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import glueball
-from glueball._fits.box import flux_loop_energy
+from glueball._action import Wilson
+from glueball._fits.scale import Scale
 
 TIMES = np.array([4, 6, 8, 12])
 
@@ -107,7 +108,7 @@ def test_each_group_has_its_own_crossover(fit, colours, strong, usual):
 
 @pytest.mark.parametrize(("beta", "root_tension"), [(2.2986, 0.36778), (2.427, 0.24013)])
 def test_the_guess_of_an_su2_flux_loop_follows_the_published_tension(beta, root_tension):
-    assert flux_loop_energy(beta, 40, colours=2) == pytest.approx(40 * root_tension**2, rel=0.05)
+    assert Scale(Wilson(beta, 2)).flux_loop_energy(40) == pytest.approx(40 * root_tension**2, rel=0.05)
 
 
 def test_the_scale_does_not_jump(fit):

@@ -14,7 +14,9 @@ from pyerrors.input.json import load_json
 from typer.testing import CliRunner
 
 import glueball
+from glueball._action import Wilson
 from glueball._cli.main import app
+from glueball._continuum.units import Unit
 from glueball._errors import GlueballError
 from glueball._interface.analysis import Analysis, FitChoice
 from glueball._interface.sections import Lattice
@@ -48,7 +50,7 @@ def read(tmp_path, text, encoding="utf-8", **keywords):
 
 
 def choice(analysis, sector, beta=6.0):
-    return analysis.fit_choice(beta, parse_sector(sector, GROUP), GROUP)
+    return analysis.fit_choice(Wilson(beta), parse_sector(sector, GROUP), GROUP)
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +74,7 @@ def test_a_file_gives_each_choice(tmp_path):
     assert choice(analysis, "A1++") == FitChoice(gevp=(1, 2), window=(2, 6))
     assert choice(analysis, "E++") == FitChoice(gevp=(1, 2))
     assert (analysis.powers, analysis.scale, analysis.sommer_fm) == ((2, 4), "t0", 0.472)
-    assert analysis.leaves_out(5.8, 10, 16) and not analysis.leaves_out(5.9, 10, 16)
+    assert analysis.leaves_out(Wilson(5.8), 10, 16) and not analysis.leaves_out(Wilson(5.9), 10, 16)
 
 
 @pytest.mark.parametrize(
@@ -109,21 +111,22 @@ def test_the_narrowest_choice_holds():
 
 def test_one_lattice_of_a_beta_can_be_left_out():
     analysis = read_analysis(without={"beta": 6, "l": 12})
-    assert [analysis.leaves_out(*at) for at in [(6.0, 12, 16), (6.0, 16, 16), (5.9, 12, 16)]] == [1, 0, 0]
+    lattices = [(6.0, 12), (6.0, 16), (5.9, 12)]
+    assert [analysis.leaves_out(Wilson(beta), L, 16) for beta, L in lattices] == [1, 0, 0]
 
 
 def test_any_size_gives_every_scale_in_gev():
     """Athenodorou and Teper have 485 MeV for r0 = 0.472 fm, and r0 sqrt(sigma) = 1.160(6)."""
-    assert Analysis(r0_fm=0.472).scale_gev == pytest.approx(0.485, abs=5e-4)
-    assert Analysis(r0_fm=0.472).scale_gev_error == pytest.approx(0.485 * 0.006 / 1.160, rel=0.01)
+    assert Unit(Analysis(r0_fm=0.472)).gev == pytest.approx(0.485, abs=5e-4)
+    assert Unit(Analysis(r0_fm=0.472)).in_gev(1, 0)[1] == pytest.approx(0.485 * 0.006 / 1.160, rel=0.01)
     assert Analysis(sqrt_sigma_gev=0.485).sommer_fm == pytest.approx(0.472, abs=5e-4)
-    assert Analysis(scale="t0").scale_gev == pytest.approx(HBAR_C / (0.941 * 0.5 / 8**0.5))
+    assert Unit(Analysis(scale="t0")).gev == pytest.approx(HBAR_C / (0.941 * 0.5 / 8**0.5))
     for analysis, gev in [
         (Analysis(sqrt_sigma_gev=0.44), 0.44),
         (Analysis(scale="r0", r0_fm=0.49), HBAR_C / 0.49),
         (Analysis(scale="t0", sqrt_t0_fm=0.17), HBAR_C / 0.17),
     ]:
-        assert (analysis.scale_gev, analysis.scale_gev_error) == (pytest.approx(gev), 0)
+        assert Unit(analysis).in_gev(1, 0) == (pytest.approx(gev), 0)
 
 
 TIMES = st.lists(st.integers(0, 9), min_size=2, max_size=2, unique=True).map(sorted)

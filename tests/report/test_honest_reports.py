@@ -138,9 +138,10 @@ def test_only_some_irreps_hold_two_flux_loops_at_rest(sector, warned):
     study = glueball.report(SAMPLES / "standard-beta5.5")._study
     energies = {"p=0,0,0 e=1,0,0": 1.0, sector: 2.5}
     rows = [
-        Energy(name, "variational", 4, 16, cov_Obs(value, 1e-4, name)) for name, value in energies.items()
+        Energy(name, "variational", 4, 16, cov_Obs(value, 1e-4, name), action=study.action)
+        for name, value in energies.items()
     ]
-    assert any("pair of flux loops" in text for text in map(str, lattice_doubts(study, 5.5, rows))) == warned
+    assert any("pair of flux loops" in text for text in map(str, lattice_doubts(study, rows))) == warned
 
 
 def test_a_bound_reads_the_same_everywhere_and_no_title_is_repeated(simulate):

@@ -18,13 +18,14 @@ from pyerrors.input.json import load_json
 from typer.testing import CliRunner
 
 import glueball
+from glueball._action import Wilson
 from glueball._cli.main import app
 from glueball._display.canvas import Plot
 from glueball._display.table import Table
 from glueball._display.terminal import print_tables
 from glueball._errors import GlueballError
 from glueball._files import replacing
-from glueball._fits.scale import lattice_scale
+from glueball._fits.scale import Scale
 from glueball._interface.stored import Study
 from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.output.histories import sample_plots
@@ -88,7 +89,7 @@ def with_ratios(report, ratios):
 
 
 def test_only_masses_without_flux_are_given_in_gev(folders, monkeypatch):
-    monkeypatch.setattr(Study, "scale", lattice_scale(5.7))
+    monkeypatch.setattr(Study, "scale", Scale(Wilson(5.7)))
     report = glueball.report(folders[1])
     ratios = tuple(replace(report.ratios[0], L=8, T=8, flux=flux) for flux in (False, True))
     plain, flux = report_json(with_ratios(report, ratios))["energies"]

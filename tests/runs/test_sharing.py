@@ -65,13 +65,13 @@ class FakeSharing(ContinuumSharing):
         self.rng = np.random.default_rng(1)
 
     def noise(self, run):
-        x, seconds, variance = LATTICES[run.beta]
+        x, seconds, variance = LATTICES[run.action.beta]
         chains = len(run.folder.records["variational-T4"])
         measured = {
             "energy": 3.0,
             "variance_seconds": variance * seconds * self.rng.chisquare(chains) / chains,
         }
-        return {"beta": run.beta, "L": 2, "T": 4, "a2_sigma": x, "sectors": {"A1++": measured}}
+        return {"beta": run.action.beta, "L": 2, "T": 4, "a2_sigma": x, "sectors": {"A1++": measured}}
 
 
 def fake_runs():
@@ -80,7 +80,7 @@ def fake_runs():
 
 def simulated(core_hours, sharing, workers=4, scan=None, runs=None):
     """The chains of each lattice, and the seconds of all analyses."""
-    runs = {run.beta: run for run in runs or fake_runs()}
+    runs = {run.action.beta: run for run in runs or fake_runs()}
     parts = {
         beta: Part(Schedule([FakeJob(run.parameters, 4, 1)], run.folder, None), lambda r=run: units_short(r))
         for beta, run in runs.items()

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from many_runs import Case, run_all
 
+from glueball._fits.scale import Scale
 from glueball._interface.job import pilot_info
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.analysis.ratios import analyse_ratio
@@ -72,7 +73,7 @@ def results(run: StoredRun) -> dict[str, tuple[float, float, float, bool]]:
     """By sector: the best estimate, its error, the exact value, and whether subtraction gave it."""
     found = {}
     for replicas in gather_replicas([run]):
-        ratio = analyse_ratio(replicas, "vacuum")
+        ratio = analyse_ratio(replicas, "vacuum", Scale())
         exact = exact_ratio(run.parameters.theory, ratio.T, replicas.sector)
         found[ratio.sector] = ratio.ratio.value, ratio.ratio.dvalue, exact, ratio.is_subtracted
     return found

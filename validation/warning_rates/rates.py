@@ -72,11 +72,7 @@ def sample(folder: Path) -> None:
 def reported(run: RunFolder) -> Report:
     """Every SU(3) box here is too small for a glueball. That is no statistical warning, so it is left out."""
     report = build_report([stored_run(run)])
-    box = (
-        []
-        if report.beta is None
-        else list(map(str, lattice_doubts(report._study, report.beta, report.energies)))
-    )
+    box = [] if report.beta is None else list(map(str, lattice_doubts(report._study, report.energies)))
     return replace(report, warnings=tuple(warning for warning in report.warnings if warning not in box))
 
 

@@ -1,12 +1,13 @@
 """The action, which names an ensemble. Samples may be pooled only if their actions are equal."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
 COLOURS = (2, 3, 4)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class GaugeAction:
     """Of SU(N), for N `colours`."""
 
@@ -40,8 +41,17 @@ class GaugeAction:
         """In the names of ensembles. pyerrors takes equal names as correlated, even from separate reports."""
         return f"{self.theory} beta={self.beta}"
 
+    @property
+    def coupling(self) -> str:
+        """What tells it from the other actions of a report, in a list or under the heading beta."""
+        return f"{self.beta:g}"
+
+    @property
+    def label(self) -> str:
+        return f"beta = {self.coupling}"
+
     def __str__(self) -> str:
-        return f"{self.theory} at beta = {self.beta:g}"
+        return f"{self.theory} at {self.label}"
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,7 @@ class Foreign(GaugeAction):
         return self.kind == "isotropic"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class FreeScalar:
     """S = ½ Σ [(∂ₜφ)² + stiffness (∇φ)² + mass² φ²]."""
 
@@ -75,7 +85,8 @@ class FreeScalar:
     key = xi = None
     _json = GaugeAction._json
     isotropic: ClassVar[bool] = True
-    theory: ClassVar[str] = "the scalar field"
+    theory = label = "the scalar field"
+    coupling = "-"
 
     @property
     def name(self) -> str:
@@ -86,6 +97,22 @@ class FreeScalar:
 
 
 Action = GaugeAction | FreeScalar
+
+
+class OfAction:
+    """A result that says which `action` it is from."""
+
+    action: Action
+
+    @property
+    def beta(self) -> float | None:
+        """None for the scalar field."""
+        return self.action.beta
+
+
+def labels(actions: Iterable[Action]) -> str:
+    """As in "beta = 5.7, 5.9"."""
+    return f"beta = {', '.join(action.coupling for action in sorted(set(actions)))}"
 
 
 def disparity(first: Action, second: Action) -> str | None:

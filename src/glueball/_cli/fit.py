@@ -23,7 +23,6 @@ def fit(
 ) -> None:
     """Fit energies, multiplicities and masses to a table of ratios."""
     from glueball._fits.as_json import table_json
-    from glueball._fits.scale import describe_scale
     from glueball._fits.table.fit import fit_table, fit_tables
 
     result = fit_table(table, tmin, beta, _integers(multiplicities), colours)
@@ -34,7 +33,7 @@ def fit(
     if any(series.momentum_squared is None for series in result.series.values()):
         say("No mass: that needs the momentum, from columns named L and n.")
     if result.scale:
-        say(describe_scale(result.scale.beta))
+        say(result.scale.description)
     for warning in result.warnings:
         warn(warning)
 

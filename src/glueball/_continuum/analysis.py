@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from glueball._action import GaugeAction, Wilson
 from glueball._continuum.limits import Limit, continuum_limits
 from glueball._continuum.spacing import Measured, ScaledMass, Spacing, State
 from glueball._continuum.spins import Glueball, assign_spins
@@ -63,7 +62,7 @@ class Continuum:
 
 
 def analyse_continuum(spacings: Sequence[Spacing], analysis: Analysis | None = None) -> Continuum:
-    unit = Unit(analysis or Analysis(), spacings[0].colours if spacings else 3)
+    unit = Unit(analysis or Analysis(), spacings[0].action.colours if spacings else 3)
     continuum, limits = _in_unit(spacings, unit)
     continuum = replace(continuum, glueballs=tuple(assign_spins(limits)))
     if unit.scale == "t0":
@@ -79,7 +78,7 @@ def _in_unit(spacings: Sequence[Spacing], unit: Unit) -> tuple[Continuum, dict[S
 
 
 def measured_states(study: Study, reporters: Sequence[Reporter]) -> list[Measured]:
-    """At one beta: the levels of the standard method, and then the lowest energies by the others."""
+    """Of one action: the levels of the standard method, and then the lowest energies by the others."""
     groups = {run.L: run.parameters.theory.group for run in study.runs}
     (standard,) = (one for one in reporters if isinstance(one, VariationalReporter))
     measured = [
@@ -91,12 +90,12 @@ def measured_states(study: Study, reporters: Sequence[Reporter]) -> list[Measure
     return measured + [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
 
 
-def spacing_of(action: GaugeAction, study: Study, reporters: Sequence[Reporter]) -> Spacing:
+def spacing_of(study: Study, reporters: Sequence[Reporter]) -> Spacing:
     (flow,) = (one.flow for one in reporters if isinstance(one, FlowReporter))
-    measured = measured_states(study, reporters)
-    return Spacing(action.beta, action.colours, measured, isinstance(action, Wilson), flow)
+    return Spacing(study.scale, measured_states(study, reporters), flow)
 
 
 def _row(level: Level) -> Energy:
     place = level.sector, STANDARD, level.L, level.T
-    return Energy(*place, level.energy, level.mass, systematic=level.systematic, doubts=level.doubts)
+    values = level.energy, level.mass
+    return Energy(*place, *values, systematic=level.systematic, action=level.action, doubts=level.doubts)

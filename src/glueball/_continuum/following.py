@@ -30,21 +30,21 @@ def follow(ladders: Sequence[Ladder], count: int) -> Iterator[Track]:
 
     Where a state is lost, so are all above it: nothing then says how many lie below them.
     """
-    ladders = sorted(ladders, key=lambda ladder: -ladder.beta)
-    taken: set[tuple[float, int]] = set()
+    ladders = sorted(ladders, key=lambda ladder: ladder.spacing)
+    taken: set[tuple[int, int]] = set()
     end = None
     for number in range(count):
         points: list[ScaledMass] = []
         last: tuple[Ladder, int] | None = None
         for n, ladder in enumerate(ladders):
             place, why = _successor(*last, ladder) if last else _first(ladder, number)
-            if place is not None and (ladder.beta, place) not in taken:
-                taken.add((ladder.beta, place))
+            if place is not None and (n, place) not in taken:
+                taken.add((n, place))
                 points.append(ladder.rungs[place].mass)
                 last = ladder, place
             elif place is not None or why:
                 ladders = ladders[:n]
-                end = f"state {number} cannot be followed to beta = {ladder.beta:g}, where {why or _UNLIKE}"
+                end = f"state {number} cannot be followed to {ladder.action.label}, where {why or _UNLIKE}"
                 break
         yield Track(tuple(points), end)
 

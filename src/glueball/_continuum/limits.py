@@ -7,6 +7,7 @@ from functools import cached_property
 
 from pyerrors import Obs
 
+from glueball._action import labels
 from glueball._continuum.extrapolation import Curve, Extrapolated, extrapolate
 from glueball._continuum.following import follow
 from glueball._continuum.spacing import Irrep, ScaledMass, Spacing, State
@@ -153,9 +154,8 @@ def _lattice_notes(
 ) -> Iterator[str]:
     if len(spacings) < 2 and not scaled and "scale" not in unit.analysis.given:
         return
-    known = {spacing.beta for spacing in scaled}
-    if bare := [f"{spacing.beta:g}" for spacing in spacings if spacing.beta not in known]:
-        yield f"There is no {unit.words.noun} at beta = {', '.join(bare)}: it needs {unit.words.needs}."
+    if bare := [spacing.action for spacing in spacings if not spacing.ruler(unit.analysis)]:
+        yield f"There is no {unit.words.noun} at {labels(bare)}: it needs {unit.words.needs}."
     if len(scaled) < fewest:
         having = len(spacings) if len(spacings) < fewest else f"{len(scaled)} with the {unit.words.noun}"
         yield (
@@ -179,8 +179,8 @@ def _limit(
     spacings: Sequence[Spacing], unit: Unit, name: str, number: int, points: tuple[ScaledMass, ...]
 ) -> Limit:
     curve, limit = extrapolate(points, unit.analysis.powers)
-    coarse = {spacing.beta for spacing in spacings if spacing.coarse}
-    doubts = [doubt for point in points for doubt in _doubts(point, point.beta in coarse)]
+    coarse = {spacing.action for spacing in spacings if spacing.scale.is_coarse}
+    doubts = [doubt for point in points for doubt in _doubts(point, point.action in coarse)]
     if curve.p_value is None:
         doubts.insert(0, f"{curve_name(unit)} has as many parameters as points, so nothing tests it")
     elif curve.p_value < POOR_P_VALUE:
@@ -189,12 +189,12 @@ def _limit(
 
 
 def _doubts(point: ScaledMass, coarse: bool) -> Iterator[str]:
-    """Each names its beta."""
-    beta = f"beta = {point.beta:g}"
+    """Each names its action."""
+    label = point.action.label
     for doubt in point.doubts:
-        yield doubt if beta in reasons([doubt]) else f"at {beta}, {doubt}"
+        yield doubt if label in reasons([doubt]) else f"at {label}, {doubt}"
     if coarse:
-        yield f"{beta} is not past the crossover from strong coupling"
+        yield f"{label} is not past the crossover from strong coupling"
 
 
 def _bounds(limits: Sequence[Limit], unit: Unit) -> str:

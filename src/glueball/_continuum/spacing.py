@@ -1,4 +1,4 @@
-"""What the lattices at one beta give: the spacing in each scale, masses in its units, and levels to fit."""
+"""What the lattices of one action give: the spacing in each scale, masses in its units, and levels to fit."""
 
 import math
 from collections import defaultdict
@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from pyerrors import Obs
 
+from glueball._action import GaugeAction, OfAction
 from glueball._continuum.tension import STANDARD, StringTension, string_tensions
-from glueball._fits.box import holds_glueball, is_too_coarse, shortest_confined
-from glueball._fits.scale import lattice_scale
+from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy
 from glueball._methods.flow.analysis import FlowResult
@@ -53,10 +53,10 @@ class Ruler:
 
 
 @dataclass(frozen=True)
-class ScaledMass(Doubtful):
+class ScaledMass(Doubtful, OfAction):
     """A mass on one lattice, in units of `scale`. The error of `scaled` leaves out the `systematic` one."""
 
-    beta: float
+    action: GaugeAction
     L: int
     T: int
     sector: str
@@ -94,7 +94,7 @@ class Rung(NamedTuple):
 class Ladder(NamedTuple):
     """The energies of one irrep on one lattice, rising, with the pairs of flux loops among them."""
 
-    beta: float
+    action: GaugeAction
     spacing: float
     rungs: tuple[Rung, ...]
 
@@ -108,30 +108,29 @@ class Ladder(NamedTuple):
 
 @dataclass(frozen=True)
 class Spacing:
-    """All that was `measured` at one beta. Only for Wilson's action does beta say which boxes are fit."""
+    """All that was `measured` with one gauge action."""
 
-    beta: float
-    colours: int
+    scale: Scale
     measured: Sequence[Measured]
-    wilson: bool = True
     flows: Sequence[FlowResult] = ()
+
+    @property
+    def action(self) -> GaugeAction:
+        assert isinstance(self.scale.action, GaugeAction)
+        return self.scale.action
 
     @cached_property
     def tensions(self) -> tuple[StringTension, ...]:
         loops = (one.row for one in self.measured if one.state == 0 and one.sector.is_flux_loop)
-        return tuple(string_tensions(self.beta, loops))
+        return tuple(string_tensions(self.action, self.scale.xi, loops))
 
     @cached_property
     def irreps(self) -> dict[Irrep, list[Measured]]:
         found = defaultdict(list)
         for one in self.measured:
-            if irrep := _irrep(one, self.colours):
+            if irrep := _irrep(one, self.action.colours):
                 found[irrep].append(one)
         return dict(found)
-
-    @property
-    def coarse(self) -> bool:
-        return self.wilson and is_too_coarse(self.beta, self.colours)
 
     def ruler(self, analysis: Analysis) -> Ruler | None:
         """From the largest lattice, among those that a fit may use if there are any."""
@@ -162,7 +161,7 @@ class Spacing:
             if (one.row.L, one.row.T) == (best.L, best.T) and one.row.mass is not None
         ]
         rungs.sort(key=lambda rung: rung.mass.scaled.value)
-        return Ladder(self.beta, float(ruler.spacing), tuple(rungs)) if rungs else None
+        return Ladder(self.action, float(ruler.spacing), tuple(rungs)) if rungs else None
 
     def left_out(self, analysis: Analysis) -> list[str]:
         """Each lattice that a fit may not use, and why."""
@@ -174,8 +173,8 @@ class Spacing:
     def _rulers(self) -> Iterator[Ruler]:
         for tension in self.tensions:
             yield Ruler("sqrt_sigma", tension.sqrt_sigma, tension.systematic, tension)
-        if self.wilson and (formula := lattice_scale(self.beta, self.colours)):
-            yield Ruler("r0", formula.a_over_r0)
+        if self.scale.source:
+            yield Ruler("r0", self.scale.a_over_r0)
         for flow in self.flows:
             if flow.t0 is not None:
                 yield Ruler("t0", flow.t0**-0.5, source=flow)
@@ -184,25 +183,26 @@ class Spacing:
         if lattice is None:
             return None
         L, T = lattice.L, lattice.T
-        place = f"beta = {self.beta:g}, L = {L}, T = {T}"
-        if analysis.leaves_out(self.beta, L, T):
+        place = f"{self.action.label}, L = {L}, T = {T}"
+        if analysis.leaves_out(self.action, L, T):
             return f"{place}, as asked"
-        if not self.wilson or holds_glueball(self.beta, L, T, self.colours):
+        if self.scale.holds_glueball(L, T):
             return None
-        confined = shortest_confined(self.beta, self.colours)
-        hot = " and ".join(axis for axis, extent in (("space", L), ("time", T)) if extent < confined)
+        hot = " and ".join(["space"] * (self.scale.confined_L > L) + ["time"] * (self.scale.confined_T > T))
         return f"{place}, which is {f'deconfined in {hot}' if hot else 'too small to hold a glueball'}"
 
     def _scaled(self, measured: Measured, ruler: Ruler) -> ScaledMass:
         row = measured.row
         assert row.mass is not None
-        scaled = analysed(row.mass / ruler.spacing)
+        scaled = analysed(row.mass * self.scale.xi / ruler.spacing)
         # Either bias may have either sign, so they are not allowed to cancel.
-        window = math.hypot(row.mass_systematic or 0, scaled.value * (ruler.systematic or 0))
+        window = math.hypot(
+            (row.mass_systematic or 0) * self.scale.xi, scaled.value * (ruler.systematic or 0)
+        )
         window /= float(ruler.spacing)
         known = row.systematic is not None and ruler.systematic is not None
         doubts = tuple(dict.fromkeys([*row.doubts, *(ruler.source.doubts if ruler.source else ())]))
-        place = self.beta, row.L, row.T, row.sector, row.method, measured.state
+        place = self.action, row.L, row.T, row.sector, row.method, measured.state
         return ScaledMass(*place, scaled, window if known else None, window, ruler, doubts=doubts)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pyerrors import Obs
 
+from glueball._action import GaugeAction, OfAction
 from glueball._fits.string import root_tension, root_tension_slope
 from glueball._interface.reporter import Energy
 from glueball._statistics.doubts import Doubtful
@@ -16,10 +17,10 @@ SHORTEST_LOOP = 2.5
 
 
 @dataclass(frozen=True)
-class StringTension(Doubtful):
+class StringTension(Doubtful, OfAction):
     """`sqrt_sigma` is a√σ, from the `energy` of `sector`. Its error leaves out the `systematic` one."""
 
-    beta: float
+    action: GaugeAction
     L: int
     T: int
     sector: str
@@ -35,11 +36,11 @@ class StringTension(Doubtful):
         return float(self.L * self.sqrt_sigma.value)
 
 
-def string_tensions(beta: float, loops: Iterable[Energy]) -> list[StringTension]:
+def string_tensions(action: GaugeAction, xi: float, loops: Iterable[Energy]) -> list[StringTension]:
     """One for each L, by rising L: by the standard method if possible, and from the longest T."""
     usable = [row for row in loops if row.energy is not None and row.energy.value > 0]
     best = {row.L: row for row in sorted(usable, key=_merit)}
-    return [_tension(beta, best[L]) for L in sorted(best)]
+    return [_tension(action, xi, best[L]) for L in sorted(best)]
 
 
 def _merit(row: Energy) -> tuple[bool, bool, int, float]:
@@ -47,22 +48,18 @@ def _merit(row: Energy) -> tuple[bool, bool, int, float]:
     return row.method == STANDARD, row.method == "ratio", row.T, -row.energy.dvalue
 
 
-def _tension(beta: float, row: Energy) -> StringTension:
+def _tension(action: GaugeAction, xi: float, row: Energy) -> StringTension:
     assert row.energy is not None
-    sqrt_sigma = analysed(root_tension(row.energy, row.L))
-    slope = root_tension_slope(row.energy.value, row.L)
+    sqrt_sigma = analysed(root_tension(xi * row.energy, row.L))
+    slope = xi * root_tension_slope(xi * row.energy.value, row.L)
     systematic = None if row.systematic is None else slope * row.systematic
-    place = beta, row.L, row.T, row.sector, row.method
-    doubts = *_doubts(beta, row, row.L * sqrt_sigma.value), *row.doubts
-    return StringTension(*place, row.energy, sqrt_sigma, systematic, doubts=doubts)
-
-
-def _doubts(beta: float, row: Energy, length: float) -> list[str]:
     short = f"is from a loop too short for the string formula, with L sqrt(sigma) below {SHORTEST_LOOP}"
-    doubts = {
-        short: length < SHORTEST_LOOP,
+    faults = {
+        short: row.L * sqrt_sigma.value < SHORTEST_LOOP,
         "has no window error": row.systematic is None,
         "is from an approximate energy": row.method not in (STANDARD, "ratio"),
     }
-    subject = f"the string tension at beta = {beta:g} and L = {row.L}"
-    return [f"{subject} {text}" for text, holds in doubts.items() if holds]
+    subject = f"the string tension at {action.label} and L = {row.L}"
+    doubts = *(f"{subject} {text}" for text, holds in faults.items() if holds), *row.doubts
+    place = action, row.L, row.T, row.sector, row.method
+    return StringTension(*place, row.energy, sqrt_sigma, systematic, doubts=doubts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from glueball._continuum.published import SPECTRA
-from glueball._fits.scale import OTHER_R0_FM, R0_TIMES_SCALE
+from glueball._fits.scale import HBAR_C_GEV_FM, OTHER_R0_FM, R0_TIMES_SCALE, published_gev_gap
 from glueball._interface.analysis import Analysis
 from glueball._statistics.notation import with_error
 
@@ -55,21 +55,33 @@ class Unit:
     def words(self) -> Words:
         return WORDS[self.scale]
 
+    @property
+    def gev(self) -> float:
+        """√σ, 1/r0 or 1/√t0 in GeV."""
+        return R0_TIMES_SCALE[self.scale][0] * HBAR_C_GEV_FM / self.analysis.sommer_fm
+
     def in_gev(self, value: float, error: float) -> Measurement:
-        gev = self.analysis.scale_gev
-        return value * gev, math.hypot(error * gev, value * self.analysis.scale_gev_error)
+        """The size that the user gave is a convention, but the published ratios to it have errors."""
+        return value * self.gev, self.gev * math.hypot(
+            error, value * self._error_from(self.analysis.sized_by)
+        )
 
     @property
     def published(self) -> dict[tuple[str, int], Measurement]:
         """By J^PC and state. They are published as M/√σ, and the scales' ratios are known in SU(3) only."""
         if self.scale == "sqrt_sigma":
             return SPECTRA[self.colours]
-        (sigma, sigma_error), (own, own_error) = R0_TIMES_SCALE["sqrt_sigma"], R0_TIMES_SCALE[self.scale]
-        factor, relative = sigma / own, math.hypot(sigma_error / sigma, own_error / own)
+        factor = R0_TIMES_SCALE["sqrt_sigma"][0] / R0_TIMES_SCALE[self.scale][0]
+        relative = self._error_from("sqrt_sigma")
         return {
             state: (factor * value, factor * math.hypot(error, relative * value))
             for state, (value, error) in (SPECTRA[3] if self.colours == 3 else {}).items()
         }
+
+    def _error_from(self, other: str) -> float:
+        """The relative error of the published ratios that lead from that scale to this one."""
+        ratios = (R0_TIMES_SCALE[scale] for scale in {self.scale} ^ {other})
+        return math.hypot(*(error / value for value, error in ratios))
 
     def ratios_to(self, other: str) -> str:
         """The published ratios that lead from that scale to this one. Empty if they are the same."""
@@ -89,10 +101,8 @@ class Unit:
     @property
     def their_gev(self) -> str:
         """How the published GeV differ from ours. Empty if they do not."""
-        excess = self.analysis.sommer_fm / OTHER_R0_FM - 1
-        if self.colours != 3 or not round(100 * excess):
+        if self.colours != 3 or not (how := published_gev_gap(self.analysis.sommer_fm)):
             return ""
-        how = f"{abs(excess):.0%} {'higher' if excess > 0 else 'lower'}"
         return f"Athenodorou and Teper take r0 = {OTHER_R0_FM} fm, so their GeV are {how}."
 
     @property

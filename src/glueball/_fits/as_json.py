@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from glueball._action import Wilson
 from glueball._display.as_json import Json, as_json, entry
 from glueball._fits.decay import DecayFit
 from glueball._fits.dispersion import DispersionFit, DispersionLine
@@ -55,6 +54,6 @@ def table_json(fit: TableFit) -> Json:
         "series": entries,
         "dispersion": fit.dispersion
         and dispersion_json(fit.dispersion, fit.dispersion_scale, fit.dispersion_doubts),
-        "scale": fit.scale and as_json(Wilson(fit.scale.beta)) | as_json(fit.scale),
+        "scale": fit.scale and as_json(fit.scale.action) | as_json(fit.scale),
         "warnings": list(fit.warnings),
     }

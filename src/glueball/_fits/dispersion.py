@@ -15,7 +15,6 @@ from glueball._fits.window import shift
 from glueball._statistics.gevp import Real
 from glueball._statistics.least_squares import Fit, fit_constant, fit_polynomial, fit_positive_curve
 from glueball._statistics.linear import Quality, analysed
-from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -68,11 +67,6 @@ class DispersionFit:
     energies: tuple[Obs | None, ...]  # None for a weak point, which is fitted all the same
     fixed: DispersionLine
     free: DispersionLine | None  # needs two different p²
-
-
-def momentum_squared(n: Sequence[int], L: int) -> float:
-    """p² for p = 2πn/L, with each component taken in the first Brillouin zone."""
-    return (2 * math.pi) ** 2 * (sum(min(k % L, -k % L) ** 2 for k in n) / L**2)
 
 
 def mass_from_energy(energy: Obs, momentum_squared: float) -> Obs | None:
@@ -143,9 +137,3 @@ def _line(fit: Fit) -> DispersionLine:
 
 def _root(square: Obs) -> Obs | None:
     return analysed(np.sqrt(square)) if square.value > 0 else None
-
-
-def sector_momentum_squared(sector: Sector, L: int) -> float | None:
-    """None unless all the sector's states have one |p|."""
-    squares = {None if channel.p is None else momentum_squared(channel.p, L) for channel in sector.channels}
-    return squares.pop() if len(squares) == 1 else None

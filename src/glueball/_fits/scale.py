@@ -1,12 +1,20 @@
-"""The lattice spacing of the SU(3) Wilson action, from published fits of the Sommer scale r0."""
+"""The scale of an action: all that turns lattice units into physical ones."""
 
 from __future__ import annotations
 
 import math
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
+from glueball._action import Action, Wilson
+from glueball._fits.dispersion import mass_from_energy
+from glueball._fits.phases import WILSON, Formula, Phases
+from glueball._fits.string import loop_energy
 from glueball._statistics.linear import analysed
+from glueball._symmetry.sector import Sector
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -21,43 +29,137 @@ R0_TIMES_SCALE = {
     "r0": (1.0, 0.0),
     "t0": (math.sqrt(8) / 0.941, math.sqrt(8) * 0.007 / 0.941**2),
 }
-
-
-class _Formula(NamedTuple):
-    source: str
-    colours: int
-    beta_min: float
-    beta_max: float
-    coefficients: tuple[float, ...]  # of ln(a/r0), in rising powers of β − 6
-
-
-# The first that holds is used. It was fitted up to 6.57, but ends where the two cross, so that a never jumps.
-_FORMULAE = (
-    _Formula("Guagnelli-Sommer-Wittig", 3, 5.7, 6.367, (-1.6805, -1.7139, 0.8155, -0.6667)),
-    _Formula("Necco-Sommer", 3, 5.7, 6.92, (-1.6804, -1.7331, 0.7849, -0.4428)),
-)
+# In units of r0, for SU(3). For the other groups only the ratio of the first two counts.
+_CRITICAL_LENGTH, _SMALLEST_BOX, _TENSION = 1.34, 1.8, 1.35
+_GRADE_SIZES = (10, 16, 24)  # the L from which a box has room for the grades 2, 3 and 4 of blocking
 
 
 @dataclass(frozen=True)
 class Scale:
-    beta: float
-    a_over_r0: float
-    source: str
+    """L and the spacing a are spatial. T counts time slices, and energies and momenta are in units of 1/a_t.
+
+    `xi` is the true a/a_t. Where nothing is published of the `action`, there are no GeV and any box will do.
+    """
+
+    action: Action | None = None
     r0_fm: float = R0_FM
+    xi: float = 1.0
     _json = "a_over_r0 r0_fm a_fm=spacing_fm source"
+
+    @property
+    def beta(self) -> float:
+        assert self.action and self.action.beta
+        return self.action.beta
+
+    @property
+    def label(self) -> str:
+        return self.action.label if self.action else ""
+
+    @property
+    def phases(self) -> Phases | None:
+        return WILSON[self.action.colours] if isinstance(self.action, Wilson) else None
+
+    @cached_property
+    def _formula(self) -> Formula | None:
+        formulae = self.phases.formulae if self.phases else ()
+        return next((one for one in formulae if one.beta_min <= self.beta <= one.beta_max), None)
+
+    @property
+    def source(self) -> str | None:
+        """Whose formula gives r0/a. Without one, the spacing is only a rough one from T_c."""
+        return self._formula and self._formula.source
+
+    @property
+    def a_over_r0(self) -> float:
+        return self._formula.a_over_r0(self.beta) if self._formula else _CRITICAL_LENGTH / self.critical_L
 
     @property
     def spacing_fm(self) -> float:
         return self.a_over_r0 * self.r0_fm
 
+    @property
+    def gev(self) -> float:
+        """1/a_t in GeV."""
+        return self.xi * HBAR_C_GEV_FM / self.spacing_fm
+
     def to_gev(self, energy: Obs) -> Obs:
         """An energy in lattice units, in GeV. The error is the energy's own: the scale adds none."""
         return analysed(energy * self.gev)
 
+    def for_gev(self, L: int | None = None, T: int | None = None) -> Scale | None:
+        """Itself, if it gives the masses of such a box in GeV."""
+        return self if self.source and self.holds_glueball(L, T) else None
+
+    @cached_property
+    def critical_L(self) -> float:
+        """1/(a T_c), or 0 if that is unknown."""
+        return self.phases.critical_extent(self.beta) if self.phases else 0.0
+
     @property
-    def gev(self) -> float:
-        """1/a in GeV."""
-        return HBAR_C_GEV_FM / self.spacing_fm
+    def confined_L(self) -> int:
+        """The smallest that is not deconfined."""
+        return math.floor(self.critical_L) + 1
+
+    @property
+    def confined_T(self) -> int:
+        return math.floor(self.xi * self.critical_L) + 1
+
+    @property
+    def glueball_L(self) -> int:
+        """The smallest that has room for a glueball."""
+        return math.ceil(_SMALLEST_BOX / self.a_over_r0) if self.phases else 1
+
+    def holds_glueball(self, L: int | None, T: int | None = None) -> bool:
+        """Whether the box is large and cold enough, as far as its extents are known."""
+        return (L is None or self.glueball_L <= L) and (T is None or self.confined_T <= T)
+
+    @property
+    def is_coarse(self) -> bool:
+        """Too much so for a continuum limit."""
+        return self.phases is not None and not self.phases.scales(self.beta)
+
+    def blocking_grade(self, L: int) -> int:
+        """From 1 to 4. A glueball covers more sites on a finer lattice, and so must its operators."""
+        room = bisect(_GRADE_SIZES, L)
+        return 1 + (min(room, bisect(self.phases.grades, self.beta)) if self.phases else room)
+
+    def flux_loop_energy(self, L: int) -> float | None:
+        """From r0, or from T_c in a group that has no formula for it. None where neither is known."""
+        if not (phases := self.phases) or self.confined_L > L:
+            return None
+        if self.source:
+            sqrt_sigma = math.sqrt(_TENSION) * self.a_over_r0
+        elif phases.formulae or self.is_coarse or self.beta > max(phases.deconfining.values()):
+            return None
+        else:
+            sqrt_sigma = 1 / (phases.temperature_over_root_tension * self.critical_L)
+        return (energy := loop_energy(sqrt_sigma, L)) and energy / self.xi
+
+    def momentum_squared(self, n: Sequence[int], L: int) -> float:
+        """Of p = 2πn/L, with each component taken in the first Brillouin zone."""
+        return (2 * math.pi / self.xi) ** 2 * (sum(min(k % L, -k % L) ** 2 for k in n) / L**2)
+
+    def sector_momentum_squared(self, sector: Sector, L: int) -> float | None:
+        """None unless all the sector's states have one |p|."""
+        squares = {channel.p and self.momentum_squared(channel.p, L) for channel in sector.channels}
+        return squares.pop() if len(squares) == 1 else None
+
+    def mass(self, energy: Obs | None, sector: Sector, L: int) -> Obs | None:
+        """From E² = M² + p². None unless the sector has one |p|, and the energy is above it."""
+        squared = self.sector_momentum_squared(sector, L)
+        return None if energy is None or squared is None else mass_from_energy(energy, squared)
+
+    @property
+    def description(self) -> str:
+        """One sentence on a gauge action: the spacing and its source, or why there is none."""
+        assert self.action and self.phases
+        if self.source:
+            spacing = f"a = {self.spacing_fm:.4f} fm for r0 = {self.r0_fm:.4g} fm"
+            return f"At {self.label}, {spacing} ({self.source})."
+        if not (known := self.phases.formulae):
+            return f"No values in GeV: the r0 formulae hold for SU(3), not for {self.action.theory}."
+        low, high = min(one.beta_min for one in known), max(one.beta_max for one in known)
+        return f"No values in GeV: the r0 formulae hold for beta from {low} to {high}, not at {self.beta:g}."
 
 
 def in_gev(mass: Obs | None, scale: Scale | None) -> Obs | None:
@@ -68,34 +170,16 @@ def systematic_in_gev(systematic: float | None, scale: Scale | None) -> float | 
     return None if systematic is None or scale is None else systematic * scale.gev
 
 
-def lattice_scale(beta: float, colours: int = 3, r0_fm: float = R0_FM) -> Scale | None:
-    """The scale at this coupling, or None where no formula holds."""
-    for formula in _FORMULAE:
-        if formula.colours == colours and formula.beta_min <= beta <= formula.beta_max:
-            logarithm = sum(c * (beta - 6) ** power for power, c in enumerate(formula.coefficients))
-            return Scale(beta, math.exp(logarithm), formula.source, r0_fm)
-    return None
+def published_gev_gap(r0_fm: float) -> str | None:
+    """How the GeV of the published spectrum differ from those with this r0, if they do."""
+    excess = r0_fm / OTHER_R0_FM - 1
+    return f"{abs(excess):.0%} {'higher' if excess > 0 else 'lower'}" if abs(excess) > 0.005 else None
 
 
 def gev_convention(r0_fm: float = R0_FM) -> str:
-    """How the GeV compare with those of the published spectrum."""
-    ours, excess = f"GeV take r0 = {r0_fm:.4g} fm", r0_fm / OTHER_R0_FM - 1
+    ours, gap = f"GeV take r0 = {r0_fm:.4g} fm", published_gev_gap(r0_fm) or "much the same"
     if r0_fm == OTHER_R0_FM:
         return f"{ours}, as Athenodorou and Teper do."
     if r0_fm == R0_FM:
         ours += ", as Della Morte and Giusti do"
-    gap = (
-        f"{abs(excess):.0%} {'higher' if excess > 0 else 'lower'}" if abs(excess) > 0.005 else "much the same"
-    )
     return f"{ours}. Athenodorou and Teper take {OTHER_R0_FM} fm, which makes theirs {gap}."
-
-
-def describe_scale(beta: float, colours: int = 3, r0_fm: float = R0_FM) -> str:
-    """One sentence: the spacing and its source, or why there is none."""
-    if scale := lattice_scale(beta, colours, r0_fm):
-        return f"At beta = {beta:g}, a = {scale.spacing_fm:.4f} fm for r0 = {r0_fm:.4g} fm ({scale.source})."
-    known = [formula for formula in _FORMULAE if formula.colours == colours]
-    if not known:
-        return f"No values in GeV: the r0 formulae hold for SU(3), not for SU({colours})."
-    low, high = min(f.beta_min for f in known), max(f.beta_max for f in known)
-    return f"No values in GeV: the r0 formulae hold for beta from {low} to {high}, not at {beta:g}."

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from glueball._action import Action
 from glueball._arguments import is_whole
 from glueball._errors import GlueballError
 from glueball._fits.scale import HBAR_C_GEV_FM, R0_FM, R0_TIMES_SCALE
@@ -133,8 +134,8 @@ class LeftOut(Section):
             raise ValueError("a lattice is written as in { beta = 5.9, L = 12 }")
         return value if isinstance(value, Mapping) else {"beta": value}
 
-    def holds(self, beta: float | None, L: int, T: int | None) -> bool:
-        return beta == self.beta and self.L in (None, L) and self.T in (None, T)
+    def holds(self, action: Action, L: int, T: int | None) -> bool:
+        return action.beta == self.beta and self.L in (None, L) and self.T in (None, T)
 
     @property
     def label(self) -> str:
@@ -184,8 +185,8 @@ class Analysis(Fits):
         cut = " A window stops at the last measured t." * any(rule.key == "window" for rule in self.rules)
         return (f"Chosen for this analysis: {'; '.join(chosen)}.{cut}",) if chosen else ()
 
-    def fit_choice(self, beta: float | None, sector: Sector, group: SymmetryGroup) -> FitChoice:
-        return FitChoice(**{rule.key: rule.value for rule in self.rules_for(beta, sector, group)})
+    def fit_choice(self, action: Action, sector: Sector, group: SymmetryGroup) -> FitChoice:
+        return FitChoice(**{rule.key: rule.value for rule in self.rules_for(action, sector, group)})
 
     @property
     def rules(self) -> list[Rule]:
@@ -197,12 +198,12 @@ class Analysis(Fits):
             for sector, value in getattr(fits, key).items()
         ]
 
-    def rules_for(self, beta: float | None, sector: Sector, group: SymmetryGroup) -> Iterator[Rule]:
+    def rules_for(self, action: Action, sector: Sector, group: SymmetryGroup) -> Iterator[Rule]:
         """For each key the narrowest: one beta before all, and then an irrep before a spin before all."""
         ranked = [
             ((rule.beta is None, width), rule)
             for rule in self.rules
-            if rule.beta in (None, beta) and (width := breadth(rule.sector, sector, group))
+            if rule.beta in (None, action.beta) and (width := breadth(rule.sector, sector, group))
         ]
         for key in FIT_KEYS:
             if own := [(rank, rule) for rank, rule in ranked if rule.key == key]:
@@ -221,8 +222,8 @@ class Analysis(Fits):
         """Of the lattice spacing in `terms`, rising. With none, the continuum fit is a constant."""
         return tuple(int(term.removeprefix("a^")) for term in self.terms)
 
-    def leaves_out(self, beta: float | None, L: int, T: int | None = None) -> bool:
-        return any(entry.holds(beta, L, T) for entry in self.without)
+    def leaves_out(self, action: Action, L: int, T: int | None = None) -> bool:
+        return any(entry.holds(action, L, T) for entry in self.without)
 
     @property
     def sized_by(self) -> str:
@@ -235,17 +236,6 @@ class Analysis(Fits):
         if self.sqrt_sigma_gev:
             return R0_TIMES_SCALE["sqrt_sigma"][0] * HBAR_C_GEV_FM / self.sqrt_sigma_gev
         return R0_TIMES_SCALE["t0"][0] * self.sqrt_t0_fm if self.sqrt_t0_fm else self.r0_fm or R0_FM
-
-    @property
-    def scale_gev(self) -> float:
-        """√σ, 1/r0 or 1/√t0 in GeV, as `scale` says. A mass in units of the scale is multiplied by it."""
-        return R0_TIMES_SCALE[self.scale][0] * HBAR_C_GEV_FM / self.sommer_fm
-
-    @property
-    def scale_gev_error(self) -> float:
-        """That of the published ratios between `sized_by` and `scale`. The size itself is a convention."""
-        ratios = [R0_TIMES_SCALE[scale] for scale in {self.scale} ^ {self.sized_by}]
-        return self.scale_gev * sum((error / value) ** 2 for value, error in ratios) ** 0.5
 
 
 def breadth(name: str, sector: Sector, group: SymmetryGroup) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 from pyerrors import Obs
 from scipy import stats
 
+from glueball._action import Foreign
 from glueball._display.as_json import Json
 from glueball._interface.job import Arrays, job_name, stored_tuning
 from glueball._interface.stored import StoredRun
@@ -23,7 +24,7 @@ def ensemble_warnings(
     run: StoredRun, method: str, T: int, configs: np.ndarray, measured: Arrays
 ) -> Iterator[str]:
     tuning = stored_tuning(run.folder, job_name(method, T))
-    if not tuning or run.parameters.ensemble.other_action:
+    if not tuning or isinstance(run.action, Foreign):
         return
     pilot, where = tuning["thermalisation"], f"L = {run.L}, T = {T}"
     if run.parameters.ensemble.files:
@@ -75,8 +76,8 @@ def _plaquette_warnings(run: StoredRun, pilot: Json, plaquettes: np.ndarray) -> 
         error = max(error, min(spread, analysed(Obs([plaquettes], ["files"])).dvalue))
     if abs(plaquettes.mean() - expected) > _PLAQUETTE_SIGMAS * np.hypot(error, expected_error):
         yield (
-            f"the ensemble's plaquette is {with_error(plaquettes.mean(), error)}, but beta = "
-            f"{run.parameters.lattice.beta:g} gives {with_error(expected, expected_error)}: check beta, and "
+            f"the ensemble's plaquette is {with_error(plaquettes.mean(), error)}, but "
+            f"{run.action.label} gives {with_error(expected, expected_error)}: check beta, and "
             "that the files are thermalised; if their action is not Wilson's, "
             'set [ensemble] other_action = "isotropic" in a new run'
         )

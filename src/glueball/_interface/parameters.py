@@ -42,15 +42,6 @@ class Parameters(Section):
             return ScalarField(action, lattice.L)
         return YangMills(action, lattice.L, lattice.precision)
 
-    @property
-    def wilson_beta(self) -> float | None:
-        """The beta that a scale or a phase may be inferred from. Files of another action have none."""
-        return None if self.ensemble.other_action else self.lattice.beta
-
-    @property
-    def anisotropic(self) -> bool:
-        return self.ensemble.other_action == "anisotropic"
-
     def section(self, kind: type[Kind]) -> Kind | None:
         return next((section for _, section in self if isinstance(section, kind)), None)
 

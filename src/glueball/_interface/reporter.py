@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from glueball._action import Action, OfAction
 from glueball._display.as_json import Json, Tagged, as_json, entry, tagged
 from glueball._display.table import Table
 from glueball._fits.scale import in_gev
@@ -24,7 +25,7 @@ if TYPE_CHECKING:  # workers import this module
 
 
 @dataclass(frozen=True)
-class Energy(Doubtful):
+class Energy(Doubtful, OfAction):
     """The lowest energy of a `sector` by one `method`, at `beta` on an L³×T lattice, in lattice units.
 
     `mass` is the energy at rest, and `mass_gev` the same in GeV. Where the data give only a bound, `energy`
@@ -43,7 +44,7 @@ class Energy(Doubtful):
     lower_bound: float | None = None
     upper_bound: Obs | None = None
     systematic: float | None = None
-    beta: float | None = None  # None for the scalar field
+    action: Action = field(kw_only=True)
     _json = (
         "L T sector method lower_bound systematic mass_systematic mass_gev_systematic energy mass mass_gev "
         "upper_bound"
@@ -147,8 +148,8 @@ class Reporter(ABC):
         """The row of the summary for a result with a sector, a lattice, an energy and a mass."""
         place = result.sector, method, result.L, result.T
         values = result.energy, result.mass, in_gev(result.mass, self.study.scale_for(result))
-        beta = self.study.action.beta
-        return Energy(*place, *values, systematic=systematic, beta=beta, doubts=result.doubts, **bounds)
+        action = self.study.action
+        return Energy(*place, *values, systematic=systematic, action=action, doubts=result.doubts, **bounds)
 
 
 def energy_entry(row: Energy, **others: Any) -> Json:

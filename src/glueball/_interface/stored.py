@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, TypeVar
 
-from glueball._action import Action, Wilson
-from glueball._fits.box import holds_glueball
-from glueball._fits.scale import Scale, lattice_scale
+from glueball._action import Action
+from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.parameters import Parameters
 from glueball._statistics.samples import Independent
@@ -22,8 +21,8 @@ class StoredRun:
     memory: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @property
-    def beta(self) -> float | None:
-        return self.parameters.lattice.beta
+    def action(self) -> Action:
+        return self.parameters.action
 
     @property
     def L(self) -> int:
@@ -33,17 +32,9 @@ class StoredRun:
     def seed(self) -> int:
         return self.folder.manifest["seed"]
 
-    @property
-    def theory_label(self) -> str:
-        """All that sets the action. pyerrors takes equal names as correlated, even from separate reports."""
-        lattice = self.parameters.lattice
-        if lattice.beta is None:
-            return f"scalar mass={lattice.mass} stiffness={lattice.stiffness or 1.0}"
-        return f"SU({lattice.colours}) beta={lattice.beta}"
-
     def replica_name(self, method: str, T: int) -> str:
         """As pyerrors names them: the part before the bar is the ensemble."""
-        replica = f"{self.theory_label} L={self.L} T={T}|r{self.seed}"
+        replica = f"{self.action.name} L={self.L} T={T}|r{self.seed}"
         # On the user's files all methods see the same configurations, so their errors are correlated.
         return f"files {replica}" if self.parameters.ensemble.files else Independent(f"{method} {replica}")
 
@@ -60,19 +51,15 @@ class Study:
     @property
     def action(self) -> Action:
         """Of a study that methods are given, whose folders all have the same."""
-        return self.runs[0].parameters.action
+        return self.runs[0].action
 
-    @property
-    def scale(self) -> Scale | None:
-        if not isinstance(action := self.action, Wilson):
-            return None
-        return lattice_scale(action.beta, action.colours, self.analysis.sommer_fm)
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale(self.action, self.analysis.sommer_fm)
 
     def scale_for(self, result: Any) -> Scale | None:
-        """None where the result's mass has no value in GeV: it has flux, or its box holds no glueball."""
-        if not (scale := self.scale) or result.flux:
-            return None
-        return scale if holds_glueball(scale.beta, result.L, getattr(result, "T", None)) else None
+        """None where the result's mass has no value in GeV, as with flux or in a box that is too small."""
+        return None if result.flux else self.scale.for_gev(result.L, getattr(result, "T", None))
 
 
 Owner = TypeVar("Owner", StoredRun, Study)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from glueball._fits.box import box_doubts, flux_loop_energy, flux_pair_warning
+from glueball._fits.box import box_doubts, flux_pair_warning
 from glueball._interface.reporter import Energy
 from glueball._interface.stored import Study
 from glueball._runs.runfile import lattices_of
@@ -13,12 +13,11 @@ from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 
 
-def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> Iterator[Doubt]:
-    """Without the `beta` of Wilson's action, only a measured flux loop tells anything of the box."""
+def lattice_doubts(study: Study, rows: Sequence[Energy]) -> Iterator[Doubt]:
+    """Where the scale knows nothing of the action, only a measured flux loop tells anything of the box."""
     times = [T for run in study.runs for _, T in lattices_of(run.parameters)]
     colours = study.runs[0].parameters.lattice.colours
-    if beta is not None:
-        yield from box_doubts(beta, [run.L for run in study.runs], times, colours, study.analysis.sommer_fm)
+    yield from box_doubts(study.scale, [run.L for run in study.runs], times)
     # A method may measure sectors that its run file does not list.
     groups = {run.L: run.parameters.theory.group for run in study.runs}
     masses = [
@@ -33,11 +32,11 @@ def lattice_doubts(study: Study, beta: float | None, rows: Sequence[Energy]) -> 
     warned: dict[str, str] = {}
     for row, sector, mass in masses:
         loops = [loop for other, kind, loop in masses if other.L == row.L and kind.is_flux_loop and loop > 0]
-        loop = min(loops, default=beta and flux_loop_energy(beta, row.L, colours))
+        loop = min(loops, default=study.scale.flux_loop_energy(row.L))
         if not loop or sector.has_flux:
             continue
         place = f"{row.sector} at L = {row.L}"
-        momentum = 0 if _holds_resting_pair(sector) else 2 * math.pi / row.L
+        momentum = 0 if _holds_resting_pair(sector) else math.sqrt(study.scale.momentum_squared([1], row.L))
         if warning := flux_pair_warning(
             place, mass, loop, measured=bool(loops), colours=colours, momentum=momentum
         ):

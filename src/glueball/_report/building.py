@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from glueball._action import Foreign, FreeScalar, GaugeAction, Wilson
+from glueball._action import Foreign, FreeScalar, GaugeAction, labels
 from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._display.notes import Aside
 from glueball._errors import GlueballError
-from glueball._fits.box import crossover_note, holds_glueball
-from glueball._fits.scale import describe_scale, gev_convention
+from glueball._fits.box import crossover_notes
+from glueball._fits.scale import gev_convention
 from glueball._interface.analysis import Analysis
 from glueball._interface.stored import StoredRun, Study
 from glueball._methods import METHODS
@@ -24,10 +24,8 @@ def build_report(
 ) -> Report:
     analysis = analysis or Analysis()
     check_against_folders(analysis, runs)
-    actions = sorted({run.parameters.action for run in runs}, key=lambda action: action.beta or 0)
-    studies = [
-        Study(tuple(run for run in runs if run.parameters.action == one), tmin, analysis) for one in actions
-    ]
+    actions = sorted({run.action for run in runs})
+    studies = [Study(tuple(run for run in runs if run.action == one), tmin, analysis) for one in actions]
     if tmin is not None:
         _check_tmin(studies, tmin)
     report = over_couplings(tuple(map(_of_one_action, studies)))
@@ -47,7 +45,7 @@ def over_couplings(parts: tuple[Report, ...]) -> Report:
             for text in part.warnings
         )
         whole = Report(
-            ", ".join([first.theory, *(f"{part.beta:g}" for part in parts[1:])]),
+            f"{runs[0].action.theory} at {labels(run.action for run in runs)}",
             tuple(dict.fromkeys(note for part in parts for note in part.notes)),
             warnings,
             Study(runs, first.tmin, first._study.analysis),
@@ -66,7 +64,7 @@ def _of_one_action(study: Study) -> Report:
     warnings += [warning for reporter in found for warning in reporter.warnings()]
     if isinstance(action, GaugeAction):
         energies = [row for reporter in found for row in reporter.energies()]
-        warnings += lattice_doubts(study, action.beta if isinstance(action, Wilson) else None, energies)
+        warnings += lattice_doubts(study, energies)
     doubts = [warning for warning in warnings if isinstance(warning, Doubt)]
     reporters = tuple(reporter.doubted(doubts) for reporter in found)
     report = Report(str(action), (), tuple(dict.fromkeys(map(str, warnings))), study, reporters)
@@ -74,9 +72,7 @@ def _of_one_action(study: Study) -> Report:
     report = replace(report, notes=(*study.analysis.notes, *_notes(study, flux)))
     if not (isinstance(action, GaugeAction) and action.isotropic):
         return report
-    return replace(
-        report, _continuum=analyse_continuum([spacing_of(action, study, reporters)], study.analysis)
-    )
+    return replace(report, _continuum=analyse_continuum([spacing_of(study, reporters)], study.analysis))
 
 
 def _names_flux(run: StoredRun) -> bool:
@@ -95,7 +91,7 @@ def _check_tmin(studies: Sequence[Study], tmin: int) -> None:
 
 
 def _notes(study: Study, flux: bool) -> Iterator[str]:
-    action, r0_fm = study.action, study.analysis.sommer_fm
+    action, scale = study.action, study.scale
     if isinstance(action, FreeScalar) and action.stiffness != 1:
         yield "Masses take E^2 = M^2 + p^2, which holds at p > 0 only for stiffness 1."
     if isinstance(action, Foreign):
@@ -105,18 +101,12 @@ def _notes(study: Study, flux: bool) -> Iterator[str]:
         )
     if not action.isotropic:
         yield "The files are anisotropic, so energies are in units of 1/a_t, and there is no string tension."
-    if not isinstance(action, Wilson):
-        return
-    yield describe_scale(action.beta, action.colours, r0_fm)
-    yield from filter(None, [crossover_note(action.beta, action.colours)])
-    if study.scale:
-        fit = [
-            holds_glueball(action.beta, run.L, T)
-            for run in study.runs
-            for _, T in lattices_of(run.parameters)
-        ]
+    if scale.phases:
+        yield from (scale.description, *crossover_notes(scale))
+    if scale.source:
+        fit = [scale.holds_glueball(run.L, T) for run in study.runs for _, T in lattices_of(run.parameters)]
         if any(fit):
-            yield Aside(gev_convention(r0_fm))
+            yield Aside(gev_convention(scale.r0_fm))
         if not all(fit):
             yield Aside("A lattice that is deconfined, or too small for a glueball, gives no mass in GeV.")
         if flux:

@@ -37,7 +37,7 @@ class Results:
     @property
     def scale(self) -> Scale | None:
         """The lattice spacing, with `spacing_fm` and `to_gev(energy)`. None if unknown, or over several β."""
-        return None if self._parts else self._study.scale
+        return None if self._parts else self._study.scale.for_gev()
 
     def scale_for(self, result: Any) -> Scale | None:
         """`scale`, or None for a result with electric flux or from a box that holds no glueball."""
@@ -56,7 +56,7 @@ class Results:
     @property
     def _coupling(self) -> str:
         """What tells one part from the others."""
-        return f"beta = {self.beta:g}"
+        return self._study.action.label
 
     @property
     def _energies(self) -> list[Energy]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from glueball._action import Wilson
 from glueball._errors import GlueballError
 from glueball._execution.pool import Pool
 from glueball._execution.signals import StopFlag
 from glueball._execution.worker import pause_requested
 from glueball._fits.box import coupling_warnings
+from glueball._fits.scale import Scale
 from glueball._interface.job import Job, Task, main_jobs, perform
 from glueball._interface.stored import StoredRun
 from glueball._methods import method_of
@@ -111,8 +111,7 @@ class Call:
     def _introduce(self) -> None:
         warnings: list[str] = []
         for parameters in (lattice.run.parameters for lattice in self._lattices):
-            if isinstance(action := parameters.action, Wilson):
-                warnings += coupling_warnings(action.beta, action.colours)
+            warnings += coupling_warnings(Scale(parameters.action))
             warnings += [text for method in methods_of(parameters) for text in method.hopeless(parameters)]
         for text in dict.fromkeys(warnings):
             self._journal.warn(text)

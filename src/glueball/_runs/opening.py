@@ -58,7 +58,8 @@ def _conflict(first: StoredRun, second: StoredRun) -> str | None:
 
 def _coupling_conflict(first: StoredRun, second: StoredRun) -> str | None:
     if first.fingerprints & second.fingerprints:
-        return f"were measured on the same gauge files, but differ in beta ({first.beta} and {second.beta})"
+        betas = f"{first.action.beta} and {second.action.beta}"
+        return f"were measured on the same gauge files, but differ in beta ({betas})"
     return None
 
 

@@ -80,7 +80,7 @@ def _spectrum(glueballs: Sequence[Glueball], unit: Unit, axes: Axes) -> None:
     axes.set(xlabel="$J^P$" if colours == 2 else "$J^{PC}$", xlim=(-0.6, len(columns) - 0.4))
     axes.set_ylabel(MATH[unit.words.mass])
     axes.set_ylim(bottom=0)
-    size = unit.analysis.scale_gev
+    size = unit.gev
     gev = axes.secondary_yaxis("right", (lambda y: y * size, lambda y: y / size))  # type: ignore[operator]
     scale = " ".join(MATH.get(word, word) for word in unit.size.split())
     gev.set_ylabel(f"$M$ in GeV{'' if colours == 3 else ' by convention'}\n({scale})")

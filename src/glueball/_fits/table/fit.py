@@ -9,27 +9,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from glueball._action import COLOURS, Wilson
 from glueball._display.html import tables_html
 from glueball._display.table import Table, warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
-from glueball._fits.box import (
-    box_doubts,
-    flux_loop_energy,
-    flux_pair_warning,
-    holds_glueball,
-    shortest_confined,
-)
+from glueball._fits.box import box_doubts, flux_pair_warning
 from glueball._fits.decay import check_multiplicities
-from glueball._fits.dispersion import (
-    DispersionFit,
-    MovingState,
-    deconfined_sizes,
-    fit_moving_states,
-    momentum_squared,
-)
-from glueball._fits.phases import PHASES
-from glueball._fits.scale import Scale, describe_scale, lattice_scale
+from glueball._fits.dispersion import DispersionFit, MovingState, deconfined_sizes, fit_moving_states
+from glueball._fits.scale import Scale
 from glueball._fits.series import Point, Series, fit_series
 from glueball._fits.table.reader import Row, read_table
 from glueball._fits.tables import dispersion_table, series_tables
@@ -66,7 +54,7 @@ class TableFit:
 
     def scale_for(self, key: SeriesKey) -> Scale | None:
         """None where the series' box is too small for a glueball."""
-        return self.scale if self.scale and holds_glueball(self.scale.beta, key.L) else None
+        return self.scale and self.scale.for_gev(key.L)
 
     @property
     def main(self) -> Series:
@@ -105,7 +93,7 @@ def fit_table(
     check_multiplicities(multiplicities)
     if beta is not None and not 0 < beta < math.inf:
         raise GlueballError(f"beta must be a positive number, not {beta:g}")
-    if colours not in PHASES:
+    if colours not in COLOURS:
         raise GlueballError(f"colours must be 2, 3 or 4, not {colours!r}")
     if colours != 3 and beta is None:
         raise GlueballError("--colours only says which group --beta belongs to: give --beta too, or neither")
@@ -116,16 +104,16 @@ def fit_table(
     groups: dict[SeriesKey, list[Row]] = {}
     for row in sorted(rows, key=lambda row: (row.L, row.n)):
         groups.setdefault(SeriesKey(row.L, row.n), []).append(row)
-    confined = shortest_confined(beta, colours)
-    series = {key: _fit_rows(key, group, multiplicities, tmin, confined) for key, group in groups.items()}
-    doubts = [] if beta is None else list(_box_doubts(beta, colours, series))
+    scale = Scale(None if beta is None else Wilson(beta, colours))
+    series = {key: _fit_rows(key, group, multiplicities, tmin, scale) for key, group in groups.items()}
+    doubts = list(_box_doubts(scale, colours, series))
     series = {key: with_doubts(one, doubts, L=key.L, n=key.n) for key, one in series.items()}
     points = _moving_points(series)
-    joined = {key: point for key, point in points.items() if (key.L or confined) >= confined} or points
+    joined = {key: point for key, point in points.items() if not key.L or scale.confined_L <= key.L} or points
     dispersion = fit_moving_states([_moving_state(series[key], point) for key, point in joined.items()])
     has_fit = dispersion or any(one.decay or one.constant for one in series.values())
     # Where the coupling has left rows out, the table is sound, and the warnings say why it has no fit.
-    if not has_fit and (tmin is not None or all(confined <= row.T for row in rows)):
+    if not has_fit and (tmin is not None or all(scale.confined_T <= row.T for row in rows)):
         where = "" if tmin is None else f"from T = {tmin} on, "
         raise GlueballError(f"{path}: {where}{next(iter(series.values())).warnings[-1]}")
 
@@ -136,22 +124,21 @@ def fit_table(
     ]
     if apart := sorted({key.L or 0 for key in points.keys() - joined.keys()}):
         warnings.append(deconfined_sizes(apart))
-    scale = None if beta is None else lattice_scale(beta, colours)
-    if beta is not None and scale is None:
-        warnings.append(describe_scale(beta, colours))
+    if scale.action and not scale.source:
+        warnings.append(scale.description)
     # A row that `tmin` leaves out keeps its doubt, but needs no warning.
     warnings += dict.fromkeys(doubt.text for doubt in doubts if doubt.where.get("T", longest) >= (tmin or 0))
-    return TableFit(series, dispersion, scale, tuple(warnings), joined if dispersion else {})
+    return TableFit(series, dispersion, scale.for_gev(), tuple(warnings), joined if dispersion else {})
 
 
 def _fit_rows(
-    key: SeriesKey, rows: list[Row], multiplicities: Sequence[int], tmin: int | None, confined: int
+    key: SeriesKey, rows: list[Row], multiplicities: Sequence[int], tmin: int | None, scale: Scale
 ) -> Series:
     p2 = 0.0 if key.n == 0 else None
     if key.L is not None and key.n is not None:
-        p2 = momentum_squared([key.n], key.L)
+        p2 = scale.momentum_squared([key.n], key.L)
     ratios = [_observable(row) for row in rows]
-    return fit_series([row.T for row in rows], ratios, multiplicities, p2, tmin, confined=confined)
+    return fit_series([row.T for row in rows], ratios, multiplicities, p2, tmin, confined=scale.confined_T)
 
 
 def _observable(row: Row) -> Obs:
@@ -177,11 +164,11 @@ def _moving_state(series: Series, point: Point) -> MovingState:
     return MovingState(series.momentum_squared, point.T, weight, point.energy, point.systematic)
 
 
-def _box_doubts(beta: float, colours: int, all_series: dict[SeriesKey, Series]) -> Iterator[Doubt]:
+def _box_doubts(scale: Scale, colours: int, all_series: dict[SeriesKey, Series]) -> Iterator[Doubt]:
     times = [point.T for series in all_series.values() for point in series.points]
-    yield from box_doubts(beta, [key.L for key in all_series if key.L], times, colours)
+    yield from box_doubts(scale, [key.L for key in all_series if key.L], times)
     for key, series in all_series.items():
-        if key.L and (loop := flux_loop_energy(beta, key.L, colours)) and (best := series.best):
+        if key.L and (loop := scale.flux_loop_energy(key.L)) and (best := series.best):
             mass = best.energy if best.mass is None else best.mass
             assert mass is not None
             if text := flux_pair_warning(

@@ -8,6 +8,7 @@ import numpy as np
 from pyerrors import Obs
 from scipy.optimize import brentq
 
+from glueball._action import Action, OfAction
 from glueball._interface.stored import Study, remembered
 from glueball._methods.flow.samples import Histories, Real, by_lattice, pooled
 from glueball._methods.flow.topology import Mobility, mobility
@@ -22,12 +23,12 @@ _ERROR_OVER_CHANGE = 8 / 7
 
 
 @dataclass(frozen=True)
-class FlowResult(Doubtful):
+class FlowResult(Doubtful, OfAction):
     """One lattice. The numbers are None if t0 was not `reached`, or with too few samples for an error."""
 
     method: ClassVar[str] = "flow"
     _spectral: ClassVar[bool] = False  # it has its own, stricter test of the box
-    beta: float | None
+    action: Action
     L: int
     T: int
     reference: float  # t²⟨E⟩ at t0
@@ -84,7 +85,7 @@ def _analyse(folders: Sequence[Histories]) -> FlowResult:
     run, times = folders[0].run, _common_times(folders)
     reference = reference_energy(run.parameters.lattice.colours)
     count = sum(own.configurations for own in folders)
-    result = FlowResult(run.beta, run.L, folders[0].T, reference, float(times[-1]), False, count, folders)
+    result = FlowResult(run.action, run.L, folders[0].T, reference, float(times[-1]), False, count, folders)
     above = next((n for n, time in enumerate(times) if result.mean_energy(time) >= reference), None)
     result = replace(result, reached=above is not None)
     if above is None or result.samples < FEWEST_SAMPLES:

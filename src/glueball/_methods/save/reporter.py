@@ -9,6 +9,7 @@ import numpy as np
 from pyerrors import Obs
 from scipy import stats
 
+from glueball._action import Action, OfAction
 from glueball._display.as_json import Tagged, tagged
 from glueball._display.table import Table
 from glueball._interface.checks import ensemble_warnings
@@ -25,10 +26,10 @@ _FALSE_ALARM_RATE = 1e-3
 
 
 @dataclass(frozen=True)
-class Saved:
+class Saved(OfAction):
     """One folder's files. Each ends a chain of `sweeps`, and `plaquette` is their mean."""
 
-    beta: float | None
+    action: Action
     L: int
     T: int
     path: Path
@@ -95,7 +96,7 @@ def _saved(run: StoredRun, job: SaveJob, tuning: SaveTuning, arrays: Arrays) -> 
     values = arrays["monitor plaquette"]
     replica = {run.replica_name(job.method, job.T): len(values)}
     mean = analysed(observable(values, replica)) if len(values) >= FEWEST_SAMPLES else None
-    return Saved(run.beta, run.L, job.T, job.saved_in, len(values), tuning.thermalisation.sweeps, mean)
+    return Saved(run.action, run.L, job.T, job.saved_in, len(values), tuning.thermalisation.sweeps, mean)
 
 
 def _topology_warnings(where: str, tuning: SaveTuning, arrays: Arrays) -> Iterator[str]:

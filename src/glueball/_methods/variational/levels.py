@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pyerrors import Obs
 
-from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._action import Action, OfAction
 from glueball._fits.window import mass_systematic
 from glueball._interface.stored import Study, remembered
 from glueball._methods.variational.fitting.windows import Fit
@@ -24,7 +24,7 @@ _STATES, _BLOCKED_STATES = 2, 3
 
 
 @dataclass(frozen=True)
-class Level(Doubtful):
+class Level(Doubtful, OfAction):
     """A state of the standard method; `state` 0 is the lowest above the vacuum.
 
     `energy` is from the `fit`, and `systematic` is its error from the heavier states and the windows.
@@ -63,7 +63,7 @@ class Level(Doubtful):
     pair_share: float | None = None
     pair: bool = False
     superseded: bool = False
-    beta: float | None = None
+    action: Action = field(kw_only=True)
     couplings: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     fit: Fit | None = field(default=None, repr=False)
     _json = (
@@ -122,7 +122,7 @@ def operator_labels(study: Study, chains: Chains) -> list[str]:
 
 def recipe_of(study: Study, chains: Chains) -> Recipe:
     run = next(run for run in study.runs if run.L == chains.L)
-    choice = study.analysis.fit_choice(run.beta, chains.sector, run.parameters.theory.group)
+    choice = study.analysis.fit_choice(run.action, chains.sector, run.parameters.theory.group)
     name = array_names(chains.sector.channels[0])[0]
     last = next(own[name].shape[1] for own in chains.replicas.values() if name in own) - 1
     where = f"{chains.sector.name} at L = {chains.L}, T = {chains.T}"
@@ -137,7 +137,6 @@ def _levels(study: Study, chains: Chains) -> Iterator[Level]:
         return
     wanted = _BLOCKED_STATES if blocking else _STATES
     states = find_states(*measured, sector.channels[0], chains.T, wanted, recipe_of(study, chains))
-    p_squared = sector_momentum_squared(sector, chains.L)
     for place, state in enumerate(states):
         energy, (t, plateau) = state.energy, state.plateau
         yield Level(
@@ -152,7 +151,7 @@ def _levels(study: Study, chains: Chains) -> Iterator[Level]:
             energy=energy,
             upper_bound=state.upper_bound,
             floor=state.floor,
-            mass=None if energy is None or p_squared is None else mass_from_energy(energy, p_squared),
+            mass=study.scale.mass(energy, sector, chains.L),
             systematic=state.systematic,
             samples=chains.count,
             agreement=state.agreement,
@@ -160,7 +159,7 @@ def _levels(study: Study, chains: Chains) -> Iterator[Level]:
             blocking=blocking,
             pair_share=state.pair_share,
             pair=state.is_pair,
-            beta=study.runs[0].beta,
+            action=study.action,
             couplings=dict(zip(labels, state.couplings, strict=True)),
             fit=state.fit,
         )

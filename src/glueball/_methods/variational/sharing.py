@@ -36,7 +36,7 @@ def units_short(run: StoredRun) -> int:
 def continuum_sharing(lattices: Sequence[Parameters]) -> Sharing | None:
     first, settings = lattices[0], lattices[0].required(Variational)
     sectors = settings.measured_sectors(first, settings.blocks(first.lattice))
-    enough = len({run.lattice.beta for run in lattices}) >= _FEWEST_COUPLINGS
+    enough = len({run.action for run in lattices}) >= _FEWEST_COUPLINGS
     return ContinuumSharing() if enough and any(one.is_flux_loop for one in sectors) else None
 
 
@@ -56,7 +56,7 @@ class ContinuumSharing(Sharing):
             mass = _rough(level.effective) / spacing
             error = math.hypot(_error_at(t, level.effective), mass * spacing_error) / spacing
             sectors[level.sector] = {"energy": mass, "variance_seconds": error**2 * seconds}
-        return {"beta": run.beta, "L": run.L, "T": loop.T, "a2_sigma": spacing**2, "sectors": sectors}
+        return {"beta": run.action.beta, "L": run.L, "T": loop.T, "a2_sigma": spacing**2, "sectors": sectors}
 
     def shares(self, noises: Sequence[Json]) -> list[float] | None:
         # At each beta, the largest lattice.

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from glueball._action import labels
 from glueball._continuum.output.tables import VOLUME, named_tables
 from glueball._continuum.spins import Glueball
 from glueball._display.table import Table
@@ -18,8 +19,8 @@ def glueball_table(report: Results) -> Table | None:
     glueballs = tuple(filter(_is_certain, report._continuum.glueballs))
     shown = replace(whole, glueballs=glueballs, limits=tuple(one for one in whole.limits if one.state == 0))
     table = named_tables(shown)["spins" if glueballs else "continuum"]
-    betas = sorted({point.beta for limit in whole.limits for point in limit.points})
-    remarks = [f"The fits use beta = {', '.join(f'{beta:g}' for beta in betas)}.", VOLUME]
+    actions = (point.action for limit in whole.limits for point in limit.points)
+    remarks = [f"The fits use {labels(actions)}.", VOLUME]
     if any(one.tentative for one in glueballs):
         remarks.append("A spin with ? is tentative.")
     if hidden := len(whole.glueballs if glueballs else whole.limits) - len(table.rows):

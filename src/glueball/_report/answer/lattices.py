@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pyerrors import Obs
 
+from glueball._action import Action
 from glueball._continuum.spacing import ScaledMass
 from glueball._display.columns import Column, tabulate
 from glueball._display.marks import marked
@@ -40,7 +41,7 @@ def spectrum_table(report: Results) -> Table | None:
     if not (energies := report._energies):
         return None
     sectors = list(dict.fromkeys(row.sector for row in energies))
-    energies.sort(key=lambda row: (sectors.index(row.sector), row.beta or 0, row.L))
+    energies.sort(key=lambda row: (sectors.index(row.sector), row.action, row.L))
     bounds = [row for row in energies if row.lower_bound is not None]
     if len(bounds) > _MOST_BOUNDS:
         energies = [row for row in energies if row.lower_bound is None]
@@ -77,17 +78,17 @@ def _one_below_another(report: Results, rows: Sequence[_Row]) -> Table:
 
 def _side_by_side(report: Results, rows: Sequence[_Row]) -> Table | None:
     """One number for each lattice: the mass in units of the scale if every beta has one, else the energy."""
-    lattices = sorted({(row.beta or 0, row.L) for row in rows})
+    lattices = sorted({(row.action, row.L) for row in rows})
     if len(rows) <= _MOST_ROWS or len(lattices) < 2:
         return None
-    is_scaled = {row.beta for row in rows if row.scaled} == {beta for beta, _ in lattices}
+    is_scaled = {row.action for row in rows if row.scaled} == {action for action, _ in lattices}
     shown = [row for row in rows if row.scaled or not is_scaled]
     by_T = sorted(shown, key=lambda row: row.T)
-    longest = {(_Name(row.sector, row.method), row.beta or 0, row.L): row for row in by_T}
+    longest = {(_Name(row.sector, row.method), row.action, row.L): row for row in by_T}
 
-    def column(beta: float, L: int) -> Column:
-        heading = f"{beta:g}, L = {L}" if report._parts else f"L = {L}"
-        return Column(heading, lambda name: _cell(longest.get((name, beta, L)), is_scaled))
+    def column(action: Action, L: int) -> Column:
+        heading = f"{action.coupling}, L = {L}" if report._parts else f"L = {L}"
+        return Column(heading, lambda name: _cell(longest.get((name, action, L)), is_scaled))
 
     names = list(dict.fromkeys(_Name(row.sector, row.method) for row in shown))
     units = f"as {report._continuum.unit.words.mass}" if is_scaled else "in lattice units"
@@ -113,7 +114,7 @@ def _total(value: Obs, systematic: float | None) -> str:
 
 
 def _place(result: Energy | ScaledMass) -> tuple[object, ...]:
-    return result.beta, result.L, result.T, result.sector, result.method
+    return result.action, result.L, result.T, result.sector, result.method
 
 
 def _fits(table: Table) -> bool:

@@ -48,7 +48,7 @@ def _method_answers(report: Results) -> Iterator[Table]:
             if not report._parts:
                 yield from (table for _, table in found)
             elif all(table.rows for _, table in found):
-                rows = [[f"{part.beta:g}", *row] for part, table in found for row in table.rows]
+                rows = [[part._study.action.coupling, *row] for part, table in found for row in table.rows]
                 notes = [note for _, table in found for note in table.notes]
                 doubts = [doubt for _, table in found for doubt in table.doubts]
                 yield Table(title, ["beta", *headings], rows, notes, doubts)

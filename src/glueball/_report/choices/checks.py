@@ -18,11 +18,13 @@ def check_against_folders(analysis: Analysis, runs: Sequence[StoredRun]) -> None
     for rule in analysis.rules:
         _check_rule(rule, fitted)
     for run, sector in fitted:
-        analysis.fit_choice(run.beta, sector, run.parameters.theory.group)  # refuses two values for a sector
-    lattices = [(run.beta, run.L, T) for run in runs for _, T in lattices_of(run.parameters) if run.beta]
+        analysis.fit_choice(
+            run.action, sector, run.parameters.theory.group
+        )  # refuses two values for a sector
+    lattices = [(run.action, run.L, T) for run in runs for _, T in lattices_of(run.parameters)]
     for entry in analysis.without:
         if not any(entry.holds(*lattice) for lattice in lattices):
-            held = [f"L = {L}, T = {T}" for beta, L, T in lattices if beta == entry.beta]
+            held = [f"L = {L}, T = {T}" for action, L, T in lattices if action.beta == entry.beta]
             known = f"at that beta they hold {_listed(held, '; ')}" if held else _betas(runs)
             raise GlueballError(f"[continuum] without names {entry.label}, which the folders lack: {known}")
 
@@ -54,7 +56,7 @@ def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
         raise GlueballError(
             f"{subject} is for the fits of [variational] and [census], and no folder has either"
         )
-    own = [(run, sector) for run, sector in fitted if rule.beta in (None, run.beta)]
+    own = [(run, sector) for run, sector in fitted if rule.beta in (None, run.action.beta)]
     if not own:
         raise GlueballError(
             f"{subject} is for beta = {rule.beta}, where no folder has [variational] or [census]: "
@@ -74,7 +76,7 @@ def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
 
 
 def _betas(runs: Iterable[StoredRun]) -> str:
-    betas = sorted(run.beta for run in runs if run.beta)
+    betas = sorted(run.action.beta for run in runs if run.action.beta)
     return (
         f"the choices are beta = {_listed(map(str, betas), ', ')}"
         if betas

@@ -30,7 +30,7 @@ def export_runs(folders: Sequence[str | PathLike[str]], to: Path, analysis: Anal
         )
     check_writable(to)
     runs = sorted(
-        open_runs(folders), key=lambda run: (run.beta, run.L, run.seed, run.parameters.model_dump_json())
+        open_runs(folders), key=lambda run: (run.action, run.L, run.seed, run.parameters.model_dump_json())
     )
     if not any(map(stored_arrays, runs)):
         raise GlueballError("there is no complete configuration to export yet: run for longer")

@@ -27,7 +27,7 @@ def write_csv(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> 
     chosen = _chosen_keys(runs, analysis)
     names = [s.name for run in runs for _, section in run.parameters for s in run.parameters.sectors(section)]
     writer = csv.writer(codecs.getwriter(csv_encoding("".join([*names, *analysis.notes])))(file))
-    several = len({run.beta for run in runs}) > 1
+    several = len({run.action for run in runs}) > 1
     sources = list(product(runs, [method.reporter() for method in METHODS]))
     firsts = [row for source in sources for row, _ in islice(_rows(*source, analysis, chosen), 1)]
     if not firsts:
@@ -40,7 +40,7 @@ def write_csv(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> 
         for row, choices in _rows(run, reporter, analysis, chosen):
             cells = row.method, run.L, row.T, run.seed, row.config, as_text(row.sector), row.t, row.value
             texts = (as_text(getattr(row, key)) for key in labels)
-            writer.writerow([*cells, *texts, *[run.beta] * several, *choices])
+            writer.writerow([*cells, *texts, *[run.action.beta] * several, *choices])
 
 
 def _chosen_keys(runs: Sequence[StoredRun], analysis: Analysis) -> list[str]:
@@ -65,7 +65,7 @@ def _rows(
     yield from ((row, [""] * len(keys)) for row in reporter.samples(run))
     group = run.parameters.theory.group
     for name, rows in groupby(reporter.projected_samples(run, analysis), lambda row: row.sector):
-        choice = analysis.fit_choice(run.beta, parse_sector(name, group), group)
+        choice = analysis.fit_choice(run.action, parse_sector(name, group), group)
         cells = [as_text("; ".join(map(str, getattr(choice, key) or ["all"]))) for key in keys]
         yield from ((row, cells) for row in rows)
 
@@ -83,8 +83,8 @@ def write_hdf5(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) ->
             group = root.create_group(f"run{number}")
             parameters = run.parameters.model_dump_json(exclude={"ensemble"}, exclude_none=True)
             group.attrs.update(L=run.L, seed=run.seed, parameters=parameters)
-            if run.beta is not None:
-                group.attrs["beta"] = run.beta
+            if run.action.beta is not None:
+                group.attrs["beta"] = run.action.beta
             for name, array in stored_arrays(run):
                 group.create_dataset(name, data=array, track_times=False)
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 from pyerrors import Obs
 
+from glueball._action import Action, OfAction
 from glueball._continuum.analysis import measured_states
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.tension import STANDARD, StringTension
@@ -32,14 +33,14 @@ class Shift(Doubtful):
 
 
 @dataclass(frozen=True)
-class BoxMass(Doubtful):
+class BoxMass(Doubtful, OfAction):
     """A `state` in one box, or for comparison its sector's lowest `pair` of flux loops, or `two loops` apart.
 
     `length` is L√σ, with one σ for all boxes. Only a state has its mass in units of the scale, `scaled`, and
     only in its largest box a `shift`.
     """
 
-    beta: float | None
+    action: Action
     L: int
     T: int
     sector: str
@@ -89,7 +90,7 @@ def _masses(part: Results) -> Iterator[BoxMass]:
         # -1 is L - 1 in a momentum, so the spelling may agree where the terms do not.
         name = names[row.sector] = names.setdefault(one.sector.terms, names.get(row.sector, row.sector))
         kind: Kind = "pair" if one.pair else "state"
-        place = part.beta, row.L, row.T, name, row.method, kind, state
+        place = part._study.action, row.L, row.T, name, row.method, kind, state
         yield BoxMass(*place, row.mass, row.mass_systematic, scaled=ratio, doubts=row.doubts)
 
 
@@ -128,5 +129,11 @@ def _two_loops(part: Results) -> Iterator[BoxMass]:
         assert row.energy is not None
         systematic = None if row.systematic is None else 2 * row.systematic
         yield BoxMass(
-            part.beta, *place, "two loops", None, analysed(2 * row.energy), systematic, doubts=row.doubts
+            part._study.action,
+            *place,
+            "two loops",
+            None,
+            analysed(2 * row.energy),
+            systematic,
+            doubts=row.doubts,
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from glueball._action import GaugeAction, Wilson
 from glueball._device import device
 from glueball._device.schedule import sweep_flags
-from glueball._fits.phases import PHASES
+from glueball._fits.scale import Scale
 from glueball._kernel import HEAT_BATH
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
@@ -55,7 +55,7 @@ class YangMills:
 
     @property
     def critical_extent(self) -> float:
-        return PHASES[self.colours].critical_extent(self.action.beta)
+        return Scale(self.action).critical_L
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
         shape = len(disordered), T, *(self.L,) * 3, 4, 1, 1

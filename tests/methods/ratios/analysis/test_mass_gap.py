@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pyerrors import Obs
 
 from glueball._action import Wilson
+from glueball._fits.scale import Scale
 from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
 from glueball._methods.ratios.analysis.ratios import analyse_ratio
@@ -54,7 +55,7 @@ def measured(name, T, value, error, L=8, colours=3):
     sector = parse_sector(name, YangMills(Wilson(5.7, colours), L).group)
     replica = f"{name.replace('|', '')} {L} {T}"
     samples = {replica: Samples(value + error * noise(replica))}
-    return sector, analyse_ratio(Replicas(L, T, sector, samples), "vacuum")
+    return sector, analyse_ratio(Replicas(L, T, sector, samples), "vacuum", Scale())
 
 
 def moving(T, multiplicity=1, n=1, L=8, name="p={},0,0 C=+", precision=0.03):
@@ -64,7 +65,9 @@ def moving(T, multiplicity=1, n=1, L=8, name="p={},0,0 C=+", precision=0.03):
 
 
 def gaps(*ratios, colours=3):
-    return find_mass_gaps(ratios, fit_sectors(ratios, None), YangMills(Wilson(5.7, colours), 8).group)
+    return find_mass_gaps(
+        ratios, fit_sectors(ratios, None, Scale()), YangMills(Wilson(5.7, colours), 8).group, Scale()
+    )
 
 
 def test_the_papers_numbers_identify_the_state_but_not_the_gap():
@@ -127,14 +130,14 @@ def test_the_example_has_both_steps():
 
 def test_the_dispersion_joins_momenta_and_volumes_at_the_longest_T():
     ratios = [moving(2, 5), moving(6), moving(6, n=2), moving(4, L=10), moving(6, name="p={},0,0 C=-")]
-    [dispersion] = fit_dispersions(ratios, None)
+    [dispersion] = fit_dispersions(ratios, None, Scale())
     assert [(ratio.L, ratio.T) for ratio in dispersion.ratios] == [(8, 6), (8, 6), (10, 4)]
     assert (dispersion.fit.fixed.mass.value, dispersion.fit.free.slope.value) == pytest.approx((1, 1))
-    assert len(fit_dispersions(ratios, 5)[0].ratios) == 2
+    assert len(fit_dispersions(ratios, 5, Scale())[0].ratios) == 2
 
 
 def test_flux_sectors_are_not_joined_across_volumes():
-    assert fit_dispersions([moving(6, L=L, name="p={},0,0 e=1,0,0") for L in (8, 10)], None) == []
+    assert fit_dispersions([moving(6, L=L, name="p={},0,0 e=1,0,0") for L in (8, 10)], None, Scale()) == []
 
 
 def test_a_later_bound_overrules_an_energy():
@@ -146,7 +149,7 @@ def test_a_later_bound_overrules_an_energy():
 def test_the_multiplicity_carries_the_errors_of_both_methods():
     sector, ratio = measured(MOVING, 4, 2 * math.exp(-6), 0.2 * math.exp(-6))
     energy = analysed(Obs([1.5 + 0.05 * noise("standard")], ["standard"]))
-    level = Level(8, 16, MOVING, False, 0, (energy,), 1, True, energy, None, None, None)
+    level = Level(8, 16, MOVING, False, 0, (energy,), 1, True, energy, None, None, None, action=Wilson(5.7))
     [pair] = compare_methods([(sector, ratio)], [(sector, level)])
     relative = math.hypot(ratio.over_vacuum.dvalue / ratio.over_vacuum.value, 4 * energy.dvalue)
     assert (pair.multiplicity.value, pair.multiplicity.dvalue) == pytest.approx((2, 2 * relative))
@@ -174,4 +177,6 @@ def test_an_upper_bound_decides_what_a_noisy_mass_cannot(bound, verdict):
 
 def test_a_box_that_is_deconfined_in_space_is_joined_to_no_other():
     ratios = [moving(6, L=4), moving(6, L=8), moving(6, L=10)]
-    assert [[ratio.L for ratio in one.ratios] for one in fit_dispersions(ratios, None, 5)] == [[8, 10]]
+    assert [
+        [ratio.L for ratio in one.ratios] for one in fit_dispersions(ratios, None, Scale(Wilson(5.7)))
+    ] == [[8, 10]]

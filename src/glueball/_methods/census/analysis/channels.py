@@ -108,7 +108,7 @@ def _lowest_state(survey: Survey, channel: Channel, analysis: Analysis, chains: 
     if not (labels := list(map(str, theory.operators([channel], BASIS).labels[channel]))):
         return None
     sector = Sector.of(channel, theory.group)
-    choice = analysis.fit_choice(run.beta, sector, theory.group)
+    choice = analysis.fit_choice(run.action, sector, theory.group)
     where = f"{sector.name} in the census at L = {survey.L}"
     recipe = chosen_recipe(choice, labels, matrices.shape[1] - 1, where)
     return next(iter(find_states(*chains, channel, survey.T, 1, recipe)), None)

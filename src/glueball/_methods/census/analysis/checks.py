@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from glueball._action import GaugeAction
+from glueball._fits.window import RESOLVED_SIGMAS
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.stored import Study
 from glueball._methods.census.analysis.counts import Count, analyse_counts
@@ -16,7 +18,6 @@ from glueball._statistics.samples import ENOUGH_SAMPLES, FEWEST_SAMPLES
 
 # Twice the decay across a slab: a state that runs round the lattice is then a correction of second order.
 _SMALLEST_WINDING = 2 * SMALLEST_DECAY
-_SIGNIFICANCE = 2
 
 
 def census_warnings(study: Study) -> Iterator[str | Doubt]:
@@ -59,12 +60,12 @@ def _decay_warnings(where: str, counts: Sequence[Count]) -> Iterator[str]:
     }
     # An energy counts as too low only beyond its errors, or a run near the limit would warn by chance.
     upper = {
-        sector: (energy.value + _SIGNIFICANCE * energy.dvalue, energy.value)
+        sector: (energy.value + RESOLVED_SIGMAS * energy.dvalue, energy.value)
         for sector, energy in energies.items()
         if energy is not None
     }
     # The free field's formula is exact at any thickness.
-    if upper and first.beta is not None:
+    if upper and isinstance(first.action, GaugeAction):
         sector = min(upper, key=upper.__getitem__)
         if upper[sector][0] * first.slab < SMALLEST_DECAY:
             energy = upper[sector][1]

@@ -7,9 +7,8 @@ from typing import ClassVar
 from pyerrors import Obs
 from scipy.optimize import brentq
 
-from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
-from glueball._fits.window import is_resolved
-from glueball._interface.analysis import Analysis
+from glueball._action import Action, OfAction
+from glueball._fits.window import RESOLVED_SIGMAS, is_resolved
 from glueball._interface.stored import Study, remembered
 from glueball._methods.census.analysis.calibration import (
     LEAST_GAUGE_SCATTER,
@@ -27,14 +26,13 @@ from glueball._statistics.pooling import worst_agreement
 from glueball._symmetry.channel import Channel
 from glueball._symmetry.sector import Sector
 
-_SIGNIFICANCE = 2
 _LOWEST_ENERGY, _LARGEST_DECAY = 1e-3, 50.0  # E, and E·d
 # Of the calibration. Two such errors are a factor of 400, and a looser bound says nothing.
 _LARGEST_LOG_ERROR = 3
 
 
 @dataclass(frozen=True)
-class Count(Doubtful):
+class Count(Doubtful, OfAction):
     """What the census says of one sector. `states` and `energy` are approximate.
 
     Each has a systematic error, from the scatter of c and the windows of the standard energies, which the
@@ -45,7 +43,7 @@ class Count(Doubtful):
     """
 
     method: ClassVar[str] = "census"
-    beta: float | None
+    action: Action
     L: int
     T: int
     slab: int
@@ -77,17 +75,17 @@ class Count(Doubtful):
 
 @remembered
 def analyse_counts(study: Study) -> list[tuple[Survey, list[Count]]]:
-    return [(survey, _counts(survey, study.analysis)) for survey in gather_surveys(study.runs)]
+    return [(survey, _counts(survey, study)) for survey in gather_surveys(study.runs)]
 
 
-def _counts(survey: Survey, analysis: Analysis) -> list[Count]:
+def _counts(survey: Survey, study: Study) -> list[Count]:
     measured: dict[Channel, Measured] = {}
     for channel in {c: None for sector in survey.sectors + survey.calibrators for c in sector.channels}:
-        if not (found := measure_channel(survey, channel, analysis)):
+        if not (found := measure_channel(survey, channel, study.analysis)):
             return []
         measured[channel] = found
     calibrators = tuple(_calibrator(s, measured[s.channels[0]], survey.slab) for s in survey.calibrators)
-    return [_count(survey, sector, measured, calibrators) for sector in survey.sectors]
+    return [_count(study, survey, sector, measured, calibrators) for sector in survey.sectors]
 
 
 def _calibrator(sector: Sector, measured: Measured, slab: int) -> Calibrator:
@@ -120,7 +118,11 @@ def _calibration(survey: Survey, sector: Sector, calibrators: tuple[Calibrator, 
 
 
 def _count(
-    survey: Survey, sector: Sector, measured: dict[Channel, Measured], calibrators: tuple[Calibrator, ...]
+    study: Study,
+    survey: Survey,
+    sector: Sector,
+    measured: dict[Channel, Measured],
+    calibrators: tuple[Calibrator, ...],
 ) -> Count:
     parts, slab = [measured[channel] for channel in sector.channels], survey.slab
     squared = analysed(sum(weight * measured[channel].squared for channel, weight in sector.terms))
@@ -133,7 +135,7 @@ def _count(
     standard = lowest.energy if lowest else None
     multiplicity = min(sector.multiplicities, default=1)
 
-    states = energy = mass = states_systematic = energy_systematic = bound = states_bound = None
+    states = energy = states_systematic = energy_systematic = bound = states_bound = None
     if calibration := _calibration(survey, sector, calibrators):
         bound = _energy_of_weight(_ceiling(squared, multiplicity * calibration.c, calibration), slab)
         if lowest and standard is not None:
@@ -147,10 +149,8 @@ def _count(
             energy_systematic = math.hypot(calibration.scatter, calibration.window) / weight_slope(
                 energy.value, slab
             )
-            if (p_squared := sector_momentum_squared(sector, survey.L)) is not None:
-                mass = mass_from_energy(energy, p_squared)
     return Count(
-        beta=survey.runs[0].parameters.lattice.beta,
+        action=study.action,
         L=survey.L,
         T=survey.T,
         slab=slab,
@@ -167,7 +167,7 @@ def _count(
         multiplicity=multiplicity,
         energy=energy,
         energy_systematic=energy_systematic,
-        mass=mass,
+        mass=study.scale.mass(energy, sector, survey.L),
         calibrators=calibrators,
         standard_energy_systematic=lowest.systematic if lowest else None,
         agreement=worst_agreement(part.agreement for part in parts),
@@ -181,8 +181,8 @@ def _ceiling(squared: Obs, unit: Obs, calibration: Calibration) -> float | None:
     error = math.hypot(analysed(unit).dvalue / unit.value, calibration.scatter, calibration.window)
     if error > _LARGEST_LOG_ERROR:
         return None
-    most = max(squared.value, 0) + _SIGNIFICANCE * squared.dvalue
-    return float(most / unit.value * math.exp(_SIGNIFICANCE * error))
+    most = max(squared.value, 0) + RESOLVED_SIGMAS * squared.dvalue
+    return float(most / unit.value * math.exp(RESOLVED_SIGMAS * error))
 
 
 def _energy(weight: Obs, slab: int) -> Obs | None:

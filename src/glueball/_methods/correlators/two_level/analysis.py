@@ -81,7 +81,7 @@ def _correlators(study: Study) -> tuple[Correlator, ...]:
 
 
 def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]) -> Iterator[Correlator]:
-    L, beta = runs[0].L, runs[0].beta
+    L, beta = runs[0].L, runs[0].action.beta
     replicas = {run.replica_name(_METHOD, T): _stored(run)[T] for run in runs}
     products = {name: own.arrays[products_name(probe.channel)] for name, own in replicas.items()}
     work = {

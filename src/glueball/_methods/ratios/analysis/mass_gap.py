@@ -9,7 +9,8 @@ import numpy as np
 from pyerrors import Obs
 
 from glueball._fits.decay import effective_energy
-from glueball._fits.dispersion import mass_from_energy, momentum_squared
+from glueball._fits.dispersion import mass_from_energy
+from glueball._fits.scale import Scale
 from glueball._fits.window import RESOLVED_SIGMAS, is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import SectorFit, by_volume, longest_resolved
@@ -56,7 +57,7 @@ class MassGap(Doubtful):
 
 
 def find_mass_gaps(
-    ratios: Sequence[tuple[Sector, Ratio]], fits: Sequence[SectorFit], group: SymmetryGroup
+    ratios: Sequence[tuple[Sector, Ratio]], fits: Sequence[SectorFit], group: SymmetryGroup, scale: Scale
 ) -> list[MassGap]:
     """One for each orthogonal sector and volume, at its longest T, against the lowest momentum."""
     groups = by_volume(ratios)
@@ -64,7 +65,7 @@ def find_mass_gaps(
     gaps = []
     for (L, sector), orthogonal in groups.items():
         moving = [
-            (momentum_squared(p, L), longest_resolved(others))
+            (scale.momentum_squared(p, L), longest_resolved(others))
             for (other_L, other), others in groups.items()
             if other_L == L and (p := _even_momentum(other, group))
         ]

@@ -6,7 +6,7 @@ from typing import ClassVar
 from pyerrors import Obs
 
 from glueball._fits.decay import effective_energy, energy_bound
-from glueball._fits.dispersion import mass_from_energy, sector_momentum_squared
+from glueball._fits.scale import Scale
 from glueball._fits.window import is_resolved, mass_systematic
 from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._methods.ratios.analysis.subtraction import Subtraction, analyse_subtraction
@@ -66,7 +66,7 @@ class Ratio(Doubtful):
         return self.subtraction.remainder if self.subtraction else None
 
 
-def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
+def analyse_ratio(replicas: Replicas, vacuum_name: str, scale: Scale) -> Ratio:
     L, T, sector = replicas.L, replicas.T, replicas.sector
     vacuum = replicas.observable(lambda samples: samples.channel_ratio(sector.vacuum))
     multiplicity = min(sector.multiplicities)
@@ -93,7 +93,4 @@ def analyse_ratio(replicas: Replicas, vacuum_name: str) -> Ratio:
     if not is_resolved(over_vacuum):
         return replace(result, energy_bound=energy_bound(over_vacuum, T, multiplicity))
     energy = effective_energy(over_vacuum, T, multiplicity)
-    p_squared = sector_momentum_squared(sector, L)
-    return replace(
-        result, energy=energy, mass=None if p_squared is None else mass_from_energy(energy, p_squared)
-    )
+    return replace(result, energy=energy, mass=scale.mass(energy, sector, L))

@@ -2,17 +2,10 @@
 
 from collections import Counter
 
-from glueball._fits.box import shortest_confined
-from glueball._fits.dispersion import sector_momentum_squared
+from glueball._fits.scale import Scale
 from glueball._interface.stored import Study
 from glueball._methods.ratios.analysis.spectrum import dispersion_family
 from glueball._methods.ratios.settings import Ratios
-
-
-def confined_extent(study: Study) -> int:
-    """The shortest that is not deconfined at the study's coupling."""
-    parameters = study.runs[0].parameters
-    return shortest_confined(parameters.wilson_beta, parameters.lattice.colours)
 
 
 def fittable_lattices(study: Study) -> set[tuple[int, int]]:
@@ -20,10 +13,11 @@ def fittable_lattices(study: Study) -> set[tuple[int, int]]:
 
     This goes by the run files, so it does not change as the samples come in.
     """
+    scale = Scale()  # it takes no box for deconfined, since a report names those that its fits leave out
     families = {
         (run.L, T, frozenset(sector.terms)): (run.L, frozenset(sector.terms))
-        if sector_momentum_squared(sector, run.L) is None
-        else dispersion_family(sector, run.L)
+        if scale.sector_momentum_squared(sector, run.L) is None
+        else dispersion_family(sector, run.L, scale)
         for run in study.runs
         for sector in run.parameters.sectors(run.parameters.section(Ratios))
         if not sector.holds_vacuum

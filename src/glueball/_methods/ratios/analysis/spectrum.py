@@ -7,7 +7,8 @@ from typing import ClassVar
 
 from pyerrors import Obs
 
-from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, sector_momentum_squared
+from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states
+from glueball._fits.scale import Scale
 from glueball._fits.series import Series, first_fitted, fit_series
 from glueball._fits.window import (
     QUOTED_SIGMAS,
@@ -87,21 +88,19 @@ def longest_resolved(ratios: Sequence[Ratio]) -> Ratio:
     return max(higher, key=lambda ratio: ratio.T, default=best)
 
 
-def fit_sectors(
-    ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, confined: int = 0
-) -> list[SectorFit]:
+def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, scale: Scale) -> list[SectorFit]:
     fits = []
     for (L, sector), group in by_volume(ratios).items():
         if len(group) > 1:
             times, values = [ratio.T for ratio in group], [ratio.over_vacuum for ratio in group]
-            p_squared = sector_momentum_squared(sector, L)
+            p_squared = scale.sector_momentum_squared(sector, L)
             series = fit_series(
                 times,
                 values,
                 sector.multiplicities,
                 p_squared,
                 tmin,
-                confined=confined,
+                confined=scale.confined_T,
                 upper_bound=group[0].upper_bound,
             )
             fits.append(SectorFit(L, sector.name, sector.has_flux, series, group[0].vacuum))
@@ -117,13 +116,12 @@ def with_fit_doubts(
 
 
 def fit_dispersions(
-    ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, confined: int = 0
+    ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, scale: Scale
 ) -> list[Dispersion]:
-    """An extent below `confined` is deconfined."""
     families: dict[tuple, list[tuple[Ratio, MovingState]]] = {}
     for (L, sector), group in by_volume(ratios).items():
-        fitted = [ratio for ratio in group if first_fitted(tmin, confined) <= ratio.T]
-        p_squared = sector_momentum_squared(sector, L)
+        fitted = [ratio for ratio in group if first_fitted(tmin, scale.confined_T) <= ratio.T]
+        p_squared = scale.sector_momentum_squared(sector, L)
         if p_squared is None or not fitted:
             continue
         # With no signal at any T, the shortest says most.
@@ -133,7 +131,7 @@ def fit_dispersions(
         state = MovingState(
             p_squared, best.T, best.over_vacuum / best.multiplicity, best.energy, best.systematic
         )
-        families.setdefault(dispersion_family(sector, L, confined), []).append((best, state))
+        families.setdefault(dispersion_family(sector, L, scale), []).append((best, state))
     return [
         Dispersion(tuple(ratio for ratio, _ in points), fit)
         for points in families.values()
@@ -141,8 +139,8 @@ def fit_dispersions(
     ]
 
 
-def dispersion_family(sector: Sector, L: int, confined: int = 0) -> tuple:
+def dispersion_family(sector: Sector, L: int, scale: Scale) -> tuple:
     """What the points of one dispersion fit share."""
     apart_from_p = frozenset((replace(channel, p=None), weight) for channel, weight in sector.terms)
     # A flux tube's energy grows with its length, and a deconfined box has states of its own.
-    return apart_from_p, L if sector.has_flux or confined > L else None
+    return apart_from_p, L if sector.has_flux or scale.confined_L > L else None

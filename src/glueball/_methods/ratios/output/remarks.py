@@ -7,7 +7,7 @@ from glueball._fits.series import deconfined_times
 from glueball._interface.reporter import Energy
 from glueball._interface.stored import Study
 from glueball._methods.ratios.analysis.ratios import Ratio
-from glueball._methods.ratios.analysis.scope import confined_extent, fittable_lattices
+from glueball._methods.ratios.analysis.scope import fittable_lattices
 from glueball._methods.ratios.analysis.spectrum import SectorFit
 from glueball._methods.ratios.outlook import vacuum_advice
 from glueball._methods.ratios.settings import Ratios
@@ -48,11 +48,11 @@ def _missing(study: Study, ratios: Sequence[Ratio], rows: Sequence[Energy]) -> I
 
 
 def _left_out(study: Study) -> Iterator[str]:
-    confined, lattices = confined_extent(study), fittable_lattices(study)
-    if study.tmin is None and (times := sorted({T for _, T in lattices if confined > T})):
+    scale, lattices = study.scale, fittable_lattices(study)
+    if study.tmin is None and (times := sorted({T for _, T in lattices if scale.confined_T > T})):
         yield f"Note: {deconfined_times(times)}."
     sizes = {L for L, _ in lattices}
-    if len(sizes) > 1 and (small := sorted(L for L in sizes if confined > L)):
+    if len(sizes) > 1 and (small := sorted(L for L in sizes if scale.confined_L > L)):
         yield f"Note: {deconfined_sizes(small)}."
 
 

@@ -18,7 +18,7 @@ from glueball._methods.ratios.analysis.comparison import Comparison, compare_met
 from glueball._methods.ratios.analysis.mass_gap import MassGap, find_mass_gaps
 from glueball._methods.ratios.analysis.ratios import Ratio, analyse_ratio
 from glueball._methods.ratios.analysis.replicas import gather_replicas
-from glueball._methods.ratios.analysis.scope import confined_extent, fittable_lattices
+from glueball._methods.ratios.analysis.scope import fittable_lattices
 from glueball._methods.ratios.analysis.spectrum import (
     Dispersion,
     SectorFit,
@@ -54,19 +54,19 @@ class RatioReporter(Reporter):
         gathered, group = gather_replicas(study.runs), study.runs[0].parameters.theory.group
         names = {replicas.sector.terms: replicas.sector.name for replicas in gathered}
         ratios = [
-            (replicas.sector, analyse_ratio(replicas, names[Sector.of(replicas.sector.vacuum, group).terms]))
-            for replicas in gathered
+            (one.sector, analyse_ratio(one, names[Sector.of(one.sector.vacuum, group).terms], study.scale))
+            for one in gathered
         ]
-        ratios, confined = with_systematics(ratios), confined_extent(study)
-        fits = fit_sectors(ratios, study.tmin, confined)
+        ratios = with_systematics(ratios)
+        fits = fit_sectors(ratios, study.tmin, study.scale)
         ratios = with_fit_doubts(ratios, fits)
         return cls(
             study,
             tuple(ratio for _, ratio in ratios),
             tuple(fits),
-            tuple(fit_dispersions(ratios, study.tmin, confined)),
+            tuple(fit_dispersions(ratios, study.tmin, study.scale)),
             tuple(compare_methods(ratios, lowest_levels(study))),
-            tuple(find_mass_gaps(ratios, fits, group)),
+            tuple(find_mass_gaps(ratios, fits, group, study.scale)),
         )
 
     @staticmethod

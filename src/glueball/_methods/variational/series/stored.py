@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import Action, OfAction
 from glueball._errors import GlueballError
 from glueball._interface.stored import StoredRun
 from glueball._methods.flow.tables import CHARGE_SIGN
@@ -17,7 +18,7 @@ from glueball._symmetry.spelling import parse_sector
 
 
 @dataclass(frozen=True, eq=False)
-class TimeSeries:
+class TimeSeries(OfAction):
     """One sector in one folder. The user's files make one chain.
 
     `values` is [chain, configuration, t, operator, component], with the vacuum left in, and `labels` names
@@ -26,7 +27,7 @@ class TimeSeries:
     """
 
     sector: str
-    beta: float | None
+    action: Action
     L: int
     T: int
     seed: int
@@ -84,7 +85,7 @@ def _series(run: StoredRun, sector: Sector) -> TimeSeries:
 
     return TimeSeries(
         sector.name,
-        run.beta,
+        run.action,
         run.L,
         settings.extent(run.parameters),
         run.seed,
