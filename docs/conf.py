@@ -15,7 +15,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 default_role = "code"
 autodoc_member_order = "bysource"
-autodoc_default_options = {"members": True, "undoc-members": True}
+autodoc_default_options = {"members": True, "undoc-members": True, "inherited-members": "Exception"}
 napoleon_use_ivar = True
 smartquotes = False  # it would make a dash of the signs in T2--
 
