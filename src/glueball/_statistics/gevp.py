@@ -49,8 +49,7 @@ def resolved_operators(matrices: Real, vectors: Real, t: int) -> Real:
 def later_operators(matrices: Real, vectors: Real, t0: int, t: int) -> Real:
     """The solutions of C(t) v = λ C(t0) v among the `resolved_operators`, again with v C(0) v = 1."""
     basis = resolved_operators(matrices, vectors, t)
-    early, late = basis.T @ matrices[:, [t0, t]].mean(axis=0) @ basis
-    mixtures = best_operators(early, late)
+    mixtures = best_operators(*basis.T @ matrices[:, [t0, t]].mean(axis=0) @ basis)
     return basis @ mixtures / np.linalg.norm(mixtures, axis=0) if mixtures.size else basis
 
 

@@ -1,4 +1,5 @@
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ import glueball
 from glueball._methods.variational.fitting import spectral
 from glueball._methods.variational.fitting.periodic import decay, effective_energy, step
 from glueball._methods.variational.samples import gather_chains
+from glueball._methods.variational.states import find_states
+from glueball._statistics.pooling import Pool
+from glueball._symmetry.channel import Channel
 
 STUDIES = Path(__file__).parents[3] / "studies"
 FINEST = STUDIES / "continuum" / "beta6.0625-L16-T16"
@@ -86,6 +90,25 @@ def test_the_choices_reach_the_fits(report):
         error = np.hypot(theirs.energy.dvalue, theirs.systematic)
         assert 0 < abs(ours.energy.value - theirs.energy.value) < 3 * error < 0.2
     assert ground(chosen, "T1+-").energy.value == ground(report, "T1+-").energy.value
+
+
+def test_a_late_gevp_keeps_each_states_nature_and_says_where_it_cannot_act():
+    late = glueball.report(STUDIES / "continuum" / "beta5.8941-L12-T16", gevp=[2, 3])
+    assert ground(late, "E++").energy.value == pytest.approx(1.26, abs=0.06)
+    assert ground(late, "E++").pair_share < 0.2 and not ground(late, "E++").doubts
+    assert "keeps its default operator" in ground(late, "E-+").doubts[0]
+
+
+def test_a_state_too_light_for_its_lattice_is_not_mistaken_for_a_rung_and_is_in_doubt():
+    rng, pool = np.random.default_rng(0), Pool({"light": 32}, np.ones(1))
+    spectrum = COVERAGE["Spectrum"](np.array([0.025, 1.2]), np.sqrt([[0.98, 0.02]]), 0.98, True)
+    samples = (COVERAGE["noisy_matrices"](spectrum, rng) for _ in range(20))
+    states = [
+        find_states(own, replace(pool, lengths={"light": len(own)}), Channel(), 16, 1)[0] for own in samples
+    ]
+    pulls = [(state.energy.value - 0.025) / COVERAGE["total_error"](state) for state in states]
+    assert abs(np.mean(pulls)) < 1 and max(map(abs, pulls)) < 3
+    assert all("too light" in state.faults[-1] for state in states)
 
 
 @pytest.mark.parametrize(

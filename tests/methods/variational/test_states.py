@@ -50,7 +50,7 @@ def test_the_statistical_error_is_the_scatter_of_the_fits():
     assert 0.8 < scatter / np.mean([energy.dvalue for energy in found]) < 1.25
 
 
-@pytest.mark.parametrize("energy", [0.1, 0.5])
+@pytest.mark.parametrize("energy", [0.3, 0.5])
 def test_a_plateau_is_believed_after_a_heavier_state_has_died_out(energy):
     (state,) = states(matrices([energy, 2.0], np.array([[1, 0.7]]), 0.002, 100, 1))
     assert state.effective[1].value > energy + 0.04 and state.plateau[0] >= 2

@@ -66,6 +66,7 @@ class Level(Doubtful, OfAction):
     action: Action = field(kw_only=True)
     couplings: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     fit: Fit | None = field(default=None, repr=False)
+    _faults: tuple[str, ...] = field(default=(), repr=False)
     _json = (
         "L T sector state energy upper_bound floor t plateau systematic fit overlap blocking superseded "
         "pair_share samples folders=agreement effective_energies=effective doubts"
@@ -162,4 +163,5 @@ def _levels(study: Study, chains: Chains) -> Iterator[Level]:
             action=study.action,
             couplings=dict(zip(labels, state.couplings, strict=True)),
             fit=state.fit,
+            _faults=state.faults,
         )

@@ -28,8 +28,8 @@ class Gevp:
     """The rows of `basis` and of `vectors` combine the operators that `labels` names.
 
     `matrix` is the correlation matrix of the `basis`, which holds only the directions that still have a
-    signal at t = 2. For each of the `levels`, by rising energy, there is one of the `vectors` and the one of
-    the `correlators` that was fitted.
+    signal at t = 2. Each of the `levels`, in the GEVP's order, has one of the `vectors` and the one of the
+    `correlators` that was fitted.
     """
 
     labels: list[str]
@@ -57,13 +57,14 @@ def solved_gevp(study: Study, levels: Sequence[Level], name: str, L: int | None,
     doubted = {(one.pair, one.state): one for one in levels if _place(one) == place}
     own = [doubted[one.pair, one.state] for _, one in all_levels(study) if _place(one) == place]
     latest = min(max(recipe.gevp[1], 2), matrices.shape[1] - 1)
-    basis = resolved_operators(matrices, recipe.first_vectors(matrices), latest)
+    first = recipe.first_vectors(matrices)
+    basis = resolved_operators(matrices, first, latest)
     correlators = CrossValidation(matrices, len(own), recipe).correlators()
     return Gevp(
         operator_labels(study, chains),
         basis.T,
         _corr(basis.T @ matrices @ basis, replicas, chains),
-        recipe.vectors(matrices).T[: len(own)],
+        recipe.vectors(matrices, first).T[: len(own)],
         tuple(_corr(samples.T[..., None, None], replicas, chains) for samples in correlators),
         tuple(own),
     )

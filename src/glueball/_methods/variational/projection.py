@@ -54,29 +54,39 @@ def connected_matrices(triangles: NDArray[np.float32], means: Real | None) -> Re
 class CrossValidation:
     """Each block of chains, with the vectors found from the other blocks.
 
-    Vectors fitted to the very noise that they are then applied to would bias the energies downwards.
+    Vectors fitted to the very noise that they are then applied to would bias the energies downwards. What
+    a state is, the vectors between t = 0 and 1 say, since later ones mix close levels by their noise.
     """
 
     def __init__(self, matrices: Real, states: int, recipe: Recipe = DEFAULT) -> None:
-        self._folds = []
+        self._blocks, self._norms, firsts, chosen = [], [], [], []
         for rows in np.array_split(np.arange(len(matrices)), min(_FOLDS, len(matrices))):
             others = np.delete(matrices[:, : recipe.gevp[1] + 2], rows, axis=0)
-            self._folds.append((matrices[rows], others[:, 0].mean(axis=0), recipe.vectors(others)))
-        self._states = min(states, *(vectors.shape[1] for *_, vectors in self._folds))
+            self._blocks.append(matrices[rows])
+            self._norms.append(others[:, 0].mean(axis=0))
+            firsts.append(recipe.first_vectors(others))
+            chosen.append(recipe.vectors(others, firsts[-1]))
+        self._firsts, self._chosen = (_leading(vectors, states) for vectors in (firsts, chosen))
 
-    def correlators(self) -> Real:
-        """Indexed [state, t, chain]."""
-        found = ((block, vectors[:, : self._states]) for block, _, vectors in self._folds)
+    def correlators(self, *, first: bool = False) -> Real:
+        """Indexed [state, t, chain]. With `first`, of the vectors between t = 0 and 1."""
+        found = zip(self._blocks, self._firsts if first else self._chosen, strict=True)
         return np.concatenate([((block @ own) * own).sum(axis=-2).T for block, own in found], axis=-1)
 
     def couplings(self) -> Real:
         """The correlation of each state's operator with each of the basis, as [state, operator]."""
-        each = np.array([(norms @ own[:, : self._states]).T for _, norms, own in self._folds])
+        each = (self._norms @ self._firsts).swapaxes(1, 2)
         signs = np.sign(np.sum(each * each[0], axis=-1, keepdims=True))
-        norms = np.mean([np.diag(norms) for _, norms, _ in self._folds], axis=0)
+        norms = np.diag(np.mean(self._norms, axis=0))
         return np.mean(signs * each, axis=0) / np.sqrt(np.where(norms > 0, norms, np.inf))
 
     def shares(self, operators: slice) -> Real:
         """Of each state's norm, within those operators. The blocks may order close states differently."""
-        shares = [share_within(norms, own[:, : self._states], operators) for _, norms, own in self._folds]
-        return np.average(shares, axis=0, weights=[len(block) for block, *_ in self._folds])
+        shares = [share_within(*fold, operators) for fold in zip(self._norms, self._firsts, strict=True)]
+        return np.average(shares, axis=0, weights=list(map(len, self._blocks)))
+
+
+def _leading(vectors: list[Real], most: int) -> Real:
+    """As many columns as every block has."""
+    count = min(most, *(own.shape[1] for own in vectors))
+    return np.array([own[:, :count] for own in vectors])

@@ -33,9 +33,8 @@ class Recipe:
         vectors[used] = found
         return vectors
 
-    def vectors(self, matrices: Real) -> Real:
-        """The same between the times `gevp`."""
-        first = self.first_vectors(matrices)
+    def vectors(self, matrices: Real, first: Real) -> Real:
+        """The same between the times `gevp`, from the `first_vectors`."""
         return first if self.gevp == (0, 1) else later_operators(matrices, first, *self.gevp)
 
 

@@ -32,7 +32,6 @@ from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
 
 _PLACE = ("method", "L", "T", "sector", "state", "pair", "blocking")
-_POOR_P_VALUE = 1e-4  # a scan has a hundred fits, and their covariances come from a few chains
 
 
 @dataclass(frozen=True)
@@ -75,11 +74,7 @@ class VariationalReporter(Reporter):
             subject = f"{kind} {level.state} of {level.sector} by the standard method at L = {level.L}"
             place = {key: getattr(level, key) for key in _PLACE}
             yield from doubts_on(agreement_warnings(subject, level.agreement), **place)
-            if level.fit and level.fit.dof and (level.fit.p_value or 0) < _POOR_P_VALUE:
-                text = (
-                    f"the fit of {subject} is poor: chi2/dof is {level.fit.chi2_dof:.1f}, so see its figure"
-                )
-                yield Doubt(text, **place)
+            yield from doubts_on((f"{subject} {fault}" for fault in level._faults), **place)
 
     def tables(self) -> Iterable[Table]:
         return level_tables([*self.levels, *self.flux_pairs], self.mean_plaquettes)

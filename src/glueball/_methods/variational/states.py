@@ -1,7 +1,7 @@
 """The states of one channel by the standard method: their effective energies, and their fits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -24,6 +24,9 @@ _PLATEAU_PRECISION = 0.025
 _PAIR_SHARE = 1 / 3
 # The gap to the nearest heavier state that an operator still holds, over the energy (docs/variational.md).
 _CROWDED_GAP, _ISOLATED_GAP, _NEAR_LEVELS = 0.3, 0.6, 3
+_POOR_P_VALUE = 1e-4  # a scan has a hundred fits, and their covariances come from a few chains
+# Values of E·T.
+_SHORTEST_WINDING, _FLAT_WINDING, _SHORTEST_VACUUM_WINDING = 1, 3, 5.6
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class State:
     the worst χ² between folders.
 
     `pair_share` is the part of the state's operator that pairs of flux loops make up, if there are such
-    operators, and `couplings` are its correlations with those of the basis.
+    operators, and `couplings` are its correlations with those of the basis. `faults` end sentences about it.
     """
 
     effective: tuple[Obs, ...]
@@ -44,6 +47,7 @@ class State:
     agreement: Quality | None = None
     pair_share: float | None = None
     couplings: tuple[float, ...] = ()
+    faults: tuple[str, ...] = ()
 
     @property
     def is_pair(self) -> bool:
@@ -80,13 +84,18 @@ def find_states(
     """From C_ab(t) as [chain, t, a, b]: that many states by rising energy, and the pairs among them."""
     folds = CrossValidation(matrices, glueballs + recipe.pairs + _NEAR_LEVELS, recipe)
     correlators, couplings = folds.correlators(), folds.couplings().tolist()
-    shares = folds.shares(slice(-recipe.pairs, None)).tolist() if recipe.pairs else [None] * len(correlators)
-    first_steps = correlators[:, 1].mean(axis=1) / correlators[:, 0].mean(axis=1)
+    shares = folds.shares(slice(-recipe.pairs, None)).tolist() if recipe.pairs else [None] * len(couplings)
+    firsts = folds.correlators(first=True).mean(axis=-1)
+    lone = len(correlators) == 1 < len(firsts)
     found: list[State] = []
-    for place, (samples, share) in enumerate(zip(correlators, shares, strict=True)):
-        gap = _ISOLATED_GAP if place == 0 and _is_isolated(channel) else _gap(first_steps[place:])
+    for place, samples in enumerate(correlators):
+        isolated = place == 0 and _is_isolated(channel)
+        gap = _ISOLATED_GAP if isolated else _gap(firsts[place:, 1] / firsts[place:, 0])
         state = _state(samples, pool, T, gap, recipe.window)
-        found.append(replace(state, pair_share=share, couplings=tuple(couplings[place])))
+        faults = tuple(_faults(state.fit, channel, T, lone)) if state.fit else ()
+        found.append(
+            replace(state, pair_share=shares[place], couplings=tuple(couplings[place]), faults=faults)
+        )
         # Above a state that is lost in the noise, any signal would be an accident.
         if not state.effective or _glueballs(found) >= glueballs:
             break
@@ -102,6 +111,17 @@ def _glueballs(states: Sequence[State]) -> int:
     """Levels that share one pair between them hold a glueball too."""
     shares = [state.pair_share or 0 for state in states if state.is_pair]
     return len(states) - math.ceil(sum(shares) - _PAIR_SHARE)
+
+
+def _faults(fit: Fit, channel: Channel, T: int, lone: bool) -> Iterator[str]:
+    if fit.dof and (fit.p_value or 0) < _POOR_P_VALUE:
+        yield f"fits poorly: chi2/dof is {fit.chi2_dof:.1f}, so see its figure"
+    # Operators of the vacuum's kind also see the states that wind round T, as a constant.
+    least = _SHORTEST_VACUUM_WINDING if channel.is_vacuum else _SHORTEST_WINDING
+    if (winding := fit.energy.value * T) < least:
+        yield f"is too light for T = {T}: E*T = {winding:.1f} is below {least}, so use a longer lattice"
+    if lone:
+        yield "keeps its default operator: at the GEVP's times only one direction has a signal"
 
 
 def _is_isolated(channel: Channel) -> bool:
@@ -137,6 +157,9 @@ def _state(samples: Real, pool: Pool, T: int, gap: float, window: tuple[int, int
         t < len(effective)
         and 0 < ratios[t].dvalue / -step_slope(effective[t - 1].value, t, T) < _LARGEST_ERROR
     )
+    # A nearly flat correlator cannot tell a near rung from the state, and the rung would take its place.
+    winding = T * min(energy.value for energy in effective[:3])
+    gap = max(gap, 2 * (_FLAT_WINDING / winding - 1))
     fit = fit_correlator(samples, pool, T, gap, effective[0].value, window) if precise else None
     worst = max(filter(None, agreements[: t + 1 if fit else 1]), key=lambda one: one.chi2, default=None)
     return State(tuple(effective), fit, agreement=worst)
