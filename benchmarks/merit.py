@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from glueball._interface.job import job_name, stored_units
+from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.opening import stored_run
 from glueball._statistics.notation import with_error
@@ -24,7 +24,7 @@ def main() -> None:
         run = stored_run(read_folder(path))
         sector = ratio_sectors(run)[0]
         for T, samples in stored_ratios(run).items():
-            units = stored_units(run.folder, job_name("ratios", T)).values()
+            units = RatioJob.stored(run.folder, T).units.values()
             annealing = sum(unit.seconds for unit in units if "walks" in unit.arrays)
             estimates = {"plain": (samples.plain(sector), annealing)}
             if samples.expansion(sector):

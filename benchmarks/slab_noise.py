@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from glueball._action import Wilson
-from glueball._interface.job import stored_units
 from glueball._methods.ratios.hopping.chain import hop_slabs
+from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import ratio_samples
 from glueball._methods.ratios.sampling.family import families
 from glueball._methods.ratios.sampling.multilevel import tiles
@@ -33,7 +33,7 @@ def main() -> None:
     """The mean square of one estimate of a slab's ratio, nearly all of it noise, times its sweeps."""
     folder = read_folder(ANNEALED)
     samples = ratio_samples(folder, 6)
-    units = stored_units(folder, "ratios-T6").values()
+    units = RatioJob.stored(folder, 6).units.values()
     squares = [u.arrays[f"squares {SECTOR}"].mean(axis=1) / u.arrays["walks"] for u in units]
     print("annealing", shown(np.concatenate(squares) * samples.tuning.families[0].plan.sweeps), flush=True)
 

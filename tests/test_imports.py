@@ -1,10 +1,15 @@
-"""No module imports itself by way of others, not even inside a function or for type checkers alone."""
+"""What importing loads. No module imports itself by way of others, not even inside a function."""
 
 import ast
+import os
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
+
+import glueball
 
 PACKAGE = Path(__file__).parents[1] / "src" / "glueball"
 
@@ -36,3 +41,17 @@ def test_a_circle_through_a_function_is_found(tmp_path):
     (package / "second.py").write_text("def name():\n    from package import first")
     with pytest.raises(CycleError):
         TopologicalSorter(imports(package)).prepare()
+
+
+def test_type_checkers_see_each_public_name_and_importing_loads_none():
+    source = Path(glueball.__file__)
+    assert source.with_name("py.typed").exists()
+    script = (
+        "import sys, typing, glueball\n"
+        "assert 'numpy' not in sys.modules\n"
+        "for name in glueball.__all__: getattr(glueball, name)\n"
+        "typing.TYPE_CHECKING, seen = True, {}\n"
+        f"exec(open({os.fspath(source)!r}, encoding='utf-8').read(), seen)\n"
+        "assert all(seen[name] is getattr(glueball, name) for name in glueball.__all__)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -64,14 +64,6 @@ def saved(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def samples():
-    folder = Path(__file__).parents[3] / "shared" / "configs"
-    if not folder.is_dir():
-        pytest.skip("no files from other programs")
-    return folder
-
-
-@pytest.fixture(scope="session")
 def cases():
     return Path(__file__).parents[1] / "fixtures" / "gauge"
 

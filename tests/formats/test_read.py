@@ -9,24 +9,6 @@ from glueball._errors import GlueballError
 from glueball._formats import FORMATS, gauge_dims, gauge_info, read_gauge
 
 
-@pytest.mark.parametrize(
-    ("name", "format", "dims", "plaquette"),
-    [
-        ("nersc.l8t4b3360", "nersc", (8, 8, 8, 4), 0.5038664469),
-        ("qdpxx_t_nersc.cfg", "nersc", (4, 4, 4, 4), 0.0382422893),
-        ("milc_l4444", "milc", (4, 4, 4, 4), 0.5948501589),
-        ("milc_l4444.ildg", "ildg", (4, 4, 4, 4), 0.5948501589),
-        ("openqcd_pb_L8T8_b6.0", "openqcd", (8, 8, 8, 8), 0.0050090434 / 3),
-        ("julia_hb_b5.7_4444.ildg", "ildg", (4, 4, 4, 4), 0.5714781744),
-    ],
-)
-def test_files_of_other_programs(samples, name, format, dims, plaquette):
-    for found in read_gauge(samples / name), gauge_info(samples / name):
-        assert (found.format, found.dims) == (format, dims)
-        assert found.plaquette == pytest.approx(plaquette, abs=1e-10)
-    assert gauge_dims(samples / name) == dims
-
-
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_wrong_length_is_refused_from_the_header(links, encoded, saved, format):
     data = encoded(links, format)

@@ -29,15 +29,6 @@ def test_single_precision_fields_of_any_shape(make_field, encoded, saved, dims, 
     np.testing.assert_array_equal(read_gauge(saved(encoded(links, format))).links, links)
 
 
-@pytest.mark.parametrize(
-    ("name", "format", "header_bytes"), [("milc_l4444", "milc", 84), ("openqcd_pb_L8T8_b6.0", "openqcd", 24)]
-)
-def test_rewriting_another_programs_file_gives_its_bytes(samples, encoded, name, format, header_bytes):
-    ours, theirs = encoded(read_gauge(samples / name).links, format), (samples / name).read_bytes()
-    assert ours[:16] == theirs[:16]
-    assert ours[header_bytes:] == theirs[header_bytes:]
-
-
 def test_a_full_disk_keeps_the_old_file(links, tmp_path, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -100,6 +100,14 @@ def test_a_folder_keeps_the_estimator_and_the_counts_that_the_run_file_drops(tmp
     assert open_runs([folder])[0].parameters == before.parameters
 
 
+def test_a_folder_keeps_the_counts_of_its_inner_level(tmp_path):
+    counts = {"slabs": [1, 2], "inner_samples": [2], "inner_sweeps": 3, "differences": True}
+    for ratios in RATIOS | counts, RATIOS:
+        run({"lattice": LATTICE | {"T": 4}, "ratios": ratios}, tmp_path)
+    kept = open_runs([tmp_path])[0].parameters.required(Ratios)
+    assert {key: getattr(kept, key) for key in counts} == counts
+
+
 def test_kept_slabs_must_fit_a_further_lattice(folder):
     with pytest.raises(GlueballError, match=r"keeps the settings that it began with.*one tiling for each T"):
         run({"lattice": LATTICE | {"T": [4, 5]}, "ratios": RATIOS, "variational": VARIATIONAL}, folder)

@@ -108,7 +108,7 @@ def test_parts_made_from_different_fields_are_left_out_and_redone(tmp_path):
     sound = samples(tmp_path)
     with FolderWriter(tmp_path, {}) as writer:
         record = writer.folder.records["ratios-T2"][1]
-        writer.append(replace(record, arrays=record.arrays | {"origin": record.arrays["origin"] + 1}))
+        writer.append(replace(record, info=record.info | {"origin": record.info["origin"] + 1}))
     assert (samples(tmp_path) == sound[256:]).all()
     assert "round differently" in glueball.report(tmp_path).warnings[0]
     run(tmp_path, 512, sections)
@@ -141,6 +141,11 @@ def test_a_run_too_large_for_memory_is_refused_before_it_leaves_a_trace(tmp_path
 def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
     folder = shutil.copytree(stored / "run", tmp_path / "run")
     expected, result = json.loads((stored / "report.json").read_text()), report_json(glueball.report(folder))
+    # The stored reports have an effective energy where the standard method now gives a fit.
+    lowest = {(level["beta"], level["sector"]): level for level in result["levels"] if not level["state"]}
+    for new in result["energies"]:
+        if new["method"] == "variational":
+            new |= lowest[new["beta"], new["sector"]]["effective_energies"][1]
     for key in ("ratios", "energies"):
         for old, new in zip(expected[key], result[key], strict=True):
             assert (new["sector"], new["T"]) == (old["sector"], old["T"])

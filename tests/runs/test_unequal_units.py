@@ -19,15 +19,15 @@ COSTS = st.lists(st.floats(0.1, 2000), min_size=1, max_size=5)
 
 
 @dataclass(frozen=True)
-class UnequalJob(Job):
-    method = "ratios"
+class UnequalJob(Job[dict]):
+    method = "unequal"
     costs: tuple = ()
 
     def pilot(self):
         return {"sweeps": 1}
 
     def unit(self, tuning, index):
-        return {}, {}
+        return {}
 
     def units_for(self, tuning, configs):
         return configs * len(self.costs)

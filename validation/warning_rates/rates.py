@@ -18,8 +18,6 @@ from typing import NamedTuple
 from answers import Numbers, printed, pulls
 from setups import REFERENCES, SETUPS, Sections
 
-from glueball._interface.job import job_name
-from glueball._methods.ratios.samples import limit_name
 from glueball._report.boxes import lattice_doubts
 from glueball._report.building import build_report
 from glueball._report.report import Report
@@ -86,7 +84,7 @@ def outcome(folder: Path, name: str, seed: int) -> Outcome:
     run = kept(folder, name, seed, setup.sections, setup.configs)
     T = setup.sections["lattice"]["T"]
     # Configurations come in groups. As with --configs, those beyond the total are left out.
-    run.add(Record(limit_name(job_name("ratios", T)), 0, {}, 0.0, {"configs": setup.configs}))
+    run.add(Record(f"ratios-T{T}-limit", 0, {}, 0.0, {"configs": setup.configs}))
     report = reported(run)
     theory = report._study.runs[0].parameters.theory
     answers = long_run(folder, setup.reference) if setup.reference else None

@@ -1,4 +1,4 @@
-"""The user's own choices for a report (docs/analysis.md). They need no new samples."""
+"""The user's own choices for a report (docs/how-to/analysis.md). They need no new samples."""
 
 import re
 from collections.abc import Iterator, Mapping

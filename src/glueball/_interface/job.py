@@ -125,7 +125,8 @@ class Job(Generic[Tuning], ABC):
     def pilot(self) -> Tuning: ...
 
     @abstractmethod
-    def unit(self, tuning: Tuning, index: int) -> Arrays | tuple[Arrays, Json]: ...
+    def unit(self, tuning: Tuning, index: int) -> Arrays | tuple[Arrays, object]:
+        """Its arrays, and perhaps a dataclass for its record's info, which `Record.info_as` gives back."""
 
     @abstractmethod
     def units_for(self, tuning: Tuning, configs: int) -> int:
@@ -270,5 +271,5 @@ def _compute(task: Task) -> tuple[Arrays, dict[str, Any]]:
     if not pilot:
         return {}, pilot_info(job.pilot())
     made = job.unit(job.tuning_of(pilot), task.index)
-    arrays, info = made if isinstance(made, tuple) else (made, {})
+    arrays, info = (made[0], as_document(made[1])) if isinstance(made, tuple) else (made, {})
     return arrays, info | {"tuning_checksum": pilot.info["tuning_checksum"]}

@@ -1,4 +1,4 @@
-"""The sections that every run file shares, and the kinds of value that keys take (docs/run-file.md)."""
+"""The sections that every run file shares, and the kinds of value of keys (docs/reference/run-file.md)."""
 
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self

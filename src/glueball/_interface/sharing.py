@@ -1,4 +1,4 @@
-"""How a method divides the time of a scan among its lattices (docs/scans.md)."""
+"""How a method divides the time of a scan among its lattices (docs/theory/continuum.md)."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

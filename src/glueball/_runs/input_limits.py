@@ -1,4 +1,4 @@
-"""How much one run file may ask for (docs/run-file.md). Stored runs are not held to it."""
+"""How much one run file may ask for (docs/reference/run-file.md). Stored runs are not held to it."""
 
 from collections.abc import Sized
 from typing import Any

@@ -1,4 +1,4 @@
-"""The steps of the Wilson flow, and a flow between whose stretches a task can stop (docs/flow.md)."""
+"""The steps of the Wilson flow, and a flow between whose stretches a task can stop."""
 
 import math
 from collections.abc import Sequence

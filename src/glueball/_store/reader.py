@@ -1,4 +1,4 @@
-"""Reading a run folder: every intact record, and a list of what is damaged (docs/run-folder.md)."""
+"""Reading a run folder: every intact record, and a list of what is damaged (docs/reference/formats.md)."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from typing import Any
 from glueball._errors import GlueballError
 from glueball._store.documents import checksum, read_document
 from glueball._store.records import Record, Scan, decode_record, scan
-from glueball._store.typed import Kind, from_document
+from glueball._store.typed import Kind
 from glueball._store.upgrade import upgraded
 
 FORMAT_VERSION = 5
@@ -34,9 +34,7 @@ class RunFolder:
 
     def note(self, name: str, kind: type[Kind]) -> Kind | None:
         """What `Record.noting` has stored under that name."""
-        if name not in self.records:
-            return None
-        return from_document(kind, self.records[name][0].info, f"the record {name} of {self.path}")
+        return self.records[name][0].info_as(kind) if name in self.records else None
 
 
 @dataclass

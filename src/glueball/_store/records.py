@@ -1,4 +1,4 @@
-"""Records, and the checksummed frames that hold them in a sample file (docs/run-folder.md)."""
+"""Records, and the checksummed frames that hold them in a sample file (docs/reference/formats.md)."""
 
 import json
 import math
@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from glueball._store.typed import as_document
+from glueball._store.typed import Kind, as_document, from_document
 
 MAGIC = b"\x89GBL"
 _FIELDS = struct.Struct("<4sIQI")  # magic, header length, payload length, CRC of header and payload
@@ -31,6 +31,9 @@ class Record:
     def noting(cls, name: str, value: object) -> Self:
         """A record that is no unit, and holds only that dataclass."""
         return cls(name, 0, {}, 0.0, as_document(value))
+
+    def info_as(self, kind: type[Kind]) -> Kind:
+        return from_document(kind, self.info, f"the record {self.job}")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A scan's folder: run folders side by side, and a manifest that lists them (docs/run-folder.md)."""
+"""A scan's folder: run folders side by side, and a manifest that lists them (docs/reference/formats.md)."""
 
 import contextlib
 import os

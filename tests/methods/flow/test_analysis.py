@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from glueball._interface.job import pilot_name
+from glueball._interface.job import pilot_info, pilot_name
+from glueball._methods.flow.pilot import FlowTuning
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
 from glueball._report.export.observables import all_observables
@@ -16,7 +17,6 @@ from glueball._runs.parsing import run_file_from
 from glueball._sampling.flowing import halved, intervals_to, times_of
 from glueball._sampling.t0 import reference_energy
 from glueball._statistics.notation import show
-from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
@@ -42,8 +42,8 @@ def made_up(seed, chains=200, rho=0.5, *, size=2.0, step=0.125, end=2.5, offset=
 
     parameters = run_file_from({"lattice": {"beta": 5.9, "L": L, "T": L}, "flow": {"step": step}})
     folder, job = RunFolder(Path("memory"), new_manifest(parameters, seed)), f"flow-T{L}"
-    tuning = {"pilot_t0": T0, "spread": 0.2, "time": end, "thermalisation": 150, "sweeps": SWEEPS}
-    folder.add(Record(pilot_name(job), 0, {}, 0.0, {"tuning": tuning}))
+    pilot = pilot_info(FlowTuning(T0, 0.2, end, 150, SWEEPS, chains=2, files=16))
+    folder.add(Record(pilot_name(job), 0, {}, 0.0, pilot))
     times = {"times": times_of(intervals), "halved times": times_of(halved(intervals))}
     flowed, finer = map(curves, times.values())
     for unit in range(chains // 2):
@@ -51,7 +51,7 @@ def made_up(seed, chains=200, rho=0.5, *, size=2.0, step=0.125, end=2.5, offset=
             "flowed": flowed[2 * unit : 2 * unit + 2],
             "halved": finer[2 * unit, -1] * [[1 + offset], [1]],
         }
-        folder.add(Record(job, unit, arrays | times, 1.0, {"tuning_checksum": checksum(tuning)}))
+        folder.add(Record(job, unit, arrays | times, 1.0, {"tuning_checksum": pilot["tuning_checksum"]}))
     return stored_run(folder)
 
 

@@ -1,1 +1,1 @@
-"""The census: counts states, approximately, by the force on a boundary (docs/census.md)."""
+"""The census: counts states, approximately, by the force on a boundary (docs/theory/census.md)."""

@@ -1,4 +1,4 @@
-"""The keys of `[census]`, and the rules that they obey (docs/census.md)."""
+"""The keys of `[census]`, and the rules that they obey (docs/theory/census.md)."""
 
 from typing import Annotated
 

@@ -1,1 +1,1 @@
-"""The Wilson flow: the scale t0 and the topological charge (docs/flow.md)."""
+"""The Wilson flow: the scale t0 and the topological charge (docs/theory/continuum.md)."""

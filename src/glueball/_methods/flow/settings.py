@@ -1,4 +1,4 @@
-"""The keys of `[flow]` (docs/run-file.md)."""
+"""The keys of `[flow]` (docs/reference/run-file.md)."""
 
 from typing import Annotated
 

@@ -1,16 +1,33 @@
-"""The stored units of one group of configurations. A unit's index says what it holds."""
+"""The stored units of one group of configurations."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._interface.job import Arrays
-from glueball._methods.ratios.names import ORIGIN
 from glueball._methods.ratios.units import RatioTuning
 from glueball._store.records import Record
+
+
+@dataclass(frozen=True)
+class Place:
+    """The info of a unit on the long lattices."""
+
+    first_config: int  # of its group
+
+
+@dataclass(frozen=True)
+class Walked(Place):
+    """That of any other."""
+
+    family: int  # its place in the tuning
+    first_slab: int  # counted through the run
+    origin: int  # the checksum of the group's fields
+    opened: int | None = None  # that of the opened lattices, where it hops
 
 
 @dataclass(frozen=True)
@@ -23,14 +40,15 @@ class Group:
     def configs(self) -> NDArray[np.int64]:
         return self.number * self.tuning.configs_per_group + np.arange(self.tuning.configs_per_group)
 
-    def walked(self, family: int) -> list[tuple[int, Arrays]]:
-        """The first slab and the arrays of each unit of that place in the tuning's families."""
-        walks = self.tuning.families[family].plan.walks
-        return [
-            (rows.start // walks, self.units[part].arrays)
-            for part, (own, rows) in enumerate(self.tuning.parts)
-            if own == family and part in self.units
-        ]
+    @cached_property
+    def walked(self) -> list[tuple[Walked, Arrays]]:
+        count = len(self.tuning.parts)
+        return [(unit.info_as(Walked), unit.arrays) for part, unit in self.units.items() if part < count]
+
+    def of_family(self, family: int) -> list[tuple[int, Arrays]]:
+        """The arrays of each of its units, after their first slab within the group."""
+        slabs = self.tuning.slabs_per_group(self.tuning.families[family])
+        return [(info.first_slab % slabs, arrays) for info, arrays in self.walked if info.family == family]
 
     @property
     def is_mismatched(self) -> bool:
@@ -38,13 +56,9 @@ class Group:
 
         Hops start from other fields in each vacuum sector, since even the user's files are annealed first.
         """
-        origins = {
-            pair
-            for number, family in enumerate(self.tuning.families)
-            for _, arrays in self.walked(number)
-            for pair in zip((None, family.channels[0]), arrays[ORIGIN].tolist(), strict=True)
-        }
-        return len(origins) > len(dict(origins))
+        vacua = [family.channels[0] for family in self.tuning.families]
+        opened = {(vacua[info.family], info.opened) for info, _ in self.walked}
+        return len({info.origin for info, _ in self.walked}) > 1 or len(opened) > len(dict(opened))
 
     @property
     def complete(self) -> NDArray[np.bool_]:

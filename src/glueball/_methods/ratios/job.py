@@ -14,7 +14,7 @@ from glueball._interface.job import Arrays, Job
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import made_here
 from glueball._methods.ratios.estimators.interface import Work
-from glueball._methods.ratios.groups import groups_of
+from glueball._methods.ratios.groups import Place, Walked, groups_of
 from glueball._methods.ratios.names import orbit_name
 from glueball._methods.ratios.outlook import chosen, expected_errors
 from glueball._methods.ratios.pilot import Pilot, cold_extent, fixed_levels
@@ -71,12 +71,12 @@ class RatioJob(Job[RatioTuning]):
     def prospects(self, tuning: RatioTuning) -> list[Prospect]:
         return list(expected_errors(tuning, self.parameters.sectors(self.settings)))
 
-    def unit(self, tuning: RatioTuning, index: int) -> Arrays:
+    def unit(self, tuning: RatioTuning, index: int) -> tuple[Arrays, Place]:
         group, part = divmod(index, tuning.units_per_group)
         first, count = group * tuning.configs_per_group, tuning.configs_per_group
         stream = self.stream / "groups" / group
         if part >= len(tuning.parts):
-            return self._long_lattices(tuning, stream / "long" / part)
+            return self._long_lattices(tuning, stream / "long" / part), Place(first)
 
         fields = self.configurations(tuning.thermalisation.sweeps, first, count, tuning.batch)
         number, rows = tuning.parts[part]
@@ -85,7 +85,7 @@ class RatioJob(Job[RatioTuning]):
         sources = [source for source in plan.sources if source.channel in family.channels] if plan else []
         slabs = self.theory, family, tuning.levels, own.thickness, fields
         work = Work(*slabs, rows, sources, self.settings.indices, stream, stream / "walks" / part)
-        arrays = once(lambda: own.plan.measure(work))
+        arrays, origins = once(lambda: own.plan.measure(work))
         if part == 0:
             arrays = arrays | self.inspect(fields, first) | self._orbit_weights(tuning, fields)
             if passenger := self._passenger:
@@ -93,7 +93,8 @@ class RatioJob(Job[RatioTuning]):
                 arrays |= passenger.measure(
                     self.parameters, fields, thickness, self.families[0], stream / "sources"
                 )
-        return arrays
+        first_slab = group * tuning.slabs_per_group(own) + rows.start // own.plan.walks
+        return arrays, Walked(first, number, first_slab, *origins)
 
     def units_to_redo(self, tuning: RatioTuning, records: dict[int, Record]) -> set[int]:
         """Mismatched groups, and unfinished ones from a machine or version that may not match this one."""

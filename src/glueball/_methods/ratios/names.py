@@ -1,8 +1,7 @@
-"""The names of the arrays that a work unit stores (docs/run-folder.md)."""
+"""The names of the arrays that a work unit stores (docs/reference/formats.md)."""
 
 from glueball._symmetry.channel import Channel
 
-ORIGIN = "origin"  # the checksums of the group's fields, and of those that the unit's walks start from
 DRAW_WEIGHT = "guide weight"
 
 

@@ -13,7 +13,6 @@ from glueball._methods.ratios.groups import Group, groups_of
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.names import (
     DRAW_WEIGHT,
-    ORIGIN,
     offset_name,
     opening_name,
     orbit_name,
@@ -157,7 +156,7 @@ def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
         assert plan
         expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)
     log_weights = [
-        np.concatenate([arrays["log_weights"] for group in groups for _, arrays in group.walked(n)])
+        np.concatenate([arrays["log_weights"] for group in groups for _, arrays in group.of_family(n)])
         for n, _ in families
     ]
     return RatioSamples(tuning, configs[kept], measured, slabs, products, log_weights, expansions)
@@ -179,7 +178,7 @@ def _means(
     levels = tuning.levels
     for number in families:
         family = tuning.families[number]
-        places, units = levels.places(family.thickness), [group.walked(number) for group in groups]
+        places, units = levels.places(family.thickness), [group.of_family(number) for group in groups]
         for name in tuning.estimates(family):
             example = units[0][0][1][array_name(name)]
             shape, dtype = example.shape[1:], np.result_type(example, float)
@@ -198,7 +197,7 @@ def _means(
 def _measured(tuning: RatioTuning, groups: list[Group], kept: NDArray[np.bool_]) -> Arrays:
     """What has one row for each configuration, averaged over the units of a group that hold it."""
     estimates = [name for family in tuning.families for name in tuning.estimates(family)]
-    of_walks = {"walks", "log_weights", ORIGIN, *map(sum_name, estimates), *map(squares_name, estimates)}
+    of_walks = {"walks", "log_weights", *map(sum_name, estimates), *map(squares_name, estimates)}
     found: dict[str, dict[int, list[np.ndarray]]] = {}
     for group in groups:
         for name, values in (item for record in group.units.values() for item in record.arrays.items()):

@@ -1,4 +1,4 @@
-"""The keys of `[ratios]`, and the rules that they obey (docs/run-file.md)."""
+"""The keys of `[ratios]`, and the rules that they obey (docs/reference/run-file.md)."""
 
 import math
 from itertools import pairwise

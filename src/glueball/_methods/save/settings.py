@@ -1,4 +1,4 @@
-"""The keys of `[save]` (docs/gauge-files.md)."""
+"""The keys of `[save]` (docs/how-to/ensembles.md)."""
 
 from typing import Annotated
 

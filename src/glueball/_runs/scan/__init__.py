@@ -1,1 +1,1 @@
-"""Several lattices from one run file, each in a run folder of its own (docs/scans.md)."""
+"""Several lattices from one run file, each in a run folder of its own (docs/how-to/continuum.md)."""

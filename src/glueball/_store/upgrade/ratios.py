@@ -36,13 +36,12 @@ def _family(family: Document, levels: Document) -> Document:
 def unit(record: Record, tuned: Document) -> Record:
     """`tuned` is in today's form."""
     arrays = dict(record.arrays)
-    if "origin" in record.info:  # the checksums of its fields stood there
-        opened = [value for key, value in record.info.items() if key.startswith("origin ")]
-        arrays["origin"] = np.array([record.info["origin"], *(opened or [record.info["origin"]])])
+    # The key of this checksum named the vacuum sector.
+    opened = next((value for key, value in record.info.items() if key.startswith("origin ")), None)
     if tuned["reweighted"] and any(name.startswith("monitor ") for name in arrays):
         # The first unit of a group. Where a later version has made it, its configurations came as they fell.
         size, targets = tuned["configs_per_group"], [c for f in tuned["families"] for c in f["channels"][1:]]
         arrays.setdefault("guide weight", np.ones(size))
         for name in ("vacuum", *targets):
             arrays.setdefault(f"guide {name}", np.zeros(size))
-    return replace(record, arrays=arrays)
+    return replace(record, arrays=arrays, info={"opened": opened} | record.info)

@@ -12,7 +12,7 @@ from glueball._statistics.linear import Quality, analysed
 from glueball._symmetry.channel import Channel, shortest
 from glueball._symmetry.group import SymmetryGroup
 
-# Flux loops are too much alike to show how far c differs between unlike states (docs/census.md).
+# Flux loops are too much alike to show how far c differs between unlike states (docs/theory/census.md).
 LEAST_GAUGE_SCATTER = 0.15
 
 

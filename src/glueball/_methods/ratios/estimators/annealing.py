@@ -1,4 +1,4 @@
-"""Annealing to the nearest gauge copy, with differences, the guide and the mirror (docs/method.md)."""
+"""Annealing to the nearest gauge copy, with differences, the guide and the mirror."""
 
 from dataclasses import dataclass
 from typing import Literal, Self

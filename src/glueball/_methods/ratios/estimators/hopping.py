@@ -1,4 +1,4 @@
-"""Hopping: each slab's top is a Markov chain over its images, in an opened lattice (docs/hopping.md)."""
+"""Hopping: each slab's top is a Markov chain over its images, in an opened lattice."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,11 @@ from typing import Literal, Self
 import numpy as np
 
 from glueball._interface.job import Arrays
-from glueball._methods.ratios.estimators.interface import Estimator, Work
+from glueball._methods.ratios.estimators.interface import Estimator, Origins, Work
 from glueball._methods.ratios.hopping.chain import chance, hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
 from glueball._methods.ratios.hopping.opening import open_lattices
-from glueball._methods.ratios.names import ORIGIN, acceptance_name, opening_name, rest_name, sum_name
+from glueball._methods.ratios.names import acceptance_name, opening_name, rest_name, sum_name
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.model import exponent_variance
 from glueball._methods.ratios.sampling.moves import NO_MOVES, choose_moves
@@ -97,7 +97,7 @@ class Hopping(Estimator):
             choices.walks or walks, steps, trial.zeta, variance, max(mean, _LEAST_MEAN_CHANCE), opening
         )
 
-    def measure(self, work: Work) -> Arrays:
+    def measure(self, work: Work) -> tuple[Arrays, Origins]:
         theory, family, tiling = work.theory, work.family, work.levels.outermost
         vacuum = family.channels[0]
         # The units of the other thicknesses must open the lattices in the same way.
@@ -118,7 +118,6 @@ class Hopping(Estimator):
 
         acceptance = hopped.acceptance.reshape(len(work.fields), -1)
         arrays: Arrays = {
-            ORIGIN: np.array([fingerprint(work.fields), fingerprint(opened.lattices)]),
             "walks": np.full(len(slabs), self.walks, np.int32),
             "log_weights": opened.log_weights.reshape(-1, 1).astype(np.float32),
             opening_name(vacuum): opened.weights,
@@ -127,7 +126,7 @@ class Hopping(Estimator):
         for name, (channel, ratio) in ratios.items():
             closed = ratio @ family.matrices(channel, closing)
             arrays[sum_name(name)] = (self.walks * closed).astype(np.complex64)
-        return arrays
+        return arrays, (fingerprint(work.fields), fingerprint(opened.lattices))
 
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return theory.sweep_seconds(self.steps * thickness + _GAUGING_IN_SLICES * bool(self.steps))

@@ -20,6 +20,9 @@ from glueball._theories.protocol import Annealable, Fields
 
 _WILDEST_LEG_VARIANCE = 1.5
 
+# The checksums of a group's fields, and of the lattices that were opened from them, if any.
+Origins = tuple[int, int | None]
+
 
 @dataclass(frozen=True)
 class Work:
@@ -64,8 +67,8 @@ class Estimator(ABC):
         return ()
 
     @abstractmethod
-    def measure(self, work: Work) -> Arrays:
-        """The sums begin at the slab of the first walk, and the `ORIGIN` must agree with the other units'."""
+    def measure(self, work: Work) -> tuple[Arrays, Origins]:
+        """The sums begin at the slab of the first walk."""
 
     @abstractmethod
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:

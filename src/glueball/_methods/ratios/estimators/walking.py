@@ -7,8 +7,8 @@ import numpy as np
 
 from glueball._device import device
 from glueball._interface.job import Arrays
-from glueball._methods.ratios.estimators.interface import Estimator, Work
-from glueball._methods.ratios.names import ORIGIN, rest_name, squares_name, sum_name
+from glueball._methods.ratios.estimators.interface import Estimator, Origins, Work
+from glueball._methods.ratios.names import rest_name, squares_name, sum_name
 from glueball._methods.ratios.sampling.draws import IndexRules
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels, descend, tiles
@@ -40,7 +40,7 @@ class Walking(WalkPlan, Estimator):
     def rules_for(cls, family: Family, given: IndexRules) -> IndexRules:
         return given
 
-    def measure(self, work: Work) -> Arrays:
+    def measure(self, work: Work) -> tuple[Arrays, Origins]:
         theory, family, levels = work.theory, work.family, work.levels
         if levels.samples:
             slabs = descend(theory, work.fields, levels, (work.group_stream / "levels").generator())
@@ -64,7 +64,7 @@ class Walking(WalkPlan, Estimator):
             if self.mirrored:
                 squares = (np.abs(values) ** 2).sum(axis=(-2, -1))
                 arrays[squares_name(name)] = np.add.reduceat(squares, starts).astype(np.float32)
-        return arrays | {ORIGIN: np.array([origin, origin])}
+        return arrays, (origin, None)
 
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:
         return self.sweeps * theory.sweep_seconds(thickness)

@@ -1,1 +1,1 @@
-"""The estimator in which each slab's top is a Markov chain over its images (docs/hopping.md)."""
+"""The estimator in which each slab's top is a Markov chain over its images (docs/theory/projectors.md)."""

@@ -1,4 +1,4 @@
-"""Chooses step counts and sample sizes for the least variance × time (docs/method.md gives the reasons)."""
+"""Chooses step counts and sample sizes for the least variance × time (docs/theory/projectors.md)."""
 
 import math
 from collections.abc import Collection, Sequence
