@@ -52,13 +52,12 @@ def measure(lattice: dict, sectors: list[str]) -> str:
 
     with patch.object(ResidentChains, "update", timed):
         started = time.process_time()
-        job.sample(fields, tuning, 0)
+        job.sample(tuning, fields, np.random.default_rng(0))
         measuring = time.process_time() - started - sum(updating)
-    # No sweeps come before a chain's first measurement.
-    ratio = measuring / MEASUREMENTS / np.mean(updating[1:])
+    ratio = measuring / MEASUREMENTS / np.mean(updating)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     return (
-        f"{tuning['sweeps']} sweeps, measuring over updating {ratio:.2f}, "
+        f"{tuning.sweeps} sweeps, measuring over updating {ratio:.2f}, "
         f"peak {peak / 1e6:.0f} MB, estimate {worker_memory(job.memory()) / 1e6:.0f} MB"
     )
 

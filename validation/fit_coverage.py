@@ -16,14 +16,17 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import brentq
 
-from glueball._methods.variational.projection import pooled_matrices
-from glueball._methods.variational.recipe import Recipe
 from glueball._methods.variational.samples import Chains, gather_chains
-from glueball._methods.variational.states import State, find_states
+from glueball._operators.flux_pairs import PAIR
 from glueball._runs.opening import open_runs
+from glueball._states.projection import pooled_matrices
+from glueball._states.recipe import Recipe
+from glueball._states.states import State, find_states
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import Independent
 from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.group import SymmetryGroup
+from glueball._theories.gauge.operators import gauge_operators
 
 T = 16
 _LEVELS = 30
@@ -106,10 +109,12 @@ def poorer_bases(chains: Chains, singles: bool = True) -> Iterator[tuple[float, 
     """
     channel = chains.sector.channels[0]
     matrices, pool = pooled_matrices(chains.replicas, channel)
-    size = matrices.shape[-1] - chains.pairs
+    labels = gauge_operators(SymmetryGroup(chains.L, 3), (channel,), chains.basis, True).labels[channel]
+    pairs = sum(label.shape == PAIR for label in labels)
+    size = matrices.shape[-1] - pairs
 
     def ground(operators: tuple[int, ...] | None) -> State:
-        recipe = Recipe(pruned=True, pairs=chains.pairs, operators=operators)
+        recipe = Recipe(pruned=True, pairs=pairs, operators=operators)
         return find_states(matrices, pool, channel, chains.T, 1, recipe)[0]
 
     whole, edges = ground(None), np.linspace(0, size, 5).astype(int).tolist()

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from glueball._methods.ratios.analysis.mass_gap import MassGap
     from glueball._methods.ratios.analysis.ratios import Ratio
     from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
-    from glueball._methods.variational.levels import Level
     from glueball._report.report import Report
     from glueball._runs.plan import Plan
+    from glueball._states.level import Level
 
 __all__ = [
     "Comparison",
@@ -49,7 +49,7 @@ __all__ = [
 # Imported on first use: every worker imports this package, and needs none of them.
 _LAZY = {
     "Comparison": "_methods.ratios.analysis.comparison",
-    "Level": "_methods.variational.levels",
+    "Level": "_states.level",
     "MassGap": "_methods.ratios.analysis.mass_gap",
     "Ratio": "_methods.ratios.analysis.ratios",
     "Report": "_report.report",

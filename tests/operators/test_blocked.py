@@ -12,14 +12,14 @@ from glueball._operators.flux_pairs import FLUX_LOOP, PAIR
 from glueball._symmetry.cubic import IRREPS
 from glueball._symmetry.group import ROTATION, SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.blocked import blocked_operators, blocking_grade
+from glueball._theories.gauge.grades import chosen_grade
 from glueball._theories.gauge.symmetry import gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 
 def operators_for(theory, names, grade):
     channels = tuple(parse_sector(name, theory.group).channels[0] for name in names)
-    return blocked_operators(theory.group, channels, OperatorBasis(blocking=grade))
+    return theory.operators(channels, OperatorBasis(blocking=grade), all_orientations=True)
 
 
 def irreps(colours):
@@ -114,5 +114,6 @@ def test_a_blocked_link_is_two_links_in_a_row():
 
 @given(st.sampled_from([2, 3, 4]), st.floats(0.1, 30), st.integers(2, 64))
 def test_no_grade_has_links_longer_than_half_the_box(colours, beta, L):
-    longest = {1: 1, 2: 4, 3: 4, 4: 8}[blocking_grade(Wilson(beta, colours), SymmetryGroup(L, colours))]
+    grade = chosen_grade(Wilson(beta, colours), SymmetryGroup(L, colours), True, own_smearing=False)
+    longest = {1: 1, 2: 4, 3: 4, 4: 8}[grade]
     assert 2 * longest <= L

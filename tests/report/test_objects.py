@@ -19,7 +19,7 @@ ENERGY = math.acosh(1 + 0.8**2 / 2)
 SECTIONS = {
     "lattice": LATTICE,
     "ratios": {"sectors": "A1+-", "slabs": 2, "walks": 4},
-    "variational": {"sectors": ["A1+-", "A1++"], "T": 16, "measurements": 24},
+    "variational": {"sectors": ["A1+-", "A1++"], "T": 16, "measurements": 96},
 }
 
 

@@ -16,6 +16,7 @@ import glueball
 from glueball._interface.job import Job, perform
 from glueball._interface.stored import StoredRun
 from glueball._methods.variational.sharing import ContinuumSharing, continuum_sharing, units_short
+from glueball._methods.variational.tuning import VariationalTuning
 from glueball._runs.parsing import load_request
 from glueball._runs.scan import shares as shares_module
 from glueball._runs.scan.schedule import Part, ScanSchedule
@@ -39,14 +40,14 @@ def runs_of(beta, sectors=SECTORS, **keys):
 
 
 @dataclass(frozen=True)
-class FakeJob(Job):
+class FakeJob(Job[VariationalTuning]):
     method = "variational"
 
     def pilot(self):
-        return {"sweeps": 1}
+        return VariationalTuning(blocking=0, sweeps=1, measurements=1, chains=1)
 
     def unit(self, tuning, index):
-        return {}, {"chains": 1}
+        return {"plaquette": np.zeros(1)}
 
     def units_for(self, tuning, configs):
         return configs
@@ -101,7 +102,7 @@ def simulated(core_hours, sharing, workers=4, scan=None, runs=None):
             analysing += seconds
         else:
             beta, made = task.job.parameters.lattice.beta, perform(task)
-            runs[beta].folder.add(record := Record(made.job, made.unit, {}, seconds, made.info))
+            runs[beta].folder.add(record := Record(made.job, made.unit, made.arrays, seconds, made.info))
             parts[beta].receive(record)
     return np.array([len(run.folder.records["variational-T4"]) for run in runs.values()]), analysing
 

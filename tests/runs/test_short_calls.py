@@ -9,6 +9,7 @@ import glueball
 from glueball._device.cpu import ResidentChains
 from glueball._interface import job as job_module
 from glueball._interface.job import Task, perform
+from glueball._methods.variational import tuning as workload
 from glueball._runs import call
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
@@ -53,6 +54,7 @@ def _as_on_a_large_lattice(monkeypatch):
     monkeypatch.setattr(flowing, "_STRETCH_SECONDS", 1e-9)
     monkeypatch.setattr(light_states, "_MOST_SLICES", 0)
     monkeypatch.setattr(rounds, "_WORK_PER_COPY", 0)
+    monkeypatch.setattr(workload, "_SITES_AT_ONCE", 1)
     monkeypatch.setattr("os.fsync", lambda _: None)
     _block.cache_clear()
     yield
@@ -84,7 +86,9 @@ def bits(record):
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_a_pilot_and_a_unit_that_are_stopped_again_and_again(name, tmp_path, cut_up, sweeps):
+def test_a_pilot_and_a_unit_that_are_stopped_again_and_again(name, tmp_path, cut_up, sweeps, monkeypatch):
+    if name.startswith("block"):  # these measure many configurations together
+        monkeypatch.setattr(workload, "_SITES_AT_ONCE", 2**17)
     (job,), pilot = jobs_of(run_file_from(RUNS[name]), 1, tmp_path), None
     for _ in ("pilot", "unit"):
         task, chances = Task(job, pilot, int(bool(pilot))), [0]

@@ -14,8 +14,8 @@ from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy, Reporter
 from glueball._interface.stored import Study
 from glueball._methods.flow.reporter import FlowReporter
-from glueball._methods.variational.levels import Level
 from glueball._methods.variational.reporter import VariationalReporter
+from glueball._states.level import Level
 from glueball._symmetry.spelling import parse_sector
 
 

@@ -12,7 +12,8 @@ from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.blocked import USUAL_BLOCKING_L, blocking_grade, standard_operators
+from glueball._theories.gauge.grades import chosen_grade
+from glueball._theories.gauge.operators import gauge_operators
 
 
 class SliceOperators(NamedTuple):
@@ -34,10 +35,8 @@ def chosen_basis(
     levels = None if smearing is None else tuple(whole("smearing", n, 0, 1001) for n in _listed(smearing))
     if not all(isinstance(loop, str) for loop in _listed(loops)):
         raise GlueballError(f'loops are strings of steps such as "+x+y-x-y", not {loops!r:.80}')
-    blocks = (
-        levels is None and group.L >= USUAL_BLOCKING_L if blocking is None else flag("blocking", blocking)
-    )
-    grade = blocking_grade(action, group) if blocks else 0
+    wanted = None if blocking is None else flag("blocking", blocking)
+    grade = chosen_grade(action, group, wanted, own_smearing=levels is not None)
     return OperatorBasis(levels, between("alpha", alpha, 0, 1), shapes=tuple(_listed(loops)), blocking=grade)
 
 
@@ -47,7 +46,7 @@ def slice_operators(links: NDArray, group: SymmetryGroup, name: str, basis: Oper
     if len((sector := parse_sector(name, group)).terms) > 1:
         raise GlueballError(f"{name!r} is a union or a complement: ask for one irrep or momentum at a time")
     channel = sector.channels[0]
-    operators = standard_operators(group, [channel], basis)
+    operators = gauge_operators(group, (channel,), basis, True)
     if not (labels := operators.labels[channel]):
         raise GlueballError(f"the sector {name!r} has no operator on this lattice")
     return SliceOperators(list(map(str, labels)), operators.measure(links[None])[channel][0])

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -10,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from glueball._action import Action
 from glueball._arguments import is_whole
 from glueball._errors import GlueballError
+from glueball._fits.choice import FitChoice
 from glueball._fits.scale import HBAR_C_GEV_FM, R0_FM, R0_TIMES_SCALE
 from glueball._interface.sections import Distinct, Extent, Listed, Numeric, Positive, Section
 from glueball._symmetry.group import SymmetryGroup
@@ -76,15 +76,6 @@ _Operators = Annotated[
     Distinct,
 ]
 _BySector = Annotated[dict[str, Value], _FEW, BeforeValidator(_by_sector)]
-
-
-@dataclass(frozen=True)
-class FitChoice:
-    """How the states of one sector are found at one beta. None leaves the choice to us."""
-
-    gevp: tuple[int, int] = (0, 1)
-    window: tuple[int, int] | None = None  # the first and the last t
-    operators: tuple[int | str, ...] | None = None  # places in, or shell patterns for, the labels
 
 
 class Rule(NamedTuple):

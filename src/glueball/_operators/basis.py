@@ -14,7 +14,7 @@ class OperatorBasis:
 
     `built_in` is "all" (enough for the 20 irreps), "light" (short loops, for the lightest states),
     "plaquette" (the simplest shape alone) or "none". `shapes` are further loops, such as "+x+y-x-y".
-    `blocking` above 0 takes loops of longer links, of that grade, and pairs of flux loops.
+    `blocking` is the grade. Above 0 it takes loops of longer links, and pairs of flux loops.
     """
 
     levels: tuple[int, ...] | None = None

@@ -7,7 +7,7 @@ with coefficients of unit norm, of the amplitudes Σ_x exp(-ip·x) w(x) / √(L�
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,13 +50,26 @@ class Catalogue:
     span: int = 1
 
 
-class Operators:
+class Operators(Protocol):
+    """What a theory makes of an `OperatorBasis`, for each of some channels."""
+
+    labels: dict[Channel, list[Label]]
+    nominal_sweeps: int  # a measurement takes about as long
+
+    def measure(self, fields: NDArray[Any], rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+        """Values [replica, t, operator, component]. Each time slice is measured on its own.
+
+        `rng` allows a cheaper estimate, which leaves the correlators of different slices unbiased.
+        """
+
+
+class Multiplets:
     """With `all_orientations`, the images of an operator at the equivalent (p, e) are further components."""
 
     def __init__(self, catalogue: Catalogue, channels: Sequence[Channel], all_orientations: bool) -> None:
         self.labels: dict[Channel, list[Label]] = {}
         self._coefficients: dict[Channel, tuple[list[int], Complex]] = {}
-        self.levels = len(catalogue.levels)
+        self._levels = len(catalogue.levels)
         places: dict[Amplitude, int] = {}
         for channel in channels:
             turns = orientations(channel, catalogue.group) if all_orientations else [0]
@@ -76,13 +89,10 @@ class Operators:
         self._meter = catalogue.meter(list(places)) if places else None
         self.momenta = np.array([q for _, q in places], int).reshape(-1, 3)
 
-    def measure(self, fields: NDArray[Any], phases: Complex | None = None) -> dict[Channel, Complex]:
-        """Values [replica, t, operator, component]. Each time slice is measured on its own.
-
-        `phases` multiply the amplitudes, as [slice, one for each of `momenta`].
-        """
-        slices = np.ascontiguousarray(fields).reshape(-1, 1, *fields.shape[2:])
-        amplitudes = self._meter(slices) if self._meter else np.zeros((len(slices), self.levels, 0), complex)
+    def values(self, fields: NDArray[Any], phases: Complex | None = None) -> dict[Channel, Complex]:
+        """As `Operators.measure`. `phases` multiply the amplitudes, as [slice, one for each of `momenta`]."""
+        slices = fields.ravel().reshape(-1, 1, *fields.shape[2:])
+        amplitudes = self._meter(slices) if self._meter else np.zeros((len(slices), self._levels, 0), complex)
         if phases is not None:
             amplitudes *= phases[:, None]
         return {

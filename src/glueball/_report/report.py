@@ -29,7 +29,6 @@ from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._methods.ratios.output.reporter import RatioReporter
 from glueball._methods.save.reporter import Saved, SaveReporter
-from glueball._methods.variational.levels import Level
 from glueball._methods.variational.matrix import Gevp, correlation_matrix, solved_gevp
 from glueball._methods.variational.plaquettes import Plaquette
 from glueball._methods.variational.reporter import VariationalReporter
@@ -42,6 +41,7 @@ from glueball._report.pictures import named_figure, plot_names
 from glueball._report.results import Results
 from glueball._report.summary import Energies, summarise
 from glueball._report.volume.boxes import BoxMass, box_masses
+from glueball._states.level import Level
 
 Kind = TypeVar("Kind", bound=Reporter)
 Result = TypeVar("Result")

@@ -1,24 +1,23 @@
 """Correlation matrices of operators on time slices. Each Markov chain gives one independent sample."""
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.orbit import Complex
+from glueball._sampling.chains import chains_from
 from glueball._sampling.pairs import Pairs, Real, sub_measurements
-from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Measurable
 
-# The sums of each channel's products and means over the measurements of each chain.
-Totals = dict[Channel, tuple[Real, Real]]
-
 _PREFERRED_THICKNESS = 4
+USUAL_SEPARATION = 6
 
 
 class Recorder(Protocol):
@@ -27,7 +26,10 @@ class Recorder(Protocol):
     @property
     def batches(self) -> list[Any]: ...
 
-    def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None: ...
+    def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
+        """Both run through all the chains for one measurement after another."""
+
+    def arrays(self) -> dict[str, NDArray[Any]]: ...
 
 
 def array_names(channel: Channel) -> tuple[str, str]:
@@ -43,10 +45,11 @@ def sample_correlators(
     sweeps: int,
     rng: np.random.Generator,
     *,
-    sub_averages: int = 1,
-    thickness: int | None = None,
-    max_separation: int = 6,
-    recording: Recorder | None = None,
+    pairs: Pairs | None = None,
+    at_once: int = 1,
+    resident: bool = False,
+    exact: bool = True,
+    recorders: Sequence[Recorder] = (),
 ) -> dict[str, NDArray[Any]]:
     """Measures thermalised periodic `fields`, and advances them in place by `sweeps` between measurements.
 
@@ -54,56 +57,54 @@ def sample_correlators(
     that holds the vacuum also has its operators' means [chain, t, operator], whose products are already
     subtracted, chain by chain: single precision could not hold the small difference otherwise.
 
-    With `sub_averages` above 1, a measurement freezes one time slice in every `thickness`, and averages that
-    many states of the slabs between them, `sweeps` apart.
+    The sub-averages of `pairs` are `sweeps` apart too. About `at_once` configurations are measured together.
+    Unless they must be `exact`, the operators may take their cheaper estimate. `resident` is that of
+    `chains_from`.
     """
-    if min(measurements, sub_averages, max_separation) < 1:
-        raise GlueballError("measurements, sub_averages and max_separation must be at least 1")
-    pairs = slice_pairs(fields.shape[1], max_separation, sub_averages, thickness)
+    pairs = pairs or slice_pairs(fields.shape[1], USUAL_SEPARATION, 1)
     operators = theory.operators(channels, basis, all_orientations=True)
-
-    totals: Totals = {}
-    for n in rounds(measurements, fields, rng, totals, recording.batches if recording else []):
-        if n:
-            advance(theory, fields, sweeps, rng)
-        states = sub_measurements(theory, fields, pairs, sweeps, rng, operators.measure)
-        if recording:
-            recording.add(fields, states[0], len(fields))
+    measure = partial(operators.measure, rng=None if exact else rng)
+    size = min(measurements, max(1, at_once // len(fields)))
+    room = np.empty_like(fields, shape=(size, *fields.shape)) if size > 1 else fields[None]
+    totals: dict[Channel, tuple[Real, ...]] = {}  # of each chain's products and means
+    chains, kept = None, [recorder.batches for recorder in recorders]
+    for number in rounds(math.ceil(measurements / size), fields, rng, totals, *kept):
+        first = number * size
+        batch = room[: measurements - first]  # [measurement, chain, ...]
+        # A task can stop between sub-averages, and must then find these configurations again.
+        for _ in rounds(1, room, rng) if pairs.states > 1 else range(1):
+            for n, configurations in enumerate(batch, first):
+                if n:
+                    chains = chains or chains_from(theory, fields, (n - 1) * sweeps, resident=resident)
+                    chains.update(sweeps, rng)
+                    chains.store(configurations)
+                elif size > 1:
+                    configurations[...] = fields
+        if size > 1:
+            fields[...] = batch[-1]
+        together = batch.reshape(-1, *fields.shape[1:])
+        states = sub_measurements(theory, together, pairs, sweeps, rng, measure)
+        for recorder in recorders:
+            recorder.add(together, states[0], len(fields))
         for channel in operators.labels:
-            add_moments(totals, channel, *pairs.moments(np.stack([state[channel] for state in states])))
-    return mean_arrays(totals, measurements)
+            moments = pairs.moments(np.stack([state[channel] for state in states]))
+            sums = (part.reshape(*batch.shape[:2], *part.shape[1:]).sum(axis=0) for part in moments)
+            totals[channel] = tuple(map(np.add, totals.get(channel, (0, 0)), sums))
+    parts = [_stored(channel, *(own / measurements for own in sums)) for channel, sums in totals.items()]
+    parts += [recorder.arrays() for recorder in recorders]
+    return {name: array for part in parts for name, array in part.items()}
 
 
-def slice_pairs(T: int, max_separation: int, sub_averages: int, thickness: int | None = None) -> Pairs:
-    return Pairs(T, min(T // 2, max_separation), _slab_thickness(T, thickness), sub_averages)
+def slice_pairs(T: int, max_separation: int, sub_averages: int) -> Pairs:
+    divisors = (d for d in range(T, 1, -1) if T % d == 0)
+    thickness = min(divisors, key=lambda d: abs(d - _PREFERRED_THICKNESS))
+    return Pairs(T, min(T // 2, max_separation), thickness, sub_averages)
 
 
-def add_moments(totals: Totals, channel: Channel, products: Real, means: Real) -> None:
-    earlier = totals.get(channel, (0, 0))
-    totals[channel] = earlier[0] + products, earlier[1] + means
-
-
-def mean_arrays(totals: Totals, measurements: int) -> dict[str, NDArray[Any]]:
-    arrays: dict[str, NDArray[Any]] = {}
-    for channel, sums in totals.items():
-        correlator_name, mean_name = array_names(channel)
-        products, means = (total / measurements for total in sums)
-        a, b = np.triu_indices(means.shape[-1])
-        triangle = (products[..., a, b] + products[..., b, a]) / 2
-        if channel.is_vacuum:
-            connected = triangle - means[..., a] * means[..., b]
-            arrays |= {correlator_name: connected.astype(np.float32), mean_name: means}
-        else:
-            arrays[correlator_name] = triangle.astype(np.float32)
-    return arrays
-
-
-def _slab_thickness(T: int, thickness: int | None) -> int:
-    divisors = [d for d in range(T, 1, -1) if T % d == 0]
-    if thickness is None:
-        return min(divisors, key=lambda d: abs(d - _PREFERRED_THICKNESS))
-    if thickness not in divisors:
-        raise GlueballError(
-            f"the thickness of sub-averages must be 2 or more and divide T={T}, not {thickness}"
-        )
-    return thickness
+def _stored(channel: Channel, products: Real, means: Real) -> dict[str, NDArray[Any]]:
+    correlator, mean = array_names(channel)
+    a, b = np.triu_indices(means.shape[-1])
+    triangle = (products[..., a, b] + products[..., b, a]) / 2
+    if channel.is_vacuum:
+        return {correlator: (triangle - means[..., a] * means[..., b]).astype(np.float32), mean: means}
+    return {correlator: triangle.astype(np.float32)}

@@ -14,6 +14,7 @@ from glueball._theories.protocol import Fields, Sized
 STEP, SMALLEST_STEP = 0.125, 0.001
 # The fastest mode of a smooth field decays at the rate 16, and the rule is stable up to 2.51 / 16.
 LARGEST_STEP = 0.15
+CHARGE_SIGN = "Q takes time as the first axis, so its sign is opposite to MILC's and GLU's."
 LONGEST_FLOW = 1000
 
 _SHORT_INTERVALS = 2  # of half steps, while the field is rough

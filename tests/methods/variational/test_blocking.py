@@ -6,7 +6,7 @@ import pytest
 import glueball
 from glueball._action import Wilson
 from glueball._device import device
-from glueball._methods.variational import long_chains
+from glueball._methods.variational import tuning as workload
 from glueball._methods.variational.job import VariationalJob
 from glueball._methods.variational.samples import chain_numbers
 from glueball._methods.variational.settings import Variational
@@ -108,7 +108,7 @@ def test_a_sector_without_an_operator_is_named(tmp_path, blocking):
 @pytest.fixture
 def small_units(simulate, monkeypatch):
     """Eight units of two chains, as on a large lattice."""
-    monkeypatch.setattr(long_chains, "_SITES_AT_ONCE", 1)
+    monkeypatch.setattr(workload, "_SITES_AT_ONCE", 1)
     return simulate({"lattice": TINY, "variational": KEYS | {"blocking": True, "measurements": 1}}, 1)
 
 
@@ -152,7 +152,7 @@ def test_sub_averages_and_stored_configurations_work_with_blocking(tmp_path):
 def test_large_lattices_and_scans_block_by_default(lattice, keys, expected):
     sections = {"lattice": {"beta": 5.7, "T": 4} | lattice, "variational": {"sectors": "A1++"} | keys}
     (parameters,) = load_request(sections).runs
-    assert parameters.required(Variational).blocks(parameters.lattice) == expected
+    assert bool(parameters.required(Variational).grade(parameters)) == expected
 
 
 def test_the_scalar_field_cannot_block():

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glueball
-from glueball._methods.variational.fitting import spectral
-from glueball._methods.variational.fitting.periodic import decay, effective_energy, step
 from glueball._methods.variational.samples import gather_chains
-from glueball._methods.variational.states import find_states
+from glueball._states.fitting import spectral
+from glueball._states.fitting.periodic import decay, effective_energy, step
+from glueball._states.states import find_states
 from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
 

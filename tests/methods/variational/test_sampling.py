@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from glueball._action import FreeScalar, Wilson
-from glueball._errors import GlueballError
-from glueball._methods.variational.projection import connected_matrices, pooled_matrices
-from glueball._methods.variational.states import find_states
 from glueball._operators.basis import PLAIN, OperatorBasis
 from glueball._sampling.correlators import array_names, sample_correlators
 from glueball._sampling.light_states import find_light_states
+from glueball._sampling.pairs import Pairs
 from glueball._sampling.thermalise import thermalised
+from glueball._states.projection import connected_matrices, pooled_matrices
+from glueball._states.states import find_states
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
@@ -37,13 +37,13 @@ def test_the_scalar_fields_energies_are_the_exact_ones():
     assert abs(excited.value - 2 * MOVING) < 3.5 * excited.dvalue < 0.1
 
 
-@pytest.mark.parametrize(("states", "thickness"), [(1, None), (4, 2), (4, 4), (4, 8)])
+@pytest.mark.parametrize(("states", "thickness"), [(1, 4), (4, 2), (4, 4), (4, 8)])
 def test_correlators_are_exact_at_every_separation_with_or_without_sub_averages(states, thickness):
     odd, even = channels_of(SCALAR, ["A1+-", "A1++"])
     rng, T = np.random.default_rng(1), 8
     fields = thermalised(SCALAR, T, 3000, 25, rng)
     arrays = sample_correlators(
-        SCALAR, fields, [odd, even], PLAIN, 1, 2, rng, sub_averages=states, thickness=thickness
+        SCALAR, fields, [odd, even], PLAIN, 1, 2, rng, pairs=Pairs(T, 4, thickness, states)
     )
     energies, t = np.arccosh(SCALAR.modes[0] / 2)[:, None], np.arange(5)
     propagators = np.cosh(energies * (T / 2 - t)) / (2 * np.sinh(energies) * np.sinh(energies * T / 2))
@@ -58,7 +58,7 @@ def test_sub_averages_lower_the_noise_far_from_the_source():
     (channel,), rng = channels_of(SCALAR, ["E++"]), np.random.default_rng(2)
     fields = thermalised(SCALAR, 8, 200, 25, rng)
     plain, nested = (
-        sample_correlators(SCALAR, fields, [channel], OperatorBasis(), 1, 2, rng, sub_averages=n)
+        sample_correlators(SCALAR, fields, [channel], OperatorBasis(), 1, 2, rng, pairs=Pairs(8, 4, 4, n))
         for n in (1, 16)
     )
     name = array_names(channel)[0]
@@ -76,12 +76,6 @@ def test_one_stored_configuration_is_measured_and_left_alone():
     assert arrays["A1++ correlator"][0, 0, 0] == pytest.approx(values.var(), rel=1e-5)
     assert arrays["A1-- correlator"].shape == (1, 2, 0)
     assert pooled_matrices({"few": arrays}, channels[0]) is None
-
-
-@pytest.mark.parametrize("options", [{"thickness": 3}, {"thickness": 1}, {"sub_averages": 0}])
-def test_bad_options_are_refused(options):
-    with pytest.raises(GlueballError):
-        sample_correlators(SCALAR, np.zeros((1, 4, 3, 3, 3)), [], PLAIN, 1, 1, None, **options)
 
 
 @pytest.mark.parametrize("T", [2, 6])

@@ -10,8 +10,10 @@ from glueball._execution.memory import machine_memory
 from glueball._methods.variational.samples import stored_chains
 from glueball._methods.variational.series import size
 from glueball._methods.variational.series.stored import time_series
+from glueball._methods.variational.tuning import VariationalTuning
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
+from glueball._sampling.thermalise import Thermalisation
 
 SECTORS = ["A1++", "E++", "p=1,0,0 C=+"]
 TINY = {"beta": 5.0, "L": 2, "T": 4, "thermalisation": 5}
@@ -93,10 +95,9 @@ def test_each_charge_is_that_of_its_own_configuration(blocking):
     """A chain that is cut short leaves its fields at the configuration that it measured last."""
     keys = KEYS | {"sectors": "A1++", "blocking": blocking}
     (job,) = jobs_of(run_file_from({"lattice": TINY, "variational": keys}), 1)
-    tuning = {"thermalisation": {"sweeps": 5}, "sweeps": 2, "measurements": 3, "flow_time": 0.1}
-    tuning |= {"blocking": 1, "chains": 16} if blocking else {}
+    tuning = VariationalTuning(int(blocking), 2, 3, 16, Thermalisation(5, 5, True, {}), flow_time=0.1)
     fields = job.starts(tuning, 0)
-    charges = job.sample(fields, tuning, 0)["charge"]
+    charges = job.sample(tuning, fields, np.random.default_rng(0))["charge"]
     last = [GaugeField(links).flowed(0.1).topological_charge() for links in fields]
     assert charges[:, -1] == pytest.approx(last, abs=1e-6)
     assert charges[:, 0] != pytest.approx(last, abs=1e-4)

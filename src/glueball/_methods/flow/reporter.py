@@ -16,7 +16,8 @@ from glueball._methods.flow.checks import flow_warnings
 from glueball._methods.flow.plots import flow_plots
 from glueball._methods.flow.samples import stored_histories
 from glueball._methods.flow.settings import Flow
-from glueball._methods.flow.tables import CHARGE_SIGN, flow_answer, flow_table, tau_unit, why_no_t0
+from glueball._methods.flow.tables import flow_answer, flow_table, tau_unit, why_no_t0
+from glueball._sampling.flowing import CHARGE_SIGN
 from glueball._statistics.doubts import Doubt
 
 

@@ -6,10 +6,10 @@ from glueball._display.columns import Column, tabulate
 from glueball._display.marks import marked
 from glueball._display.table import Table
 from glueball._methods.flow.analysis import FlowResult
+from glueball._sampling.flowing import CHARGE_SIGN
 from glueball._statistics.notation import show
 from glueball._statistics.samples import FEWEST_SAMPLES
 
-CHARGE_SIGN = "Q takes time as the first axis, so its sign is opposite to MILC's and GLU's."
 _QUANTITIES = [
     Column("t0/a^2", "t0"),
     Column("<Q^2>", "q_squared"),

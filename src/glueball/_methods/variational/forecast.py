@@ -14,15 +14,15 @@ _TIMED_MEASUREMENTS = 6
 def variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:
     """The target is the error of the effective energy between t = 1 and 2."""
     tuning, fields = job.look()
-    assert fields is not None
+    assert fields is not None and tuning.thermalisation
     started = time.process_time()
     job.trial(tuning, fields, _TIMED_MEASUREMENTS)
     measuring = (time.process_time() - started) / (len(fields) * _TIMED_MEASUREMENTS)
     sweep = measured_pace(job.theory) * job.theory.sweep_seconds(job.T)
-    seconds = measuring + sweep * tuning["thermalisation"]["sweeps"] / tuning["measurements"]
+    seconds = measuring + sweep * tuning.thermalisation.sweeps / tuning.measurements
     forecasts, memory = [], worker_memory(job.memory())
     for sector in job.parameters.sectors(job.settings):
-        own = tuning["errors"].get(str(sector.channels[0]))
+        own = job.errors(tuning).get(sector.name)
         configs = math.ceil((own / error) ** 2) if own else None
         cost = configs, configs and configs * seconds / 3600, seconds, memory
         forecasts.append(Forecast(job.method, job.T, (), sector.name, *cost, sampled=True))

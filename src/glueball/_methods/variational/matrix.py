@@ -8,9 +8,10 @@ from pyerrors import Corr
 
 from glueball._errors import GlueballError
 from glueball._interface.stored import Study
-from glueball._methods.variational.levels import Level, all_levels, operator_labels, recipe_of
-from glueball._methods.variational.projection import CrossValidation, pooled_matrices
+from glueball._methods.variational.levels import all_levels, operator_labels, recipe_of
 from glueball._methods.variational.samples import Chains, gather_chains, more_samples
+from glueball._states.level import Level
+from glueball._states.projection import CrossValidation, pooled_matrices
 from glueball._statistics.gevp import Real, resolved_operators
 from glueball._statistics.linear import analysed
 from glueball._statistics.samples import observable

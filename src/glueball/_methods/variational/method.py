@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from glueball._errors import GlueballError
 from glueball._interface.forecast import Forecast
-from glueball._interface.job import Job, job_name
+from glueball._interface.job import Job
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
@@ -15,8 +14,8 @@ from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun
 from glueball._methods.variational.forecast import variational_forecasts
 from glueball._methods.variational.job import VariationalJob
-from glueball._methods.variational.long_chains import LongChains
 from glueball._methods.variational.noise import SHORTEST_USEFUL_T
+from glueball._methods.variational.samples import count_chains
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.sharing import continuum_sharing, units_short
 from glueball._symmetry.sector import Sector
@@ -46,18 +45,14 @@ class VariationalMethod(Method):
         return [parameters.required(Variational).extent(parameters)]
 
     def hopeless(self, parameters: Parameters) -> Iterator[str]:
-        job = VariationalJob(parameters, self.times(parameters)[0], seed=0)
-        if job.T < SHORTEST_USEFUL_T:
+        settings, (T,) = parameters.required(Variational), self.times(parameters)
+        if T < SHORTEST_USEFUL_T:
             yield (
-                f"[variational] gives only upper bounds at T = {job.T}: for energies, "
+                f"[variational] gives only upper bounds at T = {T}: for energies, "
                 f"write T = {max(SHORTEST_USEFUL_T, 2 * parameters.lattice.L)} under [variational]"
             )
-        sectors = parameters.sectors(job.settings)
-        if job.blocks:
-            operators: Any = LongChains.for_new_run(job).operators
-        else:
-            operators = job.theory.operators([sector.channels[0] for sector in sectors], job.settings.basis())
-        for sector in sectors:
+        operators = settings.operators(parameters, settings.grade(parameters))
+        for sector in parameters.sectors(settings):
             if not operators.labels[sector.channels[0]]:
                 yield (
                     f"[variational] has no operator for {sector.name} at L = {parameters.lattice.L}, "
@@ -71,9 +66,7 @@ class VariationalMethod(Method):
         return None
 
     def glance(self, run: StoredRun) -> str | None:
-        (T,) = self.times(run.parameters)
-        units = run.folder.records.get(job_name(self.name, T))
-        return f"{sum(record.info['chains'] for record in units.values())} samples" if units else None
+        return f"{count} samples" if (count := count_chains(run)) else None
 
     def units_short(self, run: StoredRun) -> int:
         return units_short(run)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from glueball._interface.job import Arrays
-from glueball._methods.variational.projection import CrossValidation, connected_matrices
-from glueball._methods.variational.recipe import Recipe
 from glueball._sampling.correlators import array_names
+from glueball._states.projection import CrossValidation, connected_matrices
+from glueball._states.recipe import Recipe
 from glueball._statistics.gevp import Real, best_operators
 from glueball._symmetry.channel import Channel
 

@@ -7,18 +7,17 @@ import numpy as np
 from pyerrors import Obs
 
 from glueball._interface.stored import Study
-from glueball._methods.variational.long_chains import PLAQUETTE
-from glueball._methods.variational.samples import MEASUREMENTS, lattice_replicas
+from glueball._methods.variational.recording import PLAQUETTE
+from glueball._methods.variational.samples import lattice_replicas
+from glueball._states.projection import MEASUREMENTS
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
 
-_AT_THE_START = "monitor plaquette"
-
 
 @dataclass(frozen=True)
 class Plaquette(Doubtful):
-    """Re tr U/N. Without blocking, it is from one configuration of each chain."""
+    """Re tr U/N."""
 
     method: ClassVar[str] = "variational"
     _spectral: ClassVar[bool] = False
@@ -31,16 +30,10 @@ class Plaquette(Doubtful):
 def mean_plaquettes(study: Study) -> list[Plaquette]:
     found = []
     for (L, T), replicas in sorted(lattice_replicas(study.runs).items()):
-        values = {
-            name: own.get(PLAQUETTE, own[_AT_THE_START])
-            for name, own in replicas.items()
-            if _AT_THE_START in own
-        }
+        values = {name: own[PLAQUETTE] for name, own in replicas.items() if PLAQUETTE in own}
         if sum(map(len, values.values())) < FEWEST_SAMPLES:
             continue
-        work = {
-            name: float(own[MEASUREMENTS][0]) if PLAQUETTE in own else 1.0 for name, own in replicas.items()
-        }
+        work = {name: float(own[MEASUREMENTS][0]) for name, own in replicas.items()}
         pool = Pool.by_work(values, work)
         found.append(Plaquette(L, T, pool.observable(pool.evened(np.concatenate(list(values.values()))))))
     return found

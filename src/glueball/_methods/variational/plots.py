@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, points, whole_numbers
 from glueball._display.marks import marked
-from glueball._methods.variational.fitting.periodic import effective_energy
-from glueball._methods.variational.fitting.windows import Fit
-from glueball._methods.variational.levels import Level
+from glueball._states.fitting.periodic import effective_energy
+from glueball._states.fitting.windows import Fit
+from glueball._states.level import Level
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import with_systematic
 

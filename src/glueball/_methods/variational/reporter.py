@@ -13,10 +13,9 @@ from glueball._interface.analysis import Analysis
 from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.reporter import Energy, Reporter, Sample, energy_entry, tagged_energy
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.variational.levels import Level, all_levels, analyse_levels, lowest_levels, recipe_of
+from glueball._methods.variational.levels import all_levels, analyse_levels, lowest_levels, recipe_of
 from glueball._methods.variational.plaquettes import Plaquette, mean_plaquettes
 from glueball._methods.variational.plots import level_plots
-from glueball._methods.variational.projection import CrossValidation, pooled_matrices
 from glueball._methods.variational.samples import (
     chain_numbers,
     count_chains,
@@ -28,6 +27,8 @@ from glueball._methods.variational.series.stored import series_legend
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.tables import level_tables
 from glueball._sampling.correlators import array_names
+from glueball._states.level import Level
+from glueball._states.projection import CrossValidation, pooled_matrices
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES
 

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._display.as_json import Json
-from glueball._interface.job import Arrays, job_name, stored_tuning, stored_units
+from glueball._interface.job import Arrays, StoredJob
 from glueball._interface.overlap import share_configurations
 from glueball._interface.stored import StoredRun, remembered
+from glueball._methods.variational.job import VariationalJob, chain_count
 from glueball._methods.variational.settings import Variational
+from glueball._methods.variational.tuning import VariationalTuning
 from glueball._operators.basis import OperatorBasis
+from glueball._states.projection import MEASUREMENTS
 from glueball._symmetry.sector import Sector
-
-# Beside a folder's stored arrays: how many measurements went into each of its chains.
-MEASUREMENTS = "measurements"
 
 
 @dataclass(frozen=True)
@@ -26,46 +25,52 @@ class Chains:
     sector: Sector
     basis: OperatorBasis
     replicas: dict[str, Arrays]
-    pairs: int = 0  # so many of the last operators are pairs of flux loops
 
     @property
     def count(self) -> int:
         return sum(len(arrays[MEASUREMENTS]) for arrays in self.replicas.values())
 
 
+def stored_job(run: StoredRun) -> StoredJob[VariationalTuning] | None:
+    """Not remembered, since a run in progress asks again as its folder grows."""
+    return VariationalJob.stored(run.folder, _extent(run)) if run.parameters.section(Variational) else None
+
+
+def run_tuning(run: StoredRun) -> VariationalTuning:
+    job = stored_job(run)
+    assert job
+    return job.tuning
+
+
 @remembered
 def stored_chains(run: StoredRun) -> Arrays:
     """Every stored array, with one row for each chain. Empty until a unit is stored."""
-    if not run.parameters.section(Variational):
-        return {}
-    records = list(stored_units(run.folder, _job(run)).values())
-    names = records[0].arrays if records else ()
-    return {name: np.concatenate([record.arrays[name] for record in records]) for name in names}
-
-
-def count_chains(run: StoredRun) -> int:
-    return len(next(iter(stored_chains(run).values()), ()))
+    return job.arrays if (job := stored_job(run)) else {}
 
 
 def chain_numbers(run: StoredRun) -> np.ndarray:
     """Those of the stored chains. A run that was stopped may lack some units."""
-    size, units = chains_per_unit(run_tuning(run)), stored_units(run.folder, _job(run))
-    return np.concatenate([size * unit + np.arange(record.info["chains"]) for unit, record in units.items()])
+    if not (job := stored_job(run)):
+        return np.array([], int)
+    size = job.tuning.chains
+    counts = {unit: chain_count(record.arrays) for unit, record in job.units.items()}
+    return np.array([size * unit + n for unit, count in counts.items() for n in range(count)], int)
 
 
-def chains_per_unit(tuning: Json) -> int:
-    return int(tuning.get("chains", 16))  # until upgraded
+def count_chains(run: StoredRun) -> int:
+    job = stored_job(run)
+    return sum(chain_count(record.arrays) for record in job.units.values()) if job else 0
 
 
 def gather_chains(runs: Iterable[StoredRun]) -> list[Chains]:
-    """Folders with and without blocking have different matrices, so they are kept apart."""
+    """Each grade has other matrices, so its folders are kept apart."""
     spellings: dict[tuple, Sector] = {}
     sources: dict[tuple[int, int, Sector, int], list[StoredRun]] = {}
     for run in filter(stored_chains, runs):
-        blocking, T = run_tuning(run).get("blocking", 0), _extent(run)
-        for sector in _settings(run).measured_sectors(run.parameters, bool(blocking)):
+        grade, T = run_tuning(run).blocking, _extent(run)
+        for sector in _settings(run).measured_sectors(run.parameters, grade):
             spelled = spellings.setdefault((run.L, T, sector.terms), sector)
-            sources.setdefault((run.L, T, spelled, blocking), []).append(run)
+            sources.setdefault((run.L, T, spelled, grade), []).append(run)
     return [_chains(own, *place) for place, own in sources.items()]
 
 
@@ -77,14 +82,13 @@ def lattice_replicas(runs: Iterable[StoredRun]) -> dict[tuple[int, int], dict[st
     return {place: _replicas(_independent(own, [], _share_samples)) for place, own in lattices.items()}
 
 
-def _chains(runs: list[StoredRun], L: int, T: int, sector: Sector, blocking: int) -> Chains:
+def _chains(runs: list[StoredRun], L: int, T: int, sector: Sector, grade: int) -> Chains:
     # Only for the sectors that they list are folders known to be replicas.
     listing = [
         run for run in runs if sector.terms in (own.terms for own in run.parameters.sectors(_settings(run)))
     ]
     first, *_ = pooled = _independent(runs, listing, _cannot_pool)
-    pairs = run_tuning(first)["pairs"][str(sector.channels[0])] if blocking else 0
-    return Chains(L, T, sector, _settings(first).basis(blocking), _replicas(pooled), pairs)
+    return Chains(L, T, sector, _settings(first).basis(grade), _replicas(pooled))
 
 
 def _independent(
@@ -114,7 +118,7 @@ def _replicas(runs: list[StoredRun]) -> dict[str, Arrays]:
 
 
 def _measurements(run: StoredRun) -> np.ndarray:
-    return np.full(count_chains(run), run_tuning(run)["measurements"] * (_settings(run).sub_averages or 1))
+    return np.full(count_chains(run), run_tuning(run).measurements * (_settings(run).sub_averages or 1))
 
 
 def _settings(run: StoredRun) -> Variational:
@@ -123,16 +127,6 @@ def _settings(run: StoredRun) -> Variational:
 
 def _extent(run: StoredRun) -> int:
     return _settings(run).extent(run.parameters)
-
-
-def _job(run: StoredRun) -> str:
-    return job_name("variational", _extent(run))
-
-
-def run_tuning(run: StoredRun) -> Json:
-    tuning = stored_tuning(run.folder, _job(run))
-    assert tuning is not None
-    return tuning
 
 
 def more_samples(run: StoredRun) -> str:

@@ -1,4 +1,4 @@
-"""The keys of `[variational]` (docs/run-file.md)."""
+"""The keys of `[variational]`."""
 
 from typing import Annotated, Any, Self
 
@@ -18,12 +18,12 @@ from glueball._interface.sections import (
     SmearingLevels,
 )
 from glueball._operators.basis import OperatorBasis
-from glueball._operators.irreducible import Label
+from glueball._operators.irreducible import Operators
 from glueball._sampling.flowing import LONGEST_FLOW
-from glueball._symmetry.channel import ZERO, Channel
+from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.blocked import USUAL_BLOCKING_L, blocked_operators
+from glueball._theories.gauge.grades import chosen_grade
 
 _FLUX_LOOP = "p=0,0,0 e=1,0,0"
 
@@ -70,29 +70,27 @@ class Variational(Section):
         moving = (one for one in sectors if any(channel.p not in (None, ZERO) for channel in one.channels))
         return next((f"the mass of the moving sector {sector.name!r}" for sector in moving), None)
 
-    def blocks(self, lattice: Lattice) -> bool:
-        """For a new run. One that has started goes by its pilot's tuning."""
-        if self.blocking is not None:
-            return self.blocking
-        return self.smearing is None and lattice.theory != "scalar" and lattice.L >= USUAL_BLOCKING_L
+    def grade(self, parameters: Parameters) -> int:
+        """Of the operators of a new run. One that has started goes by its pilot's tuning."""
+        if parameters.lattice.theory == "scalar":
+            return 0
+        group, own_smearing = parameters.theory.group, self.smearing is not None
+        return chosen_grade(parameters.action, group, self.blocking, own_smearing=own_smearing)
 
-    def basis(self, blocking: int = 0) -> OperatorBasis:
+    def basis(self, grade: int = 0) -> OperatorBasis:
         levels = None if self.smearing is None else tuple(self.smearing)
-        return OperatorBasis(levels, self.alpha, shapes=tuple(self.loops), blocking=blocking)
+        return OperatorBasis(levels, self.alpha, shapes=tuple(self.loops), blocking=grade)
 
-    def measured_sectors(self, parameters: Parameters, blocking: bool) -> list[Sector]:
+    def measured_sectors(self, parameters: Parameters, grade: int) -> list[Sector]:
         """The pairs of flux loops need the single loop, so blocking gives the string tension for nothing."""
         sectors = parameters.sectors(self)
-        if blocking and not any(one.is_flux_loop and one.channels[0].p == ZERO for one in sectors):
+        if grade and not any(one.is_flux_loop and one.channels[0].p == ZERO for one in sectors):
             sectors.append(parse_sector(_FLUX_LOOP, parameters.theory.group))
         return sectors
 
-    def labels(self, parameters: Parameters, grade: int) -> dict[Channel, list[Label]]:
-        """Of all that a run with this grade of blocking measures."""
-        channels = tuple(sector.channels[0] for sector in self.measured_sectors(parameters, bool(grade)))
-        if grade:
-            return blocked_operators(parameters.theory.group, channels, self.basis(grade)).labels
-        return parameters.theory.operators(channels, self.basis(), all_orientations=True).labels
+    def operators(self, parameters: Parameters, grade: int) -> Operators:
+        channels = [sector.channels[0] for sector in self.measured_sectors(parameters, grade)]
+        return parameters.theory.operators(channels, self.basis(grade), all_orientations=True)
 
     def extent(self, parameters: Parameters) -> int:
         return self.T or max(parameters.lattice.T)

@@ -10,14 +10,13 @@ import numpy as np
 
 from glueball._display.as_json import Json
 from glueball._fits.string import root_tension, root_tension_slope
-from glueball._interface.job import job_name, stored_units
 from glueball._interface.parameters import Parameters
 from glueball._interface.sharing import Sharing
 from glueball._interface.stored import StoredRun, Study
+from glueball._methods.variational.samples import count_chains, stored_job
 from glueball._methods.variational.settings import Variational
 from glueball._statistics.allocation import intercept_shares
 from glueball._statistics.samples import ENOUGH_SAMPLES
-from glueball._store.records import Record
 
 if TYPE_CHECKING:
     from pyerrors import Obs
@@ -29,13 +28,13 @@ _FLOOR = 0.4  # of an equal share: points that do little for the intercept still
 
 
 def units_short(run: StoredRun) -> int:
-    chains = [record.info["chains"] for record in _units(run)]
-    return math.ceil(max(0, ENOUGH_SAMPLES - sum(chains)) / max(chains, default=1))
+    job = stored_job(run)
+    return math.ceil(max(0, ENOUGH_SAMPLES - count_chains(run)) / (job.tuning.chains if job else 1))
 
 
 def continuum_sharing(lattices: Sequence[Parameters]) -> Sharing | None:
     first, settings = lattices[0], lattices[0].required(Variational)
-    sectors = settings.measured_sectors(first, settings.blocks(first.lattice))
+    sectors = settings.measured_sectors(first, settings.grade(first))
     enough = len({run.action for run in lattices}) >= _FEWEST_COUPLINGS
     return ContinuumSharing() if enough and any(one.is_flux_loop for one in sectors) else None
 
@@ -45,11 +44,12 @@ class ContinuumSharing(Sharing):
         from glueball._methods.variational.levels import analyse_levels
 
         found = [pair for pair in analyse_levels(Study((run,))) if pair[1].state == 0 and pair[1].effective]
-        if not (loop := next((level for sector, level in found if sector.is_flux_loop), None)):
+        loop = next((level for sector, level in found if sector.is_flux_loop), None)
+        if not (loop and (job := stored_job(run))):
             return None
         energy = _rough(loop.effective)
         spacing = float(root_tension(energy, run.L))
-        t, seconds = _DISTANCE / spacing, sum(record.seconds for record in _units(run))
+        t, seconds = _DISTANCE / spacing, sum(record.seconds for record in job.units.values())
         spacing_error = _error_at(t, loop.effective) * root_tension_slope(energy, run.L)
         sectors = {}
         for level in (level for sector, level in found if not sector.has_flux):
@@ -74,11 +74,6 @@ class ContinuumSharing(Sharing):
         if not (fits and np.isfinite(x).all() and (np.array(fits) > 0).all()):
             return None
         return intercept_shares(x, np.array(fits), _FLOOR / len(noises)).tolist()
-
-
-def _units(run: StoredRun) -> list[Record]:
-    T = run.parameters.required(Variational).extent(run.parameters)
-    return list(stored_units(run.folder, job_name("variational", T)).values())
 
 
 def _rough(effective: Sequence[Obs]) -> float:

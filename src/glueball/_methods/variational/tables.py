@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 from glueball._display.columns import Column, tabulate
 from glueball._display.table import Table, without_repeated_masses
 from glueball._fits.tables import MASS, agreement_notes, count_range
-from glueball._methods.variational.levels import Level
 from glueball._methods.variational.plaquettes import Plaquette
+from glueball._states.level import LEVEL, Level
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import rounded_down, show
-
-LEVEL = Column("energy", systematic="systematic", below="upper_bound", missing=lambda _: "no signal")
 
 
 def level_tables(states: Sequence[Level], plaquettes: Sequence[Plaquette]) -> Iterator[Table]:

@@ -11,10 +11,11 @@ from typing import Any
 
 from glueball._store.documents import checksum
 from glueball._store.records import Record
-from glueball._store.upgrade import batches, ratios
+from glueball._store.upgrade import batches, ratios, variational
 
 # By method.
 _TUNINGS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    "variational": variational.tuning,
     "matrix_elements": lambda stored: {"chains": 16} | stored,
     "ratios": ratios.tuning,
 }
@@ -33,6 +34,8 @@ def upgraded(record: Record, manifest: dict[str, Any], records: dict[str, dict[i
         return replace(record, info=info | {"tuning": _TUNINGS.get(method, dict)(tuning)})
     if method == "ratios" and (pilot := records.get(f"{record.job}-pilot")):
         return ratios.unit(record, pilot[0].info["tuning"])
+    if method == "variational":
+        return replace(record, arrays=variational.arrays(record.arrays))
     if record.job == "ensemble":  # format 1 knew the user's files by their bytes alone
         return replace(record, info={"plaquettes": [None] * len(record.info["fingerprints"])} | record.info)
     return record

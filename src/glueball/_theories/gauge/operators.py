@@ -1,55 +1,101 @@
-"""The Wilson loops and Polyakov lines that the operators of the gauge theory are made of."""
+"""The operators of the gauge theory: Wilson loops and Polyakov lines, of plain and of blocked links."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from glueball._device import device
 from glueball._operators.basis import OperatorBasis
-from glueball._operators.irreducible import Catalogue, Operators
+from glueball._operators.flux_pairs import FLUX_LOOP, FluxPairs
+from glueball._operators.irreducible import Catalogue, Label, Multiplets
 from glueball._operators.loops import parse_loop
-from glueball._operators.orbit import Shape, orbit_of
+from glueball._operators.orbit import Complex, Shape, orbit_of
 from glueball._symmetry.channel import ZERO, Channel, Vector
 from glueball._symmetry.group import SymmetryGroup
+from glueball._theories.gauge.grades import SHAPES, Stage, stages_of
 from glueball._theories.gauge.loop_program import LoopProgram
 
-_OPERATORS_PER_LEVEL = 5
-
-_PLAQUETTE = {"plaquette": "+x+y-x-y"}
-_LIGHT = _PLAQUETTE | {
-    "rectangle": "+x+x+y-x-x-y",
-    "chair": "+x+y+z-y-x-z",
-    "twisted": "+x+y+z-x-y-z",
-    "square": "+x+x+y+y-x-x-y-y",
-}
-# This loop has no symmetry, so its 96 images hold every irrep.
-SHAPES = _LIGHT | {"hook": "+x+y+x+z-x-x-y-z"}
-_CONTRACTIBLE = {"all": SHAPES, "light": _LIGHT, "plaquette": _PLAQUETTE, "none": {}}
+# Nominal costs in sweeps, without blocking and with it: of the start, of a level's loops, and of a channel.
+_COSTS = {False: (0, 3, 1), True: (5, 9, 0.3)}
 
 
-@lru_cache(maxsize=16)
-def gauge_operators(
-    group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis, all_orientations: bool
-) -> Operators:
-    texts = dict(_CONTRACTIBLE[basis.built_in])
-    if texts:
-        for channel in channels:
-            texts |= winding_loops(channel.e or ZERO, group.L, simplest=basis.built_in == "plaquette")
+class GaugeOperators:
+    """With blocking, they end with the pairs of flux loops, which need `all_orientations`."""
+
+    def __init__(
+        self, group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis, all_orientations: bool
+    ) -> None:
+        self._L = group.L
+        measured = tuple(dict.fromkeys([*channels, FLUX_LOOP] if basis.blocking else channels))
+        self._stages = {
+            stage: Multiplets(_catalogue(group, measured, basis, stage), measured, all_orientations)
+            for stage in stages_of(basis, group.L)
+        }
+        parts = self._stages.values()
+        labels = {one: [label for part in parts for label in part.labels[one]] for one in measured}
+        self._pairs = FluxPairs(group, channels, labels[FLUX_LOOP]) if basis.blocking else None
+        self.labels: dict[Channel, list[Label]] = {
+            one: labels[one] + (self._pairs.labels[one] if self._pairs else []) for one in channels
+        }
+        momenta = np.concatenate([part.momenta for part in parts])
+        # A sublattice cannot tell p from p + π, which only adds noise, and little where that is the larger.
+        self._can_thin = self._L % 2 == 0 and bool(
+            np.all(np.minimum(momenta, self._L - momenta) < self._L / 4)
+        )
+        levels = sum(len(s.levels) / (8 if s.span > 1 and self._can_thin else 1) for s in self._stages)
+        start, per_level, per_channel = _COSTS[basis.blocking > 0]
+        self.nominal_sweeps = math.ceil(start + per_level * levels + per_channel * len(self.labels))
+
+    def measure(self, fields: NDArray[Any], rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+        """With `rng`, each slice keeps one of its eight sublattices of blocked links, drawn at random.
+
+        The mean over the draw has the exact symmetries, and a product of two different slices has the product
+        of their means. It is the value without `rng`, except for the pairs, which square each sublattice's
+        lines.
+        """
+        slices = fields.ravel().reshape(-1, 1, *fields.shape[2:])
+        origins, size = np.zeros((len(slices), 3), int), self._L
+        parts, phases = [], None
+        for stage, multiplets in self._stages.items():
+            if stage.span == 2 and rng and self._can_thin:
+                origins, size = rng.integers(2, size=origins.shape), size // 2
+                slices = _shifted(slices, origins)
+            if stage.span > 1:
+                span = stage.span // 2 * slices.shape[2] // self._L
+                slices = device().blocked(slices, span, stage.weights, size)
+                phases = np.exp(-2j * np.pi / self._L * origins @ multiplets.momenta.T)
+            parts.append(multiplets.values(slices, phases))
+        values = {channel: np.concatenate([part[channel] for part in parts], axis=2) for channel in parts[0]}
+        for channel, pairs in self._pairs.measure(values[FLUX_LOOP]).items() if self._pairs else ():
+            values[channel] = np.concatenate([values[channel], pairs], axis=2)
+        return {
+            channel: values[channel].reshape(*fields.shape[:2], *values[channel].shape[2:])
+            for channel in self.labels
+        }
+
+
+gauge_operators = lru_cache(maxsize=32)(GaugeOperators)
+
+
+def _catalogue(
+    group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis, stage: Stage
+) -> Catalogue:
+    texts = {name: SHAPES[name] for name in stage.shapes}
+    for channel in channels if texts and group.L % stage.span == 0 else ():
+        texts |= _winding_loops(channel.e or ZERO, group.L // stage.span, simplest=len(stage.shapes) == 1)
     requested: dict[str, Shape] = {}
-    for text in basis.shapes:
-        requested |= _distinct({text: text}, group.L, requested)
-    levels = basis.levels_for(group.L)
-    catalogue = Catalogue(
-        group,
-        built_in=_distinct(texts, group.L, requested),
-        requested=requested,
-        budget=_OPERATORS_PER_LEVEL,
-        levels=levels,
-        lightest_C=1,
-        meter=partial(LoopProgram, levels=levels, alpha=basis.alpha),
-    )
-    return Operators(catalogue, channels, all_orientations)
+    for text in basis.shapes if stage.span == 1 else ():
+        requested |= _distinct({text: text}, group.L, 1, requested)
+    built_in = _distinct(texts, group.L, stage.span, requested)
+    meter = partial(LoopProgram, levels=stage.levels, alpha=basis.alpha)
+    return Catalogue(group, built_in, requested, stage.budget, stage.levels, 1, meter, stage.span)
 
 
-def winding_loops(e: Vector, L: int, *, simplest: bool) -> dict[str, str]:
+def _winding_loops(e: Vector, L: int, *, simplest: bool) -> dict[str, str]:
     """Loops that wind as the flux does. The bent one has no period, so it can carry any momentum."""
     windings = sorted(map(abs, e), reverse=True)
     stair = "".join(f"+{axis}" * winding for axis, winding in zip("xyz", windings, strict=True))
@@ -65,8 +111,20 @@ def winding_loops(e: Vector, L: int, *, simplest: bool) -> dict[str, str]:
     return lines
 
 
-def _distinct(texts: dict[str, str], L: int, taken: dict[str, Shape]) -> dict[str, Shape]:
+def _distinct(texts: dict[str, str], L: int, span: int, taken: dict[str, Shape]) -> dict[str, Shape]:
     """The loops that are not among those taken, in any position or orientation."""
-    loops = {name: parse_loop(text, L) for name, text in texts.items()}
+    loops = {name: parse_loop(text, L // span).scaled(span, L) for name, text in texts.items()}
     members = {member for shape in taken.values() for member in orbit_of(shape).members}
     return {name: loop for name, loop in loops.items() if members.isdisjoint(dict(loop.restarts()))}
+
+
+def _shifted(slices: NDArray[Any], origins: NDArray[np.int64]) -> NDArray[Any]:
+    """Each slice with that site moved to its corner."""
+    L = slices.shape[2]
+    sites = np.concatenate([n * L**3 + _sites_from(tuple(origin), L) for n, origin in enumerate(origins)])
+    return np.take(slices.reshape(len(sites), -1), device().fields(sites), axis=0).reshape(slices.shape)
+
+
+@lru_cache(maxsize=64)
+def _sites_from(origin: tuple[int, ...], L: int) -> NDArray[np.intp]:
+    return np.roll(np.arange(L**3).reshape(L, L, L), np.negative(origin), axis=(0, 1, 2)).ravel()

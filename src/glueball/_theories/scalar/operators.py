@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
-from glueball._operators.irreducible import Catalogue, Meter, Operators
+from glueball._operators.irreducible import Catalogue, Meter, Multiplets
 from glueball._operators.orbit import Complex, Shape, plane_waves
 from glueball._symmetry.channel import ZERO, Channel, Vector
 from glueball._symmetry.group import SymmetryGroup
@@ -40,10 +40,17 @@ class Monomial:
         return Monomial(tuple(sorted(map(tuple, (points % self.L).tolist()))), self.L)
 
 
+class ScalarOperators(Multiplets):
+    nominal_sweeps = 12
+
+    def measure(self, fields: NDArray, rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+        return self.values(fields)
+
+
 @lru_cache(maxsize=16)
 def scalar_operators(
     group: SymmetryGroup, channels: Sequence[Channel], basis: OperatorBasis, all_orientations: bool
-) -> Operators:
+) -> ScalarOperators:
     if basis.shapes:
         raise GlueballError("the scalar field has no Wilson loops, so it takes no loop shapes")
     widest = 0 if basis.built_in == "plaquette" else min(group.L // 2, _WIDEST)
@@ -51,7 +58,7 @@ def scalar_operators(
     for z, y, x in sorted(combinations_with_replacement(range(widest + 1), 3), key=lambda r: np.dot(r, r)):
         shapes[f"φ(0)φ({x},{y},{z})"] = Monomial((ZERO, (x, y, z)), group.L)
     catalogue = Catalogue(group, shapes, {}, _MOST_OPERATORS, levels=(0,), lightest_C=-1, meter=_meter)
-    return Operators(catalogue, channels, all_orientations)
+    return ScalarOperators(catalogue, channels, all_orientations)
 
 
 def _meter(amplitudes: list[tuple[Monomial, Vector]]) -> Meter:

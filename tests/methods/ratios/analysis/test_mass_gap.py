@@ -19,8 +19,8 @@ from glueball._methods.ratios.analysis.ratios import analyse_ratio
 from glueball._methods.ratios.analysis.replicas import Replicas
 from glueball._methods.ratios.analysis.spectrum import fit_dispersions, fit_sectors, longest_resolved
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
-from glueball._methods.variational.levels import Level
 from glueball._runs.parsing import load_run_file
+from glueball._states.level import Level
 from glueball._statistics.linear import analysed
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills

@@ -10,10 +10,9 @@ from glueball._methods.census.samples import Survey
 from glueball._methods.census.sampling.ring import ring_names
 from glueball._methods.census.settings import Census
 from glueball._methods.census.tuning import BASIS
-from glueball._methods.variational.projection import pooled_matrices
-from glueball._methods.variational.recipe import chosen_recipe
-from glueball._methods.variational.samples import MEASUREMENTS
-from glueball._methods.variational.states import State, find_states
+from glueball._states.projection import MEASUREMENTS, pooled_matrices
+from glueball._states.recipe import chosen_recipe
+from glueball._states.states import State, find_states
 from glueball._statistics.gevp import best_operators
 from glueball._statistics.linear import Quality
 from glueball._statistics.pooling import Pool, worst_agreement

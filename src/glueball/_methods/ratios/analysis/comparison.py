@@ -8,7 +8,7 @@ from pyerrors import Obs
 
 from glueball._fits.integers import IntegerTest, integer_tests
 from glueball._methods.ratios.analysis.ratios import Ratio
-from glueball._methods.variational.levels import Level
+from glueball._states.level import Level
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.linear import analysed
 from glueball._symmetry.sector import Sector

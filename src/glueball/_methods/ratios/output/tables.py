@@ -18,7 +18,7 @@ from glueball._methods.ratios.analysis.mass_gap import MassGap
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
-from glueball._methods.variational.tables import LEVEL
+from glueball._states.level import LEVEL
 from glueball._statistics.doubts import Doubtful
 from glueball._statistics.notation import rounded_up
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from glueball._errors import GlueballError
 from glueball._execution.memory import gigabytes, limit_origin, machine_memory
-from glueball._methods.variational.series.recording import SERIES_DTYPE
+from glueball._methods.variational.recording import SERIES_DTYPE
 from glueball._operators.irreducible import Label
 from glueball._operators.projections import component_waves
 from glueball._symmetry.channel import Channel

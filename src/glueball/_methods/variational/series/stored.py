@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from glueball._action import Action, OfAction
 from glueball._errors import GlueballError
 from glueball._interface.stored import StoredRun
-from glueball._methods.flow.tables import CHARGE_SIGN
+from glueball._methods.variational.recording import CHARGE, series_name
 from glueball._methods.variational.samples import chain_numbers, run_tuning, stored_chains
-from glueball._methods.variational.series.recording import CHARGE, series_name
 from glueball._methods.variational.settings import Variational
+from glueball._sampling.flowing import CHARGE_SIGN
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 
@@ -70,7 +70,7 @@ def _sectors(run: StoredRun) -> list[Sector]:
     settings = run.parameters.section(Variational)
     if not (settings and settings.series and stored_chains(run)):
         return []
-    return settings.measured_sectors(run.parameters, bool(run_tuning(run).get("blocking")))
+    return settings.measured_sectors(run.parameters, run_tuning(run).blocking)
 
 
 def _series(run: StoredRun, sector: Sector) -> TimeSeries:
@@ -89,9 +89,9 @@ def _series(run: StoredRun, sector: Sector) -> TimeSeries:
         run.L,
         settings.extent(run.parameters),
         run.seed,
-        None if of_files else tuning["sweeps"],
-        tuning.get("flow_time"),
-        list(map(str, settings.labels(run.parameters, tuning.get("blocking", 0))[channel])),
+        None if of_files else tuning.sweeps,
+        tuning.flow_time,
+        list(map(str, settings.operators(run.parameters, tuning.blocking).labels[channel])),
         chain_numbers(run),
         history(series_name(channel)),
         history(CHARGE) if CHARGE in arrays else None,

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 from pyerrors import Obs
 
-from glueball._methods.variational.fitting.periodic import effective_energy, step_slope
-from glueball._methods.variational.fitting.windows import Fit, fit_correlator
-from glueball._methods.variational.projection import CrossValidation
-from glueball._methods.variational.recipe import DEFAULT, Recipe
+from glueball._states.fitting.periodic import effective_energy, step_slope
+from glueball._states.fitting.windows import Fit, fit_correlator
+from glueball._states.projection import CrossValidation
+from glueball._states.recipe import DEFAULT, Recipe
 from glueball._statistics.gevp import Real
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.pooling import Pool
@@ -22,7 +22,7 @@ _LARGEST_ERROR = 1 / 3
 _PLATEAU_PRECISION = 0.025
 # Two close levels may share the pair between them, and neither is then a glueball.
 _PAIR_SHARE = 1 / 3
-# The gap to the nearest heavier state that an operator still holds, over the energy (docs/theory/standard.md).
+# The gap to the next state that an operator still holds, over the energy (docs/theory/standard.md).
 _CROWDED_GAP, _ISOLATED_GAP, _NEAR_LEVELS = 0.3, 0.6, 3
 _POOR_P_VALUE = 1e-4  # a scan has a hundred fits, and their covariances come from a few chains
 # Values of E·T.

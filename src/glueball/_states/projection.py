@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._methods.variational.recipe import DEFAULT, Recipe
-from glueball._methods.variational.samples import MEASUREMENTS
 from glueball._sampling.correlators import array_names
+from glueball._states.recipe import DEFAULT, Recipe
 from glueball._statistics.gevp import Real, share_within
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
@@ -17,6 +16,8 @@ from glueball._symmetry.channel import Channel
 
 Replicas = Mapping[str, Mapping[str, NDArray[Any]]]
 
+# Beside a folder's stored arrays: how many measurements went into each of its chains.
+MEASUREMENTS = "measurements"
 _FOLDS = 8
 
 

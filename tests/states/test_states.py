@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from glueball._methods.variational.projection import CrossValidation, pooled_matrices
-from glueball._methods.variational.recipe import Recipe
-from glueball._methods.variational.states import find_states, state_number
 from glueball._sampling.correlators import array_names
+from glueball._states.projection import CrossValidation, pooled_matrices
+from glueball._states.recipe import Recipe
+from glueball._states.states import find_states, state_number
 from glueball._statistics.gevp import best_operators, pruned_operators
 from glueball._symmetry.channel import Channel
 

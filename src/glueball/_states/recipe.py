@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from glueball._errors import GlueballError
-from glueball._interface.analysis import FitChoice
+from glueball._fits.choice import FitChoice
 from glueball._statistics.gevp import Real, best_operators, later_operators, pruned_operators
 
 

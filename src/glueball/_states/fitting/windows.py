@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyerrors import Obs
 
-from glueball._methods.variational.fitting.periodic import decay, step, step_slope
-from glueball._methods.variational.fitting.spectral import Model, Prior, Solution, solve
+from glueball._states.fitting.periodic import decay, step, step_slope
+from glueball._states.fitting.spectral import Model, Prior, Solution, solve
 from glueball._statistics.gevp import Real
 from glueball._statistics.linear import Quality
 from glueball._statistics.pooling import Pool

@@ -1,4 +1,4 @@
-"""What a work unit keeps of every configuration."""
+"""What a work unit keeps of its configurations, beside their correlators."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,10 +9,12 @@ from glueball._interface.job import Arrays
 from glueball._operators.orbit import Complex
 from glueball._sampling.flowing import intervals_ending_at, measure_flow
 from glueball._symmetry.channel import Channel
+from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Fields, Sized
 
-CHARGE = "charge"
+CHARGE, PLAQUETTE = "charge", "plaquette"
 SERIES_DTYPE = np.dtype(np.complex64)
+_BATCHES_PER_PLAQUETTE = 4
 
 
 def series_name(channel: Channel) -> str:
@@ -21,14 +23,13 @@ def series_name(channel: Channel) -> str:
 
 @dataclass(frozen=True)
 class Recording:
-    """Without a `flow_time` it keeps no charge. A loop that resumes must hold `batches`."""
+    """The time series. Without a `flow_time` it keeps no charge."""
 
     theory: Sized
     flow_time: float | None
     batches: list[Arrays] = field(default_factory=list)
 
     def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
-        """Both run through all the chains for one measurement after another."""
         kept: Arrays = {series_name(channel): own.astype(SERIES_DTYPE) for channel, own in values.items()}
         if self.flow_time is not None:
             kept[CHARGE] = measure_flow(self.theory, fields, intervals_ending_at(self.flow_time))[:, 1, -1]
@@ -41,3 +42,18 @@ class Recording:
             name: np.concatenate([batch[name] for batch in self.batches]).swapaxes(0, 1)
             for name in self.batches[0]
         }
+
+
+@dataclass(frozen=True)
+class MeanPlaquette:
+    """Of each chain, from some of its configurations."""
+
+    theory: YangMills
+    batches: list[np.ndarray] = field(default_factory=list)
+
+    def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
+        skipped = len(self.batches) % _BATCHES_PER_PLAQUETTE
+        self.batches.append(np.empty(0) if skipped else self.theory.plaquette(fields).reshape(-1, chains))
+
+    def arrays(self) -> Arrays:
+        return {PLAQUETTE: np.concatenate(self.batches[::_BATCHES_PER_PLAQUETTE]).mean(axis=0)}

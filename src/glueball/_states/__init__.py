@@ -1,0 +1,1 @@
+"""From correlation matrices to the energies of states, for any method that samples such matrices."""
