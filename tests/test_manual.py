@@ -119,7 +119,7 @@ def test_every_run_file_is_accepted():
     assert shown[0] == tomllib.loads((ROOT / "examples" / "scalar-glueball.toml").read_text())
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_command_is_understood_and_its_examples_exist(page):
     for words in commands(page):
         command = typer.main.get_command(app)
@@ -169,4 +169,5 @@ def test_every_public_name_has_a_docstring_for_the_site():
     members = [member for item in items for name, member in vars(item).items() if name[0] != "_"]
     items += [member for member in members if inspect.isroutine(member) or isinstance(member, property)]
     # A dataclass without a docstring is given its signature as one.
-    assert [item for item in items if not item.__doc__ or re.match(r"\w+\(", item.__doc__)] == []
+    bare = [item for item in items if inspect.isclass(item) and f"{item.__name__}(" in str(item.__doc__)]
+    assert bare + [item for item in items if not item.__doc__] == []

@@ -118,7 +118,7 @@ def test_a_sector_that_holds_the_vacuum_names_one_that_gives_an_energy(tmp_path,
         return " ".join(CliRunner().invoke(app, ["report", str(tmp_path / folder)]).output.split())
 
     printed = printed_for(vacuum, "first")
-    assert f"no energy for {vacuum}, which holds the vacuum" in printed
+    assert f"no energy for {vacuum}, only its share of Z" in printed
     printed_for(re.search(r'sectors = \["(.*?)"\]', printed)[1], "advised")
     assert glueball.report(tmp_path / "advised").energies[0].energy.value > 0
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import glueball
+from glueball._action import Foreign
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.output.as_json import (
     lattice_observables,
@@ -17,6 +18,7 @@ from glueball._continuum.output.as_json import (
 from glueball._continuum.output.plots import continuum_plots
 from glueball._continuum.output.tables import named_tables
 from glueball._display.canvas import panels
+from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._methods.flow.analysis import FlowResult
 
@@ -83,7 +85,7 @@ def test_r0_comes_from_the_formula_and_only_for_wilsons_su3(synthetic, spacings)
     assert entry["published"]["value"] == pytest.approx(3.405 * 1.160)
     assert entry["scale"] == "GeV take r0 = 0.472 fm."
     for others in (
-        [replace(one, wilson=False) for one in spacings],
+        [replace(one, scale=Scale(Foreign(one.action.beta))) for one in spacings],
         synthetic.continuum({}, colours=2).spacings,
     ):
         assert "Wilson's action in SU(3)" in analyse_continuum(others, choice).notes[0]

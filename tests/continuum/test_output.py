@@ -40,7 +40,8 @@ def scan(synthetic, tmp_path_factory):
 def known(synthetic, monkeypatch):
     """Known energies stand in for those of the tiny lattices."""
     spacings = synthetic.continuum({TYPED: 3.4, "E++": 4.9, "T2++": 4.9}, slope=-2).spacings
-    monkeypatch.setattr(building, "spacing_of", lambda action, *_: {s.beta: s for s in spacings}[action.beta])
+    by_action = {one.action: one for one in spacings}
+    monkeypatch.setattr(building, "spacing_of", lambda study, _: by_action[study.action])
 
 
 def test_one_lattice_gives_a_tension_and_says_why_there_is_no_limit(synthetic, scan):
@@ -119,7 +120,7 @@ def test_a_doubt_on_one_mass_reaches_every_form_of_its_limit(synthetic, scan, mo
             doubts = ("poor thermalisation: run again",) * ((name, beta) == ("A1++", 5.8))
             rows.append(one._replace(row=replace(one.row, doubts=doubts)))
         spacings[beta] = Spacing(Scale(Wilson(beta)), rows)
-    monkeypatch.setattr(building, "spacing_of", lambda action, *_: spacings[action.beta])
+    monkeypatch.setattr(building, "spacing_of", lambda study, _: spacings[study.action.beta])
     report, doubt = glueball.report(scan), "at beta = 5.8, poor thermalisation"
     assert [one.doubts for one in report.spins] == [(f"{doubt}: run again",), ()]
     assert report.warnings[-1] == f"the continuum limit of A1++ may be off by more than its error: {doubt}"

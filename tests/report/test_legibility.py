@@ -32,5 +32,5 @@ def test_a_legend_stays_on_the_page_and_below_the_title(count):
 
 
 def test_a_finished_flow_is_not_told_to_run_longer_for_a_table():
-    with pytest.raises(glueball.GlueballError, match="the flow has none"):
+    with pytest.raises(glueball.GlueballError, match="these folders give none"):
         table_files(glueball.report(STUDIES / "flow"))

@@ -1,4 +1,9 @@
-"""What all plots share: their look, plain-text labels, and saving."""
+"""What all plots share: their look, plain-text labels, and saving.
+
+matplotlib is loaded only when a plot is drawn, since that takes longer than a small report.
+"""
+
+from __future__ import annotations
 
 import io
 import math
@@ -8,15 +13,15 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from pyerrors import Obs
 
 from glueball._display.marks import reasons
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _TITLE_WIDTH = 54
 _CAPTION_WIDTH, _CAPTION_LINES = 76, 4
@@ -75,6 +80,8 @@ class Plot:
         return re.sub(r"[^A-Za-z0-9]+", "-", f"{self.kind.lower()} {subject}")[:100].strip("-")
 
     def render(self, format: str) -> bytes:
+        from matplotlib.figure import Figure
+
         with _styled():
             figure = Figure()
             self.fill(figure.add_subplot())
@@ -108,7 +115,7 @@ def _caption(axes: Axes, doubts: Sequence[str]) -> None:
         color="#b42318",
         parse_math=False,
     )
-    if isinstance(figure := axes.figure, Figure) and not figure.get_layout_engine():
+    if not (figure := cast("Figure", axes.figure)).get_layout_engine():
         figure.subplots_adjust(bottom=_STYLE["figure.subplot.bottom"] + _CAPTION_LINE_HEIGHT * len(lines))
 
 
@@ -123,21 +130,14 @@ def _legend_above(axes: Axes) -> None:
         axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
 
-class _NotebookFigure(Figure):
-    """A notebook shows a bare `Figure` only once pyplot has been imported."""
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=110)
-        return buffer.getvalue()
-
-
 def panels(plots: Sequence[Plot]) -> Figure:
     """One figure with a panel for each plot."""
+    from glueball._display.notebook import NotebookFigure
+
     columns = min(len(plots), _MOST_COLUMNS)
     rows, (width, height) = math.ceil(len(plots) / columns), _STYLE["figure.figsize"]
     with _styled():
-        figure = _NotebookFigure(figsize=(columns * width, rows * height), layout="constrained")
+        figure = NotebookFigure(figsize=(columns * width, rows * height), layout="constrained")
         for number, plot in enumerate(plots, 1):
             plot.fill(figure.add_subplot(rows, columns, number))
     return figure
@@ -145,6 +145,8 @@ def panels(plots: Sequence[Plot]) -> Figure:
 
 @contextmanager
 def _styled() -> Iterator[None]:
+    import matplotlib.style
+
     # From the defaults, since a user's own settings could send the labels through TeX.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -188,4 +190,6 @@ def band(axes: Axes, level: Obs, color: str, label: str | None = None) -> None:
 
 
 def whole_numbers(axes: Axes) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

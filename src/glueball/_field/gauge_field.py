@@ -103,10 +103,12 @@ class GaugeField:
 
     @property
     def beta(self) -> float | None:
+        """The coupling of its updates, or None if it was given none."""
         return self._action.beta if self._action else None
 
     @property
     def seed(self) -> int:
+        """The seed of its random numbers."""
         return self._seed
 
     @property

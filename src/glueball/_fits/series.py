@@ -69,6 +69,8 @@ class Point(Doubtful):
 
 @dataclass(frozen=True)
 class Series(Doubtful):
+    """One sector's ratios at several T, and the fits to their `decay` and to a `constant` energy."""
+
     points: tuple[Point, ...]
     multiplicity: int  # assumed in the effective energies
     momentum_squared: float | None

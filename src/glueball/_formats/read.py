@@ -41,6 +41,8 @@ class GaugeInfo:
 
 @dataclass(frozen=True, eq=False)
 class GaugeFile(GaugeInfo):
+    """What a gauge file holds, with its links."""
+
     links: np.ndarray = field(repr=False)
     """complex128, indexed [t, x, y, z, mu, row, col]; mu = 0 is time."""
 

@@ -52,10 +52,12 @@ class Energy(Doubtful, OfAction):
 
     @property
     def mass_systematic(self) -> float | None:
+        """The systematic error of the mass, from that of the energy."""
         return mass_systematic(self.energy, self.mass, self.systematic)
 
     @property
     def mass_gev_systematic(self) -> float | None:
+        """The same in GeV."""
         if self.mass is None or self.mass_gev is None or self.mass_systematic is None:
             return None
         return float(self.mass_systematic * self.mass_gev.value / self.mass.value)

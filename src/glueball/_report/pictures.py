@@ -1,9 +1,10 @@
 """A report's plots, and finding one by its name."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from glueball._continuum.output.plots import continuum_plots
 from glueball._display.canvas import Plot, panels
@@ -12,6 +13,9 @@ from glueball._report.outline import CONTINUUM, VOLUME, lattice_title
 from glueball._report.results import Results
 from glueball._report.spectrum import spectrum_plots
 from glueball._report.volume.plots import volume_plots
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def all_plots(report: Results) -> list[Plot]:

@@ -1,9 +1,10 @@
 """Everything that a set of run folders says. Its docstrings are the manual's Python reference."""
 
-from collections.abc import Callable
-from typing import Self, TypeVar
+from __future__ import annotations
 
-from matplotlib.figure import Figure
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self, TypeVar
+
 from pyerrors import Corr
 
 from glueball._arguments import plain
@@ -42,6 +43,9 @@ from glueball._report.results import Results
 from glueball._report.summary import Energies, summarise
 from glueball._report.volume.boxes import BoxMass, box_masses
 from glueball._states.level import Level
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Kind = TypeVar("Kind", bound=Reporter)
 Result = TypeVar("Result")

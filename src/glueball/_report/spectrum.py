@@ -1,17 +1,22 @@
 """The plot of the summary: each sector's lowest energy, by each method."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
-from matplotlib.axes import Axes
 from pyerrors import Obs
 
 from glueball._display.canvas import Plot, bound_points, plain, points
 from glueball._interface.reporter import Energy
 from glueball._report.results import Results
 from glueball._statistics.doubts import doubts_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SIDE_BY_SIDE = 0.18
 _MOST_UPRIGHT_CHARACTERS, _TURNED_CHARACTERS = 48, 12

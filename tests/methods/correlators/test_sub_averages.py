@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from glueball._methods.correlators.two_level.samples import connected
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball._action import FreeScalar, Wilson
 from glueball._methods.correlators.projected.plan import probe_of
+from glueball._methods.correlators.two_level.analysis import connected
 from glueball._methods.correlators.two_level.sampling import gaps, sample_products
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.thermalise import thermalised

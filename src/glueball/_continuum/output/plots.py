@@ -1,11 +1,13 @@
 """Each extrapolation, and the spectrum by J^PC beside the published one."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from pyerrors import Obs
 
 from glueball._continuum.analysis import Continuum
@@ -17,6 +19,9 @@ from glueball._continuum.units import Unit
 from glueball._display.canvas import Plot
 from glueball._display.marks import marked
 from glueball._statistics.notation import with_error
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _BAND_POINTS = 17
 _BESIDE, _PLACES = 0.15, 4

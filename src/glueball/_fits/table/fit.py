@@ -37,6 +37,8 @@ class SeriesKey(NamedTuple):
 
 @dataclass(frozen=True)
 class TableFit:
+    """The fits to a table of ratios: a `series` for each L and momentum, and the `dispersion` over them."""
+
     series: dict[SeriesKey, Series]
     dispersion: DispersionFit | None
     scale: Scale | None
@@ -45,10 +47,12 @@ class TableFit:
 
     @property
     def dispersion_doubts(self) -> tuple[str, ...]:
+        """Those of the points that the dispersion fit joins."""
         return doubts_of(self._joined.values())
 
     @property
     def dispersion_scale(self) -> Scale | None:
+        """None if any of those points can give no mass in GeV."""
         scales = [point.scale(self.scale_for(key)) for key, point in self._joined.items()]
         return self.scale if all(scales) else None
 

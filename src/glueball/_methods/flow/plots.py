@@ -1,16 +1,20 @@
 """The energy along the flow, and the history of the topological charge."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from glueball._display.canvas import Plot
 from glueball._display.marks import marked
 from glueball._methods.flow.analysis import FlowResult
 from glueball._statistics.notation import show
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_POINTS = 400  # of a history, unless one chain has more
 
@@ -45,5 +49,5 @@ def _history(result: FlowResult, axes: Axes) -> None:
     xlabel = "file" if result.of_files else "measurement, chain after chain"
     axes.set(xlabel=xlabel + shown, ylabel=f"Q at $t/a^2$ = {time:.3g}\n(MILC and GLU give \N{MINUS SIGN}Q)")
     axes.set_ylim(-(reach := max(1.2, *np.abs(axes.get_ylim()))), reach)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.locator_params("y", integer=True)
     axes.grid(axis="y", lw=0.3)

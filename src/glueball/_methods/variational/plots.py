@@ -1,11 +1,13 @@
 """The effective masses of the standard method."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, points, whole_numbers
 from glueball._display.marks import marked
@@ -14,6 +16,9 @@ from glueball._states.fitting.windows import Fit
 from glueball._states.level import Level
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.notation import with_systematic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MARGIN, _CURVE_POINTS = 0.15, 25
 

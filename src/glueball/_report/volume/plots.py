@@ -1,11 +1,12 @@
 """Each sector's masses against L, beside the flux loops that they may mix with."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from glueball._continuum.output.tables import MATH
 from glueball._continuum.units import WORDS
@@ -13,6 +14,9 @@ from glueball._display.canvas import Plot, points
 from glueball._report.results import Results
 from glueball._report.volume.boxes import BoxMass, box_masses
 from glueball._statistics.doubts import doubts_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SIDE_BY_SIDE = 0.015  # of the range of L
 

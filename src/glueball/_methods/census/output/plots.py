@@ -1,16 +1,20 @@
 """The counts of the census, each beside the part of it that the best operator explains."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from glueball._display.canvas import Plot, plain, points
 from glueball._methods.census.analysis.counts import Count
 from glueball._methods.census.output.tables import surveys
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.linear import analysed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SIDE_BY_SIDE = 0.15
 _MOST_UPRIGHT_CHARACTERS = 48

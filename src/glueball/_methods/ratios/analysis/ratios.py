@@ -55,14 +55,17 @@ class Ratio(Doubtful):
 
     @property
     def mass_systematic(self) -> float | None:
+        """The systematic error of the mass, from that of the energy."""
         return mass_systematic(self.energy, self.mass, self.systematic)
 
     @property
     def is_subtracted(self) -> bool:
+        """Whether `ratio` is the estimate with subtraction."""
         return bool(self.subtraction and self.subtraction.used)
 
     @property
     def remainder(self) -> Obs | None:
+        """The part of the ratio that subtraction leaves to be sampled."""
         return self.subtraction.remainder if self.subtraction else None
 
 

@@ -43,6 +43,7 @@ class Dispersion(Doubtful):
 
     @property
     def label(self) -> str:
+        """The sectors that it joins."""
         return "; ".join(dict.fromkeys(ratio.sector for ratio in self.ratios))
 
 

@@ -1,17 +1,22 @@
 """Plots of the samples behind the ratios. They are binned, so their size does not grow with the run."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, whole_numbers
 from glueball._interface.stored import StoredRun
 from glueball._methods.ratios.analysis.ratios import Ratio
 from glueball._methods.ratios.analysis.replicas import Replicas, gather_replicas
 from glueball._methods.ratios.samples import RatioSamples, stored_ratios
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_BLOCKS = 150
 _WEIGHT_BINS = 60

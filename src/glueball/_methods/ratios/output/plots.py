@@ -1,10 +1,12 @@
 """Plots of results: the decay in T, effective energies, and the dispersion relation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from glueball._display.canvas import Plot, band, bound_points, points, whole_numbers
 from glueball._display.marks import marked
@@ -13,6 +15,9 @@ from glueball._methods.ratios.analysis.spectrum import Dispersion, SectorFit
 from glueball._statistics.doubts import doubts_of
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def result_plots(fits: Sequence[SectorFit], dispersions: Sequence[Dispersion]) -> Iterator[Plot]:
