@@ -91,12 +91,14 @@ def test_the_tests_have_the_folders_of_the_source():
         assert (PACKAGE / f"_{path.parent.relative_to(ROOT / 'tests')}").is_dir(), path
 
 
+@pytest.mark.slow
 def test_workers_load_no_analysis():
     script = "import sys, glueball._runs.runfile; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
     assert {"pyerrors", "matplotlib", "pandas"}.isdisjoint(loaded.split())
 
 
+@pytest.mark.slow
 def test_a_new_method_is_one_folder_and_one_line(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "glueball")
     for name in ("cpu", instruction_set()):

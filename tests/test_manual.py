@@ -8,6 +8,7 @@ import re
 import runpy
 import shlex
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -43,9 +44,12 @@ def commands(page):
 
 
 def run_python(page):
-    """The variables that the page's blocks leave, run in order."""
+    """The variables that the page's blocks leave, run in order and with one worker."""
     variables = {}
-    exec(compile("".join(blocks(page, "python")), f"<{page.name}>", "exec"), variables)
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("run", "plan"):
+            patch.setattr(glueball, name, partial(getattr(glueball, name), workers=1))
+        exec(compile("".join(blocks(page, "python")), f"<{page.name}>", "exec"), variables)
     return variables
 
 

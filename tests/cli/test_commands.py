@@ -16,6 +16,7 @@ def glueball(*arguments, cwd):
     )
 
 
+@pytest.mark.slow
 def test_a_run_shows_progress_and_ends_with_its_report(tmp_path):
     (tmp_path / "tiny.toml").write_text(RUN_FILE)
     result = glueball("run", "tiny.toml", "--configs", "300", "--seed", "1", cwd=tmp_path)
@@ -26,6 +27,7 @@ def test_a_run_shows_progress_and_ends_with_its_report(tmp_path):
     assert (tmp_path / "runs" / "tiny" / "run.json").exists()
 
 
+@pytest.mark.slow
 def test_a_continued_run_first_shows_what_its_folder_holds(tmp_path):
     (tmp_path / "tiny.toml").write_text(RUN_FILE)
     glueball("run", "tiny.toml", "--configs", "1024", "--seed", "1", "--no-report", cwd=tmp_path)
@@ -33,6 +35,7 @@ def test_a_continued_run_first_shows_what_its_folder_holds(tmp_path):
     assert re.match(r" \d\d%  0:00:\d\d left  T=2: 1024 configurations, ", second.stderr)
 
 
+@pytest.mark.slow
 def test_a_run_warns_of_strong_coupling_before_its_first_sample(tmp_path):
     lattice = "[lattice]\ncolours = 4\nbeta = 5.7\nL = 2\nT = 4\n"
     (tmp_path / "su4.toml").write_text(lattice + '[variational]\nsectors = "A1++"\nmeasurements = 1\n')
@@ -83,6 +86,7 @@ def test_bench_times_the_group_that_is_asked_for(tmp_path):
     assert "SU(2), 2^4, beta = 2.4" in printed
 
 
+@pytest.mark.slow
 def test_bench_compares_the_estimators_on_the_slab_of_a_run_file(tmp_path):
     (tmp_path / "tiny.toml").write_text(RUN_FILE)
     printed = glueball("bench", "tiny.toml", "--size", "2", "--minutes", "0.005", cwd=tmp_path).stdout

@@ -45,6 +45,7 @@ def test_the_version_needs_no_library_and_no_mpi_even_among_ranks():
     assert modules.isdisjoint({"numpy", "mpi4py"})
 
 
+@pytest.mark.slow
 def test_a_report_loads_no_plotting_and_no_mpi_even_among_ranks():
     printed, modules = loaded_by("report", STORED, "--json", PMI_SIZE="4", PMI_RANK="0")
     assert json.loads(printed)["ratios"]
@@ -57,6 +58,7 @@ def test_a_gauge_file_is_verified_without_the_libraries_of_the_analysis():
     assert modules.isdisjoint({"scipy", "pyerrors", "matplotlib", "pandas", "h5py", "mpi4py"})
 
 
+@pytest.mark.slow
 def test_a_command_still_gets_the_libraries_that_it_uses(tmp_path):
     _, modules = loaded_by("report", STORED, "--html", tmp_path / "page.html")
     assert "matplotlib.figure" in modules

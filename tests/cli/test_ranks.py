@@ -38,6 +38,7 @@ def launch(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not IS_HYDRA, reason="needs MPICH")
 def test_ranks_that_are_not_told_their_number_make_one_run(launch, tmp_path):
     done = launch(MPIEXEC, "-pmi-port", "-n", "3", *RUN)
@@ -45,6 +46,7 @@ def test_ranks_that_are_not_told_their_number_make_one_run(launch, tmp_path):
     assert glueball.report(tmp_path / "runs/tiny").ratios[0].configs == 20
 
 
+@pytest.mark.slow
 @needs_mpi
 def test_a_scan_that_was_killed_goes_on_under_mpi_to_the_same_samples(launch, tmp_path, stored_bits):
     file, parts = tmp_path / "tiny.toml", ("L2-T2", "L3-T2")
@@ -79,6 +81,7 @@ def test_a_mistaken_option_gets_one_message(launch):
     assert done.returncode == 2 and done.stderr.count("No such option") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "variables"),
     [([], {"SLURM_PROCID": "0", "SLURM_PTY_PORT": "1"}), (["--no-mpi"], {"SLURM_PROCID": "2"})],
@@ -89,6 +92,7 @@ def test_one_task_of_four_can_work_alone(launch, tmp_path, flags, variables):
     assert glueball.report(tmp_path / "runs/tiny").ratios[0].configs == 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "launcher", ["", pytest.param(f"{MPIEXEC} -n 2", marks=needs_mpi)], ids=["none", "mpiexec"]
 )

@@ -9,6 +9,8 @@ import pytest
 
 from glueball._store.reader import read_folder
 
+pytestmark = pytest.mark.slow
+
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 COMMAND = [sys.executable, "-m", "glueball"]
 

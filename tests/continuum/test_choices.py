@@ -131,6 +131,7 @@ def test_a_doubt_on_t0_reaches_its_limit_alone(spacings):
     assert "A1++ in units of t0 may be off" in whole.warnings[0]
 
 
+@pytest.mark.slow
 def test_one_scan_may_hold_both_the_masses_and_the_flow(tmp_path):
     sections = {
         "lattice": {"beta": [5.3, 5.4], "L": 4, "T": 4, "thermalisation": 10},

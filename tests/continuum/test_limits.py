@@ -46,6 +46,7 @@ def test_the_parts_of_the_error_for_a_straight_line(synthetic, x):
     assert limit.doubts == ()
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0.001, 0.3), min_size=4, max_size=4))
 @example([0.3, 0.16, 0.06, 0.001])  # these would cancel at a = 0
 @settings(max_examples=10)
@@ -93,6 +94,7 @@ def test_a_coarsest_lattice_off_the_line_shows_in_the_error_and_warns(synthetic,
     assert limit.doubts == (POOR,)
 
 
+@pytest.mark.slow
 def test_the_errors_hold_the_truth_as_often_as_they_should(synthetic):
     """σ is as noisy as the mass and correlated with it. Ignoring that would nearly double the errors."""
     rng, pulls, chi2 = np.random.default_rng(1), [], []

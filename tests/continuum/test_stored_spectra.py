@@ -10,6 +10,8 @@ from glueball._continuum.published import SPECTRA
 from glueball._continuum.units import Unit
 from glueball._interface.analysis import Analysis
 
+pytestmark = pytest.mark.slow
+
 STUDIES = Path(__file__).parents[2] / "studies"
 
 

@@ -63,6 +63,7 @@ def arrays(folder):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in RUNS if name != "flow"])
 def test_a_small_batch_gives_the_right_answer(name):
     measured, right = measured_and_right(name, run(name, 4))

@@ -118,6 +118,7 @@ def test_smearing_gives_a_smoother_field_that_can_be_written(tmp_path):
     assert np.array_equal(read_gauge(tmp_path / "field").links, smeared.links)
 
 
+@pytest.mark.slow
 @given(st.tuples(*[st.sampled_from([2, 4])] * 4), seeds, st.sampled_from(["nersc", "ildg", "openqcd"]))
 def test_files_keep_every_number(tmp_path_factory, shape, seed, format):
     folder, links = (

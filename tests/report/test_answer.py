@@ -35,6 +35,7 @@ def _eighty_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "answer"),
     [
@@ -59,6 +60,7 @@ def test_the_answer_fits_one_screen(names, answer, capsys):
     assert "details" in str(report).splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_the_lowest_state_of_every_spin_leads():
     report = stored("continuum")
     (table,) = answer_tables(report)

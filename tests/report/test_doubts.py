@@ -55,6 +55,7 @@ def series_a():
     return paper("A1", "A2", "A3", "A4", "A5", "orthogonal", "standard")
 
 
+@pytest.mark.slow
 def test_a_box_that_holds_no_glueball_gives_no_gev(tiny):
     (row,), document = tiny.energies, report_json(tiny)
     assert row.mass is not None and tiny.scale is not None
@@ -62,6 +63,7 @@ def test_a_box_that_holds_no_glueball_gives_no_gev(tiny):
     assert [entry["mass_gev"] for entry in document["summary"] + document["energies"]] == [None, None]
 
 
+@pytest.mark.slow
 def test_python_json_and_csv_carry_the_doubt(tiny):
     (row,), document = tiny.energies, report_json(tiny)
     assert has(row.doubts, IN_SPACE) and set(row.doubts) <= set(tiny.warnings)
@@ -73,12 +75,14 @@ def test_python_json_and_csv_carry_the_doubt(tiny):
     assert not has(tiny.mean_plaquettes[0].doubts, IN_SPACE)
 
 
+@pytest.mark.slow
 def test_the_export_carries_the_doubt(tiny_folder, tmp_path):
     glueball.export(tiny_folder, to=tmp_path / "tiny.json.gz")
     tags = [one.tag for one in load_json(str(tmp_path / "tiny.json.gz"), verbose=False)]
     assert {has(tag["doubts"], IN_SPACE) for tag in tags if tag["quantity"] == "energy"} == {True}
 
 
+@pytest.mark.slow
 def test_every_table_marks_the_number_and_explains_the_mark(tiny):
     (row,) = tiny.energies
     number = re.escape(show(row.energy))
@@ -87,6 +91,7 @@ def test_every_table_marks_the_number_and_explains_the_mark(tiny):
         assert f"? marks a number in doubt: {IN_SPACE}" in " ".join(text.split())
 
 
+@pytest.mark.slow
 def test_figures_cross_out_the_doubted_points_alone(tiny, series_a):
     places, caption = crosses(tiny.plot("effective mass"))
     assert len(places) == sum(len(level.effective) for level in tiny.levels)

@@ -58,6 +58,7 @@ def words_of(command):
         yield from (stem + ending for ending in endings.split(","))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("title", SECTIONS)
 def test_the_commands_of_a_section_print_its_figures(title, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)

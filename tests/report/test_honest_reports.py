@@ -53,6 +53,7 @@ def test_an_integer_is_tested_with_the_error_that_it_would_have():
     assert two.distance < two.statistical_distance < 0.8 * (2 - value) / error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_folders_that_disagree_are_named_and_widen_the_error(simulate, method):
     sections, configs = METHODS[method]
@@ -144,6 +145,7 @@ def test_only_some_irreps_hold_two_flux_loops_at_rest(sector, warned):
     assert any("pair of flux loops" in text for text in map(str, lattice_doubts(study, rows))) == warned
 
 
+@pytest.mark.slow
 def test_a_bound_reads_the_same_everywhere_and_no_title_is_repeated(simulate):
     sectors = ["p=1,0,0 C=+", "p=0,0,0 except A1++", "A1 | A2 except A1++", "p=1,1,0 C=+"]
     sections = {"ratios": {"sectors": sectors, "slabs": 2, "walks": 4, "subtract": False}}

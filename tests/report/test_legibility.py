@@ -11,6 +11,7 @@ from glueball._report.export.tables import table_files
 STUDIES = Path(__file__).parents[2] / "studies"
 
 
+@pytest.mark.slow
 def test_a_spectrum_at_rest_fits_80_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     text = str(glueball.report(STUDIES / "continuum" / "beta5.8-L10-T16"))

@@ -28,6 +28,7 @@ def report(simulate):
     return build_report([simulate(SECTIONS, 256)])
 
 
+@pytest.mark.slow
 def test_the_energies_are_those_of_each_method(report):
     ratio, odd, even = report.energies
     assert (ratio.sector, ratio.method, ratio.T, even.sector) == ("A1+-", "ratio", 4, "A1++")
@@ -36,6 +37,7 @@ def test_the_energies_are_those_of_each_method(report):
     assert odd.mass_gev is None
 
 
+@pytest.mark.slow
 def test_a_correlation_matrix_gives_the_two_particle_energy(report):
     matrix = report.correlation_matrix("a_1^{++}")
     assert isinstance(matrix, Corr)
@@ -48,6 +50,7 @@ def test_a_correlation_matrix_gives_the_two_particle_energy(report):
     assert abs(energy.value - 2 * ENERGY) < 4 * energy.dvalue < 0.3
 
 
+@pytest.mark.slow
 def test_one_operator_gives_a_plain_correlator_with_the_errors_of_the_report(report):
     energy = report.correlation_matrix("A1+-").m_eff("cosh")[0]
     energy.gamma_method(S=0)
@@ -63,6 +66,7 @@ def test_lattices_are_told_apart(simulate):
     assert "L = 3" in report.correlation_matrix("A1+-", L=3).tag
 
 
+@pytest.mark.slow
 def test_every_named_plot_draws(report):
     assert {"spectrum", "decay in t", "effective mass"} <= set(report.plot_names)
     for name in report.plot_names:
@@ -75,6 +79,7 @@ def test_every_named_plot_draws(report):
     assert report.plot()._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
@@ -91,6 +96,7 @@ def test_what_is_not_there_gets_one_message(report, ask, message):
         ask(report)
 
 
+@pytest.mark.slow
 def test_tables_show_with_their_warnings_and_keep_text_as_text(report):
     warned = replace(report, warnings=("<b>beware",))
     for shown in (warned, warned.energies):
@@ -99,6 +105,7 @@ def test_tables_show_with_their_warnings_and_keep_text_as_text(report):
         assert all(text in str(shown) for text in ("A1+-", "<b>beware"))
 
 
+@pytest.mark.slow
 def test_a_report_can_be_pickled_and_has_no_made_up_attribute(report):
     assert str(pickle.loads(pickle.dumps(report))) == str(report)
     assert not hasattr(report, "ratio")

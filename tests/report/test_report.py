@@ -60,6 +60,7 @@ def cli(*words):
     return result.stdout
 
 
+@pytest.mark.slow
 def test_fits_and_comparisons_reach_the_json(folders):
     report = json.loads(cli("report", folders[0], "--json"))
     fit = report["fits"][0]
@@ -71,11 +72,13 @@ def test_fits_and_comparisons_reach_the_json(folders):
     assert "GeV" not in str(report["notes"])
 
 
+@pytest.mark.slow
 def test_a_sound_run_with_one_T_has_no_warning(folders):
     report = glueball.report(folders[1])
     assert (report.warnings, report.fits, len(report.ratios)) == ((), (), 3)
 
 
+@pytest.mark.slow
 def test_tmin(folders):
     assert glueball.report(folders[0], tmin=4).fits[0].series.decay is None
     assert "T >= 4" in cli("report", folders[0], "--tmin", 4, "--details")
@@ -88,6 +91,7 @@ def with_ratios(report, ratios):
     return replace(report, _reporters=(replace(first, ratios=ratios), *others))
 
 
+@pytest.mark.slow
 def test_only_masses_without_flux_are_given_in_gev(folders, monkeypatch):
     monkeypatch.setattr(Study, "scale", Scale(Wilson(5.7)))
     report = glueball.report(folders[1])
@@ -97,6 +101,7 @@ def test_only_masses_without_flux_are_given_in_gev(folders, monkeypatch):
     assert flux["mass_gev"] is None
 
 
+@pytest.mark.slow
 def test_the_tables_fit_80_columns(folders):
     text = cli("report", *folders, "--details")
     assert [line for line in text.splitlines() if len(line) > 80 and not line.startswith("warning")] == []
@@ -112,6 +117,7 @@ def test_nothing_is_cut_from_a_table(columns, monkeypatch, capsys):
     assert (text.count("Z"), "1.2345(67)e-10  > 1.234" in text) == (120, True)
 
 
+@pytest.mark.slow
 def test_a_folder_without_samples(folders, tmp_path):
     shutil.copy(folders[0] / "run.json", tmp_path)
     text = cli("report", tmp_path, "--html", tmp_path / "empty.html")
@@ -134,6 +140,7 @@ class Page(HTMLParser):
         self.text.append(data)
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone(folders, tmp_path):
     assert json.loads(cli("report", folders[0], "--json", "--html", tmp_path / "é.html"))["ratios"]
     text = (tmp_path / "é.html").read_text(encoding="utf-8")
@@ -150,6 +157,7 @@ def test_the_page_stands_alone(folders, tmp_path):
         assert any(f' id="{target}"' in fold.partition("</summary>")[2] for fold in folds)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(folders):
     words = r'<b>&amp; "$\no_{$'
     report = glueball.report(folders[1])
@@ -159,6 +167,7 @@ def test_users_text_stays_text(folders):
     assert ("b" in page.tags, page.text.count(words)) == (False, 5)
 
 
+@pytest.mark.slow
 def test_a_history_does_not_grow_with_the_run(folders):
     sizes = []
     ratios = glueball.report(folders[1]).ratios
@@ -174,12 +183,14 @@ def test_a_history_does_not_grow_with_the_run(folders):
     assert sizes[1] < 1.2 * sizes[0]
 
 
+@pytest.mark.slow
 def test_plots_are_saved(folders, tmp_path):
     cli("report", folders[1], "--plots", tmp_path / "new", "--plot-format", "png")
     assert [path.read_bytes()[1:4] for path in (tmp_path / "new").glob("*.png")] == [b"PNG"] * 6
     assert Plot("Plot", "", lambda axes: None).render("pdf").startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_pyerrors_loads_the_export(folders, tmp_path):
     glueball.export(*folders, to=tmp_path / "obs.json.gz")
     loaded = load_json(str(tmp_path / "obs.json.gz"), verbose=False)
@@ -192,6 +203,7 @@ def test_pyerrors_loads_the_export(folders, tmp_path):
         assert len(found.names) == 2
 
 
+@pytest.mark.slow
 def test_samples_are_exported_exactly(folders, tmp_path):
     for name in ("samples.csv", "samples.h5"):
         cli("export", folders[0], "--to", tmp_path / name)
@@ -212,6 +224,7 @@ def test_samples_are_exported_exactly(folders, tmp_path):
     assert np.mean(first) == pytest.approx(1, abs=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "H5", "json.gz"])
 def test_exports_are_the_same_bytes(folders, tmp_path, ending):
     first, second = tmp_path / f"a.{ending}", tmp_path / f"b.{ending}"

@@ -46,6 +46,7 @@ def test_a_free_particle_has_one_mass_in_every_box(simulate):
     assert build_report(runs[2:]).volumes == ()
 
 
+@pytest.mark.slow
 def test_the_shift_is_in_errors_of_the_difference_and_has_the_doubts_of_both(report):
     small, large = (one for one in report.volumes if one.state == 0)
     change, error = large.mass.value - small.mass.value, math.hypot(small.mass.dvalue, large.mass.dvalue)
@@ -61,6 +62,7 @@ def test_the_shift_is_in_errors_of_the_difference_and_has_the_doubts_of_both(rep
     assert f"by {shift.distance:.1f}? total errors" in " ".join(str(report).split())
 
 
+@pytest.mark.slow
 def test_every_box_takes_the_tension_of_the_largest(report):
     unit = report.string_tensions[-1].sqrt_sigma.value
     assert [one.length / one.L for one in report.volumes] == pytest.approx([unit] * len(report.volumes))
@@ -68,12 +70,14 @@ def test_every_box_takes_the_tension_of_the_largest(report):
     assert [one.mass.value / one.scaled.scaled.value for one in states] == pytest.approx([unit] * len(states))
 
 
+@pytest.mark.slow
 def test_the_pair_in_a_small_box_is_near_twice_the_loop(report):
     pair, loops = (next(one for one in report.volumes if one.kind == kind) for kind in ("pair", "two loops"))
     assert loops.mass.value == pytest.approx(2 * report.string_tensions[0].energy.value)
     assert (pair.L, loops.L) == (4, 4) and pair.mass.value == pytest.approx(loops.mass.value, abs=0.3)
 
 
+@pytest.mark.slow
 def test_the_json_and_the_tables_hold_the_same_boxes(report):
     entries = json.loads(json.dumps(report_json(report), allow_nan=False))["volumes"]
     rows = list(csv.DictReader(report.table("volumes").splitlines()))
@@ -84,12 +88,14 @@ def test_the_json_and_the_tables_hold_the_same_boxes(report):
     assert report.table("volumes", "latex").count(r"\begin{table}") == 2
 
 
+@pytest.mark.slow
 def test_the_figure_shows_the_states_beside_the_loops(report):
     (axes,) = report.plot("volume").axes
     labels = {text.get_text() for text in axes.get_legend().get_texts()}
     assert {"state 0", "flux pair", "twice the loop"} <= labels
 
 
+@pytest.mark.slow
 def test_each_box_has_its_figures_beside_its_tables(report):
     plots = [replace(plot, draw=lambda axes: None, doubts=()) for plot in all_plots(report)]
     folds = dict(re.findall("<summary>(.*?)</summary>(.*?)</details>", report_page(report, plots), re.DOTALL))

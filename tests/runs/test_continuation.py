@@ -35,6 +35,7 @@ def folder(started, tmp_path):
     return shutil.copytree(started, tmp_path / "my run")
 
 
+@pytest.mark.slow
 def test_an_added_time_extent_and_method_give_the_samples_of_a_run_that_always_had_them(
     tmp_path, stored_bits
 ):
@@ -49,6 +50,7 @@ def test_an_added_time_extent_and_method_give_the_samples_of_a_run_that_always_h
         run(sections(4, [2, 2], variational=VARIATIONAL), tmp_path / "grown")
 
 
+@pytest.mark.slow
 def test_the_standard_method_keeps_its_lattice_when_a_longer_one_is_added(folder, stored_bits):
     before = stored_bits(folder)
     for own in ({}, {}, {"T": 4}):
@@ -85,6 +87,7 @@ def test_a_further_sector_in_a_folder_of_its_own_joins_the_report(started, tmp_p
     assert {"A1+-", "C=-"} <= {ratio.sector for ratio in glueball.report(started, tmp_path).ratios}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stored", "estimator"), [("format-2", "annealing"), ("format-4", "hopping")])
 def test_a_folder_keeps_the_estimator_and_the_counts_that_the_run_file_drops(tmp_path, stored, estimator):
     stored = Path(__file__).parents[1] / "fixtures" / stored
@@ -120,6 +123,7 @@ def test_a_method_that_rides_on_the_samples_cannot_join_later(tmp_path):
         run(file | {"correlators": {}}, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_format_takes_a_further_lattice(tmp_path):
     stored = Path(__file__).parents[1] / "fixtures" / "format-1"
     folder = shutil.copytree(stored / "run", tmp_path / "run")

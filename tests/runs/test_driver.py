@@ -41,6 +41,7 @@ def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "copy")
 
 
+@pytest.mark.slow
 def test_configs_is_the_total_to_end_with(finished, tmp_path):
     run(tmp_path, 7, seed=3)
     assert (samples(tmp_path) == samples(finished)[:7]).all()
@@ -102,6 +103,7 @@ def test_the_samples_outlive_a_damaged_pilot(folder, finished):
     assert b"pilot_sweeps" in max(folder.glob("samples-*")).read_bytes()
 
 
+@pytest.mark.slow
 def test_parts_made_from_different_fields_are_left_out_and_redone(tmp_path):
     sections = SECTIONS | {"ratios": {"sectors": ["A1+-", "C=-"], "walks": 2}}
     run(tmp_path, 512, sections, seed=3)
@@ -135,6 +137,7 @@ def test_a_run_too_large_for_memory_is_refused_before_it_leaves_a_trace(tmp_path
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stored", sorted(Path(__file__).parents[1].glob("fixtures/format-?")), ids=lambda p: p.name
 )
@@ -159,6 +162,7 @@ def test_every_released_format_opens_whole_and_continues(stored, tmp_path):
     assert glueball.report(folder).ratios[0].configs == configs
 
 
+@pytest.mark.slow
 def test_stored_matrices_of_blocked_links_keep_their_labels_and_continue(tmp_path):
     stored = Path(__file__).parents[1] / "fixtures" / "format-3-blocking"
     folder = shutil.copytree(stored / "run", tmp_path / "run")

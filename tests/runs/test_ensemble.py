@@ -14,6 +14,8 @@ from glueball._methods.variational.samples import stored_chains
 from glueball._runs.opening import open_runs
 from glueball._sampling.sources import EnsembleFiles
 
+pytestmark = pytest.mark.slow
+
 LATTICE = {"beta": 5.7, "L": 2, "T": 2}
 METHODS = {"ratios": {"sectors": "A1++", "walks": 4}, "variational": {"sectors": "A1++", "measurements": 2}}
 

@@ -12,6 +12,8 @@ import pytest
 
 from glueball._store.reader import read_folder
 
+pytestmark = pytest.mark.slow
+
 RUN_FILE = """
 [lattice]
 beta = 5.0

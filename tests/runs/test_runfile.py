@@ -141,6 +141,7 @@ def changes(model):
     return st.dictionaries(st.sampled_from(list(model.model_fields)), values, max_size=1)
 
 
+@pytest.mark.slow
 @given(changes(Lattice), changes(Ratios), changes(Variational))
 @settings(max_examples=300)
 def test_any_values_give_a_run_or_our_own_error(lattice, ratios, variational):

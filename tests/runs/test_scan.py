@@ -105,6 +105,7 @@ def test_a_faulty_scan_gets_a_message(sections, message):
         load_request(sections)
 
 
+@pytest.mark.slow
 def test_samples_depend_on_neither_order_nor_workers_nor_when_a_lattice_came(finished, tmp_path, stored_bits):
     run(scan([5.9], T=2), tmp_path, configs=32)
     run(scan([5.9, 5.7], T=[2, 4]), tmp_path, seed=None, workers=2)
@@ -157,6 +158,7 @@ def test_a_default_of_scans_yields_to_the_run_file_and_to_the_folder(tmp_path, m
         run(scan(5.9, T=2, variational=STANDARD | {"alpha": 0.3}), tmp_path / FINE, seed=None)
 
 
+@pytest.mark.slow
 def test_core_hours_end_a_scan_however_often_it_is_called(copy):
     def spent():
         return sum(read_folder(copy / name).core_seconds for name in (COARSE, FINE))

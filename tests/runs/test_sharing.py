@@ -165,6 +165,7 @@ def test_shares_are_measured_only_where_there_is_a_continuum_limit():
     assert not continuum_sharing(runs_of([5.7, 5.8, 5.9], ["A1++"], blocking=False))
 
 
+@pytest.mark.slow
 def test_a_real_scan_measures_its_shares(tmp_path, monkeypatch):
     monkeypatch.setattr(shares_module, "_BUDGET", math.inf)
     lattice = {"beta": [5.7, 5.8, 5.9], "L": 2, "T": 4, "thermalisation": 10}

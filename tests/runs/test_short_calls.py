@@ -85,6 +85,7 @@ def bits(record):
     return record.info, {name: array.tobytes() for name, array in record.arrays.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_pilot_and_a_unit_that_are_stopped_again_and_again(name, tmp_path, cut_up, sweeps, monkeypatch):
     if name.startswith("block"):  # these measure many configurations together
@@ -153,6 +154,7 @@ def short_call(out, monkeypatch, chances):
     return now[0] >= chances
 
 
+@pytest.mark.slow
 def test_short_calls_end_with_the_samples_and_the_seconds_of_one(tmp_path, monkeypatch, stored_bits, sweeps):
     monkeypatch.setattr("time.process_time", lambda: float(sum(sweeps)))
     monkeypatch.setattr("glueball._runs.schedule.measured_pace", lambda _: 1.0)

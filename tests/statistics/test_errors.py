@@ -26,6 +26,7 @@ def test_only_a_chain_gets_a_window_even_in_a_sum_with_independent_samples():
     assert total.dvalue == pytest.approx(math.hypot(chain.dvalue, plain))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["samples/quickstart", "paper/census-fine"])
 def test_a_report_leaves_the_settings_alone_and_ignores_them(folder, monkeypatch):
     report = glueball.report(STUDIES / folder)

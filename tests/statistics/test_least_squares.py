@@ -50,6 +50,7 @@ def test_a_point_given_twice_gains_no_precision():
     assert fit_constant([shared, shared]).parameters[0].dvalue == pytest.approx(0.1)
 
 
+@pytest.mark.slow
 def test_pulls_and_chi2_of_points_from_the_same_samples():
     rng, pulls, chi2_dofs = np.random.default_rng(1), [], []
     for _ in range(120):

@@ -58,6 +58,7 @@ NUMBERS = (
 )
 
 
+@pytest.mark.slow
 @given(
     st.dictionaries(st.text(), npst.arrays(NUMBERS, npst.array_shapes(min_dims=0, min_side=0)), max_size=3)
 )
@@ -107,6 +108,7 @@ HARMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("harm", HARMS)
 @settings(max_examples=15)
 @given(name=st.sampled_from([FIRST, SECOND, LAST]), choice=st.data())
@@ -221,6 +223,7 @@ def test_a_full_disk_loses_nothing(tmp_path):
     assert read_folder(tmp_path).damage == []
 
 
+@pytest.mark.slow
 def test_kill_9_loses_nothing_and_frees_the_lock(tmp_path):
     for count in 1, 130:
         command = [sys.executable, "-c", ENDLESS_WRITER, tmp_path, "0"]

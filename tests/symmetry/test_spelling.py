@@ -120,6 +120,7 @@ WORDS = [
 ]
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text(), st.integers(2, 4))
 @settings(max_examples=1000)
 def test_any_text_is_a_sector_or_our_own_error(text, colours):

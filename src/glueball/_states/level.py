@@ -66,4 +66,5 @@ class Level(Doubtful, OfAction):
 
     @property
     def mass_systematic(self) -> float | None:
+        """The systematic error of the mass, from that of the energy."""
         return mass_systematic(self.energy, self.mass, self.systematic)

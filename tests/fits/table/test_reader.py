@@ -122,6 +122,7 @@ def test_refusals_name_the_line_and_the_cause(save, text, cause):
         read_table(save(text))
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["", "T,ratio,error\n", "T ratio\n", "sep="]), st.text())
 def test_any_text_raises_only_our_error(save, start, text):
     with contextlib.suppress(GlueballError):

@@ -27,6 +27,8 @@ from glueball._statistics.notation import rounded_down, with_systematic
 from glueball._symmetry.spelling import parse_sector
 from tests.oracles.scalar import particles_in
 
+pytestmark = pytest.mark.slow
+
 LATTICE = {"theory": "scalar", "mass": 0.6, "stiffness": 0.2, "L": 3, "T": 12, "thermalisation": 20}
 MULTIPLETS = {"p=0,0,0": 1, "p=1,0,0 C=-": 1, "p=1,1,0 C=- | p=0,1,1 C=-": 2, "T2-- p=any": 3}
 TWO_LEVELS, EMPTY, COMPLEMENT = "E+- p=any", "p=1,0,0 C=+", "p=0,0,0 except p=0,0,0 C=+"

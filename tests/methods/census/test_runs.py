@@ -61,6 +61,7 @@ def test_it_warns_of_a_short_lattice_and_of_no_calibration(simulate):
     )
 
 
+@pytest.mark.slow
 def test_a_thin_slab_in_the_gauge_theory_warns_and_keeps_its_systematic_error(simulate):
     lattice = {"beta": 4.7, "L": 2, "T": 8, "thermalisation": 30}
     flux = "p=0,0,0 e=0,1,0"

@@ -29,6 +29,7 @@ def replicas(tmp_path_factory):
     return glueball.report(*folders)
 
 
+@pytest.mark.slow
 def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
     parameters = run_file_from(SCALAR)
     theory, (plan,), (correlator,) = parameters.theory, correlator_plans(parameters, 6), replicas.correlators
@@ -51,6 +52,7 @@ def test_a_run_gives_the_exact_correlators_and_matrix_elements(replicas):
         assert measured.value == pytest.approx(expected, abs=4 * measured.dvalue)
 
 
+@pytest.mark.slow
 def test_json_and_tables_hold_the_results(replicas):
     (entry,) = json.loads(json.dumps(report_json(replicas), allow_nan=False))["correlators"]
     assert entry["sector"] == "p=1,0,0 C=-"
@@ -62,6 +64,7 @@ def test_json_and_tables_hold_the_results(replicas):
     assert sum("-point function" in table.title for table in replicas.details.tables) == 2
 
 
+@pytest.mark.slow
 def test_correlators_leave_the_ratios_alone_and_take_the_top_level_slabs(tmp_path):
     without = {
         "lattice": SCALAR["lattice"] | {"T": 8},
@@ -130,6 +133,7 @@ def test_an_insertion_goes_to_the_sectors_that_allow_it():
     assert found == {"E++": ["E++"], "T2++": ["E++", "T2++"]}
 
 
+@pytest.mark.slow
 def test_a_doubt_on_the_ratios_samples_is_one_on_their_correlators(tmp_path):
     glueball.run(SCALAR, tmp_path, configs=16, workers=1, seed=1)
     report = glueball.report(tmp_path)

@@ -26,6 +26,7 @@ def folders(tmp_path_factory):
     return folders
 
 
+@pytest.mark.slow
 def test_replicas_give_the_oscillators_amplitude_and_matrix_elements(folders):
     report = glueball.report(*folders)
     (result,) = report.matrix_elements
@@ -45,6 +46,7 @@ def test_replicas_give_the_oscillators_amplitude_and_matrix_elements(folders):
     assert 1 / 320 < result.two_point[1].largest_share <= result.two_point[1].amplitude_share < 0.02
 
 
+@pytest.mark.slow
 def test_tables_json_and_the_export_hold_the_results(folders, tmp_path):
     report = glueball.report(folders[0])
     amplitude = report.matrix_elements[0].two_point[1].amplitude.value
@@ -57,6 +59,7 @@ def test_tables_json_and_the_export_hold_the_results(folders, tmp_path):
     assert amplitudes[1] == [pytest.approx(amplitude)]
 
 
+@pytest.mark.slow
 def test_the_forecast_has_the_error_of_a_run(folders):
     error = glueball.report(folders[0]).matrix_elements[0].two_point[1].energy.dvalue
     (forecast,) = METHOD.forecast(*jobs_of(run_file_from(SCALAR), 1), error)

@@ -81,6 +81,7 @@ def assert_mean(samples, weights, exact, precision):
     assert value == pytest.approx(exact, abs=4 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("L", "name", "insertions"),
     [

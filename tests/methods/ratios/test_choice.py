@@ -94,6 +94,7 @@ def test_a_key_of_annealing_means_annealing(keys):
     assert tuning.estimator == "annealing"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sector", "reference", "configs"), [("p=0,0,0 e=1,0,0", 0.0601, 96), ("p=0,0,0 C=+", 0.1025, 256)]
 )
@@ -126,6 +127,7 @@ def test_slabs_on_which_no_estimator_is_safe_are_refused_before_any_sweep(
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_further_lattice_that_is_refused_leaves_the_folder_as_it_was(tmp_path):
     def run(*tilings, configs):
         lattice = SMALL_BOX | {"T": list(map(sum, tilings)), "thermalisation": 20}

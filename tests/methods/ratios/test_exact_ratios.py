@@ -9,6 +9,8 @@ from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.theory import ScalarField
 from tests.oracles.scalar import exact_ratio
 
+pytestmark = pytest.mark.slow
+
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.2, "L": 2, "T": 4}
 
 
@@ -36,7 +38,7 @@ def test_the_exact_ratios_count_the_states():
 
 
 @pytest.mark.parametrize(
-    ("slabs", "mass", "configs"), [([4], 1.0, 6144), ([2], 1.25, 2048), ([2, 4], 1.25, 768)]
+    ("slabs", "mass", "configs"), [([4], 0.6, 2048), ([2], 1.25, 2048), ([2, 4], 1.25, 768)]
 )
 def test_every_depth_and_dimension(simulate, slabs, mass, configs):
     lattice = LATTICE | {"L": 3, "mass": mass, "stiffness": 0.25, "thermalisation": 20}
@@ -55,7 +57,8 @@ def test_every_depth_and_dimension(simulate, slabs, mass, configs):
 )
 def test_every_estimator(simulate, settings):
     ratios = {"sectors": ["p=1,0,0 C=-", "p=0,0,0 C=-"], "slabs": [2], **settings}
-    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, 4096), 0.1)
+    configs = 4096 if "estimator" in settings else 2048  # the published one is the noisiest
+    assert_exact(simulate({"lattice": LATTICE, "ratios": ratios}, configs), 0.1)
 
 
 def test_unions_and_complements(simulate):

@@ -7,6 +7,8 @@ from glueball._runs.parsing import load_request
 from glueball._runs.plan import make_plan
 from tests.oracles.scalar import exact_ratio
 
+pytestmark = pytest.mark.slow
+
 LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
 
 

@@ -11,6 +11,7 @@ from glueball._sampling import light_states
 LATTICE = {"theory": "scalar", "mass": 1.2, "stiffness": 0.2, "L": 2, "T": 4, "thermalisation": 20}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

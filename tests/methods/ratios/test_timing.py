@@ -15,6 +15,7 @@ LATTICE = {"theory": "scalar", "mass": 1.5, "stiffness": 0.25, "L": 2, "T": 4, "
 RATIOS = {"sectors": "p=1,0,0 C=-", "slabs": [2], "walks": 6, "guide": False}
 
 
+@pytest.mark.slow
 def test_the_variance_is_that_of_a_slab_in_a_run(simulate):
     """The two slabs of a run estimate the same real M, so their difference is all noise."""
     sections = {"lattice": LATTICE, "ratios": RATIOS}
@@ -28,6 +29,7 @@ def test_the_variance_is_that_of_a_slab_in_a_run(simulate):
     assert variance == pytest.approx(np.mean(np.abs(slabs[:, 0] - slabs[:, 1]) ** 2) / 2, rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_pieces_of_slow_published_walks_add_up_to_the_noise_of_their_weights():
     ratios = {"sectors": "p=1,0,0 C=-", "slabs": [2], "estimator": "telescopic", "steps": 108}
     job = RatioJob(run_file_from({"lattice": LATTICE, "ratios": ratios}), 4, 2)

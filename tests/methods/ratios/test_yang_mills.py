@@ -5,6 +5,8 @@ import pytest
 
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 
+pytestmark = pytest.mark.slow
+
 REFERENCE = {"p=0,0,0 C=+": 0.02893, "p=0,0,0 e=1,0,0": 0.02635, "A1++": 0.01637, "E++": 0.00903}
 
 

@@ -30,6 +30,7 @@ def save(out, count, **options):
     return files(out)
 
 
+@pytest.mark.slow
 def test_the_manuals_example_is_read_back_as_an_ensemble(tmp_path):
     glueball.run(EXAMPLE, tmp_path / "made", seed=1, workers=1)
     assert list(files(tmp_path / "made")) == [f"{n:06d}.ildg" for n in range(20)]
@@ -51,6 +52,7 @@ def test_the_manuals_example_is_read_back_as_an_ensemble(tmp_path):
     assert (number, name, float(charge)) == ("19", "Q", pytest.approx(field.topological_charge(), abs=1e-5))
 
 
+@pytest.mark.slow
 def test_a_count_that_grows_gives_the_same_files_and_replaces_none(tmp_path):
     whole, out = save(tmp_path / "whole", 35, workers=2), tmp_path / "grown"
     assert len(set(whole.values())) == 35

@@ -56,7 +56,7 @@ def test_a_stored_run_opens_with_all_its_samples(path):
             used = ratio_samples(folder, job.T).configs
             assert set(wanted[wanted < (stored_limit(folder, job.T) or np.inf)]) <= set(used)
             assert len(used) <= count
-        elif not run.parameters.ensemble.files and job.method != "variational":
+        elif not run.parameters.ensemble.files:
             # Further units must number their chains as these did.
             assert count == len(units) * found.tuning.chains
 

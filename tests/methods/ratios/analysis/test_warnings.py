@@ -38,6 +38,7 @@ def test_slabs_too_thin_for_the_flux_loops(simulate, sector):
         assert words in str(report.ratios[0].doubts)
 
 
+@pytest.mark.slow
 def test_a_product_that_disagrees_with_one_projected_slab(simulate):
     """The vacuum dominates so long a lattice, so only the comparison can see that the slabs are too thin."""
     lattice = SCALAR | {"mass": 0.5, "T": 24}

@@ -72,6 +72,7 @@ def test_a_chain_gives_the_sectors_kernel_over_the_vacuum_sectors(exact_weights)
     assert 0.1 < hopped.acceptance.mean() < 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("colours", "beta", "steps"), [(3, 5.0, 16), (4, 9.0, 24)])
 def test_hops_of_links_obey_the_fluctuation_theorem(colours, beta, steps):
     """Above a real bottom, the way to the conjugate top is the way back, so P(-x) = e^x P(x)."""

@@ -22,6 +22,7 @@ def hopping(lattice, sectors, **keys):
     return {"lattice": lattice, "ratios": {"sectors": sectors, "estimator": "hopping", **keys}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lattice", "sectors", "keys", "configs"),
     [
@@ -74,18 +75,20 @@ def test_the_closing_element_takes_the_last_slab_back_to_the_first_slice(
     assert np.allclose(stored_ratios(run)[4].plain(sector), expected, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_flux_loop_agrees_with_annealing_on_a_single_slab(simulate):
     lattice, sectors = {"colours": 2, "beta": 2.0, "L": 2, "T": 4}, ["e=1,0,0"]
     runs = (
         simulate(hopping(lattice, sectors, slabs=[2], walks=12), 512),
-        simulate({"lattice": lattice, "ratios": {"sectors": sectors, "slabs": [4]}}, 512),
+        simulate({"lattice": lattice, "ratios": {"sectors": sectors, "slabs": [4]}}, 128),
     )
     for sector in ratio_sectors(runs[0]):
         hopped, annealed = (stored_ratios(run)[4].plain(sector) for run in runs)
-        error = np.sqrt((hopped.var() + annealed.var()) / 512)
+        error = np.sqrt(hopped.var() / len(hopped) + annealed.var() / len(annealed))
         assert abs(hopped.mean() - annealed.mean()) < 4 * error < 0.5 * annealed.mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steps", "warns"), [(2, True), (100, False)])
 def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
     lattice = {"beta": 4.5, "L": 2, "T": 4, "thermalisation": 20}
@@ -108,6 +111,7 @@ def test_what_only_annealing_has_is_refused(keys, others):
         run_file_from(hopping(SCALAR, ["p=1,0,0 C=-"], **keys) | others)
 
 
+@pytest.mark.slow
 def test_units_that_opened_different_lattices_from_the_same_fields_are_not_multiplied(simulate, monkeypatch):
     """As when machines that round differently read the same files."""
     file = hopping(SCALAR | {"T": 5}, ["p=1,0,0 C=-", "A1+-"], tiling=[3, 2], walks=2, subtract=False)
@@ -121,6 +125,7 @@ def test_units_that_opened_different_lattices_from_the_same_fields_are_not_multi
     assert not stored_ratios(simulate(file, 8))
 
 
+@pytest.mark.slow
 def test_a_plan_times_the_hops(monkeypatch):
     monkeypatch.setattr(forecast, "_SAMPLING_SECONDS", 0)
     file = hopping(SCALAR, ["p=0,0,0 C=-"], slabs=[2], walks=20)

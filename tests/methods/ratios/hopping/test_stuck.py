@@ -29,6 +29,7 @@ def test_a_chain_that_stayed_put_for_half_its_hops_is_stuck(hops, chance, place,
     assert np.flatnonzero(is_stuck(accepted / hops, hops)).tolist() == [place]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("jammed", "warns"), [(0, False), (2, True), (12, False)])
 def test_stuck_chains_are_reported_if_they_are_few_and_make_the_error(simulate, monkeypatch, jammed, warns):
     hop, hop_slabs, numbers = ScalarField.hop, hopping.hop_slabs, itertools.count()

@@ -41,12 +41,14 @@ def test_the_choice_on_the_lattice_of_the_paper(T, expected):
     assert choose_tiling(theory, T, states, [target]) == expected
 
 
+@pytest.mark.slow
 def test_the_pilot_cuts_a_lattice_that_the_run_file_leaves_whole(simulate):
     lattice = {"theory": "scalar", "mass": 1.5, "L": 2, "T": 7}
     levels = stored_ratios(simulate({"lattice": lattice, "ratios": {"sectors": "A1+-"}}, 8))[7].tuning.levels
     assert levels.outermost == (3, 2, 2)
 
 
+@pytest.mark.slow
 def test_unequal_slabs_that_are_too_thin_are_named(simulate):
     ratios = {"sectors": "p=0,0,0 e=1,0,0", "tiling": [2, 1], "walks": 2, "steps": 32, "subtract": False}
     report = build_report([simulate({"lattice": {"beta": 5.7, "L": 2, "T": 3}, "ratios": ratios}, 32)])

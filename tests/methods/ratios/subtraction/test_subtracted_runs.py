@@ -45,6 +45,7 @@ def two_slabs(simulate):
     return simulate(sections([2, 2]), 1024)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tiling", "precision"),
     [([2, 2], 0.06), ([2, 2, 2], 0.07), ([2, 2, 2, 2], 0.12), ([3, 2], 0.06)],
@@ -56,11 +57,13 @@ def test_subtraction_is_exact_and_beats_the_plain_product(simulate, tiling, prec
     assert subtracted.dvalue / subtracted.value < 0.8 * plain.dvalue / plain.value
 
 
+@pytest.mark.slow
 def test_unequal_slabs_are_exact_without_subtraction(simulate):
     ratio = assert_exact(simulate(sections([3, 2], subtract=False), 2048), 0.12)
     assert ratio.subtraction is None
 
 
+@pytest.mark.slow
 def test_a_poor_operator_moves_the_ratio_into_the_remainder(two_slabs):
     pilot = two_slabs.folder.records["ratios-T4-pilot"][0]
     tuning = RatioJob.tuning_of(pilot)
@@ -73,6 +76,7 @@ def test_a_poor_operator_moves_the_ratio_into_the_remainder(two_slabs):
     assert ratio.remainder.value > 0.5 * ratio.ratio.value
 
 
+@pytest.mark.slow
 def test_the_bounds_hold_the_true_levels(two_slabs):
     energies, counts = particles_in(two_slabs.parameters.theory, ratio_sectors(two_slabs)[0])
     lowest, second, *_ = energies[counts > 0]
@@ -83,6 +87,7 @@ def test_the_bounds_hold_the_true_levels(two_slabs):
     assert lowest < found["others_above"] < second
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "reason"), [("interaction", "it neglects up to"), ("known", "but the plain estimate is")]
 )
@@ -97,6 +102,7 @@ def test_a_doubtful_subtraction_gives_way_to_the_plain_estimate(two_slabs, part,
     assert any("subtraction is not used" in warning and reason in warning for warning in report.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "shown"), [(0.00301, "0.0031"), (0.123, "0.13")])
 def test_the_neglected_share_of_the_error_is_rounded_up(two_slabs, share, shown):
     report = build_report([two_slabs])
@@ -121,6 +127,7 @@ def test_thin_slabs_are_not_subtracted_unless_asked(simulate):
         assert bool(samples.expansions) == bool(subtract)
 
 
+@pytest.mark.slow
 def test_the_known_part_is_independent_of_the_annealed_lattices(two_slabs):
     """Their product is unbiased only then."""
     samples, sector = stored_ratios(two_slabs)[4], ratio_sectors(two_slabs)[0]
