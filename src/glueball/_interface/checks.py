@@ -7,9 +7,9 @@ from pyerrors import Obs
 from scipy import stats
 
 from glueball._action import Foreign
-from glueball._display.as_json import Json
-from glueball._interface.job import Arrays, job_name, stored_tuning
+from glueball._interface.job import Arrays
 from glueball._interface.stored import StoredRun
+from glueball._sampling.thermalise import Thermalisation
 from glueball._statistics.linear import Quality, analysed
 from glueball._statistics.notation import with_error
 from glueball._statistics.pooling import disagree
@@ -21,24 +21,21 @@ _PILOT_SIGMAS = 4
 
 
 def ensemble_warnings(
-    run: StoredRun, method: str, T: int, configs: np.ndarray, measured: Arrays
+    run: StoredRun, T: int, pilot: Thermalisation | None, configs: np.ndarray, measured: Arrays
 ) -> Iterator[str]:
-    tuning = stored_tuning(run.folder, job_name(method, T))
-    if not tuning or isinstance(run.action, Foreign):
+    if not pilot or isinstance(run.action, Foreign):
         return
-    pilot, where = tuning["thermalisation"], f"L = {run.L}, T = {T}"
+    where = f"L = {run.L}, T = {T}"
     if run.parameters.ensemble.files:
         yield from _plaquette_warnings(run, pilot, measured["monitor plaquette"])
         return
-    advice = (
-        f"set [lattice] thermalisation = {4 * max(pilot['sweeps'], pilot['pilot_sweeps'] // 4)} in a new run"
-    )
-    if not pilot["settled"]:
-        sweeps = pilot["pilot_sweeps"]
+    advice = f"set [lattice] thermalisation = {4 * max(pilot.sweeps, pilot.pilot_sweeps // 4)} in a new run"
+    if not pilot.settled:
+        sweeps = pilot.pilot_sweeps
         yield f"poor thermalisation at {where}: the pilot had not settled after {sweeps} sweeps; {advice}"
         return
     hot = configs % 2 == 1
-    for name in pilot["monitors"] if min(hot.sum(), (~hot).sum()) >= 2 else ():
+    for name in pilot.monitors if min(hot.sum(), (~hot).sum()) >= 2 else ():
         values = measured[f"monitor {name}"]
         if stats.ttest_ind(values[hot], values[~hot], equal_var=False).pvalue < _FALSE_ALARM_RATE:
             yield (
@@ -47,8 +44,8 @@ def ensemble_warnings(
             )
             return
     # Both starts can approach equilibrium from one side. The pilot's chains, if longer, then show it.
-    hasty = pilot["sweeps"] < pilot["pilot_sweeps"] and len(configs) >= FEWEST_SAMPLES
-    for name, (expected, expected_error, spread) in pilot["monitors"].items() if hasty else ():
+    hasty = pilot.sweeps < pilot.pilot_sweeps and len(configs) >= FEWEST_SAMPLES
+    for name, (expected, expected_error, spread) in pilot.monitors.items() if hasty else ():
         values = measured[f"monitor {name}"]
         error = np.hypot(spread / np.sqrt(len(values)), expected_error)
         if abs(values.mean() - expected) > _PILOT_SIGMAS * error:
@@ -68,8 +65,8 @@ def agreement_warnings(subject: str, agreement: Quality | None) -> Iterator[str]
         )
 
 
-def _plaquette_warnings(run: StoredRun, pilot: Json, plaquettes: np.ndarray) -> Iterator[str]:
-    expected, expected_error, spread = pilot["monitors"]["plaquette"]
+def _plaquette_warnings(run: StoredRun, pilot: Thermalisation, plaquettes: np.ndarray) -> Iterator[str]:
+    expected, expected_error, spread = pilot.monitors["plaquette"]
     error = spread / np.sqrt(len(plaquettes))
     if len(plaquettes) >= FEWEST_SAMPLES:
         # Files that follow each other closely in their chain have a larger error than independent ones.

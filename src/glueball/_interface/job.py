@@ -12,7 +12,6 @@ from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 import numpy as np
 
-from glueball._display.as_json import Json
 from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
@@ -38,11 +37,6 @@ def job_name(method: str, T: int) -> str:
 
 def pilot_name(job: str) -> str:
     return f"{job}-pilot"
-
-
-def stored_tuning(folder: RunFolder, job: str) -> Json | None:
-    pilot = folder.records.get(pilot_name(job))
-    return pilot[0].info["tuning"] if pilot else None
 
 
 def stored_units(folder: RunFolder, job: str) -> dict[int, Record]:

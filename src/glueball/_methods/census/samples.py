@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glueball._interface.job import Arrays
+from glueball._interface.job import Arrays, StoredJob
 from glueball._interface.stored import StoredRun, remembered
 from glueball._methods.census.job import CensusJob
 from glueball._methods.census.sampling.ring import ring_names
@@ -49,10 +49,13 @@ def extent(run: StoredRun) -> int:
 
 
 @remembered
+def stored_job(run: StoredRun) -> StoredJob[CensusTuning] | None:
+    return CensusJob.stored(run.folder, extent(run)) if run.parameters.section(Census) else None
+
+
 def stored_arrays(run: StoredRun) -> Arrays:
     """Every stored array, with one row for each ring or chain. Empty until a unit is stored."""
-    stored = run.parameters.section(Census) and CensusJob.stored(run.folder, extent(run))
-    return stored.arrays if stored else {}
+    return job.arrays if (job := stored_job(run)) else {}
 
 
 def ring_squares(run: StoredRun, sector: Sector) -> np.ndarray:

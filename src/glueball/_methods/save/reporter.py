@@ -50,7 +50,7 @@ class SaveReporter(Reporter):
     def warnings(self) -> Iterator[str]:
         for run in self.study.runs:
             for job, tuning, arrays in _stored(run):
-                yield from ensemble_warnings(run, job.method, job.T, arrays["config"], arrays)
+                yield from ensemble_warnings(run, job.T, tuning.thermalisation, arrays["config"], arrays)
                 yield from _topology_warnings(f"L = {run.L}, T = {job.T}", tuning, arrays)
 
     def tables(self) -> Iterable[Table]:

@@ -21,6 +21,7 @@ from glueball._methods.variational.samples import (
     count_chains,
     gather_chains,
     more_samples,
+    run_tuning,
     stored_chains,
 )
 from glueball._methods.variational.series.stored import series_legend
@@ -52,8 +53,8 @@ class VariationalReporter(Reporter):
             if not (settings := run.parameters.section(Variational)):
                 continue
             if count_chains(run):
-                T = settings.extent(run.parameters)
-                texts = ensemble_warnings(run, "variational", T, chain_numbers(run), stored_chains(run))
+                T, pilot = settings.extent(run.parameters), run_tuning(run).thermalisation
+                texts = ensemble_warnings(run, T, pilot, chain_numbers(run), stored_chains(run))
                 yield from doubts_on(texts, method="variational", L=run.L, T=T)
             else:
                 advice = more_samples(run)

@@ -8,7 +8,7 @@ from glueball._interface.checks import ensemble_warnings
 from glueball._methods.ratios.analysis.replicas import gather_replicas
 from glueball._methods.ratios.analysis.tails import _unmet_tail
 from glueball._methods.ratios.samples import stored_ratios
-from glueball._methods.variational.samples import stored_chains
+from glueball._methods.variational.samples import run_tuning, stored_chains
 from glueball._report.building import build_report
 from glueball._statistics.tails import pareto_index
 
@@ -115,5 +115,5 @@ def test_both_starts_on_one_side_of_the_pilot(simulate):
         {"lattice": lattice, "variational": {"sectors": "A1+-", "measurements": 4, "sweeps": 1}}, 256
     )
     cold = np.zeros(64, int)  # as if all chains had started alike
-    (warning,) = ensemble_warnings(run, "variational", 24, cold, stored_chains(run))
+    (warning,) = ensemble_warnings(run, 24, run_tuning(run).thermalisation, cold, stored_chains(run))
     assert "in the pilot's longer chains" in warning

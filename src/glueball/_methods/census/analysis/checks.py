@@ -11,7 +11,7 @@ from glueball._interface.checks import agreement_warnings, ensemble_warnings
 from glueball._interface.stored import Study
 from glueball._methods.census.analysis.counts import Count, analyse_counts
 from glueball._methods.census.model import SMALLEST_DECAY
-from glueball._methods.census.samples import extent, stored_arrays
+from glueball._methods.census.samples import extent, stored_job
 from glueball._methods.census.settings import Census
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.samples import ENOUGH_SAMPLES, FEWEST_SAMPLES
@@ -22,9 +22,9 @@ _SMALLEST_WINDING = 2 * SMALLEST_DECAY
 
 def census_warnings(study: Study) -> Iterator[str | Doubt]:
     for run in study.runs:
-        if arrays := stored_arrays(run):
+        if (job := stored_job(run)) and (arrays := job.arrays):
             chains = len(next(a for name, a in arrays.items() if name.startswith("monitor")))
-            texts = ensemble_warnings(run, "census", extent(run), np.arange(chains), arrays)
+            texts = ensemble_warnings(run, extent(run), job.tuning.thermalisation, np.arange(chains), arrays)
             yield from doubts_on(texts, method="census", L=run.L, T=extent(run))
         elif run.parameters.section(Census):
             yield f"{run.folder.path} has no samples of the census yet: run for longer"

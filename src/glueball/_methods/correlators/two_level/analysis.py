@@ -43,7 +43,8 @@ class TwoLevelReporter(CorrelatorReporter):
         for run in self.study.runs:
             for T in run.parameters.lattice.T if run.parameters.section(MatrixElements) else ():
                 if chains := _stored(run).get(T):
-                    texts = ensemble_warnings(run, _METHOD, T, np.arange(_chains(chains)), chains.arrays)
+                    numbers = np.arange(_chains(chains))
+                    texts = ensemble_warnings(run, T, chains.tuning.thermalisation, numbers, chains.arrays)
                     yield from doubts_on(texts, method=_METHOD, L=run.L, T=T)
                 else:
                     yield f"{run.folder.path} has no samples of matrix elements at T = {T}: run for longer"

@@ -36,7 +36,7 @@ def run_warnings(run: StoredRun) -> Iterator[str | Doubt]:
 
 def _doubts(run: StoredRun, T: int, samples: RatioSamples) -> Iterator[str]:
     lattice, tuning = f"L = {run.L}, T = {T}", samples.tuning
-    yield from ensemble_warnings(run, "ratios", T, samples.configs, samples.measured)
+    yield from ensemble_warnings(run, T, tuning.thermalisation, samples.configs, samples.measured)
     if tuning.objection:
         yield (
             f"the slabs at {lattice} are too thin for the {tuning.estimator} estimator: {tuning.objection}; "
