@@ -43,6 +43,7 @@ def test_a_circle_through_a_function_is_found(tmp_path):
         TopologicalSorter(imports(package)).prepare()
 
 
+@pytest.mark.slow
 def test_type_checkers_see_each_public_name_and_importing_loads_none():
     source = Path(glueball.__file__)
     assert source.with_name("py.typed").exists()

@@ -44,6 +44,7 @@ def test_a_run_warns_of_strong_coupling_before_its_first_sample(tmp_path):
     assert result.stderr.count("warning") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -68,6 +69,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing(tmp_path, arguments, message
     assert not (tmp_path / "runs").exists()
 
 
+@pytest.mark.slow
 def test_bench_reads_the_time_that_milc_prints(tmp_path):
     milc = tmp_path / "su3_ora"
     milc.write_text(
@@ -93,6 +95,7 @@ def test_bench_compares_the_estimators_on_the_slab_of_a_run_file(tmp_path):
     assert all(word in printed for word in ("over-relaxation", "default", "published", "times cheaper"))
 
 
+@pytest.mark.slow
 def test_bench_anneals_the_slab_of_a_run_file_that_hops_and_says_so(tmp_path):
     (tmp_path / "hops.toml").write_text(RUN_FILE + 'estimator = "hopping"\n')
     result = glueball("bench", "hops.toml", "--size", "2", "--minutes", "0.001", "--json", cwd=tmp_path)

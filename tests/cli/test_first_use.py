@@ -97,6 +97,7 @@ def test_the_progress_has_a_bar_the_time_left_and_the_estimate_at_80_columns(ter
     assert " ".join(rest).split() == estimate.split()
 
 
+@pytest.mark.slow
 def test_folders_may_come_as_any_collection(tmp_path):
     for seed in (1, 2):
         sections = {"lattice": {"theory": "scalar", "mass": 1, "L": 2, "T": 2}, "ratios": {"sectors": "A1+-"}}
@@ -112,6 +113,7 @@ def test_folders_may_come_as_any_collection(tmp_path):
             glueball.report(folders)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vacuum", ["A1++", "p=0,0,0"])
 def test_a_sector_that_holds_the_vacuum_names_one_that_gives_an_energy(tmp_path, vacuum):
     def printed_for(sector, folder):

@@ -17,6 +17,8 @@ from glueball._interface.job import most_memory
 from glueball._runs.parsing import load_run_file
 from glueball._runs.runfile import jobs_of
 
+pytestmark = pytest.mark.slow
+
 BIN = Path(sys.executable).parent
 MPIEXEC = shutil.which("mpiexec", path=f"{BIN}{os.pathsep}{os.environ['PATH']}")
 HAS_MPI = bool(MPIEXEC and importlib.util.find_spec("mpi4py"))
@@ -38,7 +40,6 @@ def launch(tmp_path):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not IS_HYDRA, reason="needs MPICH")
 def test_ranks_that_are_not_told_their_number_make_one_run(launch, tmp_path):
     done = launch(MPIEXEC, "-pmi-port", "-n", "3", *RUN)
@@ -46,7 +47,6 @@ def test_ranks_that_are_not_told_their_number_make_one_run(launch, tmp_path):
     assert glueball.report(tmp_path / "runs/tiny").ratios[0].configs == 20
 
 
-@pytest.mark.slow
 @needs_mpi
 def test_a_scan_that_was_killed_goes_on_under_mpi_to_the_same_samples(launch, tmp_path, stored_bits):
     file, parts = tmp_path / "tiny.toml", ("L2-T2", "L3-T2")
@@ -81,7 +81,6 @@ def test_a_mistaken_option_gets_one_message(launch):
     assert done.returncode == 2 and done.stderr.count("No such option") == 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "variables"),
     [([], {"SLURM_PROCID": "0", "SLURM_PTY_PORT": "1"}), (["--no-mpi"], {"SLURM_PROCID": "2"})],
@@ -92,7 +91,6 @@ def test_one_task_of_four_can_work_alone(launch, tmp_path, flags, variables):
     assert glueball.report(tmp_path / "runs/tiny").ratios[0].configs == 20
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "launcher", ["", pytest.param(f"{MPIEXEC} -n 2", marks=needs_mpi)], ids=["none", "mpiexec"]
 )

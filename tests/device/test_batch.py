@@ -80,6 +80,7 @@ def test_the_flow_does_not_depend_on_the_batch():
     assert abs(energies[0].mean() - energies[1].mean()) < 4 * error < 0.1 * energies[1].mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_another_device_continues_a_run_with_the_same_units(name):
     first = run(name, 4, configs=5)

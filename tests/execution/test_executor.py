@@ -92,6 +92,7 @@ def test_workers_die_with_their_parent(launch, tmp_path):
         assert writer.folder.damage == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("launcher", "number", "name"),
     [([], signal.SIGINT, "Local"), pytest.param(THREE_RANKS, signal.SIGUSR1, "Mpi", marks=needs_mpi)],
@@ -109,6 +110,7 @@ def test_a_signal_pauses_units_and_a_further_ctrl_c_abandons_the_rest(launch, la
     assert all(line.startswith("mpiexec") for line in errors.splitlines())  # Open MPI announces the signal
 
 
+@pytest.mark.slow
 @needs_mpi
 @pytest.mark.parametrize(
     ("mode", "message"), [("bad input", "bad run file"), ("killed unit", "rank 2: a worker")]

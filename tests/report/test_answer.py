@@ -70,6 +70,7 @@ def test_the_lowest_state_of_every_spin_leads():
     assert str(report.details).count("GeV take r0") == 1
 
 
+@pytest.mark.slow
 def test_the_flow_alone_gives_a_first_screen_in_the_continuum():
     whole = stored("continuum")._continuum
     report = replace(stored("continuum"), _continuum=replace(whole, limits=(), glueballs=(), in_t0=whole))

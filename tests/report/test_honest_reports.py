@@ -68,6 +68,7 @@ def test_folders_that_disagree_are_named_and_widen_the_error(simulate, method):
     assert measured(report).dvalue > 0.15 * gap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "key", "little", "much"),
     [("ratios", "walks", 1, 32), ("variational", "measurements", 1, 64), ("census", "sweeps", 2, 40)],
@@ -88,6 +89,7 @@ def test_short_folders_of_the_standard_method_are_enough_together(simulate):
     assert build_report(runs).warnings == ()
 
 
+@pytest.mark.slow
 def test_a_large_error_is_no_plateau():
     report = glueball.report(SAMPLES / "standard-beta5.7")
     levels = {level.sector: level for level in report.levels if level.state == 0}

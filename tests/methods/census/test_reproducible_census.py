@@ -9,6 +9,8 @@ import pytest
 
 import glueball
 
+pytestmark = pytest.mark.slow
+
 RUN_FILE = """
 [lattice]
 beta = 5.0
@@ -52,7 +54,6 @@ def test_a_run_continued_with_two_workers(run_file, undisturbed, stored_bits, tm
     assert stored_bits(tmp_path) == undisturbed
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not (MPIEXEC.exists() and importlib.util.find_spec("mpi4py")), reason="needs MPI")
 def test_two_mpi_ranks(run_file, undisturbed, stored_bits, tmp_path):
     options = ["--out", tmp_path, "--seed", "5", "--configs", str(RINGS), "--no-report"]

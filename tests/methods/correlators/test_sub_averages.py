@@ -16,6 +16,7 @@ from glueball._theories.scalar.theory import ScalarField
 from tests.oracles.wick import mode_correlators
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("L", "thickness", "chains"), [(2, 4, 3000), (3, 3, 1000), (2, 2, 3000)])
 def test_the_scalar_field_gives_wicks_correlators(L, thickness, chains):
     theory, T, rng = ScalarField(FreeScalar(0.6, 0.05), L), 3 * thickness, np.random.default_rng(1)

@@ -51,6 +51,7 @@ def tuned(sections, zeta=5000, move_variance=0.0, shift=0.0):
         return job, job.pilot()
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.floats(0.7, 1.4), st.floats(-0.2, 0.1), st.floats(-0.04, 0.04))
 @pytest.mark.parametrize(

@@ -68,6 +68,7 @@ def test_a_second_upgrade_changes_nothing(path):
         np.testing.assert_equal(vars(upgraded(record, folder.manifest, folder.records)), vars(record))
 
 
+@pytest.mark.slow
 def test_a_continued_folder_keeps_its_bytes_and_its_pilots_as_they_were(tmp_path):
     path = shutil.copytree(FIXTURES / "format-1" / "run", tmp_path / "run")
     before, pilot = {f.name: f.read_bytes() for f in path.iterdir()}, as_stored(path, "ratios-T4-pilot")[0]

@@ -30,6 +30,7 @@ def test_a_sound_run_has_no_warning(simulate):
     assert warnings_of(simulate({"lattice": SCALAR, "ratios": {"sectors": "A1+-", "slabs": 2}}, 256)) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sector", ["p=0,0,0 C=+", "p=0,0,0 e=1,0,0"])
 def test_slabs_too_thin_for_the_flux_loops(simulate, sector):
     ratios = {"sectors": sector, "slabs": 2, "estimator": "annealing"}

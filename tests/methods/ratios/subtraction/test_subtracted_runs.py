@@ -153,6 +153,7 @@ def unequal_slabs(simulate):
     return simulate(sections([3, 2]), 768)
 
 
+@pytest.mark.slow
 @given(data=st.data())
 def test_missing_units_leave_the_other_configurations_as_they_are(unequal_slabs, data):
     folder, job = deepcopy(unequal_slabs.folder), "ratios-T5"
