@@ -43,6 +43,9 @@ function(add_kernel name)
   install(TARGETS ${name} LIBRARY DESTINATION glueball/_kernel)
 endfunction()
 
+# A GPU's kernels are compiled when a run starts.
+install(DIRECTORY kernel/algebra kernel/cuda DESTINATION glueball/_kernel/source)
+
 add_kernel(_portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   add_kernel(_avx2 -mavx2 -mfma -mtune=skylake)

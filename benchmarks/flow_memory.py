@@ -28,7 +28,7 @@ def megabytes(lattice: dict, ensemble: dict) -> tuple[float, float]:
     parameters = run_file_from({"lattice": lattice, "ensemble": ensemble, "flow": {"measurements": 2}})
     with tempfile.TemporaryDirectory() as folder:
         (job,) = jobs_of(parameters, 1, Path(folder))
-        job.unit(FlowTuning(None, 0.0, 0.1, 1, 1, paired_chains(job.parameters.lattice.L), 1), 0)
+        job.unit(FlowTuning(None, 0.0, 0.1, 1, 1, paired_chains(job.theory), 1), 0)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6, worker_memory(job.memory()) / 1e6
 
 

@@ -1,11 +1,11 @@
 // Gauge alignment of one time slice with another.
 #pragma once
 
+#include "algebra/link_update.hpp"
 #include "field.hpp"
 #include "geometry.hpp"
-#include "link_update.hpp"
-#include "smear.hpp"
-#include "unitary.hpp"
+#include "reunitarise.hpp"
+#include "smearing.hpp"
 
 namespace glueball {
 
@@ -18,7 +18,7 @@ Field<Real, N> relax_towards(const Geometry& geometry, Field<Real, N>& slice, co
   Field<Real, N> omega(geometry.sites());
   for (int site = 0; site < geometry.sites(); ++site) omega[site] = Link::identity();
   for (size_t sweep = 0; sweep < sweeps; ++sweep) {
-    Relaxation<Real> rule{Real(boosts[sweep])};
+    Relaxation<Real> rule{{}, Real(boosts[sweep])};
     for (int site = 0; site < geometry.sites(); ++site) {
       Link pull{}, rotation = Link::identity(), old;
       for (int axis = 1; axis < kAxes; ++axis) {
@@ -26,7 +26,7 @@ Field<Real, N> relax_towards(const Geometry& geometry, Field<Real, N>& slice, co
         product<kPlain, kDagger, true>(pull, slice[out], reference[out]);
         product<kDagger, kPlain, true>(pull, slice[in], reference[in]);
       }
-      update_links<kPlain>(std::array{&rotation}, &pull, rule);
+      update_links<kPlain>({&rotation}, &pull, rule);
       assign<kPlain>(old, omega[site]);
       product<kPlain, kPlain>(omega[site], rotation, old);
       for (int axis = 1; axis < kAxes; ++axis) {

@@ -18,6 +18,14 @@ struct Argument {
   static int colours(Value) { return 0; }
 };
 
+template <>
+struct Argument<Weights> {
+  using Python = std::array<double, 4>;
+
+  static Weights view(Python weights) { return {weights[0], weights[1], weights[2], weights[3]}; }
+  static int colours(Python) { return 0; }
+};
+
 template <class Element, int... Extents>
 struct Argument<Array<Element, Extents...>> {
   using View = Array<Element, Extents...>;
@@ -73,21 +81,22 @@ template <class Real>
 void bind_precision(nb::module_& module, const char* resident, const char* resident_class) {
   using nb::arg;
   using All = Entries<Real>;
-  module.def("update", by_group(&All::update), arg("links").noconvert(), arg("slab"), arg("beta"),
+  module.def("update", by_group(&All::update), arg("links").noconvert(), arg("slab"), arg("weights"),
              arg("sweeps"), arg("seeds"), arg("cuts"));
-  module.def("anneal", by_group(&All::anneal), arg("slabs").noconvert(), arg("targets"), arg("beta"),
+  module.def("anneal", by_group(&All::anneal), arg("slabs").noconvert(), arg("targets"), arg("weights"),
              arg("fractions"), arg("sweeps"), arg("seeds"), arg("cuts"), arg("log_weights").noconvert());
   module.def("align", by_group(&All::align), arg("slices").noconvert(), arg("references"), arg("alpha"),
              arg("smearing"), arg("boosts"));
-  module.def("plaquette", by_group(&All::plaquette), arg("links").noconvert(), arg("means").noconvert());
+  module.def("action_loops", by_group(&All::action_loops), arg("links").noconvert(), arg("rectangles"),
+             arg("sums").noconvert());
   module.def("loop_sums", by_group(&All::loop_sums), arg("slices").noconvert(), arg("span"), arg("alpha"),
              arg("levels"), arg("paths"), arg("traces"), arg("sums"), arg("waves"), arg("out").noconvert());
   module.def("block_slices", by_group(&All::block_slices), arg("slices").noconvert(), arg("span"),
              arg("alphas"), arg("out").noconvert());
-  module.def("sum_staples", by_group(&All::sum_staples), arg("slabs").noconvert(), arg("beta"), arg("sweeps"),
+  module.def("sum_pulls", by_group(&All::sum_pulls), arg("slabs").noconvert(), arg("weights"), arg("sweeps"),
              arg("seeds"), arg("cuts"), arg("sums").noconvert());
   bind_resident<Real>(module, resident_class);
-  module.def(resident, by_group(&All::resident), arg("links").noconvert(), arg("beta"), arg("seeds"),
+  module.def(resident, by_group(&All::resident), arg("links").noconvert(), arg("weights"), arg("seeds"),
              arg("cuts"));
 }
 
@@ -97,8 +106,8 @@ void bind(nb::module_& module) {
   bind_precision<double>(module, "ResidentDouble", "DoubleInLanes");
   module.def("smear_slices", by_group(&Entries<double>::smear_slices), arg("slices").noconvert(),
              arg("alpha"), arg("steps"));
-  module.def("flow", by_group(&Entries<float>::flow), arg("links").noconvert(), arg("sizes"), arg("steps"),
-             arg("cuts"), arg("sums").noconvert());
+  module.def("flow", by_group(&Entries<float>::flow), arg("links").noconvert(), arg("xi"), arg("sizes"),
+             arg("steps"), arg("cuts"), arg("sums").noconvert());
 }
 
 }  // namespace glueball

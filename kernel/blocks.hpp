@@ -13,12 +13,17 @@ struct Address {
   int link, offset;
 };
 
+// The same for a site.
+struct Place {
+  int site, offset;
+};
+
 class Blocks {
  public:
   static constexpr int kFurthestOffset = 13;
 
   // The number of blocks along each spatial axis must leave at least 2 sites to each. Then the lanes can
-  // update the same star at once.
+  // update the same star at once. With rectangles they need 3.
   Blocks(int slices, int size, std::array<int, 3> cuts)
       : block(slices, {size / cuts[0], size / cuts[1], size / cuts[2]}), size_(size), cuts_(cuts) {}
 
@@ -29,6 +34,10 @@ class Blocks {
   // The link that joins a site to that neighbour.
   Address link(int site, int direction) const {
     return {block.link(site, direction), is_backwards(direction) ? crossing(site, direction) : 0};
+  }
+
+  Place neighbour(int site, int direction) const {
+    return {block.neighbour(site, direction), crossing(site, direction)};
   }
 
   // The link in that direction from the site one step away.
@@ -54,5 +63,7 @@ class Blocks {
   int size_;
   std::array<int, 3> cuts_;
 };
+
+std::vector<std::array<Place, kDirections>> neighbours_of(const Blocks& blocks);
 
 }  // namespace glueball

@@ -57,7 +57,7 @@ using Cuts = std::array<int, 3>;
 using Instructions = Array<const int32_t, kAny, 2>;
 using Waves = Table<const std::complex<double>>;
 using LoopSums = Array<std::complex<double>, kAny, kAny, kAny>;
-using FlowSums = Array<double, kAny, kAny, 2>;
+using FlowSums = Array<double, kAny, kAny, 3>;
 
 inline void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
@@ -76,19 +76,19 @@ class Resident {
 // For one group and precision. Each is described at its definition, in a file entry_*.hpp.
 template <class Real>
 struct Entries {
-  void (*update)(Links<Real>, bool, double, List<const uint8_t>, Seeds, Cuts);
-  void (*anneal)(Links<Real>, ConstLinks<Real>, double, List<const double>, Table<const uint8_t>, Seeds, Cuts,
-                 List<double>);
+  void (*update)(Links<Real>, bool, Weights, List<const uint8_t>, Seeds, Cuts);
+  void (*anneal)(Links<Real>, ConstLinks<Real>, Weights, List<const double>, Table<const uint8_t>, Seeds,
+                 Cuts, List<double>);
   void (*align)(Links<Real>, ConstLinks<Real>, double, int, List<const double>);
-  void (*plaquette)(ConstLinks<Real>, List<double>);
+  void (*action_loops)(ConstLinks<Real>, bool, Array<double, kAny, kAny, 4>);
   void (*loop_sums)(ConstLinks<Real>, int, double, List<const int32_t>, Instructions, Instructions,
                     Instructions, Waves, LoopSums);
   void (*block_slices)(ConstLinks<Real>, int, List<const double>, Links<Real>);
-  void (*sum_staples)(Links<Real>, double, List<const uint8_t>, Seeds, Cuts, Links<Real>);
-  Resident<Real>* (*resident)(Links<Real>, double, Seeds, Cuts);
+  void (*sum_pulls)(Links<Real>, Weights, List<const uint8_t>, Seeds, Cuts, Links<Real>);
+  Resident<Real>* (*resident)(Links<Real>, Weights, Seeds, Cuts);
   void (*smear_slices)(Links<Real>, double, int);  // In double precision only.
   // In single precision only, which serves every run: its rounding is far below the error of the steps.
-  void (*flow)(Links<Real>, List<const double>, List<const uint32_t>, Cuts, FlowSums);
+  void (*flow)(Links<Real>, double, List<const double>, List<const uint32_t>, Cuts, FlowSums);
 };
 
 // Each group has a source file of its own, so that they compile side by side.

@@ -2,18 +2,18 @@
 #pragma once
 
 #include "arrays.hpp"
-#include "smear.hpp"
-#include "sweep.hpp"
+#include "entry_updates.hpp"
+#include "smearing.hpp"
 
 namespace glueball {
 
 template <class Real, int N>
 class ResidentOf final : public Resident<Real> {
  public:
-  ResidentOf(Links<Real> links, double beta, Seeds seeds, Cuts cuts)
+  ResidentOf(Links<Real> links, Weights weights, Seeds seeds, Cuts cuts)
       : blocks_(blocks_of(links, cuts, seeds)),
         field_(blocks_.block.links()),
-        sweeper_(std::make_unique<Sweeper<Real, N>>(blocks_, Cover::kPeriodic, beta)),
+        sweeper_(make_sweeper<Real, N>(blocks_, Cover::kPeriodic, weights)),
         numbers_(links.size()),
         replicas_(links.shape(0)) {
     require(replicas_ >= 1 && replicas_ * blocks_.count() <= kLanes<Real>,
@@ -41,8 +41,8 @@ class ResidentOf final : public Resident<Real> {
 };
 
 template <class Real, int N>
-Resident<Real>* make_resident(Links<Real> links, double beta, Seeds seeds, Cuts cuts) {
-  return new ResidentOf<Real, N>(links, beta, seeds, cuts);
+Resident<Real>* make_resident(Links<Real> links, Weights weights, Seeds seeds, Cuts cuts) {
+  return new ResidentOf<Real, N>(links, weights, seeds, cuts);
 }
 
 // Repeats the rounds of `project_covariantly` until they have converged. Only a singular matrix never does.

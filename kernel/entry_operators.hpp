@@ -2,8 +2,8 @@
 #pragma once
 
 #include "arrays.hpp"
-#include "blocking.hpp"
 #include "loops.hpp"
+#include "smearing.hpp"
 
 namespace glueball {
 

@@ -9,8 +9,8 @@
 #include <memory>
 #include <new>
 
+#include "algebra/matrix.hpp"
 #include "blocks.hpp"
-#include "matrix.hpp"
 
 namespace glueball {
 
@@ -37,7 +37,26 @@ class Field {
     write(replicas, count, &blocks);
   }
 
+  // Only `size` links from `first` on. Each lane's begin at `start_of(lane)`.
+  template <class Start>
+  void load_each(size_t first, size_t size, Start start_of) {
+    const Real* starts[kLanes<Real>];
+    for (int lane = 0; lane < kLanes<Real>; ++lane)
+      starts[lane] = reinterpret_cast<const Real*>(start_of(lane));
+    for (size_t index = 0; index < size; ++index) {
+      GLUEBALL_KEEP_LOOP
+      for (int lane = 0; lane < kLanes<Real>; ++lane)
+        put(first + index, lane, starts[lane] + index * kArrayReals);
+    }
+  }
+
  private:
+  GLUEBALL_INLINE void put(size_t index, int lane, const Real* link) {
+    Real* lanes = reinterpret_cast<Real*>(&(*this)[index]);
+    GLUEBALL_UNROLL
+    for (int i = 0; i < Link::kReals; ++i) lanes[i * kLanes<Real> + lane] = link[i];
+  }
+
   // Of a link in NumPy, which holds both rows for N = 2 as well.
   static constexpr int kArrayReals = 2 * N * N;
 
@@ -65,13 +84,9 @@ class Field {
     const Layout layout(size_, count, blocks);
     for (size_t index = 0; index < size_; ++index) {
       const Real* source = reinterpret_cast<const Real*>(replicas) + layout.from_start(index) * kArrayReals;
-      Real* lanes = reinterpret_cast<Real*>(&(*this)[index]);
       GLUEBALL_KEEP_LOOP
-      for (int lane = 0; lane < kLanes<Real>; ++lane) {
-        const Real* link = source + layout.lane_starts[lane] * kArrayReals;
-        _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) lanes[i * kLanes<Real> + lane] =
-            link[i];
-      }
+      for (int lane = 0; lane < kLanes<Real>; ++lane)
+        put(index, lane, source + layout.lane_starts[lane] * kArrayReals);
     }
   }
 
@@ -83,8 +98,8 @@ class Field {
       GLUEBALL_KEEP_LOOP
       for (int lane = 0; lane < count * layout.lanes_each; ++lane) {
         Real* link = target + layout.lane_starts[lane] * kArrayReals;
-        _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) link[i] =
-            lanes[i * kLanes<Real> + lane];
+        GLUEBALL_UNROLL
+        for (int i = 0; i < Link::kReals; ++i) link[i] = lanes[i * kLanes<Real> + lane];
         if constexpr (N == 2) link[4] = -link[2], link[5] = link[3], link[6] = link[0], link[7] = -link[1];
       }
     }

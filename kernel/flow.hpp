@@ -1,9 +1,8 @@
 // The Wilson flow by Luescher's third-order Runge-Kutta rule (arXiv:1006.4518), and what is measured on it.
 #pragma once
 
-#include "elementary.hpp"
+#include "algebra/unitary.hpp"
 #include "leaves.hpp"
-#include "unitary.hpp"
 
 namespace glueball {
 
@@ -16,13 +15,18 @@ class Flow {
   using Generator = Hermitian<Real, N>;
 
  public:
-  // Over the sites of each block: of tr F^2 in the six planes, and of the density of topological charge.
+  // Over the sites of each block: of tr F^2 in the spatial planes and in the temporal ones, and of the
+  // charge.
   struct Sums {
-    LaneSum<Real> energy, charge;
+    LaneSum<Real> magnetic, electric, charge;
   };
 
-  explicit Flow(const Blocks& blocks)
-      : leaves_(blocks), routes_(blocks), generators_(blocks.block.links() + kAhead) {}
+  // The flow time is in units of the spatial spacing squared, which is `xi` times the temporal one.
+  Flow(const Blocks& blocks, double xi)
+      : temporal_weight_(xi * xi),
+        leaves_(blocks),
+        routes_(blocks),
+        generators_(blocks.block.links() + kAhead) {}
 
   void step(Field<Real, N>& field, double size) {
     stage(field, 0, size / 4);
@@ -34,14 +38,16 @@ class Flow {
     Sums sums;
     for (const Stop& stop : routes_.sites) {
       leaves_.find(field, stop);
-      Vec<Real> energy{}, charge{};
+      Vec<Real> magnetic_sum{}, electric_sum{}, charge{};
       GLUEBALL_KEEP_LOOP
       for (int axis = 1; axis < kAxes; ++axis) {
         const auto electric = strength(0, axis), magnetic = strength(axis == 1 ? 2 : 1, axis == 3 ? 2 : 3);
-        energy += trace_of_product(electric, electric) + trace_of_product(magnetic, magnetic);
+        magnetic_sum += trace_of_product(magnetic, magnetic);
+        electric_sum += trace_of_product(electric, electric);
         charge += Real(axis == 2 ? -1 : 1) * trace_of_product(electric, magnetic);
       }
-      sums.energy.add(energy);
+      sums.magnetic.add(magnetic_sum);
+      sums.electric.add(electric_sum);
       sums.charge.add(charge * Real(1 / (4 * kPi * kPi)));
     }
     return sums;
@@ -77,7 +83,7 @@ class Flow {
       const int j = forwards(earlier ? other : other + 1);
       const Generator& out = earlier ? leaves_(j, i) : leaves_(i, j);
       const Generator& in = earlier ? leaves_(j + 1, i) : leaves_(i, j + 1);
-      const Real weight = earlier ? take / 2 : -take / 2;
+      const Real weight = (earlier ? take / 2 : -take / 2) * (j == forwards(0) ? temporal_weight_ : 1);
       GLUEBALL_UNROLL
       for (int k = 0; k < force.kReals; ++k) {
         const Vec<Real> before = other ? force.reals()[k] : keep * generator.reals()[k];
@@ -113,6 +119,7 @@ class Flow {
     return out;
   }
 
+  Real temporal_weight_;
   Leaves<Real, N> leaves_;
   FlowRoutes routes_;
   std::vector<Generator> generators_;  // X / i.

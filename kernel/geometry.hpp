@@ -4,19 +4,9 @@
 #include <array>
 #include <vector>
 
+#include "algebra/directions.hpp"
+
 namespace glueball {
-
-constexpr int kAxes = 4;  // Axis 0 is time.
-
-// A direction is 2 * axis for a step forwards and 2 * axis + 1 for a step backwards.
-constexpr int kDirections = 2 * kAxes;
-constexpr int forwards(int axis) { return 2 * axis; }
-constexpr int backwards(int axis) { return 2 * axis + 1; }
-constexpr int axis_of(int direction) { return direction / 2; }
-constexpr bool is_backwards(int direction) { return direction & 1; }
-
-// Sets of directions, a bit for each.
-constexpr unsigned kSpatialDirections = 0b11111100, kBackwardDirections = 0b10101010;
 
 class Geometry {
  public:

@@ -3,7 +3,6 @@
 
 #include "entry_field.hpp"
 #include "entry_flow.hpp"
-#include "entry_force.hpp"
 #include "entry_operators.hpp"
 #include "entry_updates.hpp"
 
@@ -15,10 +14,10 @@ Entries<Real> entries() {
   all.update = update<Real, N>;
   all.anneal = anneal<Real, N>;
   all.align = align_slices<Real, N>;
-  all.plaquette = plaquette<Real, N>;
+  all.action_loops = action_loops<Real, N>;
   all.loop_sums = loop_sums<Real, N>;
   all.block_slices = block_slices<Real, N>;
-  all.sum_staples = sum_staples<Real, N>;
+  all.sum_pulls = sum_pulls<Real, N>;
   all.resident = make_resident<Real, N>;
   if constexpr (std::is_same_v<Real, double>) {
     all.smear_slices = smear_slices<N>;

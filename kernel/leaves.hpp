@@ -1,7 +1,7 @@
 // The 24 plaquettes that start and end at one site. Their sums are the flow's force and the clover.
 #pragma once
 
-#include "hermitian.hpp"
+#include "algebra/hermitian.hpp"
 #include "route.hpp"
 #include "star_reader.hpp"
 
@@ -9,7 +9,8 @@ namespace glueball {
 
 template <class Object>
 GLUEBALL_INLINE void prefetch(const Object& object) {
-  _Pragma("GCC unroll 32") for (size_t offset = 0; offset < sizeof(Object); offset += 64) {
+  GLUEBALL_UNROLL
+  for (size_t offset = 0; offset < sizeof(Object); offset += 64) {
     __builtin_prefetch(reinterpret_cast<const char*>(&object) + offset, 0, 2);
   }
 }

@@ -13,7 +13,7 @@ void bind(nanobind::module_& module);
 #define GLUEBALL_MODULE(name, variable) NB_MODULE(name, variable)
 
 GLUEBALL_MODULE(GLUEBALL_MODULE_NAME, module) {
-  module.attr("INTERFACE") = 1;  // as in _kernel/__init__.py
+  module.attr("INTERFACE") = 2;  // as in _kernel/__init__.py
   module.attr("VECTOR_BYTES") = glueball::kVectorBytes;
   glueball::bind(module);
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "field.hpp"
+#include "random.hpp"
 
 namespace glueball {
 
@@ -12,6 +13,16 @@ struct Path {
   const double* fractions;
   size_t steps, samples;
   const uint8_t* sweeps;  // steps * samples sets of SweepFlag.
+};
+
+template <class Real, int N>
+class Mover {
+ public:
+  virtual ~Mover() = default;
+
+  // Returns each lane's part of the logarithm of the weight. The slab ends with `target` as its top.
+  virtual LaneSum<Real> run(Field<Real, N>& slab, const Field<Real, N>& target, const Path& path,
+                            Random<Real>& random) = 0;
 };
 
 // Links go by their numbers in the slab.
@@ -38,10 +49,18 @@ class TopLine {
   const Link& change(int link) const { return change_[link - first]; }
 
   // Measured back from the target, so that the path ends on it exactly.
-  GLUEBALL_INLINE void place(Field<Real, N>& slab, int link, Real remaining) const {
+  GLUEBALL_INLINE void place(Link& out, int link, Real remaining) const {
     const Vec<Real>*end = (*target_)[link - first].reals(), *slope = change(link).reals();
-    Vec<Real>* top = slab[link].reals();
-    _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) top[i] = end[i] - remaining * slope[i];
+    Vec<Real>* top = out.reals();
+    GLUEBALL_UNROLL
+    for (int i = 0; i < Link::kReals; ++i) top[i] = end[i] - remaining * slope[i];
+  }
+
+  // The whole top, into a slice that begins at `out`.
+  __attribute__((noinline)) void place_all(Link* out, Real remaining) const {
+    for (size_t link = 0; link < change_.size(); ++link) {
+      if (link % kAxes) place(out[link], first + link, remaining);
+    }
   }
 
  private:

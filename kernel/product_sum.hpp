@@ -3,7 +3,7 @@
 // (a + ib)(c + id) = ac - bd + i[(a + b)(c + d) - ac - bd].
 #pragma once
 
-#include "matrix.hpp"
+#include "algebra/matrix.hpp"
 
 namespace glueball {
 

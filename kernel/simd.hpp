@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <type_traits>
 
 #if defined(__AVX__)
@@ -11,7 +12,8 @@
 
 #define GLUEBALL_INLINE inline __attribute__((always_inline))
 #define GLUEBALL_INLINE_LAMBDA __attribute__((always_inline))
-#define GLUEBALL_UNROLL _Pragma("GCC unroll 16")
+#define GLUEBALL_OUT_OF_LINE __attribute__((noinline))
+#define GLUEBALL_UNROLL _Pragma("GCC unroll 32")
 #define GLUEBALL_KEEP_LOOP _Pragma("GCC unroll 1")
 
 namespace glueball {
@@ -62,18 +64,6 @@ constexpr bool kUnrolled = N <= 2;
 constexpr bool kUnrolled = N <= 3;
 #endif
 
-// Calls body(0), ..., body(Count - 1). A pragma alone cannot depend on a template's arguments.
-template <int Count, bool Unrolled, class Body>
-GLUEBALL_INLINE void repeat(Body body) {
-  if constexpr (Unrolled) {
-    GLUEBALL_UNROLL
-    for (int n = 0; n < Count; ++n) body(n);
-  } else {
-    GLUEBALL_KEEP_LOOP
-    for (int n = 0; n < Count; ++n) body(n);
-  }
-}
-
 // Keeps the compiler from hoisting every later load to the top, which spills the sums.
 GLUEBALL_INLINE void keep_order() { asm volatile("" ::: "memory"); }
 
@@ -111,6 +101,30 @@ GLUEBALL_INLINE V sqrt(V x) {
 #endif
   for (int lane = 0; lane < kLanesOf<V>; ++lane) x[lane] = std::sqrt(x[lane]);
   return x;
+}
+
+// For positive, normal x.
+template <class V>
+GLUEBALL_INLINE V log(V x) {
+  using Real = ScalarOf<V>;
+  using Bits = decltype(x > x);
+  constexpr int mantissa_bits = std::numeric_limits<Real>::digits - 1;
+  constexpr int terms = sizeof(Real) == 4 ? 5 : 11;
+
+  // x = 2^exponent * mantissa, with the mantissa in [sqrt(1/2), sqrt(2)).
+  const Bits exponent = ((Bits)x - (Bits)splat<V>(0.70710678118654752440)) >> mantissa_bits;
+  const V mantissa = (V)((Bits)x - (exponent << mantissa_bits));
+  const V s = (mantissa - 1) / (mantissa + 1);
+  V series = splat<V>(2.0 / (2 * terms - 1));
+  GLUEBALL_UNROLL
+  for (int k = terms - 2; k >= 0; --k) series = series * (s * s) + Real(2.0 / (2 * k + 1));
+  return __builtin_convertvector(exponent, V) * Real(0.69314718055994530942) + s * series;
+}
+
+// For numbers from 0 to 2^31.
+template <class V>
+GLUEBALL_INLINE V whole_part(V x) {
+  return __builtin_convertvector(__builtin_convertvector(x, Vec<ScalarOf<V>, int32_t>), V);
 }
 
 // Rearranges the lanes of vectors. It moves 32-bit words, which serves both precisions.

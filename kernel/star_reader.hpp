@@ -1,9 +1,9 @@
 // Reads the links round a star, from the lanes of other blocks where need be.
 #pragma once
 
+#include "algebra/unitary.hpp"
 #include "field.hpp"
 #include "star.hpp"
-#include "unitary.hpp"
 
 namespace glueball {
 
@@ -76,7 +76,8 @@ class StarReader {
 
   __attribute__((noinline)) void shift(Link& __restrict out, const Link& link, int offset) const {
     const Shuffle<Real> shuffle = shuffles_[offset + Blocks::kFurthestOffset];
-    _Pragma("GCC unroll 32") for (int i = 0; i < Link::kReals; ++i) out.reals()[i] = shuffle(link.reals()[i]);
+    GLUEBALL_UNROLL
+    for (int i = 0; i < Link::kReals; ++i) out.reals()[i] = shuffle(link.reals()[i]);
   }
 
   Shuffle<Real> shuffles_[2 * Blocks::kFurthestOffset + 1];

@@ -44,6 +44,14 @@ int Blocks::crossing(int site, int direction) const {
   return kDigit[axis] * (is_backwards(direction) ? -(next > site) : next < site);
 }
 
+std::vector<std::array<Place, kDirections>> neighbours_of(const Blocks& blocks) {
+  std::vector<std::array<Place, kDirections>> all(blocks.block.sites());
+  for (int site = 0; site < blocks.block.sites(); ++site) {
+    for (int i = 0; i < kDirections; ++i) all[site][i] = blocks.neighbour(site, i);
+  }
+  return all;
+}
+
 StarLinks::StarLinks(Star star, const Blocks& blocks) : Star(star) {
   for (int i = 0; i < kDirections; ++i) {
     arm[i] = blocks.link(site, i);

@@ -12,7 +12,7 @@ from glueball._execution.executor import open_executor
 from glueball._execution.local import LocalExecutor
 from glueball._execution.pool import answer
 from glueball._interface.job import perform
-from glueball._runs import driver, plan
+from glueball._runs import workers
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.opening import stored_run
 from glueball._sampling.sources import _block
@@ -48,12 +48,11 @@ class InThisProcess(LocalExecutor):
 def _one_worker_needs_no_process():
     """Starting one costs more than most runs here. A run that sets `mpi` still gets a real one."""
 
-    def opened(workers, mpi):
-        return InThisProcess(1) if workers == 1 and mpi is None else open_executor(workers, mpi)
+    def opened(count, mpi):
+        return InThisProcess(1) if count == 1 and mpi is None else open_executor(count, mpi)
 
     with pytest.MonkeyPatch.context() as patch:
-        for module in (driver, plan):
-            patch.setattr(module, "open_executor", opened)
+        patch.setattr(workers, "open_executor", opened)
         yield
 
 

@@ -22,7 +22,14 @@ def test_every_dependency_has_a_lower_bound_that_excludes_what_is_known_to_break
 def test_the_set_up_leaves_bytecode_even_where_python_is_told_to_write_none(tmp_path):
     """In a toy checkout, whose pip installs nothing."""
     modules = ["src/ours.py", ".venv/lib/site-packages/library.py"]
-    for name in [*modules, "pyproject.toml", "CMakeLists.txt", "kernel/module.cpp", ".venv/bin/pip"]:
+    for name in [
+        *modules,
+        "pyproject.toml",
+        "CMakeLists.txt",
+        "kernel/module.cpp",
+        "kernel/cuda/flow.hpp",
+        ".venv/bin/pip",
+    ]:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch(0o755)
     python = tmp_path / ".venv/bin/python"

@@ -32,11 +32,13 @@ def run(
     workers: int | None = None,
     seed: int | None = None,
     mpi: bool | None = None,
+    device: str = "cpu",
 ) -> None:
     """Starts or continues the run in the folder `out`, as `glueball run` does.
 
     `run_file` is a path, or the file's sections as a dict. Ctrl-C and SIGTERM take their usual course once
-    the folder is closed. `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
+    the folder is closed. `device` is "cpu", "cuda" or "auto". `mpi` forces MPI on or off. Under MPI, only
+    rank 0 returns.
     """
     import signal
 
@@ -44,6 +46,7 @@ def run(
     from glueball._execution.mpi import serve_if_worker
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
+    from glueball._runs.workers import Machine
 
     if serve_if_worker(mpi := _optional(flag, "mpi", mpi)):
         raise SystemExit
@@ -54,7 +57,7 @@ def run(
     )
     workers, seed = _optional(integer, "workers", workers), _optional(integer, "the seed", seed)
     request, folder = load_request(run_file), path_of("a run folder", out)
-    if received := drive(request, folder, limits, workers=workers, seed=seed, mpi=mpi):
+    if received := drive(request, folder, limits, Machine(device, workers, mpi), seed=seed):
         signal.raise_signal(received)
 
 
@@ -65,21 +68,23 @@ def plan(
     compare: bool = True,
     workers: int | None = None,
     mpi: bool | None = None,
+    device: str = "cpu",
 ) -> Plan:
     """Forecasts the cost of that error on each energy, as `glueball plan` does.
 
-    `mpi` forces MPI on or off. Under MPI, only rank 0 returns.
+    `workers`, `mpi` and `device` are those of `run`.
     """
     from glueball._arguments import flag, integer, real
     from glueball._execution.mpi import serve_if_worker
     from glueball._runs.parsing import load_request
     from glueball._runs.plan import make_plan
+    from glueball._runs.workers import Machine
 
     if serve_if_worker(mpi := _optional(flag, "mpi", mpi)):
         raise SystemExit
     error, compare = real("the target error", error), flag("compare", compare)
     workers = _optional(integer, "workers", workers)
-    return make_plan(load_request(run_file), error, compare=compare, workers=workers, mpi=mpi)
+    return make_plan(load_request(run_file), error, Machine(device, workers, mpi), compare=compare)
 
 
 def report(

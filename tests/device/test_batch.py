@@ -34,8 +34,7 @@ RUNS = {
 
 def run(name, batch, configs=None, pilots=()):
     lattice, method, keys, enough = RUNS[name]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_device, "_DEVICE", Cpu(batch))
+    with _device.using(Cpu(batch)):
         return run_in_memory({"lattice": lattice, method: keys}, configs or enough, 1, pilots)
 
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball import GaugeField, GlueballError, read_gauge
+from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._kernel import instruction_sets
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 
 seeds = st.integers(0, 2**32)
 shapes = st.tuples(*[st.integers(1, 3)] * 4)

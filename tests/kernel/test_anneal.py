@@ -3,9 +3,9 @@ import pytest
 from scipy.special import logsumexp
 
 from glueball._action import Wilson
+from glueball._device.links import dagger, gauge_transform
 from glueball._kernel import instruction_sets
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.symmetry import dagger, gauge_transform
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Leg, cut_slabs
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from glueball._action import Wilson
 from glueball._device import device
+from glueball._device.links import dagger
 from glueball._kernel import kernel
 from glueball._sampling.flowing import flowable
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.symmetry import dagger
 from glueball._theories.gauge.theory import YangMills
 
 BETAS = {2: 2.3, 3: 5.7, 4: 10.6}
@@ -24,7 +24,8 @@ def rough(colours, L=4, T=3, replicas=1, seed=1):
 
 def flowed(fields, intervals):
     fields = flowable(fields)
-    return fields, *device().flow(fields, intervals)
+    clover = device().flow(fields, intervals)
+    return fields, clover.energy, clover.charge
 
 
 def loop(links, steps):
@@ -157,6 +158,6 @@ def test_replicas_do_not_feel_each_other(instruction_set, L):
 def test_the_kernel_refuses_lists_that_do_not_match():
     fields, one = rough(2), np.ones(1, np.uint32)
     with pytest.raises(ValueError, match="one size is needed for each step"):
-        kernel().flow(fields, np.zeros(2), one, (1, 1, 1), np.zeros((1, 1, 2)))
-    with pytest.raises(ValueError, match="a pair of sums"):
-        kernel().flow(fields, np.zeros(1), one, (1, 1, 1), np.zeros((1, 2, 2)))
+        kernel().flow(fields, 1, np.zeros(2), one, (1, 1, 1), np.zeros((1, 1, 3)))
+    with pytest.raises(ValueError, match="three sums"):
+        kernel().flow(fields, 1, np.zeros(1), one, (1, 1, 1), np.zeros((1, 2, 3)))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from glueball._action import Wilson
+from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._kernel import kernel
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 L = 3

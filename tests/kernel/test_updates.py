@@ -5,18 +5,20 @@ import pytest
 from scipy import stats
 
 from glueball import GlueballError
-from glueball._action import Wilson
+from glueball._action import Improved, Wilson
+from glueball._device.links import dagger, random_matrices
 from glueball._kernel import HEAT_BATH, REUNITARISE, instruction_sets, kernel
 from glueball._kernel.lanes import into_lanes
 from glueball._sampling.thermalise import thermalised
-from glueball._theories.gauge.symmetry import dagger, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 ROUNDING = {"single": 3e-6, "double": 1e-13}
 
 
 def sweep(links, flags, rng, beta=5.7, slab=False):
-    kernel().update(links, slab, beta, np.array(flags, np.uint8), *into_lanes(links, rng))
+    kernel().update(
+        links, slab, Wilson(beta, links.shape[-1]).weights, np.array(flags, np.uint8), *into_lanes(links, rng)
+    )
 
 
 def numpy_plaquette(links):
@@ -116,11 +118,11 @@ def test_a_replica_does_not_depend_on_its_lane_or_on_the_instruction_set(monkeyp
     start = thermalised(YangMills(Wilson(beta, colours), 3, "double"), 2, 19, 5, rng)
     (seeds, cuts), flags = into_lanes(start, rng), np.array([HEAT_BATH, 0, HEAT_BATH | REUNITARISE], np.uint8)
     together = start.copy()
-    kernel().update(together, False, beta, flags, seeds, cuts)
+    kernel().update(together, False, Wilson(beta, colours).weights, flags, seeds, cuts)
     for name in instruction_sets():
         monkeypatch.setenv("GLUEBALL_ISA", name)
         alone = start[17:18].copy()
-        kernel().update(alone, False, beta, flags, seeds[17:18], cuts)
+        kernel().update(alone, False, Wilson(beta, colours).weights, flags, seeds[17:18], cuts)
         assert np.allclose(alone, together[17], rtol=0, atol=1e-9)
 
 
@@ -129,10 +131,10 @@ def test_a_resident_field_takes_the_same_sweep(instruction_set, colours, beta):
     rng = np.random.default_rng(11)
     links = thermalised(YangMills(Wilson(beta, colours), 2), 2, 2, 2, rng)
     lanes, stored = into_lanes(links, rng), np.empty_like(links)
-    resident = kernel().ResidentSingle(links, beta, *lanes)
+    resident = kernel().ResidentSingle(links, Wilson(beta, colours).weights, *lanes)
     resident.sweep(HEAT_BATH, lanes[0])
     resident.store(stored)
-    kernel().update(links, False, beta, np.array([HEAT_BATH], np.uint8), *lanes)
+    kernel().update(links, False, Wilson(beta, colours).weights, np.array([HEAT_BATH], np.uint8), *lanes)
     assert (stored == links).all()
 
 
@@ -158,6 +160,24 @@ def test_the_plaquette_has_its_published_value(theory, chains, published):
         samples.append(theory.plaquette(links))
     # The error is 0.0005, and a change of beta by 1% moves the plaquette by 0.011, or by 0.007 in SU(2).
     assert np.mean(samples) == pytest.approx(published, abs=0.0025)
+
+
+@pytest.mark.parametrize(
+    ("theory", "T", "published"),
+    [
+        (YangMills(Improved(2.4, xi=3, u_s=0.421**0.25), 6), 18, (0.42023, 0.73969)),
+        (YangMills(Wilson(5.8, xi=1.6740128), 8), 8, (0.462779, 0.688919)),
+    ],
+    ids=["improved", "Wilson"],
+)
+def test_anisotropic_plaquettes_have_the_values_of_other_programs(theory, T, published):
+    rng = np.random.default_rng(10)
+    links, samples = thermalised(theory, T, 2, 100, rng), []
+    for _ in range(20):
+        theory.update(links, 5, rng)
+        samples.append(theory.plaquettes(links))
+    # The errors are below 0.001, and a change of beta by 1% moves the spatial plaquette by 0.006 or more.
+    assert np.mean(samples, axis=(0, 1)) == pytest.approx(published, abs=0.003)
 
 
 @pytest.mark.parametrize(("colours", "beta", "rounds"), [(2, 0.95, 250), (3, 3.3, 40), (4, 6.4, 25)])

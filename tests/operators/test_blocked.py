@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._action import Wilson
+from glueball._device.links import gauge_transform, random_matrices
 from glueball._kernel import kernel
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.flux_pairs import FLUX_LOOP, PAIR
@@ -13,7 +14,6 @@ from glueball._symmetry.cubic import IRREPS
 from glueball._symmetry.group import ROTATION, SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.grades import chosen_grade
-from glueball._theories.gauge.symmetry import gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from glueball._action import FreeScalar, Wilson
+from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._errors import GlueballError
 from glueball._kernel import instruction_sets
 from glueball._operators.basis import PLAIN, OperatorBasis
@@ -11,7 +12,6 @@ from glueball._symmetry.channel import ZERO, Channel
 from glueball._symmetry.cubic import IRREPS
 from glueball._symmetry.group import ROTATION
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
 

@@ -16,6 +16,7 @@ from glueball._runs import call, journal
 from glueball._runs.driver import Limits, drive
 from glueball._runs.parsing import load_request
 from glueball._runs.schedule import Schedule
+from glueball._runs.workers import Machine
 from glueball._statistics.samples import FEWEST_SAMPLES
 from glueball._store.reader import read_folder
 from glueball._store.rounds import seconds_in_flight
@@ -28,7 +29,7 @@ STANDARD = {"sectors": "A1+-", "measurements": 4, "sweeps": 5}
 def said(sections, out, **limits):
     lines = []
     listener = journal.Journal(lambda _, text: lines.append(text))
-    drive(load_request(sections), out, Limits(**limits), workers=1, seed=1, journal=listener)
+    drive(load_request(sections), out, Limits(**limits), Machine(workers=1), seed=1, journal=listener)
     return lines
 
 
@@ -51,7 +52,9 @@ def test_lines_come_at_the_start_and_during_a_pilot_and_are_logged(tmp_path, mon
         journal.Journal, "_keep_time", _after_the_first_line(lines, journal.Journal._keep_time)
     )
     request = load_request({"lattice": SCALAR, "variational": STANDARD})
-    drive(request, tmp_path, Limits(minutes=600, configs=1), workers=1, journal=journal.Journal(echo))
+    drive(
+        request, tmp_path, Limits(minutes=600, configs=1), Machine(workers=1), journal=journal.Journal(echo)
+    )
     assert all(
         re.fullmatch(r"  0%  (10:00|9:5\d):\d\d left  thermalising and tuning", text) for text in lines[:3]
     )

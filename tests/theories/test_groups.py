@@ -8,6 +8,7 @@ import pytest
 import glueball
 from glueball import GlueballError
 from glueball._action import Wilson
+from glueball._device.links import gauge_transform, random_matrices
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._operators.basis import OperatorBasis
 from glueball._report.building import build_report
@@ -16,7 +17,6 @@ from glueball._sampling import light_states
 from glueball._sampling.sources import EnsembleFiles
 from glueball._symmetry.channel import ZERO, Channel, irreps_at_rest
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.symmetry import gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 FLUX = "p=0,0,0 e=1,0,0"

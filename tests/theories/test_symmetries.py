@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._action import FreeScalar, Wilson
+from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._symmetry import cubic
 from glueball._symmetry.group import TWIST, element
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
 

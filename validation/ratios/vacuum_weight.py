@@ -74,7 +74,7 @@ def sample_point(folder: Path, node: int, extent: int) -> None:
     fields = thermalised(theory, extent, CHAINS, THERMALISATION[extent], rng)
     flags, history = sweep_flags(STRIDE, SWEEPS_PER_HEAT_BATH), []
     for _ in range(count):
-        kernel().update(fields, False, theory.action.beta, flags, *into_lanes(fields, rng))
+        kernel().update(fields, False, theory.action.weights, flags, *into_lanes(fields, rng))
         history.append(theory.plaquette(fields))
     point = {
         "beta": theory.action.beta,

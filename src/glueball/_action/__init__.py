@@ -1,7 +1,7 @@
 """The action, which names an ensemble. Samples may be pooled only if their actions are equal."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 COLOURS = (2, 3, 4)
@@ -9,28 +9,29 @@ COLOURS = (2, 3, 4)
 
 @dataclass(frozen=True, order=True)
 class GaugeAction:
-    """Of SU(N), for N `colours`."""
+    """Of SU(N), for N `colours`. `xi` is the bare ratio of the spatial spacing to the temporal one."""
 
     beta: float
     colours: int = 3
+    xi: float = field(default=1, kw_only=True)
 
     key: ClassVar[str]  # as [lattice] action and the JSON have it
-    _json = "beta action=key xi"
+    has_rectangles: ClassVar[bool] = False
+    _json = "beta action=key xi=known_xi"
 
     @property
-    def xi(self) -> float | None:
-        """The bare ratio of the spatial lattice spacing to the temporal one, if it is known."""
-        return 1 if self.isotropic else None
+    def known_xi(self) -> float | None:
+        return self.xi
 
     @property
     def isotropic(self) -> bool:
         """Whether space and time have the same lattice spacing."""
-        return True
+        return self.xi == 1
 
     @property
-    def staple_weight(self) -> float:
-        """That of Re tr(link staple†) in -S."""
-        return self.beta / self.colours
+    def weights(self) -> tuple[float, float, float, float]:
+        """Of Re tr(loop) in -S: for spatial and temporal plaquettes, and then for such rectangles."""
+        return self.beta / self.colours / self.xi, self.beta / self.colours * self.xi, 0, 0
 
     @property
     def theory(self) -> str:
@@ -56,9 +57,33 @@ class GaugeAction:
 
 @dataclass(frozen=True)
 class Wilson(GaugeAction):
-    """S = β Σ (1 - Re tr U_p / N), over the plaquettes."""
+    """S = β Σ (1 - Re tr U_p / N), with the factor 1/ξ for a spatial plaquette and ξ for a temporal one."""
 
     key = "wilson"
+
+
+@dataclass(frozen=True)
+class Improved(GaugeAction):
+    """Morningstar and Peardon's (hep-lat/9704011), whose rectangles are never two links long in time."""
+
+    u_s: float = field(kw_only=True)  # the tadpole factor of a spatial link
+
+    key, has_rectangles = "improved", True
+
+    @property
+    def isotropic(self) -> bool:
+        """Time is not improved, so even ξ = 1 gives it another spacing."""
+        return False
+
+    @property
+    def weights(self) -> tuple[float, float, float, float]:
+        (spatial, temporal, *_), u = super().weights, self.u_s
+        return (
+            5 * spatial / (3 * u**4),
+            4 * temporal / (3 * u**2),
+            -spatial / (12 * u**6),
+            -temporal / (12 * u**4),
+        )
 
 
 @dataclass(frozen=True)
@@ -73,6 +98,10 @@ class Foreign(GaugeAction):
     def isotropic(self) -> bool:
         return self.kind == "isotropic"
 
+    @property
+    def known_xi(self) -> float | None:
+        return 1 if self.isotropic else None
+
 
 @dataclass(frozen=True, order=True)
 class FreeScalar:
@@ -82,7 +111,8 @@ class FreeScalar:
     stiffness: float = 1.0
 
     beta: ClassVar[None] = None
-    key = xi = None
+    key = known_xi = None
+    has_rectangles: ClassVar[bool] = False
     _json = GaugeAction._json
     isotropic: ClassVar[bool] = True
     theory = label = "the scalar field"

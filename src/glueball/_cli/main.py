@@ -10,8 +10,8 @@ from glueball._cli.bench import bench
 from glueball._cli.examples import examples
 from glueball._cli.export import export
 from glueball._cli.fit import fit
+from glueball._cli.machine import served_as_worker
 from glueball._cli.plan import plan
-from glueball._cli.ranks import served_as_worker
 from glueball._cli.report import report
 from glueball._cli.run import run
 from glueball._cli.startup import start_quickly

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from glueball import _api
-from glueball._cli.ranks import MpiOption
+from glueball._cli.machine import DeviceOption, MpiOption, WorkersOption
 from glueball._cli.report import print_answer
 from glueball._display.terminal import say, warn
 
@@ -26,11 +26,12 @@ def run(
     core_hours: Annotated[
         float | None, typer.Option(help="The total of core-hours to end with, over all calls.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
+    workers: WorkersOption = None,
     seed: Annotated[
         int | None, typer.Option(help="Of all random numbers. [default: the folder's, or a random one]")
     ] = None,
     mpi: MpiOption = None,
+    device: DeviceOption = "cpu",
     report: Annotated[bool, typer.Option(help="Print the report at the end.")] = True,
 ) -> None:
     """Run a simulation, or continue the one in the folder."""
@@ -38,6 +39,7 @@ def run(
     from glueball._kernel import missed_speed
     from glueball._runs.driver import Limits, drive
     from glueball._runs.parsing import load_request
+    from glueball._runs.workers import Machine
 
     limits = Limits(minutes, configs, core_hours)
     request = load_request(run_file)
@@ -50,9 +52,8 @@ def run(
             request,
             out,
             limits,
-            workers=workers,
+            Machine(device, workers, mpi),
             seed=seed,
-            mpi=mpi,
             journal=journal,
             used_up=used_up.append,
         )

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._action import GaugeAction
-from glueball._device.protocol import Array, Flags, Interval, Real
+from glueball._action import Action, GaugeAction
+from glueball._device.links import gauge_transform, polyakov_line, random_matrices, transform_links
+from glueball._device.protocol import Array, Clover, Flags, Interval, Real
 from glueball._device.schedule import chain_flags
-from glueball._kernel import kernel
-from glueball._kernel.lanes import CACHED_BYTES, finest_cuts, into_lanes, lanes_for, seeds
+from glueball._kernel import instruction_set, kernel
+from glueball._kernel.lanes import CACHED_BYTES, finest_cuts, into_lanes, lanes_for, most_blocks, seeds
+from glueball._symmetry.group import Elements, SymmetryGroup
 
 # The widest vector of any instruction set, so that all processors cut a run into the same units.
 LANES = 16
@@ -21,18 +23,29 @@ _TABLE_BYTES_PER_BLOCK_SITE = 1250
 
 @dataclass(frozen=True)
 class Cpu:
-    batch: int = LANES
+    lanes: int = LANES
+    speed: float = 1
 
-    def splits(self, L: int) -> bool:
-        return L % 2 == 0
+    @property
+    def name(self) -> str:
+        return instruction_set()
 
-    def fewest_chains(self, L: int) -> int:
-        if L % 2 or L < 4:
-            return self.batch
-        return 1 if L % 4 == 0 and L >= 8 else 2
+    def batch(self, L: int) -> int:
+        return self.lanes
 
-    def fewest_slabs(self, L: int, slab_bytes: int) -> int:
-        return min(self.batch, CACHED_BYTES // slab_bytes) if self.splits(L) else self.batch
+    def splits(self, action: Action, L: int) -> bool:
+        return L % 2 == 0 and (L > 4 or not action.has_rectangles)
+
+    def fewest_chains(self, action: Action, L: int) -> int:
+        blocks = most_blocks(L, action.has_rectangles)
+        return self.lanes if blocks == 1 else LANES // blocks
+
+    def fewest_slabs(self, action: Action, L: int, slab_bytes: int) -> int:
+        if not self.splits(action, L):
+            return self.lanes
+        return min(
+            self.lanes, max(CACHED_BYTES // slab_bytes, self.fewest_chains(action, L) * action.has_rectangles)
+        )
 
     def fields(self, array: np.ndarray) -> Array:
         return array
@@ -43,7 +56,7 @@ class Cpu:
     def update(
         self, action: GaugeAction, links: Array, flags: Flags, rng: np.random.Generator, *, slab: bool = False
     ) -> None:
-        kernel().update(links, slab, action.beta, flags, *into_lanes(links, rng))
+        kernel().update(links, slab, action.weights, flags, *into_lanes(links, rng, action.has_rectangles))
 
     def chains(self, action: GaugeAction, links: Array, done: int = 0) -> "ResidentChains":
         return ResidentChains(action, links, done)
@@ -52,27 +65,50 @@ class Cpu:
         self, action: GaugeAction, slabs: Array, targets: Array, flags: Flags, rng: np.random.Generator
     ) -> Real:
         fractions, log_weights = np.linspace(0, 1, len(flags) + 1), np.empty(len(slabs))
-        kernel().anneal(slabs, targets, action.beta, fractions, flags, *into_lanes(slabs, rng), log_weights)
+        kernel().anneal(
+            slabs,
+            targets,
+            action.weights,
+            fractions,
+            flags,
+            *into_lanes(slabs, rng, action.has_rectangles),
+            log_weights,
+        )
         return log_weights
 
-    def staples(self, action: GaugeAction, slabs: Array, flags: Flags, rng: np.random.Generator) -> Array:
+    def pulls(self, action: GaugeAction, slabs: Array, flags: Flags, rng: np.random.Generator) -> Array:
         sums = np.zeros_like(slabs[:, :2], order="C")
-        kernel().sum_staples(slabs, action.beta, flags, *into_lanes(slabs, rng), sums)
+        kernel().sum_pulls(slabs, action.weights, flags, *into_lanes(slabs, rng, action.has_rectangles), sums)
         return sums
 
     def align(self, boundaries: Array, references: Array, alpha: float, steps: int, boosts: Real) -> None:
         kernel().align(boundaries, np.ascontiguousarray(references), alpha, steps, boosts)
 
-    def plaquette(self, links: Array) -> Real:
-        means = np.empty(len(links))
-        kernel().plaquette(links, means)
-        return means
+    def randomise_gauge(self, boundaries: Array, rng: np.random.Generator) -> None:
+        omega = random_matrices(boundaries.shape[:5], boundaries.shape[-1], rng).astype(boundaries.dtype)
+        temporal = omega @ boundaries[..., 0, :, :]
+        boundaries[...] = gauge_transform(boundaries, omega)
+        boundaries[..., 0, :, :] = temporal
 
-    def flow(self, links: Array, intervals: Sequence[Interval]) -> tuple[Real, Real]:
+    def transform(self, group: SymmetryGroup, g: Elements, links: Array) -> Array:
+        return transform_links(group, g, links)
+
+    def action_loops(self, links: Array, rectangles: bool) -> Real:
+        sums = np.empty((*links.shape[:2], 4))
+        kernel().action_loops(np.ascontiguousarray(links), rectangles, sums)
+        return sums
+
+    def polyakov_lines(self, links: Array) -> NDArray[np.complex128]:
+        return np.stack([polyakov_line(links, axis) for axis in range(4)], axis=1)
+
+    def flow(self, links: Array, intervals: Sequence[Interval], xi: float = 1) -> Clover:
         sizes = np.array([size for interval in intervals for size in interval], float)
-        sums = np.zeros((len(links), len(intervals), 2))
-        kernel().flow(links, sizes, np.array(list(map(len, intervals)), np.uint32), finest_cuts(links), sums)
-        return sums[..., 0] / math.prod(links.shape[1:5]), sums[..., 1]
+        steps, sums = (
+            np.array(list(map(len, intervals)), np.uint32),
+            np.zeros((len(links), len(intervals), 3)),
+        )
+        kernel().flow(links, xi, sizes, steps, finest_cuts(links), sums)
+        return Clover.of(sums, links.shape, xi)
 
     def flow_bytes(self, L: int, T: int, colours: int) -> int:
         shaped = np.broadcast_to(np.complex64(0), (1, T, L, L, L, 4, colours, colours))
@@ -81,18 +117,19 @@ class Cpu:
         return block_sites * (4 * reals * kernel().VECTOR_BYTES + _TABLE_BYTES_PER_BLOCK_SITE)
 
     def smear(self, slices: Array, alpha: float, steps: int) -> None:
+        """APE smearing in place, which ends in SU(N)."""
         kernel().smear_slices(slices, alpha, steps)
 
     def blocked(self, slices: Array, span: int, weights: Sequence[float], size: int) -> Array:
         blocked = np.empty((len(slices), 1, size, size, size, *slices.shape[5:]), slices.dtype)
-        kernel().block_slices(slices, span, np.array(weights), blocked)
+        kernel().block_slices(np.ascontiguousarray(slices), span, np.array(weights), blocked)
         return blocked
 
     def loop_sums(
         self, slices: Array, span: int, alpha: float, levels: Array, program: Sequence[Array], waves: Array
     ) -> NDArray[np.complex128]:
         sums = np.empty((len(slices), len(levels), len(program[-1])), complex)
-        kernel().loop_sums(slices, span, alpha, levels, *program, waves, sums)
+        kernel().loop_sums(np.ascontiguousarray(slices), span, alpha, levels, *program, waves, sums)
         return sums
 
 
@@ -100,7 +137,7 @@ class ResidentChains:
     """Saves the way into the lanes and back, which costs two sweeps each time."""
 
     def __init__(self, action: GaugeAction, links: Array, done: int) -> None:
-        cuts = finest_cuts(links)
+        cuts = finest_cuts(links, action.has_rectangles)
         blocks = math.prod(cuts)
         at_once = lanes_for(links) // blocks
         make = kernel().ResidentSingle if links.dtype == np.complex64 else kernel().ResidentDouble
@@ -109,7 +146,7 @@ class ResidentChains:
             rows = slice(first, first + at_once)
             streams = len(links[rows]) * blocks
             # These seeds are only counted. Drawing them would put a copy of the chain out of step.
-            vector = make(links[rows], action.beta, np.zeros((streams, 4), np.uint32), cuts)
+            vector = make(links[rows], action.weights, np.zeros((streams, 4), np.uint32), cuts)
             self._vectors.append((vector, rows, streams))
 
     def update(self, sweeps: int, rng: np.random.Generator) -> None:

@@ -18,6 +18,7 @@ from glueball._execution.launcher import this_launch
 from glueball._execution.memory import Node, machine_memory
 from glueball._execution.pool import PAUSE_REQUEST, Pool
 from glueball._execution.signals import STOP_SIGNALS
+from glueball._execution.worker import NUMBER_VARIABLE
 
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -29,7 +30,7 @@ _BOOTSTRAP = (
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, number: int) -> None:
         self.connection, theirs = Pipe()
         arguments = [str(theirs.fileno()), str(os.getpid()), *map(str, sys.path)]
         # Terminals and schedulers signal every process of a job, but stopping is the parent's decision.
@@ -40,7 +41,7 @@ class _Process:
                 [sys.executable, "-c", _BOOTSTRAP, *arguments],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                env={**os.environ, **_ONE_THREAD},
+                env={**os.environ, **_ONE_THREAD, NUMBER_VARIABLE: str(number)},
             )
         finally:
             theirs.close()
@@ -55,12 +56,12 @@ class _Process:
 
 
 class LocalExecutor(Pool):
-    """Starts each of its processes when that one is first needed."""
+    """Starts each of its processes when that one is first needed. They are numbered from `first`."""
 
-    def __init__(self, workers: int | None = None):
+    def __init__(self, workers: int | None = None, first: int = 0):
         if workers is not None and workers < 1:
             raise GlueballError(f"the number of workers must be at least 1, not {workers}")
-        self.workers = workers or available_cores()
+        self.workers, self._first = workers or available_cores(), first
         self.nodes = (Node(self.workers * this_launch().on_this_node, machine_memory()),)
         self._processes: dict[int, _Process] = {}
         self._selector = selectors.PollSelector()
@@ -69,7 +70,7 @@ class LocalExecutor(Pool):
     def submit(self, worker: int, request: bytes) -> None:
         if worker not in self._processes:
             try:
-                self._processes[worker] = _Process()
+                self._processes[worker] = _Process(self._first + worker)
             except OSError as error:
                 raise GlueballError(f"cannot start worker {worker + 1}: {error.strerror}") from error
             self._selector.register(self._processes[worker].connection, selectors.EVENT_READ, worker)

@@ -32,7 +32,7 @@ def serve_if_worker(mpi: bool | None = None) -> bool:
         raise
     if joined is None or joined.ranks.rank == 0:
         return False
-    with stop_on_signals(), LocalExecutor(1) as child:  # stopping is rank 0's decision
+    with stop_on_signals(), LocalExecutor(1, joined.on_node) as child:  # stopping is rank 0's decision
         _serve(joined.ranks, child)
     return True
 

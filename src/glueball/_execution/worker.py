@@ -11,6 +11,8 @@ from multiprocessing.connection import Connection
 
 from glueball._execution.pool import PAUSE_REQUEST, answer
 
+NUMBER_VARIABLE = "GLUEBALL_WORKER"
+
 _PR_SET_PDEATHSIG = 1
 _messages = select.poll()
 
@@ -30,6 +32,11 @@ def serve(descriptor: int, parent: int) -> None:
 def pause_requested() -> bool:
     """Nothing else is sent to a worker while it is busy. In any other process this never holds."""
     return bool(_messages.poll(0))
+
+
+def worker_number() -> int:
+    """Among the workers of its run on this node."""
+    return int(os.environ.get(NUMBER_VARIABLE, 0))
 
 
 def _die_with(parent: int) -> None:

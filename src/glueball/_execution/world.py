@@ -17,6 +17,7 @@ REQUEST, REPLY, PAUSE, ABANDON, QUIT = range(5)
 class World:
     ranks: Any  # the communicator
     nodes: tuple[Node, ...]  # known to rank 0 only
+    on_node: int  # this rank's number there
 
 
 def world(mpi: bool | None) -> World | None:
@@ -56,7 +57,8 @@ def _join() -> World:
     ranks = MPI.COMM_WORLD.Dup()
     if ranks.rank == 0:
         atexit.register(_dismiss, ranks)  # runs before mpi4py finalises
-    return World(ranks, nodes_of(ranks.gather((socket.gethostname(), machine_memory())) or []))
+    nodes = nodes_of(ranks.gather((socket.gethostname(), machine_memory())) or [])
+    return World(ranks, nodes, ranks.Split_type(MPI.COMM_TYPE_SHARED).rank)
 
 
 def nodes_of(places: list[tuple[str, int]]) -> tuple[Node, ...]:

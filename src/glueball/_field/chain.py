@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._action import Wilson
-from glueball._device import device
+from glueball._device import CPU
 from glueball._device.protocol import Chains
 
 
@@ -24,9 +24,9 @@ class Chain:
     def links(self) -> NDArray[np.complex128]:
         if self._links is None:
             assert self._resident
-            stored = device().fields(np.empty((1, *self.shape), self.dtype))
+            stored = np.empty((1, *self.shape), self.dtype)
             self._resident.store(stored)
-            self._links = device().to_host(stored[0]).astype(np.complex128, copy=False)
+            self._links = stored[0].astype(np.complex128, copy=False)
         self._links.flags.writeable = False
         return self._links
 
@@ -34,8 +34,8 @@ class Chain:
         """The action must be the same in every call. Ctrl-C takes effect between sweeps."""
         for _ in range(sweeps):
             if self._resident is None:
-                links = device().fields(self.links[None].astype(self.dtype))
-                self._resident = device().chains(action, links, self._sweeps)
+                links = self.links[None].astype(self.dtype)
+                self._resident = CPU.chains(action, links, self._sweeps)
             self._links = None
             self._sweeps += 1
             self._resident.update(1, self._rng)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from glueball._action import Wilson
 from glueball._arguments import between, one_of, real, whole
-from glueball._device import device
+from glueball._device import CPU
+from glueball._device.links import dagger, random_matrices
 from glueball._errors import GlueballError
 from glueball._field.arguments import checked_colours, checked_links, checked_seed, require_memory
 from glueball._field.chain import Chain
@@ -31,7 +32,6 @@ from glueball._sampling.flowing import (
 )
 from glueball._sampling.streams import Stream
 from glueball._symmetry.group import SymmetryGroup
-from glueball._theories.gauge.symmetry import dagger, random_matrices
 
 _DTYPES: dict[str, np.dtype] = {"single": np.dtype(np.complex64), "double": np.dtype(np.complex128)}
 # The heat bath squares β times a staple in single precision.
@@ -161,9 +161,8 @@ class GaugeField:
         A step projects (1 - alpha) U + alpha/4 (the four spatial staples) back to SU(N).
         """
         steps, alpha = whole("steps", steps, 0, 2**31), between("alpha", alpha, 0, 1)
-        slices = device().fields(self.links[:, None].copy())
-        device().smear(slices, alpha, steps)
-        links = device().to_host(slices[:, 0])
+        links = self.links.copy()
+        CPU.smear(links[:, None], alpha, steps)
         if not all(unitary(time_slice).all() for time_slice in links):
             raise GlueballError(
                 f"smearing with alpha = {alpha:g} met a sum with no nearest SU({self.colours}) matrix"
@@ -180,10 +179,10 @@ class GaugeField:
                 f"the flow's step must be from {SMALLEST_STEP} to {LARGEST_STEP}, not {step:g}"
             )
         self._require_cube("flows")
-        links = flowable(device().fields(self.links[None]))
+        links = flowable(self.links[None])
         for interval in intervals_ending_at(time, step):
-            device().flow(links, [interval])
-        return type(self)([_reunitarised(time_slice) for time_slice in device().to_host(links[0])])
+            CPU.flow(links, [interval])
+        return type(self)([_reunitarised(time_slice) for time_slice in links[0]])
 
     def energy_density(self) -> float:
         """The clover's E, averaged over sites."""
@@ -209,7 +208,7 @@ class GaugeField:
         self._require_cube("operators")
         group = SymmetryGroup(self.dims[0], self.colours)
         basis = chosen_basis(group, self._action, blocking, smearing, alpha, loops)
-        return slice_operators(device().fields(self.links.astype(self._chain.dtype)), group, sector, basis)
+        return slice_operators(self.links.astype(self._chain.dtype), group, sector, basis)
 
     def write(self, path: str | os.PathLike[str], format: str) -> None:
         """Writes a "nersc" or "ildg" file, or for SU(3) "openqcd" or "milc", replacing any at `path`."""
@@ -217,8 +216,8 @@ class GaugeField:
 
     def _clover(self) -> tuple[float, float]:
         self._require_cube("clovers")
-        energy, charge = device().flow(flowable(device().fields(self.links[None])), [[]])
-        return energy.item(), charge.item()
+        clover = CPU.flow(flowable(self.links[None]), [[]])
+        return clover.energy.item(), clover.charge.item()
 
     def _require_cube(self, subject: str) -> None:
         if len(set(self.dims[:3])) > 1 or min(self.dims) < 2:

@@ -5,13 +5,13 @@ import platform
 from functools import cache
 from pathlib import Path
 
-from glueball._kernel import instruction_set
+from glueball._device import device
 from glueball._store.records import Record
 from glueball._version import __version__
 
 
 def provenance() -> dict[str, str]:
-    return {"code_version": __version__, "cpu": _cpu(), "instruction_set": instruction_set()}
+    return {"code_version": __version__, "cpu": _cpu(), "instruction_set": device().name}
 
 
 def made_here(record: Record) -> bool:

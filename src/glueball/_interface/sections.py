@@ -67,6 +67,10 @@ class Section(BaseModel):
         """What takes the lattice spacing to be the same in space and time."""
         return "it"
 
+    def needs_cpu(self) -> str | None:
+        """What does not run on a GPU."""
+        return None
+
     def for_group(self, group: SymmetryGroup) -> Self:
         """With "all" and each spin written as the irreps that they stand for."""
         listed = {key: names for key in self.sector_keys if (names := getattr(self, key, None))}
@@ -146,6 +150,9 @@ class Lattice(Section):
     def label(self) -> str:
         """Tells the lattices of a scan apart."""
         return ("" if self.beta is None else f"beta = {self.beta:g}, ") + f"L = {self.L}, T = {self.T[0]}"
+
+    def needs_cpu(self) -> str | None:
+        return "the scalar field" if self.theory == "scalar" else None
 
     def for_times(self, times: list[int]) -> Self:
         return self.model_copy(update={"T": times})

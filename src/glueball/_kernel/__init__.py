@@ -15,7 +15,7 @@ BACKWARDS = 8
 
 # A module left over from older sources would ignore a new flag, and give wrong samples without an error.
 # So this rises here and in kernel/module.cpp whenever an argument gains or changes a meaning.
-_INTERFACE = 1
+_INTERFACE = 2
 
 
 def instruction_sets() -> list[str]:

@@ -91,7 +91,7 @@ class Multiplets:
 
     def values(self, fields: NDArray[Any], phases: Complex | None = None) -> dict[Channel, Complex]:
         """As `Operators.measure`. `phases` multiply the amplitudes, as [slice, one for each of `momenta`]."""
-        slices = fields.ravel().reshape(-1, 1, *fields.shape[2:])
+        slices = fields.reshape(-1, 1, *fields.shape[2:])
         amplitudes = self._meter(slices) if self._meter else np.zeros((len(slices), self._levels, 0), complex)
         if phases is not None:
             amplitudes *= phases[:, None]

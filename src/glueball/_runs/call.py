@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from glueball._device import on_this_device
 from glueball._errors import GlueballError
 from glueball._execution.pool import Pool
 from glueball._execution.signals import StopFlag
@@ -76,7 +77,7 @@ class Call:
 
         self._introduce()
         places = {lattice.jobs[0].folder: lattice for lattice in self._lattices}
-        work = partial(_attempt, names_lattice=self._is_scan)
+        work = on_this_device(partial(_attempt, names_lattice=self._is_scan))
         for task, result in executor.run(work, self._schedule.next_task, should_stop, keep_waiting):
             if isinstance(task, Analysis):
                 self._shares.note(task, *result)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from glueball._errors import GlueballError
-from glueball._execution.executor import open_executor
 from glueball._execution.signals import stop_on_signals
 from glueball._interface.job import main_jobs
 from glueball._interface.stored import StoredRun
@@ -22,6 +21,7 @@ from glueball._runs.outlook import Means
 from glueball._runs.runfile import Request, jobs_of
 from glueball._runs.scan.folder import open_scan, part_name, refuse_scan
 from glueball._runs.withdrawal import withdraw
+from glueball._runs.workers import Machine, open_workers
 from glueball._store.folder import FolderWriter
 from glueball._store.scan import ScanFolder, holds_run
 
@@ -47,10 +47,9 @@ def drive(
     request: Request,
     out: Path,
     limits: Limits,
+    machine: Machine,
     *,
-    workers: int | None = None,
     seed: int | None = None,
-    mpi: bool | None = None,
     journal: Journal | None = None,
     used_up: Callable[[str], None] | None = None,
 ) -> signal.Signals | None:
@@ -61,10 +60,8 @@ def drive(
     started = time.monotonic()
     if seed is not None and not 0 <= seed < 2**63:
         raise GlueballError(f"the seed must lie between 0 and 2^63, not {seed}")
-    executor = open_executor(workers, mpi)
-    with journal or Journal() as journal:
+    with journal or Journal() as journal, open_workers(request, machine, journal.say) as executor:
         files, noted = checked_ensemble(request, out)
-        request.check_memory(executor.nodes)
         end = len(files.paths) if files else _last_end(request)
         configs = min(limits.configs or end, end) if end else limits.configs
         _check_sizes(request, out, configs)

@@ -3,17 +3,20 @@
 from dataclasses import dataclass, replace
 
 from glueball._action import Foreign
+from glueball._device import on_this_device
 from glueball._display.html import tables_html
 from glueball._display.table import Table
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
-from glueball._execution.executor import open_executor
 from glueball._execution.memory import fits_in_memory, gigabytes, worker_memory
+from glueball._execution.pool import Pool
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Job, main_jobs, most_memory
 from glueball._interface.sections import Ensemble
 from glueball._methods import method_of
+from glueball._runs.journal import logger
 from glueball._runs.runfile import Request, jobs_of
+from glueball._runs.workers import Machine, Say, open_workers
 
 _SEED = 0
 
@@ -45,10 +48,10 @@ class Plan:
 def make_plan(
     request: Request,
     error: float,
+    machine: Machine,
     *,
     compare: bool = True,
-    workers: int | None = None,
-    mpi: bool | None = None,
+    say: Say = logger.info,
 ) -> Plan:
     if not 1e-9 <= error <= 10:
         raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
@@ -58,15 +61,17 @@ def make_plan(
             "run with --configs 20, and scale its errors"
         )
     runs = tuple(run.model_copy(update={"ensemble": Ensemble()}) for run in request.runs)
-    executor = open_executor(workers, mpi)
-    replace(request, runs=runs).check_memory(executor.nodes)
-    lattices = [jobs_of(run, _SEED) for run in runs]
+    with open_workers(replace(request, runs=runs), machine, say) as executor:
+        return _planned(replace(request, runs=runs), error, compare, executor)
+
+
+def _planned(request: Request, error: float, compare: bool, executor: Pool) -> Plan:
+    lattices = [jobs_of(run, _SEED) for run in request.runs]
     main = [job for jobs in lattices for job in main_jobs(jobs)]
     others = [other for job in main if compare for other in method_of(job).alternatives(job)]
     trials = main + [job for job in others if fits_in_memory(job.memory(), executor.nodes)]
     tasks = iter([(job, error, n < len(main)) for n, job in enumerate(trials)])
-    with executor:
-        done = list(executor.run(_forecast, lambda: next(tasks, None), lambda: False))
+    done = list(executor.run(on_this_device(_forecast), lambda: next(tasks, None), lambda: False))
     results = [rows for _, rows in sorted(done, key=lambda pair: trials.index(pair[0][0]))]
 
     def plan(own: list[list[Job]]) -> Plan:

@@ -71,5 +71,6 @@ def measure_flow(theory: Sized, fields: Fields, intervals: Sequence[Interval]) -
     seconds = len(fields) * _STEP_IN_SWEEPS * longest * theory.sweep_seconds(fields.shape[1])
     size = math.ceil(_STRETCH_SECONDS / seconds)
     for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
-        parts.append(np.stack(device().flow(fields, intervals[n * size : (n + 1) * size]), axis=1))
+        clover = device().flow(fields, intervals[n * size : (n + 1) * size])
+        parts.append(np.stack([clover.energy, clover.charge], axis=1))
     return np.concatenate(parts, axis=-1).astype(np.float32)

@@ -15,7 +15,7 @@ _MOST_BYTES = 2**22
 @cache
 def measured_pace(theory: Updatable) -> float:
     """Core-seconds for each nominal second, from a few sweeps of a short lattice."""
-    batch = device().batch
+    batch = device().batch(theory.group.L)
     chains = batch if batch * theory.field_bytes(_SLICES) <= _MOST_BYTES else 2
     rng = np.random.default_rng(0)
     fields = theory.start(np.zeros(chains, dtype=bool), _SLICES, rng)

@@ -31,7 +31,7 @@ def crossings(fields: Fields, step: float, limit: float) -> list[float]:
     target, times = reference_energy(fields.shape[-1]), np.append(0, times_of(intervals))
     curves = [np.zeros(len(fields))]
     for n in rounds(len(intervals), fields, curves, until=lambda: curves[-1].min() >= target, innermost=True):
-        energies, _ = device().flow(fields, [intervals[n]])
+        energies = device().flow(fields, [intervals[n]]).energy
         curves.append(np.maximum(curves[-1], times[n + 1] ** 2 * energies[:, 0]))
     found = (np.interp(target, curve, times[: len(curve)], right=limit) for curve in np.transpose(curves))
     return [min(float(time), limit) for time in found]

@@ -6,7 +6,7 @@ import numpy as np
 
 from glueball._device import device
 from glueball._store.rounds import once, rounds
-from glueball._theories.protocol import Fields, Updatable
+from glueball._theories.protocol import Fields, Sized, Updatable
 
 PILOT_CHAINS = 16  # enough for their scatter to give an error
 _CHECKS_PER_ROUND = 12
@@ -29,9 +29,9 @@ def starts_hot(chains: int) -> np.ndarray:
     return np.arange(chains) % 2 == 1
 
 
-def paired_chains(L: int) -> int:
+def paired_chains(theory: Sized) -> int:
     """The fewest that keep the device busy, and have both a hot and a cold start."""
-    return max(2, device().fewest_chains(L))
+    return max(2, device().fewest_chains(theory.action, theory.group.L))
 
 
 def advance(

@@ -14,7 +14,10 @@ Holder = np.ndarray | np.random.Generator | list[Any] | dict[Any, Any]
 
 @dataclasses.dataclass(frozen=True)
 class State:
-    """`layout` refers to `arrays` by their places. They are the holders' own until `copy` is called."""
+    """`layout` refers to `arrays` by their places. They are the holders' own until `copy` is called.
+
+    An array may be on a GPU, and is then put back there.
+    """
 
     done: int  # rounds
     layout: Any
@@ -46,19 +49,20 @@ class State:
 
     def write(self, file: BinaryIO, origin: str) -> None:
         head = json.dumps([origin, self.done, self.layout, len(self.arrays)]).encode()
-        np.savez(file, *self.arrays, head=np.frombuffer(head, np.uint8))
+        arrays = (array if isinstance(array, np.ndarray) else array.get() for array in self.arrays)
+        np.savez(file, *arrays, head=np.frombuffer(head, np.uint8))
 
     def restore(self, holders: Sequence[Holder]) -> None:
         for holder, value in zip(holders, _rebuilt(self.layout, self.arrays), strict=True):
             if isinstance(holder, np.random.Generator):
                 holder.bit_generator.state = value
-            elif isinstance(holder, np.ndarray):
-                holder[...] = value
             elif isinstance(holder, list):
                 holder[:] = value
-            else:
+            elif isinstance(holder, dict):
                 holder.clear()
                 holder.update(value)
+            else:
+                holder[...] = value
 
 
 def _checked(archive: Any, name: str) -> np.ndarray:
@@ -76,6 +80,9 @@ def _flattened(value: Any, arrays: list[np.ndarray]) -> Any:
         axes = sorted(range(value.ndim), key=lambda axis: -abs(value.strides[axis]))
         arrays.append(value.transpose(axes))
         return ["array", len(arrays) - 1, [axes.index(axis) for axis in range(value.ndim)]]
+    if hasattr(value, "__cuda_array_interface__"):
+        arrays.append(value)
+        return ["cupy", len(arrays) - 1]
     if isinstance(value, np.generic):
         return ["number", value.dtype.str, _flattened(value.item(), arrays)]
     if value is None or isinstance(value, int | float | str):
@@ -97,6 +104,8 @@ def _rebuilt(layout: Any, arrays: list[np.ndarray]) -> Any:
     match layout:
         case ["array", place, axes]:
             return arrays[place].transpose(axes)
+        case ["cupy", place]:
+            return import_module("cupy").asarray(arrays[place])
         case ["number", dtype, value]:
             return np.dtype(dtype).type(_rebuilt(value, arrays))
         case ["complex", real, imaginary]:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import Action
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import Channel
@@ -31,6 +32,9 @@ class Leg:
 
 class Sized(Hashable, Protocol):
     """Enough to plan a run."""
+
+    @property
+    def action(self) -> Action: ...
 
     @property
     def group(self) -> SymmetryGroup: ...
@@ -127,6 +131,7 @@ class Differentiable(Measurable, Protocol):
         """The derivative of -S by each degree of freedom, as [replica, t, degree].
 
         It leaves out the terms of S that hold a boundary alone. One replica of boundaries may serve all.
+        This and `quietened` work on the host.
         """
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:

@@ -4,13 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball._action import Wilson
+from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._kernel import instruction_sets, lanes
 from glueball._methods.census.sampling.forces import undo
 from glueball._methods.census.sampling.images import Images
 from glueball._methods.census.sampling.ring import force_products
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.force import generators
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.gauge.theory import YangMills
 
 

@@ -4,13 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glueball._action import FreeScalar, Wilson
+from glueball._device.links import dagger
 from glueball._methods.correlators.projected.plan import probe_of
 from glueball._methods.correlators.two_level.analysis import connected
 from glueball._methods.correlators.two_level.sampling import gaps, sample_products
 from glueball._operators.basis import OperatorBasis
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.gauge.symmetry import dagger
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.scalar.theory import ScalarField
 from tests.oracles.wick import mode_correlators

@@ -5,6 +5,7 @@ from glueball._methods.ratios import forecast
 from glueball._methods.ratios.samples import ratio_sectors, stored_ratios
 from glueball._runs.parsing import load_request
 from glueball._runs.plan import make_plan
+from glueball._runs.workers import Machine
 from tests.oracles.scalar import exact_ratio
 
 pytestmark = pytest.mark.slow
@@ -15,7 +16,7 @@ LATTICE = {"theory": "scalar", "mass": 1.3, "stiffness": 0.3, "L": 2, "T": 4}
 def test_the_forecast_number_of_configurations_gives_the_error(simulate, monkeypatch):
     monkeypatch.setattr(forecast, "_SAMPLING_SECONDS", 2.5)
     sections = {"lattice": LATTICE, "ratios": {"sectors": "p=0,0,0 C=-", "slabs": 2, "walks": 12}}
-    plan = make_plan(load_request(sections), 0.025, workers=1)
+    plan = make_plan(load_request(sections), 0.025, Machine(workers=1))
     assert [row.slabs for row in plan.alternatives] == [(4,)]
     assert plan.alternatives[0].configs > plan.configs
     run = simulate(sections, plan.configs)

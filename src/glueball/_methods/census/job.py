@@ -121,7 +121,7 @@ class CensusJob(Job[CensusTuning]):
     def memory(self) -> int:
         rings = tune.chains_per_unit(self.theory, self.T) // BOUNDARIES
         forces = 4 * 2 * self.images.total * self.theory.degrees * (2 * BOUNDARIES * rings + 2)
-        return 6 * device().batch * self.theory.field_bytes(self.T) + forces
+        return 6 * device().batch(self.theory.group.L) * self.theory.field_bytes(self.T) + forces
 
     def run_chains(self, tuning: CensusTuning, index: int, stream: Stream) -> Arrays:
         rng, channels = stream.generator(), self.images.channels

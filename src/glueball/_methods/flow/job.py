@@ -35,7 +35,7 @@ class FlowJob(Job[FlowTuning]):
     def pilot(self, configs: int = PILOT_CONFIGS) -> FlowTuning:
         settings, lattice = self.settings, self.parameters.lattice
         step, limit = settings.step, settings.time or longest_time(lattice.L, self.T)
-        chains = paired_chains(lattice.L)
+        chains = paired_chains(self.theory)
         if self.files:
             found: list[float] = []
             starts = self._file_starts(0, configs, chains)
@@ -52,7 +52,7 @@ class FlowJob(Job[FlowTuning]):
             thermalisation=lattice.thermalisation or thermalisation_for(t0),
             sweeps=settings.sweeps or sweeps_for(t0),
             chains=chains,
-            files=device().batch,
+            files=device().batch(lattice.L),
         )
 
     def intervals(self, tuning: FlowTuning) -> list[Interval]:
@@ -96,7 +96,7 @@ class FlowJob(Job[FlowTuning]):
 
     def memory(self) -> int:
         lattice = self.parameters.lattice
-        fields = paired_chains(lattice.L) * self.theory.field_bytes(self.T)
+        fields = paired_chains(self.theory) * self.theory.field_bytes(self.T)
         single = fields * 8 // self.theory.dtype.itemsize
         flowing = single + device().flow_bytes(lattice.L, self.T, lattice.colours)
         storing = 2 * fields  # for a checkpoint or a gauge file

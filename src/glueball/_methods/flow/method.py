@@ -40,7 +40,9 @@ class FlowMethod(Method):
 
     def units_short(self, run: StoredRun) -> int:
         stored = FlowJob.stored(run.folder, *self.times(run.parameters))
-        chains, units = (stored.tuning.chains, len(stored.units)) if stored else (paired_chains(run.L), 0)
+        chains, units = (
+            (stored.tuning.chains, len(stored.units)) if stored else (paired_chains(run.parameters.theory), 0)
+        )
         return max(0, math.ceil(ENOUGH_SAMPLES / chains) - units)
 
     def forecast(self, job: Job, error: float) -> list[Forecast]:

@@ -118,7 +118,7 @@ class RatioJob(Job[RatioTuning]):
     def memory(self) -> int:
         levels = fixed_levels(self.settings, self.T, 0) or Levels(self.T, (self.T,))
         inner, thickest = math.prod(self.settings.inner_samples or levels.samples), levels.annealed[0]
-        batch = device().batch
+        batch = device().batch(self.theory.group.L)
         lattices = (3 * batch + 8 * 4 * inner) * self.theory.field_bytes(self.T)
         annealing = lattices + 8 * batch * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
         long_lattices = 4 * batch * self.theory.field_bytes(cold_extent(self.T) + thickest)

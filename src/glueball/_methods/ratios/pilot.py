@@ -62,7 +62,9 @@ class Pilot:
         )
         L = self._theory.group.L
         # A file is hopped on its own, which wastes a device that cannot split it.
-        if not (self._targets and is_cold(self._theory, L)) or (job.files and not device().splits(L)):
+        if not (self._targets and is_cold(self._theory, L)) or (
+            job.files and not device().splits(self._theory.action, L)
+        ):
             kinds = kinds[:1]  # no forecast would hold
         tuning = self._cheapest(tuner, [self._tuned(kind, tuner, thermalisation) for kind in kinds])
         tuning = self._with_subtraction(tuner, tuning, sources) if sources else tuning

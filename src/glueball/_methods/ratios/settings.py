@@ -60,6 +60,9 @@ class Ratios(Section):
         is_open = self.choices() == Choices() and not self.slabs[1:] and not self.inner_sweeps
         return [Annealing, Hopping] if is_open else [Annealing]
 
+    def needs_cpu(self) -> str | None:
+        return "the telescopic estimator" if self.estimator == "telescopic" else None
+
     def choices(self) -> Choices:
         return Choices(
             guided=self.guide,

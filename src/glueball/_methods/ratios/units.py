@@ -131,7 +131,7 @@ def lay_out(
     single: bool,
 ) -> RatioTuning:
     """Sizes the units and the groups. Plans go by family and thickness; `single` groups hold one field."""
-    batch = device().batch
+    batch = device().batch(theory.group.L)
     # A unit may have to make its configurations first, so it is long against that.
     preparation = batch * thermalisation.sweeps * theory.sweep_seconds(levels.T)
     seconds = max(_NOMINAL_UNIT_SECONDS, min(4 * preparation, _LONGEST_UNIT_SECONDS))
@@ -142,7 +142,7 @@ def lay_out(
             # Only further slabs can fill the device, and the seconds of a unit.
             places = len(levels.places(thickness))
             slab_seconds = plan.walks * walk_seconds + plan.opening_seconds(theory, levels.T) / places
-            filling = device().fewest_slabs(theory.group.L, slab_bytes)
+            filling = device().fewest_slabs(theory.action, theory.group.L, slab_bytes)
             slabs = max(filling, min(seconds / slab_seconds, BATCH_BYTES / slab_bytes))
             configs, walks = max(configs, math.ceil(slabs / places)), 0
         else:

@@ -54,7 +54,7 @@ class SaveJob(Job[SaveTuning]):
     def _new_chains(self) -> int:
         """Of a unit, if the pilot is made here."""
         L = self.parameters.lattice.L
-        return device().batch if L**3 * self.T <= _SMALL_LATTICE_SITES else paired_chains(L)
+        return device().batch(L) if L**3 * self.T <= _SMALL_LATTICE_SITES else paired_chains(self.theory)
 
     def pilot(self) -> SaveTuning:
         """The monitors do not see the topological charge, so a chain is also as long as the flow's."""

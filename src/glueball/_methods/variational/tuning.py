@@ -60,7 +60,7 @@ class Workload:
         wanted = max(_USUAL_MEASUREMENTS, 10 * settling)
         tuned = max(_FEWEST_MEASUREMENTS, 3 * settling, min(wanted, affordable / chains))
         measurements = 1 if of_files else self.settings.measurements or int(tuned)
-        while 2 * chains <= min(device().batch, self.at_once, affordable / (measurements + settling)):
+        while 2 * chains <= min(self._batch, self.at_once, affordable / (measurements + settling)):
             chains *= 2
         return VariationalTuning(self.grade, sweeps, measurements, chains, thermalisation)
 
@@ -72,11 +72,15 @@ class Workload:
 
     @property
     def _fewest_chains(self) -> int:
-        return device().fewest_chains(self.parameters.lattice.L)
+        return device().fewest_chains(self.parameters.action, self.parameters.lattice.L)
+
+    @property
+    def _batch(self) -> int:
+        return device().batch(self.parameters.lattice.L)
 
     @property
     def _measuring_sweeps(self) -> int:
         """Time slices are measured in batches, and the last costs as much as a full one."""
-        slices, batch = self.T * self.at_once, device().batch
+        slices, batch = self.T * self.at_once, self._batch
         nominal = self.settings.operators(self.parameters, self.grade).nominal_sweeps
         return round(nominal * math.ceil(slices / batch) * batch / slices)

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from glueball._action import GaugeAction
 from glueball._device import device
+from glueball._device.links import dagger
 from glueball._device.schedule import sweep_flags
 from glueball._kernel import BACKWARDS, TOP_ONLY
-from glueball._theories.gauge.symmetry import dagger, gauge_transform, random_matrices
 from glueball._theories.protocol import Fields, Leg
 
 _ALIGNED_SWEEPS_PER_HEAT_BATH = 36
@@ -55,7 +55,7 @@ def hop(
     ends = np.concatenate([slabs[:, -1:], targets], axis=1)
     # The links that lead down from the top must follow its gauge.
     ends[:, 0, ..., 0, :, :] = dagger(slabs[:, -2, ..., 0, :, :])
-    _randomise_gauge(ends, rng)
+    device().randomise_gauge(ends, rng)
     replicas, moving = np.arange(len(slabs)), rng.integers(2, size=len(slabs))
     aligned = ends[replicas, moving][:, None].copy()
     align(aligned, ends[replicas, 1 - moving][:, None])
@@ -66,11 +66,3 @@ def hop(
     flags = annealing_flags(slabs, Leg(steps // 2), aligned=True)
     log_weights = device().anneal(action, slabs, ends.mean(axis=1, keepdims=True), flags, rng)
     return log_weights + anneal_backwards(action, slabs, ends[:, 1:], flags, rng)
-
-
-def _randomise_gauge(boundaries: Fields, rng: np.random.Generator) -> None:
-    """As in `align`, a temporal link changes only at its near end."""
-    omega = random_matrices(boundaries.shape[:5], boundaries.shape[-1], rng).astype(boundaries.dtype)
-    temporal = omega @ boundaries[..., 0, :, :]
-    boundaries[...] = gauge_transform(boundaries, omega)
-    boundaries[..., 0, :, :] = temporal

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._theories.gauge.symmetry import dagger
+from glueball._device.links import dagger
 from glueball._theories.protocol import Fields
 
 # Spread over the spectrum of the covariant Laplacian, which lies between 0 and 12.

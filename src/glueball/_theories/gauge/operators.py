@@ -57,7 +57,7 @@ class GaugeOperators:
         of their means. It is the value without `rng`, except for the pairs, which square each sublattice's
         lines.
         """
-        slices = fields.ravel().reshape(-1, 1, *fields.shape[2:])
+        slices = fields.reshape(-1, 1, *fields.shape[2:])
         origins, size = np.zeros((len(slices), 3), int), self._L
         parts, phases = [], None
         for stage, multiplets in self._stages.items():
@@ -122,7 +122,7 @@ def _shifted(slices: NDArray[Any], origins: NDArray[np.int64]) -> NDArray[Any]:
     """Each slice with that site moved to its corner."""
     L = slices.shape[2]
     sites = np.concatenate([n * L**3 + _sites_from(tuple(origin), L) for n, origin in enumerate(origins)])
-    return np.take(slices.reshape(len(sites), -1), device().fields(sites), axis=0).reshape(slices.shape)
+    return np.take(slices.reshape(len(sites), -1), sites, axis=0).reshape(slices.shape)
 
 
 @lru_cache(maxsize=64)

@@ -18,11 +18,12 @@ from glueball._symmetry.group import Elements, SymmetryGroup
 from glueball._theories.gauge.annealing import align, annealing_flags, hop
 from glueball._theories.gauge.force import trace_gradient, without_divergence
 from glueball._theories.gauge.operators import gauge_operators
-from glueball._theories.gauge.symmetry import dagger, transform_links
 from glueball._theories.protocol import Fields, Leg
 
 _FORCE_SWEEPS_PER_HEAT_BATH = 32
 _NOMINAL_SECONDS_PER_LINK = {2: 10e-9, 3: 40e-9, 4: 100e-9}
+_COST_OF_RECTANGLES = 3
+_LOOPS_PER_SITE = np.array([3, 3, 6, 3])  # of each kind in `action.weights`
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ class YangMills:
         return Scale(self.action).critical_L
 
     def start(self, disordered: NDArray[np.bool_], T: int, rng: np.random.Generator) -> Fields:
-        shape = len(disordered), T, *(self.L,) * 3, 4, 1, 1
-        links = device().fields(np.tile(np.eye(self.colours, dtype=self.dtype), shape))
+        shape = len(disordered), T, *(self.L,) * 3, 4, self.colours, self.colours
+        links = np.broadcast_to(device().fields(np.eye(self.colours, dtype=self.dtype)), shape).copy()
         # A few sweeps at a very strong coupling leave no order.
         hot = links[disordered]
         device().update(Wilson(0.05, self.colours), hot, np.full(4, HEAT_BATH, np.uint8), rng)
@@ -70,31 +71,27 @@ class YangMills:
         device().update(self.action, fields, sweep_flags(sweeps), rng, slab=slab)
 
     def plaquette(self, fields: Fields) -> NDArray[np.float64]:
-        return device().plaquette(fields)
+        return self.plaquettes(fields).mean(axis=1)
+
+    def plaquettes(self, fields: Fields) -> NDArray[np.float64]:
+        """The means of Re tr/N, as [replica, spatial or temporal]."""
+        return device().action_loops(fields, False)[..., :2].mean(axis=1) / (3 * self.L**3 * self.colours)
 
     def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
-        lines = [np.abs(device().to_host(_polyakov_line(fields, axis))) for axis in range(4)]
+        lines = np.abs(device().polyakov_lines(fields))
         return {
             "plaquette": self.plaquette(fields),
-            "temporal Polyakov line": lines[0],
-            "spatial Polyakov line": np.mean(lines[1:], axis=0),
+            "temporal Polyakov line": lines[:, 0],
+            "spatial Polyakov line": lines[:, 1:].mean(axis=1),
         }
 
     def actions(self, fields: Fields) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        # The kernel knows periodic lattices alone, so each piece is closed into one by temporal links:
-        # a slice by unit links, and a pair by the way back, which holds the same plaquettes again.
-        alone, pairs = fields[:, :, None].copy(), np.stack([fields[:, :-1], fields[:, 1:]], axis=2)
-        alone[..., 0, :, :] = np.eye(self.colours)
-        pairs[:, :, 1, ..., 0, :, :] = dagger(pairs[:, :, 0, ..., 0, :, :])
-        weight = 6 * self.action.beta * self.L**3
-        within, both = (
-            weight * (1 - self.plaquette(f.reshape(-1, *f.shape[2:]))).reshape(len(f), -1)
-            for f in (alone, pairs)
-        )
-        return within, both - (within[:, :-1] + within[:, 1:]) / 2
+        traces = device().action_loops(fields, self.action.has_rectangles)
+        terms = (self.colours * self.L**3 * _LOOPS_PER_SITE - traces) * self.action.weights
+        return terms[..., ::2].sum(axis=-1), terms[:, :-1, 1::2].sum(axis=-1)
 
     def act(self, g: Elements, fields: Fields) -> Fields:
-        return transform_links(self.group, g, fields)
+        return device().transform(self.group, g, fields)
 
     def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
         images = self.act(g, boundaries)
@@ -113,10 +110,10 @@ class YangMills:
 
     def mean_pulls(self, slabs: Fields, sweeps: int, rng: np.random.Generator) -> Fields:
         flags = sweep_flags(sweeps, _FORCE_SWEEPS_PER_HEAT_BATH)
-        return device().staples(self.action, slabs, flags, rng) / sweeps
+        return device().pulls(self.action, slabs, flags, rng) / sweeps
 
     def force(self, boundaries: Fields, pulls: Fields) -> NDArray[np.floating]:
-        return self.action.staple_weight * trace_gradient(boundaries, pulls)
+        return self.action.weights[1] * trace_gradient(boundaries, pulls)
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
         return without_divergence(boundaries[0], forces)
@@ -127,15 +124,8 @@ class YangMills:
         return gauge_operators(self.group, tuple(channels), basis, all_orientations)
 
     def sweep_seconds(self, slices: int) -> float:
-        return 4 * slices * self.L**3 * _NOMINAL_SECONDS_PER_LINK[self.colours] * self.dtype.itemsize / 8
+        plain = 4 * slices * self.L**3 * _NOMINAL_SECONDS_PER_LINK[self.colours] * self.dtype.itemsize / 8
+        return plain * (_COST_OF_RECTANGLES if self.action.has_rectangles else 1) / device().speed
 
     def field_bytes(self, slices: int) -> int:
         return 4 * slices * self.L**3 * self.colours**2 * self.dtype.itemsize
-
-
-def _polyakov_line(links: Fields, axis: int) -> NDArray[np.complex128]:
-    """The volume average of the trace of the line that winds once round an axis."""
-    line, *others = np.moveaxis(links[..., axis, :, :], 1 + axis, 0)
-    for link in others:
-        line = line @ link
-    return np.einsum("r...ii->r...", line).mean(axis=(1, 2, 3), dtype=complex) / links.shape[-1]

@@ -27,7 +27,7 @@ class Slab:
     @property
     def batch(self) -> int:
         """How many images to hold at a time."""
-        batch = device().batch
+        batch = device().batch(self.theory.group.L)
         return batch * max(1, _BATCH_BYTES // (batch * self.theory.field_bytes(self.thickness + 1)))
 
     def forces(self, ends: Fields, g: Elements, rng: np.random.Generator) -> NDArray[np.float32]:
@@ -46,10 +46,8 @@ class Slab:
         for n in rounds(len(lengths), slabs, pulls, rng, innermost=True):
             pulls += theory.mean_pulls(slabs, lengths[n], rng) * (lengths[n] / self.sweeps)
         pulls[:, :1] = undo(theory, g, pulls[:, :1])
-        both = ends.swapaxes(0, 1)
-        return (
-            device().to_host(theory.quietened(both, theory.force(both, pulls))).astype(np.float32, copy=False)
-        )
+        both, pulls = device().to_host(ends).swapaxes(0, 1), device().to_host(pulls)
+        return theory.quietened(both, theory.force(both, pulls)).astype(np.float32, copy=False)
 
 
 def undo(theory: Differentiable, g: Elements, fields: Fields) -> Fields:

@@ -55,7 +55,9 @@ class MatrixElementJob(Job[TwoLevelTuning]):
             _MEASURING_OVER_THERMALISING * thermalisation.sweeps / measurement_sweeps(settings.slab, states)
         )
         measurements = settings.measurements or math.ceil(wanted)
-        return TwoLevelTuning(thermalisation, device().batch, states, measurements, energies)
+        return TwoLevelTuning(
+            thermalisation, device().batch(self.theory.group.L), states, measurements, energies
+        )
 
     def energy_errors(self, tuning: TwoLevelTuning) -> dict[str, float | None]:
         """A model of each sector's error at the widest separation, from one configuration."""
@@ -104,4 +106,4 @@ class MatrixElementJob(Job[TwoLevelTuning]):
 
     def memory(self) -> int:
         slabs = self.T // self.settings.slab
-        return device().batch * self.theory.field_bytes(5 * self.T + 16 * slabs)
+        return device().batch(self.theory.group.L) * self.theory.field_bytes(5 * self.T + 16 * slabs)

@@ -70,7 +70,7 @@ class Walking(WalkPlan, Estimator):
         return self.sweeps * theory.sweep_seconds(thickness)
 
     def rehearse(self, theory: Annealable, slabs: Fields, seconds: float, rng: np.random.Generator) -> float:
-        batch = device().batch
+        batch = device().batch(theory.group.L)
         slabs, sweep = slabs[np.arange(batch) % len(slabs)], batch * theory.sweep_seconds(slabs.shape[1] - 1)
         leg = Leg(max(24, round(seconds / sweep)))
         theory.anneal(slabs, slabs[:, -1:].copy(), leg, rng)

@@ -73,7 +73,7 @@ def boundary_times(thicknesses: Sequence[int]) -> NDArray[np.int64]:
 def tiles(fields: Fields, tiling: Sequence[int], thickness: int) -> Fields:
     """The slabs of one thickness in periodic lattices, in the order of [configuration, slab]."""
     bottoms = boundary_times(tiling)[np.equal(tiling, thickness)]
-    return _merge(np.take(fields, bottoms[:, None] + np.arange(thickness + 1), axis=1, mode="wrap"))
+    return _merge(np.take(fields, (bottoms[:, None] + np.arange(thickness + 1)) % fields.shape[1], axis=1))
 
 
 def descend(theory: Updatable, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:

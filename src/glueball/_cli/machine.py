@@ -1,9 +1,15 @@
-"""Only the commands that compute use MPI."""
+"""The options on where to compute. Only the commands that compute use MPI."""
 
 from typing import Annotated
 
 import typer
 
+DeviceOption = Annotated[
+    str, typer.Option(metavar="auto|cpu|cuda", help="cuda is an NVIDIA GPU, and auto takes one if it can.")
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(help="Worker processes. [default: all cores, or all GPUs]")
+]
 MpiOption = Annotated[
     bool | None,
     typer.Option(

@@ -1,9 +1,19 @@
-// Blocking: two smeared links in a row make one of twice the length.
+// Smears whole time slices, and blocks them: two smeared links in a row make one of twice the length.
 #pragma once
 
-#include "smear.hpp"
+#include "algebra/smear.hpp"
+#include "field.hpp"
 
 namespace glueball {
+
+template <class Real, int N>
+void smear(const Geometry& geometry, Field<Real, N>& out, const Field<Real, N>& in, double alpha) {
+  for (int site = 0; site < geometry.sites(); ++site) {
+    for (int axis = 1; axis < kAxes; ++axis) {
+      smear_link(geometry, out[geometry.link(site, forwards(axis))], in, site, axis, alpha);
+    }
+  }
+}
 
 // `coarse` has all the sites of `fine`, or every other one along each axis. The last step of smearing is made
 // here, since the latter needs it for only a quarter of the links.

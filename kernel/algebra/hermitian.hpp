@@ -79,7 +79,7 @@ GLUEBALL_INLINE void commuting_product(Hermitian<Real, N>& out, const Hermitian<
 // By the Cayley-Hamilton theorem, each term of the Taylor series is a sum of the powers of h below N.
 template <class Real, int N>
 GLUEBALL_INLINE void exponential(Matrix<Real, N>& out, const Hermitian<Real, N>& h) {
-  static_assert(N <= 4 && std::is_same_v<Real, float>);
+  static_assert(N <= 4 && sizeof(Real) == 4);
   using V = Vec<Real>;
   constexpr int kTerms = 8;
 
@@ -101,7 +101,8 @@ GLUEBALL_INLINE void exponential(Matrix<Real, N>& out, const Hermitian<Real, N>&
   GLUEBALL_UNROLL
   for (int n = 2; n <= kTerms; ++n) factorial *= n;
   Complex<V> weight[N];
-  _Pragma("GCC unroll 32") for (int n = kTerms; n >= 0; factorial /= n ? n : 1, --n) {
+  GLUEBALL_UNROLL
+  for (int n = kTerms; n >= 0; factorial /= n ? n : 1, --n) {
     const V term = splat<V>((n % 4 < 2 ? 1 : -1) / factorial);
     Complex<V> lowest = n % 2 ? Complex<V>{V{}, term} : Complex<V>{term, V{}};
     if (n > kTerms - N) {

@@ -1,42 +1,28 @@
-// Sweeps of the Wilson action over a periodic lattice or a slab.
+// Sweeps of an action of plaquettes over a periodic lattice or a slab, a star at a time.
 #pragma once
 
-#include "link_update.hpp"
+#include "algebra/link_update.hpp"
 #include "product_sum.hpp"
+#include "reunitarise.hpp"
 #include "route.hpp"
+#include "rules.hpp"
 #include "star_reader.hpp"
-#include "unitary.hpp"
 
 namespace glueball {
 
-// What a sweep does, as bits. With none set it over-relaxes every free link.
-enum SweepFlag : uint8_t {
-  kHeatBath = 1,
-  kTopOnly = 2,  // Only the stars on the last two slices of a slab.
-  kReunitarise = 4,
-  // Takes the links in the opposite order. Reversing the field's colours does that for a link's subgroups.
-  kBackwards = 8,
-};
-
-template <class Real, class Work>
-void with_rule(uint8_t flags, Real coupling, Random<Real>& random, Work work) {
-  if (flags & kHeatBath) {
-    work(HeatBath<Real>{coupling, random});
-  } else {
-    work(Overrelaxation{});
-  }
-}
-
 template <class Real, int N>
-class Sweeper {
+class StarSweeper final : public Sweeper<Real, N> {
   using Link = Matrix<Real, N>;
 
  public:
-  Sweeper(const Blocks& blocks, Cover cover, double beta)
-      : reader_(blocks), coupling_(beta / N), slab_(cover != Cover::kPeriodic), routes_(blocks, cover) {}
+  StarSweeper(const Blocks& blocks, Cover cover, const Weights& weights)
+      : reader_(blocks),
+        coupling_(weights.spatial),
+        temporal_factor_(weights.temporal / weights.spatial),
+        slab_(cover != Cover::kPeriodic),
+        routes_(blocks, cover) {}
 
-  // Links must lie in SU(N), but for those on the last slice of a slab.
-  void sweep(Field<Real, N>& field, uint8_t flags, Random<Real>& random) {
+  void sweep(Field<Real, N>& field, uint8_t flags, Random<Real>& random) override {
     with_rule(flags, coupling_, random, [&](auto&& rule) {
       const std::vector<Stop>& route = flags & kTopOnly ? routes_.top : routes_.all;
       for (size_t n = 0; n < route.size(); ++n) {
@@ -50,7 +36,8 @@ class Sweeper {
   GLUEBALL_INLINE void prefetch(const Field<Real, N>& field) {
     if (prefetch_ == prefetch_end_) return;
     const char* link = reinterpret_cast<const char*>(&field[*prefetch_++]);
-    _Pragma("GCC unroll 32") for (size_t offset = 0; offset < sizeof(Link); offset += 64) {
+    GLUEBALL_UNROLL
+    for (size_t offset = 0; offset < sizeof(Link); offset += 64) {
       __builtin_prefetch(link + offset, 0, 2);
     }
   }
@@ -65,6 +52,11 @@ class Sweeper {
       const int out = forwards(later), in = backwards(later);
       if (needed >> out & 1) reader_.template corner<Unitary>(corners_[i][out], field, star, i, out);
       if (needed >> in & 1) reader_.template corner<Unitary>(corners_[i][in], field, star, i, in);
+    }
+    if (axis > 0 || temporal_factor_ == 1) return;
+    GLUEBALL_KEEP_LOOP
+    for (int j = forwards(1); j < kDirections; ++j) {
+      if (needed >> j & 1) scale(corners_[i][j], temporal_factor_);
     }
   }
 
@@ -118,11 +110,11 @@ class Sweeper {
       if (!reverse) find_corners<true, N == 3>(field, star, axis);
       if (star.updates(in)) staple(staples_[1], field, in);
       if (star.updates(out) && star.updates(in)) {
-        update_links<kPlain, kDagger>(std::array{arms_[out], arms_[in]}, staples_, rule);
+        update_links<kPlain, kDagger>({arms_[out], arms_[in]}, staples_, rule);
       } else if (star.updates(out)) {
-        update_links<kPlain>(std::array{arms_[out]}, staples_, rule);
+        update_links<kPlain>({arms_[out]}, staples_, rule);
       } else if (star.updates(in)) {
-        update_links<kDagger>(std::array{arms_[in]}, staples_ + 1, rule);
+        update_links<kDagger>({arms_[in]}, staples_ + 1, rule);
       }
       for (int i : {out, in}) {
         if (!star.updates(i)) continue;
@@ -133,7 +125,7 @@ class Sweeper {
   }
 
   StarReader<Real, N> reader_;
-  Real coupling_;
+  Real coupling_, temporal_factor_;
   bool slab_;
   Routes routes_;
   const int *prefetch_, *prefetch_end_;
@@ -142,25 +134,5 @@ class Sweeper {
   Link staples_[2];
   Link shifted_[kAxes];  // Only a backward arm can lie in another block.
 };
-
-// The mean of Re tr(plaquette)/N on a periodic lattice.
-template <class Real, int N>
-LaneSum<Real> mean_plaquette(const Geometry& geometry, const Field<Real, N>& field) {
-  LaneSum<Real> sum;
-  Matrix<Real, N> one_way, other_way;
-  for (int site = 0; site < geometry.sites(); ++site) {
-    for (int i = forwards(0); i < kDirections; i += 2) {
-      for (int j = i + 2; j < kDirections; j += 2) {
-        product<kPlain, kPlain>(one_way, field[geometry.link(site, i)],
-                                field[geometry.link(geometry.neighbour(site, i), j)]);
-        product<kPlain, kPlain>(other_way, field[geometry.link(site, j)],
-                                field[geometry.link(geometry.neighbour(site, j), i)]);
-        sum.add(overlap(one_way, other_way));
-      }
-    }
-  }
-  for (double& lane : sum.lanes) lane /= double(N) * geometry.sites() * (kAxes * (kAxes - 1) / 2);
-  return sum;
-}
 
 }  // namespace glueball

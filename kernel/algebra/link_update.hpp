@@ -1,9 +1,6 @@
 // Cabibbo-Marinari updates: a link is multiplied by one element of each of its SU(2) subgroups.
 #pragma once
 
-#include <array>
-
-#include "heat_bath.hpp"
 #include "subgroup.hpp"
 
 namespace glueball {
@@ -90,25 +87,24 @@ GLUEBALL_INLINE void rotate(Matrix<Real, 2>& link, bool dagger, const Quaternion
 
 // Updates, in place, links that share no plaquette. `Dagger` says for each whether its staple multiplies
 // its dagger. One link alone is a chain of dependent instructions; a second one fills the gaps.
-template <bool... Dagger, class Real, int N, size_t Count, class Rule>
-__attribute__((noinline)) void update_links(std::array<Matrix<Real, N>*, Count> links,
-                                            const Matrix<Real, N>* staples, Rule& rule) {
-  constexpr int count = Count;
-  static constexpr bool dagger[count] = {Dagger...};
-  if constexpr (std::is_same_v<Rule, HeatBath<Real>>) rule.template prepare<count * Subgroups<N>::kCount>();
+template <bool... Dagger, class Real, int N, int Count, class AnyRule>
+GLUEBALL_OUT_OF_LINE void update_links(Matrix<Real, N>* const (&links)[Count], const Matrix<Real, N>* staples,
+                                       AnyRule& rule) {
+  static constexpr bool dagger[Count] = {Dagger...};
+  rule.template prepare<Count * Subgroups<N>::kCount>();
   static constexpr Subgroups<N> subgroups;
   constexpr bool unrolled = kUnrolled<N>;
   repeat<subgroups.kCount, unrolled>([&](int subgroup) GLUEBALL_INLINE_LAMBDA {
     const int i = subgroups.upper[subgroup], j = subgroups.lower[subgroup];
     // Reflections in every subgroup would leave a diagonal generator of SU(3) unmoved, as a slow mode.
-    const bool half_turn = std::is_same_v<Rule, Overrelaxation> && j > i + 1;
-    Quaternion<Vec<Real>> r[count];
+    const bool half_turn = AnyRule::kReflects && j > i + 1;
+    Quaternion<Vec<Real>> r[Count];
     GLUEBALL_UNROLL
-    for (int n = 0; n < count; ++n) r[n] = subgroup_part(*links[n], dagger[n], staples[n], i, j);
+    for (int n = 0; n < Count; ++n) r[n] = subgroup_part(*links[n], dagger[n], staples[n], i, j);
     GLUEBALL_UNROLL
-    for (int n = 0; n < count; ++n) r[n] = half_turn ? HalfTurn{}(r[n]) : rule(r[n]);
+    for (int n = 0; n < Count; ++n) r[n] = half_turn ? HalfTurn{}(r[n]) : rule(r[n]);
     GLUEBALL_UNROLL
-    for (int n = 0; n < count; ++n) rotate(*links[n], dagger[n], r[n], i, j, unrolled && half_turn);
+    for (int n = 0; n < Count; ++n) rotate(*links[n], dagger[n], r[n], i, j, unrolled && half_turn);
   });
 }
 

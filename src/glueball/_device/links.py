@@ -1,9 +1,13 @@
-"""How symmetries and gauge transformations act on links [replica, t, x, y, z, axis, row, column]."""
+"""What NumPy does itself with links [replica, t, x, y, z, axis, row, column]."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glueball._symmetry.group import CONJUGATION, SHIFT, TWIST, Elements, SymmetryGroup, orthogonal_matrices
-from glueball._theories.protocol import Fields
+
+Fields = NDArray[Any]
 
 
 def dagger(matrices: Fields) -> Fields:
@@ -55,3 +59,11 @@ def random_matrices(shape: tuple[int, ...], colours: int, rng: np.random.Generat
         row /= np.linalg.norm(row, axis=-1, keepdims=True)
     matrices[..., -1, :] /= np.linalg.det(matrices)[..., None]
     return matrices
+
+
+def polyakov_line(links: Fields, axis: int) -> NDArray[np.complex128]:
+    """The volume average of the trace of the line that winds once round an axis."""
+    line, *others = np.moveaxis(links[..., axis, :, :], 1 + axis, 0)
+    for link in others:
+        line = line @ link
+    return np.einsum("r...ii->r...", line).mean(axis=(1, 2, 3), dtype=complex) / links.shape[-1]

@@ -32,8 +32,18 @@ constexpr double kTinyNorm = 1e-30;
 // Each rule below is given q, where Re tr(r q)/2 is the part of Re tr(link staple) that depends on
 // the subgroup element r, and returns r.
 
+struct Rule {
+  static constexpr bool kReflects = false;
+
+  // Comes before it is applied so many times.
+  template <int Uses>
+  GLUEBALL_INLINE void prepare() {}
+};
+
 // Reflects the link about the minimum of the action.
-struct Overrelaxation {
+struct Overrelaxation : Rule {
+  static constexpr bool kReflects = true;
+
   template <class V>
   GLUEBALL_INLINE Quaternion<V> operator()(const Quaternion<V>& q) const {
     const V scale = -2 * q.a.re / max(q.norm_squared(), splat<V>(kTinyNorm));
@@ -54,7 +64,7 @@ struct HalfTurn {
 
 // Moves to the maximum of Re tr(link staple), or for a boost between 1 and 2 beyond it.
 template <class Real>
-struct Relaxation {
+struct Relaxation : Rule {
   using V = Vec<Real>;
 
   Real boost;

@@ -1,8 +1,7 @@
 // APE smearing of the spatial links of a time slice.
 #pragma once
 
-#include "field.hpp"
-#include "geometry.hpp"
+#include "directions.hpp"
 #include "unitary.hpp"
 
 namespace glueball {
@@ -50,8 +49,8 @@ void project_covariantly(Matrix<Real, N>& out, Matrix<Real, N>& sum) {
 }
 
 // out = the projection of (1 - alpha) link + alpha/4 (its four spatial staples).
-template <class Real, int N>
-void smear_link(const Geometry& geometry, Matrix<Real, N>& out, const Field<Real, N>& in, int site, int axis,
+template <class Sites, class Links, class Real, int N>
+void smear_link(const Sites& geometry, Matrix<Real, N>& out, const Links& in, int site, int axis,
                 double alpha) {
   const Real own_weight = 4 * (1 - alpha) / alpha;
   Matrix<Real, N> sum, corner;
@@ -69,15 +68,6 @@ void smear_link(const Geometry& geometry, Matrix<Real, N>& out, const Field<Real
     product<kPlain, kPlain, true>(sum, corner, in[geometry.link(tip, down)]);
   }
   project_covariantly(out, sum);
-}
-
-template <class Real, int N>
-void smear(const Geometry& geometry, Field<Real, N>& out, const Field<Real, N>& in, double alpha) {
-  for (int site = 0; site < geometry.sites(); ++site) {
-    for (int axis = 1; axis < kAxes; ++axis) {
-      smear_link(geometry, out[geometry.link(site, forwards(axis))], in, site, axis, alpha);
-    }
-  }
 }
 
 }  // namespace glueball

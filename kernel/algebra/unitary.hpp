@@ -1,16 +1,14 @@
 // Products within SU(N), and the projection back onto it.
 #pragma once
 
-#include <cstring>
-
 #include "matrix.hpp"
 
 namespace glueball {
 
 // out = a * b for factors in SU(N). For N = 3, the last row costs less as the cofactors of the others.
 template <bool DaggerA, bool DaggerB, class Real, int N>
-__attribute__((noinline)) void unitary_product(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
-                                               const Matrix<Real, N>& b) {
+GLUEBALL_OUT_OF_LINE void unitary_product(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
+                                          const Matrix<Real, N>& b) {
   if constexpr (N != 3) {
     product<DaggerA, DaggerB>(out, a, b);
   } else {
@@ -91,25 +89,6 @@ GLUEBALL_INLINE void orthonormalise(Matrix<Real, N>& u) {
   if constexpr (N > 2) {
     const auto phase = conj(determinant(u));
     for (auto& z : u.entry[N - 1]) z = z * phase;
-  }
-}
-
-// The same in double precision, whatever the precision of the link.
-template <class Real, int N>
-void reunitarise(Matrix<Real, N>& u) {
-  using Part = Vec<double, Real>;
-  for (size_t offset = 0; offset < sizeof(Vec<Real>); offset += sizeof(Part)) {
-    Matrix<double, N> wide;
-    Part part;
-    for (int i = 0; i < u.kReals; ++i) {
-      std::memcpy(&part, reinterpret_cast<char*>(u.reals() + i) + offset, sizeof part);
-      wide.reals()[i] = __builtin_convertvector(part, Vec<double>);
-    }
-    orthonormalise(wide);
-    for (int i = 0; i < u.kReals; ++i) {
-      part = __builtin_convertvector(wide.reals()[i], Part);
-      std::memcpy(reinterpret_cast<char*>(u.reals() + i) + offset, &part, sizeof part);
-    }
   }
 }
 

@@ -1,7 +1,7 @@
 // Complex N x N matrices whose entries are vectors.
 #pragma once
 
-#include "simd.hpp"
+#include "numbers.hpp"
 
 namespace glueball {
 
@@ -151,8 +151,8 @@ GLUEBALL_INLINE void product_here(Matrix<Real, N>& __restrict out, const Matrix<
 }
 
 template <bool DaggerA, bool DaggerB, bool Add, class Real, int N>
-__attribute__((noinline)) void product_by_call(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
-                                               const Matrix<Real, N>& b) {
+GLUEBALL_OUT_OF_LINE void product_by_call(Matrix<Real, N>& __restrict out, const Matrix<Real, N>& a,
+                                          const Matrix<Real, N>& b) {
   product_here<DaggerA, DaggerB, Add>(out, a, b);
 }
 
@@ -173,6 +173,19 @@ GLUEBALL_INLINE void assign(Matrix<Real, N>& __restrict out, const Matrix<Real, 
     GLUEBALL_UNROLL
     for (int j = 0; j < N; ++j) out.entry[i][j] = a.template at<Dagger>(i, j);
   }
+}
+
+template <class Real, int N>
+GLUEBALL_INLINE void scale(Matrix<Real, N>& out, Real factor) {
+  GLUEBALL_UNROLL
+  for (int i = 0; i < out.kReals; ++i) out.reals()[i] *= factor;
+}
+
+// out += factor * a.
+template <class Real, int N>
+GLUEBALL_INLINE void add(Matrix<Real, N>& __restrict out, Real factor, const Matrix<Real, N>& __restrict a) {
+  GLUEBALL_UNROLL
+  for (int i = 0; i < out.kReals; ++i) out.reals()[i] += factor * a.reals()[i];
 }
 
 // Re tr(a b^dagger).

@@ -1,8 +1,8 @@
-// Moves the top boundary of a slab in small steps between the updates, and adds up the work.
+// Anneals an action of plaquettes: the top of a slab moves in small steps, and the work is added up.
 #pragma once
 
 #include "path.hpp"
-#include "sweep.hpp"
+#include "star_sweeper.hpp"
 
 namespace glueball {
 
@@ -10,21 +10,20 @@ namespace glueball {
 // half a step after. Both halves cost one set of products, and over-relaxation makes their noises cancel in
 // part. The exponential of minus the work is unbiased for the ratio of partition functions, at any speed.
 template <class Real, int N>
-class Annealer {
+class StarAnnealer final : public Mover<Real, N> {
   using Link = Matrix<Real, N>;
 
  public:
-  Annealer(const Blocks& blocks, double beta)
-      : coupling_(beta / N),
+  StarAnnealer(const Blocks& blocks, const Weights& weights)
+      : coupling_(weights.temporal),
         line_(blocks.block),
         reader_(blocks),
-        sweeper_(blocks, Cover::kSlabBelowTop, beta) {
+        sweeper_(blocks, Cover::kSlabBelowTop, weights) {
     for (auto [star, carried] : cover_top(blocks.block)) uprights_.push_back({{star, blocks}, carried});
   }
 
-  // Returns each lane's part of the logarithm of the weight. The slab ends with `target` as its top.
   LaneSum<Real> run(Field<Real, N>& slab, const Field<Real, N>& target, const Path& path,
-                    Random<Real>& random) {
+                    Random<Real>& random) override {
     line_.aim(slab, target);
     LaneSum<Real> log_weight;
     for (size_t step = 0; step < path.steps; ++step) {
@@ -68,13 +67,14 @@ class Annealer {
     Vec<Real> sum = overlap(slope_, link);
     if (star.updates(kDown)) {
       close_corners(staple_, star, kSpatialDirections, &slab[line_.first]);
-      for (int i = 0; i < Link::kReals; ++i) staple_.reals()[i] += step.half * slope_.reals()[i];
-      update_links<kDagger>(std::array{&link}, &staple_, rule);
+      add(staple_, step.half, slope_);
+      update_links<kDagger>({&link}, &staple_, rule);
       if (step.restore) reunitarise(link);
     }
     sum += overlap(slope_, link);
     for (unsigned left = upright.carried; left; left &= left - 1) {
-      line_.place(slab, star.arm[__builtin_ctz(left)].link, step.remaining);
+      const int top = star.arm[__builtin_ctz(left)].link;
+      line_.place(slab[top], top, step.remaining);
     }
     return step.half * sum;
   }
@@ -102,7 +102,7 @@ class Annealer {
   double coupling_;
   TopLine<Real, N> line_;
   StarReader<Real, N> reader_;
-  Sweeper<Real, N> sweeper_;
+  StarSweeper<Real, N> sweeper_;
   std::vector<Upright> uprights_;
   Link corners_[kDirections], slope_, staple_;
   Link shifted_[kAxes];  // Only a backward arm can lie in another block.

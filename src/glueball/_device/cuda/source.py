@@ -1,0 +1,32 @@
+"""The kernels' source, which is installed beside the CPU's compiled kernel, and how to compile it."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+BLOCK = 128  # threads
+MAIN = '#include "cuda/kernels.hpp"'
+
+
+def folder() -> Path:
+    return Path(import_module("glueball._kernel._cpu").__file__ or "").parent / "source"
+
+
+def headers() -> list[Path]:
+    return sorted(folder().glob("*/*.hpp"))
+
+
+def compiler_options(colours: int, dtype: np.dtype) -> tuple[str, ...]:
+    single = dtype == np.complex64
+    macros = {
+        "BLOCK": BLOCK,
+        "COLOURS": colours,
+        "SINGLE": int(single),
+        "REAL": "float" if single else "double",
+    }
+    return (
+        f"-I{folder()}",
+        "-DGLUEBALL_CUDA",
+        *(f"-DGLUEBALL_{name}={value}" for name, value in macros.items()),
+    )
