@@ -43,6 +43,7 @@ def test_two_states_come_out_of_a_singular_basis_at_every_time():
         assert state.energy.value == pytest.approx(exact, abs=2e-3) and state.plateau == (1, True)
 
 
+@pytest.mark.slow
 def test_the_statistical_error_is_the_scatter_of_the_fits():
     overlaps = np.array([[1, 0.5]])
     found = [states(matrices([1.0, 2.5], overlaps, 0.01, 30, seed))[0].energy for seed in range(100)]

@@ -39,6 +39,7 @@ def plain(tmp_path_factory):
     return run(tmp_path_factory.mktemp("plain"), 2, sectors=["A1+", "p=0,0,0 e=1,0,0"])
 
 
+@pytest.mark.slow
 def test_blocking_measures_the_flux_loop_unasked_and_agrees_with_smearing(blocked, plain):
     reports = [glueball.report(folder) for folder in (blocked, plain)]
     levels = [next(level for level in report.levels if level.flux) for report in reports]
@@ -53,6 +54,7 @@ def test_blocking_measures_the_flux_loop_unasked_and_agrees_with_smearing(blocke
     assert data["levels"][0]["blocking"] and 0 <= data["levels"][0]["pair_share"] < 1 / 3
 
 
+@pytest.mark.slow
 def test_folders_with_and_without_blocking_are_shown_apart(blocked, plain):
     report = glueball.report(blocked, plain)
     assert {level.blocking for level in report.levels} == {True, False}
@@ -61,6 +63,7 @@ def test_folders_with_and_without_blocking_are_shown_apart(blocked, plain):
     assert len(matrix.labels) == matrix.N and matrix.labels[-1].startswith("pair of lines")
 
 
+@pytest.mark.slow
 def test_mixed_folders_give_one_summary_in_either_order(blocked, plain):
     summaries = []
     for folders in ((blocked, plain), (plain, blocked)):
@@ -77,6 +80,7 @@ def loop_samples(*folders):
     return next(level.samples for level in glueball.report(*folders).levels if level.flux)
 
 
+@pytest.mark.slow
 def test_the_unlisted_flux_loop_is_pooled_only_between_replicas(tmp_path):
     def short(name, seed, configs=1, **keys):
         return run(tmp_path / name, seed, configs, TINY, blocking=True, measurements=2, **keys)
@@ -88,6 +92,7 @@ def test_the_unlisted_flux_loop_is_pooled_only_between_replicas(tmp_path):
     assert loop_samples(longest, short("lists it", 4, sectors=["p=0,0,0 e=1,0,0"], alpha=0.3)) == 16
 
 
+@pytest.mark.slow
 def test_gauge_files_count_once_for_the_flux_loop_and_the_plaquette(tmp_path):
     own = {"lattice": TINY, "variational": KEYS | {"measurements": 1}, "ensemble": {"save": "nersc"}}
     glueball.run(own, tmp_path / "own", configs=1, seed=3, workers=1)
@@ -123,11 +128,13 @@ def test_chains_keep_their_numbers_when_a_unit_is_missing(small_units):
     assert chain_numbers(small_units).tolist() == [0, 1, *range(4, 16)]
 
 
+@pytest.mark.slow
 def test_more_configurations_keep_the_earlier_ones(tmp_path, stored_bits):
     shorter, longer = (stored_bits(run(tmp_path / str(n), 1, n, blocking=True)) for n in (400, 401))
     assert shorter.items() < longer.items()
 
 
+@pytest.mark.slow
 def test_sub_averages_and_stored_configurations_work_with_blocking(tmp_path):
     keys = {"blocking": True, "measurements": 2, "sub_averages": 2, "sectors": ["A1+"], "sweeps": 2}
     own = {"lattice": LATTICE, "variational": keys, "ensemble": {"save": "nersc"}}

@@ -65,6 +65,7 @@ def test_a_fit_and_its_error_are_those_of_pyerrors():
     assert ours.chi2 == pytest.approx(theirs.chisquare, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_total_error_holds_the_truth_as_often_as_it_should():
     kinds = (("tower", 200), ("two_states", 100))
     pulls = np.concatenate([COVERAGE["pulls"](COVERAGE[kind], count, 0)[:, 0] for kind, count in kinds])
@@ -73,6 +74,7 @@ def test_the_total_error_holds_the_truth_as_often_as_it_should():
     assert abs(pulls.mean()) < 0.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sector", ["A1++", "E++", "A1-+"])
 def test_a_poorer_basis_pays_for_its_worse_mass_with_a_larger_error(report, sector):
     (chains,) = (one for one in gather_chains(report._study.runs) if one.sector.name == sector)
@@ -80,6 +82,7 @@ def test_a_poorer_basis_pays_for_its_worse_mass_with_a_larger_error(report, sect
     assert errors.max() > 1.3 and (abs(pulls) < np.where(errors < 1, 1, 3)).all()
 
 
+@pytest.mark.slow
 def test_the_choices_reach_the_fits(report):
     chosen = glueball.report(
         FINEST, window={"A1++": [2, 9]}, gevp={"T2++": [1, 2]}, operators={"E++": ["*links of 2*"]}
@@ -92,6 +95,7 @@ def test_the_choices_reach_the_fits(report):
     assert ground(chosen, "T1+-").energy.value == ground(report, "T1+-").energy.value
 
 
+@pytest.mark.slow
 def test_a_late_gevp_keeps_each_states_nature_and_says_where_it_cannot_act():
     late = glueball.report(STUDIES / "continuum" / "beta5.8941-L12-T16", gevp=[2, 3])
     assert ground(late, "E++").energy.value == pytest.approx(1.26, abs=0.06)
@@ -128,6 +132,7 @@ def test_a_choice_that_the_samples_do_not_allow_is_refused(choice, message):
         glueball.report(FINEST, **choice)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sector", ["A1++", "E++", "T1+-"])
 def test_pyerrors_solves_the_pruned_matrix_and_finds_our_energy(report, sector):
     solved, level = report.gevp(sector), ground(report, sector)
@@ -138,6 +143,7 @@ def test_pyerrors_solves_the_pruned_matrix_and_finds_our_energy(report, sector):
         assert correlator.m_eff("cosh")[1].value == pytest.approx(level.effective[1].value, abs=tolerance)
 
 
+@pytest.mark.slow
 def test_the_vectors_act_on_the_whole_matrix(report):
     solved = report.gevp("A1-+")
     projected = report.correlation_matrix("A1-+").projected(solved.vectors[1])
@@ -145,6 +151,7 @@ def test_the_vectors_act_on_the_whole_matrix(report):
     assert projected[1].value == pytest.approx(solved.correlators[1][1].value, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_figure_draws_the_fit_through_the_effective_energies_of_its_window(report):
     level = ground(report, "T2++")
     axes = report.plot("effective mass", sector="T2++").axes[0]

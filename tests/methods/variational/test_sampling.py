@@ -23,6 +23,7 @@ def channels_of(theory, names):
     return [parse_sector(name, theory.group).channels[0] for name in names]
 
 
+@pytest.mark.slow
 def test_the_scalar_fields_energies_are_the_exact_ones():
     exact = {"A1+-": REST, "p=1,0,0": MOVING, "T1-- p=any": MOVING, "E++": 2 * MOVING, "A1++": 2 * REST}
     exact["p=0,1,0 C=+"] = REST + MOVING

@@ -35,6 +35,7 @@ def made(request, tmp_path_factory):
     return sections, out, glueball.report(out)
 
 
+@pytest.mark.slow
 def test_the_series_rebuild_the_correlation_matrix(made):
     *_, report = made
     for sector in SECTORS:
@@ -53,6 +54,7 @@ def test_the_series_rebuild_the_correlation_matrix(made):
             assert np.all(abs(rebuilt - stored) <= 1e-4 * np.outer(norms, norms))
 
 
+@pytest.mark.slow
 def test_a_saved_configuration_gives_the_same_operators_and_charge(made):
     sections, out, report = made
     keys = {key: value for key, value in sections["variational"].items() if key in ("blocking", "smearing")}
@@ -68,6 +70,7 @@ def test_a_saved_configuration_gives_the_same_operators_and_charge(made):
     )
 
 
+@pytest.mark.slow
 def test_files_make_one_chain_and_the_export_holds_it(made, tmp_path):
     sections, out, report = made
     (own,) = report.time_series("E++")
@@ -135,6 +138,7 @@ def test_what_cannot_work_is_refused_before_anything_is_written(keys, configs, c
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_the_size_is_forecast_and_a_timed_run_that_would_not_fit_is_refused(made, tmp_path, monkeypatch):
     _, out, report = made
     sectors = SECTORS + ["p=0,0,0 e=1,0,0"] * report.levels[0].blocking

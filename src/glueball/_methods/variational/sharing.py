@@ -1,4 +1,4 @@
-"""Divides a scan's time so as to lower the error of the continuum limit of M/√σ (docs/scans.md)."""
+"""Divides a scan's time to lower the error of the continuum limit of M/√σ (docs/theory/continuum.md)."""
 
 from __future__ import annotations
 
