@@ -48,7 +48,7 @@ def test_the_generators_are_normalised():
 def test_the_force_is_the_finite_difference_of_the_action(L, slices, cut, colours, monkeypatch):
     monkeypatch.setenv("GLUEBALL_ISA", instruction_sets()[0])
     if cut:
-        monkeypatch.setattr(lanes, "_cuts", lambda fields: (1, 1, 2))
+        monkeypatch.setattr(lanes, "_cuts", lambda *_: (1, 1, 2))
     theory, rng = YangMills(Wilson(5.7, colours), L, "double"), np.random.default_rng(L)
     slabs = random_slabs(3, slices, L, rng, colours)
     force = momentary_force(theory, slabs, rng)
