@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationInfo, field_validator
 
-from glueball._action import Action, Foreign, FreeScalar, Wilson
+from glueball._action import Action, Foreign, FreeScalar, Improved, Wilson
 from glueball._interface.sections import Ensemble, Lattice, Section
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
@@ -33,7 +33,10 @@ class Parameters(Section):
             return FreeScalar(lattice.mass, lattice.stiffness or 1.0)
         if kind := self.ensemble.other_action:
             return Foreign(lattice.beta, lattice.colours, kind)
-        return Wilson(lattice.beta, lattice.colours)
+        if lattice.action == "improved":
+            assert lattice.u_s
+            return Improved(lattice.beta, lattice.colours, xi=lattice.xi or 1, u_s=lattice.u_s)
+        return Wilson(lattice.beta, lattice.colours, xi=lattice.xi or 1)
 
     @property
     def theory(self) -> Theory:

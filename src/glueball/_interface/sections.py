@@ -98,6 +98,9 @@ class Lattice(Section):
     L: Extent
     T: Annotated[list[Extent], Field(min_length=1), Listed, Distinct]
     beta: Positive | None = None
+    action: Annotated[Literal["wilson", "improved"], Folded] | None = None
+    xi: Positive | None = None
+    u_s: Positive | None = None
     precision: Annotated[Literal["single", "double"], Folded] = "single"
     thermalisation: Count | None = None
     colours: Annotated[int, Numeric, AfterValidator(_known_group)] = 3
