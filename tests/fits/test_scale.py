@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyerrors import cov_Obs
 
-from glueball._action import Foreign, FreeScalar, Wilson
+from glueball._action import Foreign, FreeScalar, Improved, Wilson
 from glueball._fits.scale import Scale
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
@@ -50,10 +50,25 @@ def test_momenta_lie_in_the_first_zone():
 
 @given(st.floats(5.7, 6.3), st.floats(1, 6))
 def test_finer_time_slices_change_nothing_physical(beta, xi):
-    plain, fine = Scale(Wilson(beta)), Scale(Wilson(beta), xi=xi)
+    plain, fine = Scale(Wilson(beta)), Scale(Wilson(beta), true_xi=xi)
     sector, energy = parse_sector("p=1,0,0", SymmetryGroup(24, 3)), cov_Obs(1.0, 1e-4, "energy")
     gev = fine.to_gev(fine.mass(energy / xi, sector, 24))
     assert gev.value == pytest.approx(plain.to_gev(plain.mass(energy, sector, 24)).value)
     assert fine.flux_loop_energy(24) * fine.gev == pytest.approx(plain.flux_loop_energy(24) * plain.gev)
     assert (fine.confined_L, fine.glueball_L) == (plain.confined_L, plain.glueball_L)
     assert xi * (plain.confined_T - 1) < fine.confined_T <= xi * plain.confined_T + 1
+
+
+@pytest.mark.parametrize(("beta", "bare", "true"), [(5.8, 1.6740128, 2), (5.75, 3.072, 4)])
+def test_klassens_anisotropy(beta, bare, true):
+    assert Scale(Wilson(beta, xi=bare)).xi == pytest.approx(true, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("beta", "xi", "L", "loop", "ratio"), [(2.5, 5, 6, 0.22335, 0.964), (3, 3, 10, 0.222, 0.943)]
+)
+def test_the_forecast_is_near_morningstars_values_and_gives_no_gev(beta, xi, L, loop, ratio):
+    scale = Scale(Improved(beta, xi=xi, u_s=0.8))
+    assert scale.flux_loop_energy(L) == pytest.approx(loop, rel=0.08)
+    assert scale.xi / xi == pytest.approx(ratio, abs=0.01)
+    assert scale.for_gev() is None and Scale(Wilson(6, xi=2)).for_gev() is None

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from glueball._action import Action, Wilson
+from glueball._action import Action
 from glueball._fits.dispersion import mass_from_energy
-from glueball._fits.phases import WILSON, Formula, Phases
+from glueball._fits.phases import Formula, Phases, expected_anisotropy, phases_of
 from glueball._fits.string import loop_energy
 from glueball._statistics.linear import analysed
 from glueball._symmetry.sector import Sector
@@ -38,12 +38,12 @@ _GRADE_SIZES = (10, 16, 24)  # the L from which a box has room for the grades 2,
 class Scale:
     """L and the spacing a are spatial. T counts time slices, and energies and momenta are in units of 1/a_t.
 
-    `xi` is the true a/a_t. Where nothing is published of the `action`, there are no GeV and any box will do.
+    Where nothing is published of the `action`, there are no GeV and any box will do.
     """
 
     action: Action | None = None
     r0_fm: float = R0_FM
-    xi: float = 1.0
+    true_xi: float | None = None
     _json = "a_over_r0 r0_fm a_fm=spacing_fm source"
 
     @property
@@ -55,9 +55,14 @@ class Scale:
     def label(self) -> str:
         return self.action.label if self.action else ""
 
-    @property
+    @cached_property
+    def xi(self) -> float:
+        """The true a/a_t, which is a forecast unless it is given."""
+        return self.true_xi or expected_anisotropy(self.action)
+
+    @cached_property
     def phases(self) -> Phases | None:
-        return WILSON[self.action.colours] if isinstance(self.action, Wilson) else None
+        return phases_of(self.action)
 
     @cached_property
     def _formula(self) -> Formula | None:
@@ -123,16 +128,21 @@ class Scale:
         room = bisect(_GRADE_SIZES, L)
         return 1 + (min(room, bisect(self.phases.grades, self.beta)) if self.phases else room)
 
-    def flux_loop_energy(self, L: int) -> float | None:
-        """From r0, or from T_c in a group that has no formula for it. None where neither is known."""
-        if not (phases := self.phases) or self.confined_L > L:
-            return None
+    @property
+    def root_tension(self) -> float | None:
+        """A rough a√σ, from r0 or else from T_c. None where nothing is known of the action."""
         if self.source:
-            sqrt_sigma = math.sqrt(_TENSION) * self.a_over_r0
-        elif phases.formulae or self.is_coarse or self.beta > max(phases.deconfining.values()):
+            return math.sqrt(_TENSION) * self.a_over_r0
+        return 1 / (self.phases.temperature_over_root_tension * self.critical_L) if self.phases else None
+
+    def flux_loop_energy(self, L: int) -> float | None:
+        """None outside the range of β in which the string tension is known."""
+        if not (phases := self.phases) or not (sqrt_sigma := self.root_tension) or self.confined_L > L:
             return None
-        else:
-            sqrt_sigma = 1 / (phases.temperature_over_root_tension * self.critical_L)
+        if not self.source and (
+            phases.formulae or self.is_coarse or self.beta > max(phases.deconfining.values())
+        ):
+            return None
         return (energy := loop_energy(sqrt_sigma, L)) and energy / self.xi
 
     def momentum_squared(self, n: Sequence[int], L: int) -> float:
@@ -156,6 +166,8 @@ class Scale:
         if self.source:
             spacing = f"a = {self.spacing_fm:.4f} fm for r0 = {self.r0_fm:.4g} fm"
             return f"At {self.label}, {spacing} ({self.source})."
+        if self.action.theory == "SU(3)" and not self.phases.formulae:
+            return "No values in GeV: the r0 formulae hold for the isotropic Wilson action."
         if not (known := self.phases.formulae):
             return f"No values in GeV: the r0 formulae hold for SU(3), not for {self.action.theory}."
         low, high = min(one.beta_min for one in known), max(one.beta_max for one in known)
