@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from glueball._action import Foreign
 from glueball._errors import GlueballError
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import (
@@ -26,6 +27,7 @@ from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.grades import chosen_grade
 
 _FLUX_LOOP = "p=0,0,0 e=1,0,0"
+_MOVING_LOOPS = ["p=0,1,0 e=1,0,0", "p=0,1,1 e=1,0,0"]
 
 
 class Variational(Section):
@@ -82,11 +84,16 @@ class Variational(Section):
         return OperatorBasis(levels, self.alpha, shapes=tuple(self.loops), blocking=grade)
 
     def measured_sectors(self, parameters: Parameters, grade: int) -> list[Sector]:
-        """The pairs of flux loops need the single loop, so blocking gives the string tension for nothing."""
-        sectors = parameters.sectors(self)
-        if grade and not any(one.is_flux_loop and one.channels[0].p == ZERO for one in sectors):
-            sectors.append(parse_sector(_FLUX_LOOP, parameters.theory.group))
-        return sectors
+        """The pairs of flux loops need the single loop, so blocking gives the string tension for nothing.
+
+        Moving loops give the true anisotropy of our own actions.
+        """
+        sectors, action, group = parameters.sectors(self), parameters.action, parameters.theory.group
+        moving = not (action.isotropic or isinstance(action, Foreign))
+        at_rest = any(one.is_flux_loop and one.channels[0].p == ZERO for one in sectors)
+        names = [_FLUX_LOOP] * ((grade > 0 or moving) and not at_rest) + _MOVING_LOOPS * moving
+        loops, listed = (parse_sector(name, group) for name in names), [one.terms for one in sectors]
+        return sectors + [loop for loop in loops if loop.terms not in listed]
 
     def operators(self, parameters: Parameters, grade: int) -> Operators:
         channels = [sector.channels[0] for sector in self.measured_sectors(parameters, grade)]
