@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from glueball._errors import GlueballError
-from glueball._formats import FORMATS, gauge_dims, gauge_info, read_gauge
+from glueball._formats import FORMATS, gauge_dims, read_gauge
+from glueball._formats.read import gauge_averages
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -17,7 +18,7 @@ def test_a_wrong_length_is_refused_from_the_header(links, encoded, saved, format
             gauge_dims(saved(damaged))
 
 
-@pytest.mark.parametrize("reader", [read_gauge, gauge_info])
+@pytest.mark.parametrize("reader", [read_gauge, gauge_averages])
 @pytest.mark.parametrize("format", FORMATS)
 def test_links_that_changed_places_are_refused(links, encoded, saved, format, reader):
     """They are still unitary, so only the checksum or the plaquette can tell."""
@@ -92,4 +93,4 @@ def test_a_file_that_was_reserved_and_never_filled_is_not_read_through(tmp_path)
         file.write(struct.pack("<5i64si2I", 20103, 256, 256, 256, 2, b"", 0, 1, 2))
         file.truncate(96 + 288 * 2 * 256**3)
     with pytest.raises(GlueballError, match="never filled"):
-        gauge_info(tmp_path / "field")
+        gauge_averages(tmp_path / "field")

@@ -11,8 +11,6 @@ import typer
 from glueball._display.terminal import print_json
 from glueball._errors import GlueballError
 
-app = typer.Typer(help="Inspect and convert gauge configuration files.", no_args_is_help=True)
-
 
 class Format(StrEnum):
     NERSC = "nersc"
@@ -26,7 +24,6 @@ DimsOption = Annotated[
 ]
 
 
-@app.command()
 def info(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A NERSC, ILDG, SciDAC, MILC, openQCD or HiRep file.")
@@ -35,26 +32,19 @@ def info(
     dims: DimsOption = None,
 ) -> None:
     """Verify a file, and print its format, group, sizes and plaquette."""
-    from glueball._formats import gauge_info
+    from glueball._formats.read import gauge_averages
 
-    found = gauge_info(file, _parse_dims(dims))
+    header, averages = gauge_averages(file, _parse_dims(dims))
+    colours, sizes, plaquette = header.layout.colours, header.layout.dims, averages.plaquette
     if json:
-        print_json(
-            {
-                "format": found.format,
-                "colours": found.colours,
-                "dims": list(found.dims),
-                "plaquette": found.plaquette,
-            }
-        )
+        print_json({"format": header.format, "colours": colours, "dims": sizes, "plaquette": plaquette})
     else:
-        print(f"format     {found.format}")
-        print(f"group      SU({found.colours})")
-        print(f"dims       {' '.join(map(str, found.dims))}  (x y z t)")
-        print(f"plaquette  {found.plaquette:.10f}")
+        print(f"format     {header.format}")
+        print(f"group      SU({colours})")
+        print(f"dims       {' '.join(map(str, sizes))}  (x y z t)")
+        print(f"plaquette  {plaquette:.10f}")
 
 
-@app.command()
 def convert(
     source: Annotated[Path, typer.Argument(metavar="IN", help="The file to read.")],
     target: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write.")],

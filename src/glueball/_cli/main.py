@@ -1,15 +1,16 @@
 """The `glueball` command: its subcommands, and the one place where errors become messages."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
 
-from glueball._cli import gauge
 from glueball._cli.bench import bench
 from glueball._cli.examples import examples
 from glueball._cli.export import export
 from glueball._cli.fit import fit
+from glueball._cli.gauge import convert, info
 from glueball._cli.machine import served_as_worker
 from glueball._cli.plan import plan
 from glueball._cli.report import report
@@ -28,27 +29,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(run)
-app.command()(report)
-app.command()(fit)
-app.command()(export)
-app.command()(plan)
-app.command()(bench)
-app.command()(examples)
-app.add_typer(gauge.app, name="gauge")
+gauge = typer.Typer(help="Inspect and convert gauge configuration files.", no_args_is_help=True)
 
 
-def _keep_summaries_whole(group: typer.Typer) -> None:
+def _add(group: typer.Typer, *commands: Callable[..., None]) -> None:
     """A list of commands cuts short the summaries that it makes itself, and wraps those that it is given."""
-    for command in group.registered_commands:
-        command.short_help = (command.help or command.callback.__doc__ or "").partition("\n\n")[0]
-    for member in group.registered_groups:
-        assert member.typer_instance is not None
-        member.short_help = member.typer_instance.info.help
-        _keep_summaries_whole(member.typer_instance)
+    for command in commands:
+        group.command(short_help=command.__doc__)(command)
 
 
-_keep_summaries_whole(app)
+_add(app, run, report, fit, export, plan, bench, examples)
+_add(gauge, info, convert)
+app.add_typer(gauge, name="gauge", short_help=gauge.info.help)
 
 
 def _print_version(asked: bool) -> None:

@@ -52,20 +52,22 @@ def report(
     from glueball._report.answer.cautions import is_abridged
     from glueball._report.as_json import report_json
     from glueball._report.building import build_report
+    from glueball._report.files import write_files
+    from glueball._report.outline import all_tables
 
     result = build_report(runs, tmin, choices)
-    if html or plots or tables:
-        from glueball._report.files import write_files
-
-        for remark in write_files(result, html=html, plots=plots, plot_format=plot_format, tables=tables):
-            say(remark, stderr=True)
+    for remark in write_files(result, html, plots, plot_format, tables):
+        say(remark, stderr=True)
+    cost = f"Computed in {result.core_seconds:,.0f} core-seconds."
     if as_json:
         print_json(report_json(result))
     elif details:
-        _print_details(result)
+        print_tables(all_tables(result))
+        say(cost)
+        _print_warnings(result.warnings)
     else:
         print_answer(result)
-        say(f"{_cost(result)} Add --details for all tables{' and warnings' * is_abridged(result.warnings)}.")
+        say(f"{cost} Add --details for all tables{' and warnings' * is_abridged(result.warnings)}.")
 
 
 def _check_outputs(html: Path | None, plots: Path | None, plot_format: str, tables: Path | None) -> None:
@@ -90,18 +92,6 @@ def print_answer(result: Report) -> None:
 
     print_tables(answer_tables(result))
     _print_warnings(abridged(result.warnings))
-
-
-def _print_details(result: Report) -> None:
-    from glueball._report.outline import all_tables
-
-    print_tables(all_tables(result))
-    say(_cost(result))
-    _print_warnings(result.warnings)
-
-
-def _cost(result: Report) -> str:
-    return f"Computed in {result.core_seconds:,.0f} core-seconds."
 
 
 def _print_warnings(warnings: Sequence[str]) -> None:

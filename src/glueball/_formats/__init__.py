@@ -4,7 +4,7 @@ In memory a field is `links[t, x, y, z, mu, row, col]`, with mu = 0 for time and
 Sizes are quoted as (x, y, z, t), as most files quote them.
 """
 
-from glueball._formats.read import GaugeFile, GaugeInfo, gauge_dims, gauge_info, read_gauge
+from glueball._formats.read import GaugeFile, gauge_dims, read_gauge
 from glueball._formats.write import FORMATS, write_gauge
 
-__all__ = ["FORMATS", "GaugeFile", "GaugeInfo", "gauge_dims", "gauge_info", "read_gauge", "write_gauge"]
+__all__ = ["FORMATS", "GaugeFile", "gauge_dims", "read_gauge", "write_gauge"]

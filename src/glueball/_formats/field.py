@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from itertools import combinations, combinations_with_replacement
+from itertools import chain, combinations, combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -86,29 +86,19 @@ def plane_plaquettes(now: np.ndarray, later: np.ndarray) -> np.ndarray:
 
 def checked_averages(time_slices: Iterable[np.ndarray]) -> Averages:
     """Plaquettes and link trace in double precision. Refuses a link that is not special unitary."""
+    checked = (_checked(time_slice, t) for t, time_slice in enumerate(time_slices))
+    first = next(checked)
     planes, corners, traces = [], [], []
-
-    def measure(now: np.ndarray, later: np.ndarray) -> None:
+    for now, later in pairwise(chain([first], checked, [first])):
         plaquettes = site_plaquettes(now, later)
         planes.append(plaquettes.mean(axis=1))
         corners.append(plaquettes[:, 0].copy())
-
-    first: np.ndarray = np.empty(0)
-    previous = first
-    for t, stored in enumerate(time_slices):
-        current = np.asarray(stored, np.complex128)
-        _require_unitary(current, t)
-        traces.append(link_trace(current))
-        if t == 0:
-            first = current
-        else:
-            measure(previous, current)
-        previous = current
-    measure(previous, first)
+        traces.append(link_trace(now))
     return Averages(float(np.mean(planes)), float(np.mean(traces)), np.mean(planes, axis=0), corners[0])
 
 
-def _require_unitary(time_slice: np.ndarray, t: int) -> None:
+def _checked(stored: np.ndarray, t: int) -> np.ndarray:
+    time_slice = np.asarray(stored, np.complex128)
     good = unitary(time_slice)
     if not good.all():
         x, y, z, mu = np.unravel_index(good.argmin(), good.shape)
@@ -117,6 +107,7 @@ def _require_unitary(time_slice: np.ndarray, t: int) -> None:
             _pattern(time_slice, ~good, t)
             or f"the {'txyz'[mu]} link at (x, y, z, t) = ({x}, {y}, {z}, {t}) is not {fault}"
         )
+    return time_slice
 
 
 @np.errstate(all="ignore")

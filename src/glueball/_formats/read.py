@@ -29,7 +29,9 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class GaugeInfo:
+class GaugeFile:
+    """What a gauge file holds, with its links."""
+
     format: str
     dims: Dims
     """(x, y, z, t)."""
@@ -37,12 +39,6 @@ class GaugeInfo:
     """The mean of Re tr/N, computed from the links."""
     colours: int = field(default=3, kw_only=True)
     """The N of SU(N)."""
-
-
-@dataclass(frozen=True, eq=False)
-class GaugeFile(GaugeInfo):
-    """What a gauge file holds, with its links."""
-
     links: np.ndarray = field(repr=False)
     """complex128, indexed [t, x, y, z, mu, row, col]; mu = 0 is time."""
 
@@ -66,11 +62,6 @@ def gauge_averages(
         averages, warning = verify_links(file, header, header.layout.time_slices(file))
     _tell(path, header, warning)
     return header, averages
-
-
-def gauge_info(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> GaugeInfo:
-    header, averages = gauge_averages(path, dims)
-    return GaugeInfo(header.format, header.layout.dims, averages.plaquette, colours=header.layout.colours)
 
 
 def read_gauge(path: str | os.PathLike[str], dims: Sequence[int] | None = None) -> GaugeFile:

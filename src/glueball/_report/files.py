@@ -16,17 +16,14 @@ from glueball._report.results import Results
 
 
 def write_files(
-    report: Results,
-    *,
-    html: Path | None = None,
-    plots: Path | None = None,
-    plot_format: str = "pdf",
-    tables: Path | None = None,
+    report: Results, html: Path | None, plots: Path | None, plot_format: str, tables: Path | None
 ) -> Iterator[str]:
     """Yields what the user should know of the other files in the folders."""
     drawn = all_plots(report) if html or plots else []
     if html:
-        write_page(report, drawn, html)
+        with replacing(html) as file:
+            # A warning may name a path that is not valid Unicode.
+            file.write(report_page(report, drawn).encode(errors="replace"))
     if not (plots or tables):
         return
     identity = digest(json.dumps(report_json(report)).encode())
@@ -34,12 +31,6 @@ def write_files(
         yield from fill_folder(plots, identity, _plot_files(drawn, plot_format))
     if tables:
         yield from fill_folder(tables, identity, table_files(report))
-
-
-def write_page(report: Results, plots: Sequence[Plot], path: Path) -> None:
-    with replacing(path) as file:
-        # A warning may name a path that is not valid Unicode.
-        file.write(report_page(report, plots).encode(errors="replace"))
 
 
 def _plot_files(plots: Sequence[Plot], format: str) -> dict[str, bytes]:
