@@ -134,4 +134,3 @@ def test_a_user_without_a_name_can_export(tmp_path, monkeypatch):
     glueball.export(STORED, to=tmp_path / "out.json.gz")
     values = [observable.value for observable in load_json(str(tmp_path / "out.json.gz"), verbose=False)]
     assert glueball.report(STORED).ratios[0].ratio.value in values
-    assert "LOGNAME" not in os.environ

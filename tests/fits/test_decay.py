@@ -34,10 +34,10 @@ def test_pulls_on_monte_carlo_chains():
     assert (np.mean(pulls), np.std(pulls), np.mean(chi2_dofs)) == pytest.approx((0, 1, 1), abs=0.25)
 
 
-def test_unresolved_ratios_are_named_and_bounded():
+def test_unresolved_ratios_are_fitted_and_bounded():
     ratios = independent([0.1, 0.01, 0.001, -0.001], [0.001] * 4)
     fit = fit_decay(TIMES, ratios)
-    assert (fit.times, fit.unresolved_times, fit.dof) == ((2, 3, 4, 6), (4, 6), 2)
+    assert (fit.times, fit.dof) == ((2, 3, 4, 6), 2)
     assert energy_bound(ratios[2], 4) == pytest.approx(-np.log(0.003) / 4)
     assert energy_bound(ratios[3], 6, multiplicity=2) == pytest.approx(-np.log(0.001) / 6)
     with pytest.raises(GlueballError, match="not positive"):

@@ -74,19 +74,11 @@ def _float(table: Table, math: Mapping[str, str]) -> str:
     rows = [list(map(cell, table.headings, row)) for row in table.rows]
     head, *body = (" & ".join(row) + r" \\" for row in [list(map(typeset, table.headings)), *rows])
     columns = "".join("l" if is_text_column(heading) else "r" for heading in table.headings)
-    grid = [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\hline",
-        head,
-        r"\hline",
-        *body,
-        r"\hline",
-        r"\end{tabular}",
-    ]
+    grid = "\n\\hline\n".join([rf"\begin{{tabular}}{{{columns}}}", head, "\n".join(body), r"\end{tabular}"])
     lines = [
         *(r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"),
         # In a box of the line's width, a table that is wider takes from both margins alike.
-        *([r"\makebox[\linewidth]{%", *grid[:-1], grid[-1] + "}"] if rows else []),
+        *([r"\makebox[\linewidth]{%", grid + "}"] if rows else []),
         rf"\caption{{{typeset(table.title)}.}}",
         r"\smallskip\raggedright",
         *(rf"{typeset(note)}\par" for note in table.notes),

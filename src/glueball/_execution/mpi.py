@@ -72,9 +72,7 @@ class MpiExecutor(Pool):
 
 
 def _serve(ranks: Any, child: LocalExecutor) -> None:
-    while True:
-        message = _receive(ranks, float("inf"))
-        assert message is not None
+    while message := _receive(ranks, float("inf")):
         _, tag, request = message
         if tag == QUIT:
             return

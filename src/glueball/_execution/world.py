@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from glueball._errors import GlueballError
-from glueball._execution.launcher import Launch, this_launch
+from glueball._execution.launcher import this_launch
 from glueball._execution.memory import Node, machine_memory
 
 REQUEST, REPLY, PAUSE, ABANDON, QUIT = range(5)
@@ -28,15 +28,11 @@ def world(mpi: bool | None) -> World | None:
     try:
         return _join()
     except GlueballError as error:
-        if mpi or launch.is_surely_parallel:
-            raise GlueballError(f"{_occasion(launch)}, but {error}") from None
+        if launch.is_surely_parallel:
+            raise GlueballError(f"started on {launch.size or 'several'} ranks, but {error}") from None
+        if mpi:
+            raise GlueballError(f"MPI was asked for, but {error}") from None
         return None
-
-
-def _occasion(launch: Launch) -> str:
-    if not launch.is_surely_parallel:
-        return "MPI was asked for"
-    return f"started on {launch.size or 'several'} ranks"
 
 
 @functools.cache

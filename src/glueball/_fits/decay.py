@@ -43,7 +43,6 @@ class DecayFit(Quality):
     multiplicity: Obs
     fixed: tuple[FixedMultiplicityFit, ...]
     times: tuple[int, ...]
-    unresolved_times: tuple[int, ...]  # their ratios have no usable logarithm
     direct: bool = False  # whether the ratios themselves were fitted, and not their logarithms
     systematic: float | None = None
     log_multiplicity_systematic: float | None = None
@@ -127,7 +126,6 @@ def fit_decay(
     check_multiplicities(allowed_multiplicities)
     if len(set(times)) < 2:
         raise GlueballError(f"ratios at two or more T are needed, not {len(set(times))}")
-    unresolved = tuple(T for T, ratio in zip(times, ratios, strict=True) if not is_resolved(ratio))
     direct = has_weak_point(times, ratios, min(allowed_multiplicities, default=1))
     line = _fit_directly(times, ratios) if direct else fit_polynomial(times, list(map(np.log, ratios)), 1)
     intercept, slope = line.parameters
@@ -141,7 +139,6 @@ def fit_decay(
         multiplicity=analysed(np.exp(intercept)),
         fixed=tuple(fit_fixed(times, ratios, n, direct=direct) for n in allowed_multiplicities),
         times=tuple(times),
-        unresolved_times=unresolved,
         direct=direct,
     )
 

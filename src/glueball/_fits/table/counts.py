@@ -24,7 +24,7 @@ def without_counts(positions: dict[str, int], names: list[str], records: list[Re
         largest = max(sizes)
         if largest > _LARGEST_SIZE or (largest >= _FEWEST_SAMPLES and _follows_time(sizes, times)):
             raise _doubt(names[positions["L"]], "L", "spatial size", sizes)
-    if "n" not in positions or not momenta:
+    if not momenta:
         return positions
     name = names[positions["n"]]
     limits = sizes or [_LARGEST_MOMENTUM + 1] * len(momenta)

@@ -2,10 +2,9 @@
 
 import gzip
 import json
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import BinaryIO
+from unittest.mock import patch
 
 from pyerrors import Obs, cov_Obs
 from pyerrors.input.json import create_json_string
@@ -31,7 +30,8 @@ def write_observables(runs: Sequence[StoredRun], analysis: Analysis, file: Binar
         "warnings": list(report.warnings),
         "analysis": as_sections(analysis),
     }
-    with _some_user_name():
+    # pyerrors asks for the user's name, and in a container the user may have none.
+    with patch("getpass.getuser", return_value="nobody"):
         document = json.loads(create_json_string(observables, description, indent=0))
     for key in ("who", "date", "host"):
         document.pop(key, None)
@@ -46,20 +46,6 @@ def all_observables(report: Results) -> Iterator[Tagged]:
                 yield _named_for(part._study.action.name, value), tag if part is report else tag | action
         yield from ((value, tag | action) for value, tag in lattice_observables(part._continuum))
     yield from limit_observables(report._continuum)
-
-
-@contextmanager
-def _some_user_name() -> Iterator[None]:
-    """pyerrors asks for the user's name, and in a container the user may have none."""
-    before = os.environ.get("LOGNAME")
-    os.environ["LOGNAME"] = before or "nobody"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["LOGNAME"]
-        else:
-            os.environ["LOGNAME"] = before
 
 
 def _named_for(action: str, value: Obs) -> Obs:
