@@ -1,13 +1,15 @@
 """The action, which names an ensemble. Samples may be pooled only if their actions are equal."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import ClassVar
 
 COLOURS = (2, 3, 4)
+ANISOTROPIES, TADPOLES = (1, 10), (0.5, 1)  # the least and the most
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class GaugeAction:
     """Of SU(N), for N `colours`. `xi` is the bare ratio of the spatial spacing to the temporal one."""
 
@@ -17,6 +19,7 @@ class GaugeAction:
 
     key: ClassVar[str]  # as [lattice] action and the JSON have it
     has_rectangles: ClassVar[bool] = False
+    smallest_L: ClassVar[int] = 2
     _json = "beta action=key xi=known_xi"
 
     @property
@@ -40,12 +43,17 @@ class GaugeAction:
     @property
     def name(self) -> str:
         """In the names of ensembles. pyerrors takes equal names as correlated, even from separate reports."""
-        return f"{self.theory} beta={self.beta}"
+        return f"{self.theory} beta={self.beta}" + f" xi={self.xi:.15g}" * (self.xi != 1)
+
+    @property
+    def family(self) -> str:
+        """What follows β in a label: nothing for the isotropic Wilson action."""
+        return f" (xi = {self.xi:.15g})" * (self.xi != 1)
 
     @property
     def coupling(self) -> str:
         """What tells it from the other actions of a report, in a list or under the heading beta."""
-        return f"{self.beta:g}"
+        return f"{self.beta:g}{self.family}"
 
     @property
     def label(self) -> str:
@@ -53,6 +61,11 @@ class GaugeAction:
 
     def __str__(self) -> str:
         return f"{self.theory} at {self.label}"
+
+    def __lt__(self, other: "GaugeAction") -> bool:
+        """By family, and in each by β. Between families that says nothing of the spacing."""
+        first, second = ((one.has_rectangles, one.xi, one.beta, one.name) for one in (self, other))
+        return first < second
 
 
 @dataclass(frozen=True)
@@ -68,7 +81,22 @@ class Improved(GaugeAction):
 
     u_s: float = field(kw_only=True)  # the tadpole factor of a spatial link
 
-    key, has_rectangles = "improved", True
+    key, has_rectangles, smallest_L = "improved", True, 3
+
+    @classmethod
+    def guessed(cls, beta: float, colours: int, xi: float) -> "Improved":
+        """With a rough u_s, for the checks that come before the true one is found."""
+        plaquette = beta / (beta + 0.41 * (colours**2 - 1))
+        return cls(beta, colours, xi=xi, u_s=max(plaquette**0.25, TADPOLES[0]))
+
+    @property
+    def name(self) -> str:
+        return f"{super().name} improved u_s={self.u_s:.15g}"
+
+    @property
+    def family(self) -> str:
+        """Without u_s, since a report holds only one for each β and ξ."""
+        return f" (improved, xi = {self.xi:.15g})"
 
     @property
     def isotropic(self) -> bool:
@@ -112,6 +140,7 @@ class FreeScalar:
 
     beta: ClassVar[None] = None
     key = known_xi = None
+    family = ""
     has_rectangles: ClassVar[bool] = False
     _json = GaugeAction._json
     isotropic: ClassVar[bool] = True
@@ -141,16 +170,27 @@ class OfAction:
 
 
 def labels(actions: Iterable[Action]) -> str:
-    """As in "beta = 5.7, 5.9"."""
-    return f"beta = {', '.join(action.coupling for action in sorted(set(actions)))}"
+    """As in "beta = 5.7, 5.9 and beta = 2.4 (improved, xi = 3)"."""
+    return " and ".join(
+        f"beta = {', '.join(action.coupling.removesuffix(family) for action in own)}{family}"
+        for family, own in groupby(sorted(set(actions)), lambda action: action.family)
+    )
 
 
 def disparity(first: Action, second: Action) -> str | None:
-    """In what two actions differ that keeps them out of one report, which may hold several couplings."""
+    """In what two actions differ that keeps them out of one report, which may hold several β, ξ and kinds."""
     for key, a, b in zip(_traits(first), _traits(first).values(), _traits(second).values(), strict=False):
         if a != b:
             return f"{key} ({a} and {b})"
     return None
+
+
+def tadpole_conflict(first: Action, second: Action) -> str | None:
+    """They would be two ensembles under one label."""
+    if not (isinstance(first, Improved) and isinstance(second, Improved)) or first == second:
+        return None
+    alike = replace(second, u_s=first.u_s) == first
+    return f"differ in u_s ({first.u_s} and {second.u_s}) at {first.label}" if alike else None
 
 
 def _traits(action: Action) -> dict[str, object]:

@@ -66,6 +66,9 @@ class Column:
         return format(value, self.format) if isinstance(value, float) else str(value)
 
 
+COUPLING = Column("beta", "action.coupling")  # with the kind of action and its anisotropy
+
+
 def tabulate(
     title: str,
     results: Sequence[Any],

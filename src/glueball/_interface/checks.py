@@ -1,12 +1,13 @@
-"""Warnings that all methods share: poor thermalisation, a wrong beta, and folders that disagree."""
+"""Warnings that all methods share: poor thermalisation, a wrong action, and folders that disagree."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 from pyerrors import Obs
 from scipy import stats
 
-from glueball._action import Foreign
+from glueball._action import Foreign, Improved
 from glueball._interface.job import Arrays
 from glueball._interface.stored import StoredRun
 from glueball._sampling.thermalise import Thermalisation
@@ -18,6 +19,8 @@ from glueball._statistics.samples import FEWEST_SAMPLES
 _FALSE_ALARM_RATE = 1e-4
 _PLAQUETTE_SIGMAS = 5
 _PILOT_SIGMAS = 4
+_THERMAL_SHIFT = 1  # at most, over the fourth power of the shortest extent
+_TADPOLE_GAP = 0.005  # it moves the lattice spacing by a few per cent
 
 
 def ensemble_warnings(
@@ -26,8 +29,11 @@ def ensemble_warnings(
     if not pilot or isinstance(run.action, Foreign):
         return
     where = f"L = {run.L}, T = {T}"
+    yield from _tadpole_warnings(run, T, pilot)
     if run.parameters.ensemble.files:
-        yield from _plaquette_warnings(run, pilot, measured["monitor plaquette"])
+        names = [name for name in pilot.monitors if name.endswith("plaquette")]
+        texts = (_plaquette_warnings(run, pilot, name, measured[f"monitor {name}"]) for name in names)
+        yield from islice(chain(*texts), 1)
         return
     advice = f"set [lattice] thermalisation = {4 * max(pilot.sweeps, pilot.pilot_sweeps // 4)} in a new run"
     if not pilot.settled:
@@ -65,16 +71,33 @@ def agreement_warnings(subject: str, agreement: Quality | None) -> Iterator[str]
         )
 
 
-def _plaquette_warnings(run: StoredRun, pilot: Thermalisation, plaquettes: np.ndarray) -> Iterator[str]:
-    expected, expected_error, spread = pilot.monitors["plaquette"]
+def _tadpole_warnings(run: StoredRun, T: int, pilot: Thermalisation) -> Iterator[str]:
+    if not isinstance(action := run.action, Improved):
+        return
+    plaquette, error, _ = pilot.monitors["spatial plaquette"]
+    # The factor belongs to a large cold box, and a small or a hot one has another plaquette.
+    gap = _TADPOLE_GAP + _PILOT_SIGMAS * error + _THERMAL_SHIFT * max(action.xi / T, 1 / run.L) ** 4
+    if abs((root := max(plaquette, 0) ** 0.25) - action.u_s) > gap:
+        yield (
+            f"u_s = {action.u_s} is not the tadpole factor: the spatial plaquette's fourth root is {root:.3f}, "
+            "so the action is not the improved one of this beta, and its scale is not the published one; "
+            "leave u_s out in a new run"
+        )
+
+
+def _plaquette_warnings(
+    run: StoredRun, pilot: Thermalisation, name: str, plaquettes: np.ndarray
+) -> Iterator[str]:
+    expected, expected_error, spread = pilot.monitors[name]
     error = spread / np.sqrt(len(plaquettes))
     if len(plaquettes) >= FEWEST_SAMPLES:
         # Files that follow each other closely in their chain have a larger error than independent ones.
         error = max(error, min(spread, analysed(Obs([plaquettes], ["files"])).dvalue))
     if abs(plaquettes.mean() - expected) > _PLAQUETTE_SIGMAS * np.hypot(error, expected_error):
+        keys = ", ".join(["beta", *run.parameters.lattice.action_keys])
         yield (
-            f"the ensemble's plaquette is {with_error(plaquettes.mean(), error)}, but "
-            f"{run.action.label} gives {with_error(expected, expected_error)}: check beta, and "
-            "that the files are thermalised; if their action is not Wilson's, "
-            'set [ensemble] other_action = "isotropic" in a new run'
+            f"the ensemble's {name} is {with_error(plaquettes.mean(), error)}, but "
+            f"{run.action.label} gives {with_error(expected, expected_error)}: check {keys}, and "
+            "that the files are thermalised; if their action is none of ours, "
+            f'set [ensemble] other_action = "{"an" * (run.action.known_xi != 1)}isotropic" in a new run'
         )

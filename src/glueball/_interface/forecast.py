@@ -19,9 +19,12 @@ class Forecast:
     memory_bytes: int
     sampled: bool  # whether the variance was measured, and not modelled
     tiling: tuple[int, ...] = ()  # the top-level slabs, from the bottom up
-    beta: float | None = None  # the plan fills in this and L
+    beta: float | None = None  # the plan fills in this, L and the last three
     L: int | None = None
     estimator: str | None = None  # where the method has several
+    action: str | None = None
+    xi: float | None = None
+    u_s: float | None = None
 
 
 @dataclass(frozen=True)

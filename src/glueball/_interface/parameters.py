@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationInfo, field_validator
 
-from glueball._action import Action, Foreign, FreeScalar, Improved, Wilson
+from glueball._action import Action, Foreign, FreeScalar
 from glueball._interface.sections import Ensemble, Lattice, Section
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
@@ -27,16 +27,8 @@ class Parameters(Section):
 
     @property
     def action(self) -> Action:
-        lattice = self.lattice
-        if lattice.beta is None:
-            assert lattice.mass
-            return FreeScalar(lattice.mass, lattice.stiffness or 1.0)
-        if kind := self.ensemble.other_action:
-            return Foreign(lattice.beta, lattice.colours, kind)
-        if lattice.action == "improved":
-            assert lattice.u_s
-            return Improved(lattice.beta, lattice.colours, xi=lattice.xi or 1, u_s=lattice.u_s)
-        return Wilson(lattice.beta, lattice.colours, xi=lattice.xi or 1)
+        lattice, kind = self.lattice, self.ensemble.other_action
+        return Foreign(lattice.beta, lattice.colours, kind) if lattice.beta and kind else lattice.own_action
 
     @property
     def theory(self) -> Theory:

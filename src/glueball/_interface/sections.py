@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from glueball._action import COLOURS
+from glueball._action import ANISOTROPIES, COLOURS, TADPOLES, Action, FreeScalar, Improved, Wilson
 from glueball._errors import GlueballError
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector
@@ -38,6 +38,15 @@ def _known_group(colours: int) -> int:
     return colours
 
 
+def _within(limits: tuple[float, float], meaning: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not limits[0] <= value <= limits[1]:
+            raise ValueError(f"it is {meaning}, from {limits[0]} to {limits[1]}")
+        return value
+
+    return AfterValidator(check)
+
+
 Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 Folded = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Numeric = BeforeValidator(_no_boolean)
@@ -45,6 +54,9 @@ Distinct = AfterValidator(_distinct)
 Count = Annotated[int, Field(ge=1, le=10**8), Numeric]
 Extent = Annotated[int, Field(ge=2, le=4096), Numeric]
 Positive = Annotated[float, Field(gt=0, le=1e4, allow_inf_nan=False), Numeric]
+ActionKey = Annotated[Literal["wilson", "improved"], Folded]
+Anisotropy = Annotated[float, Numeric, _within(ANISOTROPIES, "the spatial spacing over the temporal one")]
+Tadpole = Annotated[float, Numeric, _within(TADPOLES, "the fourth root of the spatial plaquette")]
 Sectors = Annotated[list[str], Field(min_length=1), Listed, Distinct]
 GaugeFormat = Annotated[Literal["nersc", "ildg", "openqcd", "milc"], Folded]
 SmearingLevels = Annotated[list[Annotated[int, Field(ge=0, le=1000), Numeric]], Listed]
@@ -60,7 +72,7 @@ class Section(BaseModel):
     sector_keys: ClassVar[tuple[str, ...]] = ("sectors",)
 
     def assumes_our_action(self) -> str | None:
-        """What would update the user's files with Wilson's action, or None if they are only measured."""
+        """What would update the user's files with an action of ours, or None if they are only measured."""
         return "it"
 
     def assumes_isotropy(self, sectors: list[Sector]) -> str | None:
@@ -98,9 +110,9 @@ class Lattice(Section):
     L: Extent
     T: Annotated[list[Extent], Field(min_length=1), Listed, Distinct]
     beta: Positive | None = None
-    action: Annotated[Literal["wilson", "improved"], Folded] | None = None
-    xi: Positive | None = None
-    u_s: Positive | None = None
+    action: ActionKey = "wilson"
+    xi: Anisotropy = 1
+    u_s: Tadpole | None = None
     precision: Annotated[Literal["single", "double"], Folded] = "single"
     thermalisation: Count | None = None
     colours: Annotated[int, Numeric, AfterValidator(_known_group)] = 3
@@ -130,20 +142,44 @@ class Lattice(Section):
         return self
 
     @model_serializer(mode="wrap")
-    def _no_colours_for_the_scalar(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
-        return {
-            key: value for key, value in dump(self).items() if (key, self.theory) != ("colours", "scalar")
-        }
+    def _without_idle_keys(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        idle = {"action", "xi", "u_s"} - set(self.action_keys) | ({"colours"} if self.mass else set())
+        return {key: value for key, value in dump(self).items() if key not in idle}
 
     @model_validator(mode="after")
     def _parameters_fit_the_theory(self) -> Self:
-        needed, foreign = ("mass", ["beta"]) if self.theory == "scalar" else ("beta", ["mass", "stiffness"])
+        scalar, gauge = ["mass", "stiffness"], ["beta", *self.action_keys]
+        (needed, *_), foreign = (scalar, gauge) if self.theory == "scalar" else (gauge, scalar)
         if getattr(self, needed) is None:
             raise GlueballError(f"[lattice] needs the key {needed}")
         for key in foreign:
             if getattr(self, key) is not None:
                 raise GlueballError(f'[lattice] {key} does not go with theory = "{self.theory}"')
+        if self.u_s and self.action != "improved":
+            raise GlueballError('[lattice] u_s is the tadpole factor of action = "improved": add that too')
+        if self.action == "improved" and Improved.smallest_L > self.L:
+            raise GlueballError(
+                f'[lattice] action = "improved" needs L >= {Improved.smallest_L}, to hold its rectangles'
+            )
         return self
+
+    @property
+    def action_keys(self) -> list[str]:
+        """Those in which it departs from the isotropic Wilson action."""
+        fields = type(self).model_fields
+        return [key for key in ("action", "xi", "u_s") if getattr(self, key) != fields[key].default]
+
+    @property
+    def own_action(self) -> Action:
+        """A u_s that is left out is a guess, until `_runs.tadpoles` has found it."""
+        if self.beta is None:
+            assert self.mass
+            return FreeScalar(self.mass, self.stiffness or 1.0)
+        if self.action == "wilson":
+            return Wilson(self.beta, self.colours, xi=self.xi)
+        if self.u_s is None:
+            return Improved.guessed(self.beta, self.colours, self.xi)
+        return Improved(self.beta, self.colours, xi=self.xi, u_s=self.u_s)
 
     @property
     def group(self) -> SymmetryGroup:
@@ -152,7 +188,7 @@ class Lattice(Section):
     @property
     def label(self) -> str:
         """Tells the lattices of a scan apart."""
-        return ("" if self.beta is None else f"beta = {self.beta:g}, ") + f"L = {self.L}, T = {self.T[0]}"
+        return ("" if self.beta is None else f"{self.own_action.label}, ") + f"L = {self.L}, T = {self.T[0]}"
 
     def needs_cpu(self) -> str | None:
         return "the scalar field" if self.theory == "scalar" else None

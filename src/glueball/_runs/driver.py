@@ -20,6 +20,7 @@ from glueball._runs.manifest import new_manifest
 from glueball._runs.outlook import Means
 from glueball._runs.runfile import Request, jobs_of
 from glueball._runs.scan.folder import open_scan, part_name, refuse_scan
+from glueball._runs.tadpoles import with_tadpoles
 from glueball._runs.withdrawal import withdraw
 from glueball._runs.workers import Machine, open_workers
 from glueball._store.folder import FolderWriter
@@ -65,6 +66,7 @@ def drive(
         end = len(files.paths) if files else _last_end(request)
         configs = min(limits.configs or end, end) if end else limits.configs
         _check_sizes(request, out, configs)
+        request = with_tadpoles(request, executor, journal.say, out)
         seconds = 60 * (limits.minutes or (math.inf if configs or limits.core_hours else DEFAULT_MINUTES))
         means = Means(seconds, 3600 * (limits.core_hours or math.inf), executor.workers, configs)
         with stop_on_signals() as stop, ExitStack() as stack:

@@ -76,7 +76,8 @@ def _refuse_anisotropy(path: str, planes: list[float], dims: Dims, colours: int)
     if abs(spatial - temporal) > isotropic_gap((spatial + temporal) / 2, dims, colours):
         raise GlueballError(
             f"{path} is anisotropic: its spatial plaquette is {spatial:.4f}, and its temporal one "
-            f'{temporal:.4f}. To measure such files, add other_action = "anisotropic" to [ensemble]'
+            f"{temporal:.4f}. Give their action and xi in [lattice], or for an action that is not ours "
+            'add other_action = "anisotropic" to [ensemble]'
         )
 
 

@@ -9,6 +9,7 @@ from glueball._runs.manifest import new_manifest
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
+from glueball._runs.tadpoles import with_tadpole
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
@@ -20,7 +21,7 @@ def run_in_memory(
 
     `pilots` from another run of the same sections save tuning again.
     """
-    parameters = run_file_from(sections)
+    parameters = with_tadpole(run_file_from(sections))
     folder = RunFolder(Path("memory"), new_manifest(parameters, seed))
     for record in pilots:
         folder.add(record)

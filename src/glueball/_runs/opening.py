@@ -5,7 +5,7 @@ from itertools import combinations
 from os import PathLike
 from pathlib import Path
 
-from glueball._action import disparity
+from glueball._action import disparity, tadpole_conflict
 from glueball._errors import GlueballError
 from glueball._interface.method import SAME_CONFIGURATIONS, Method
 from glueball._interface.overlap import share_configurations
@@ -44,6 +44,10 @@ def _folders(path: Path) -> list[RunFolder]:
 def _conflict(first: StoredRun, second: StoredRun) -> str | None:
     if difference := disparity(first.parameters.action, second.parameters.action):
         return f"differ in {difference}, so they cannot be analysed together"
+    if conflict := tadpole_conflict(first.action, second.action):
+        return (
+            f"{conflict}: report on each alone, and write one u_s in [lattice] for runs that belong together"
+        )
     if first.parameters.action != second.parameters.action:
         return _coupling_conflict(first, second)
     common = [method for method in methods_of(first.parameters) if method in methods_of(second.parameters)]
@@ -58,8 +62,9 @@ def _conflict(first: StoredRun, second: StoredRun) -> str | None:
 
 def _coupling_conflict(first: StoredRun, second: StoredRun) -> str | None:
     if first.fingerprints & second.fingerprints:
-        betas = f"{first.action.beta} and {second.action.beta}"
-        return f"were measured on the same gauge files, but differ in beta ({betas})"
+        actions = f"{first.action.coupling} and {second.action.coupling}"
+        key = "beta" if first.action.family == second.action.family else "their action"
+        return f"were measured on the same gauge files, but differ in {key} ({actions})"
     return None
 
 

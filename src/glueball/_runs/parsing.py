@@ -5,12 +5,14 @@ import glob
 import os
 import re
 from collections.abc import Mapping
+from itertools import combinations
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
+from glueball._action import tadpole_conflict
 from glueball._arguments import path_of, plain
 from glueball._errors import GlueballError
 from glueball._formats.layout import spell
@@ -19,6 +21,7 @@ from glueball._interface.sections import Ensemble, Section
 from glueball._runs.input_limits import RUN_FILE_BYTES, check_size, check_volume
 from glueball._runs.runfile import LooseSections, Request, RunFile
 from glueball._runs.scan.lists import Sections, is_scan, split_lists, value_kinds
+from glueball._runs.tadpoles import with_tadpole
 from glueball._runs.typed_toml import parse_toml, refuse_thousands_point
 from glueball._sampling.listing import lattices_among
 from glueball._symmetry.group import INDICES
@@ -61,7 +64,7 @@ def load_run_file(source: str | PathLike[str] | Mapping[str, Any]) -> tuple[Para
     """The parameters of a single run, and the folder that the paths among them are relative to."""
     if (request := load_request(source)).is_scan:
         raise GlueballError("the run file is a scan, but one lattice is needed here: give one beta and one L")
-    return request.runs[0], request.base
+    return with_tadpole(request.runs[0]), request.base
 
 
 def run_file_from(document: Mapping[str, Any]) -> Parameters:
@@ -78,14 +81,18 @@ def _request(document: Mapping[str, Any], text: str, base: Path) -> Request:
         check_volume(_validated(LooseSections, sections))
         return Request((_validated(RunFile, sections),), base=base)
     runs = tuple(map(_lattice_of_scan, split_lists(sections, _MODELS)))
-    places = [(run.lattice.beta, run.lattice.L, run.lattice.T) for run in runs]
-    for run, place in zip(runs, places, strict=True):
-        if places.count(place) > 1:
-            raise GlueballError(f"the scan lists the lattice with {run.lattice.label} twice: leave one out")
+    for first, second in combinations((run.lattice for run in runs), 2):
+        if conflict := tadpole_conflict(first.own_action, second.own_action):
+            raise GlueballError(f"two lattices of the scan {conflict}: give both the same, or leave u_s out")
+        if (first.own_action, first.L, first.T) == (second.own_action, second.L, second.T):
+            raise GlueballError(f"the scan lists the lattice with {first.label} twice: leave one out")
     return Request(runs, is_scan=True, base=base)
 
 
 def _lattice_of_scan(sections: Sections) -> Parameters:
+    lattice = sections["lattice"] or {}
+    if lattice.get("u_s") == 1 and str(lattice.get("action")).strip().lower() == "wilson":
+        del lattice["u_s"]  # it only holds a place in the list
     loose = _validated(LooseSections, sections)
     if len(loose.lattice.T) > 1:
         raise GlueballError("each lattice of a scan has one T: list its beta and L again for another")

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from glueball._action import Foreign
 from glueball._device import on_this_device
+from glueball._display.as_json import as_json
+from glueball._display.columns import Column
 from glueball._display.html import tables_html
 from glueball._display.table import Table
 from glueball._display.terminal import plain_text
@@ -16,6 +18,7 @@ from glueball._interface.sections import Ensemble
 from glueball._methods import method_of
 from glueball._runs.journal import logger
 from glueball._runs.runfile import Request, jobs_of
+from glueball._runs.tadpoles import with_tadpoles
 from glueball._runs.workers import Machine, Say, open_workers
 
 _SEED = 0
@@ -57,12 +60,12 @@ def make_plan(
         raise GlueballError(f"the target error must lie between 1e-9 and 10, not {error:g}")
     if isinstance(request.runs[0].action, Foreign):
         raise GlueballError(
-            "plan forecasts from Wilson's action, so it does not go with [ensemble] other_action: "
+            "plan forecasts from an action of ours, so it does not go with [ensemble] other_action: "
             "run with --configs 20, and scale its errors"
         )
     runs = tuple(run.model_copy(update={"ensemble": Ensemble()}) for run in request.runs)
-    with open_workers(replace(request, runs=runs), machine, say) as executor:
-        return _planned(replace(request, runs=runs), error, compare, executor)
+    with open_workers(request := replace(request, runs=runs), machine, say) as executor:
+        return _planned(with_tadpoles(request, executor, say), error, compare, executor)
 
 
 def _planned(request: Request, error: float, compare: bool, executor: Pool) -> Plan:
@@ -105,13 +108,17 @@ def _forecast(task: tuple[Job, float, bool]) -> list[Forecast]:
         if is_own:
             raise
         return []
-    return [replace(row, beta=job.parameters.lattice.beta, L=job.parameters.lattice.L) for row in rows]
+    lattice = job.parameters.lattice
+    place = as_json(job.parameters.action) | {"u_s": lattice.u_s, "L": lattice.L}
+    return [replace(row, **place) for row in rows]
 
 
 def plan_tables(plan: Plan) -> list[Table]:
     estimators = any(row.estimator for row in plan.own + plan.alternatives)
+    place = ["action"] * any(row.u_s for row in plan.own) + ["beta"]
+    place += ["xi"] * any(row.xi not in (None, 1) for row in plan.own) + ["L"]
     headings = [
-        *(["beta", "L"] if plan.parts else []),
+        *(place if plan.parts else []),
         "T",
         *(["estimator"] if estimators else []),
         "slabs",
@@ -126,7 +133,7 @@ def plan_tables(plan: Plan) -> list[Table]:
             headings,
             [
                 [
-                    *([f"{row.beta:g}" if row.beta else "-", str(row.L)] if plan.parts else []),
+                    *(Column(key).text(row) for key in place if plan.parts),
                     str(row.T),
                     *([row.estimator or "-"] if estimators else []),
                     ("+" if row.slabs == row.tiling else ",").join(map(str, row.slabs)) or "-",

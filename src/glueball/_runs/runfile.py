@@ -20,6 +20,11 @@ from glueball._sampling.sources import EnsembleFiles, check_format
 class _CheckedParameters(Parameters):
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
+        if self.ensemble.other_action and (keys := self.lattice.action_keys):
+            raise GlueballError(
+                f"[lattice] {keys[0]} describes an action of ours, and [ensemble] other_action says that the "
+                "files have none of those: leave one of the two out"
+            )
         for method in methods_of(self):
             method.check(self)
         if isinstance(self.action, Foreign):
@@ -49,6 +54,8 @@ class _CheckedParameters(Parameters):
     def _check_ensemble(self, times: set[int]) -> None:
         if (self.ensemble.files or self.ensemble.save) and self.lattice.theory == "scalar":
             raise GlueballError("[ensemble] holds gauge fields, so it does not go with the scalar theory")
+        if self.ensemble.files and self.lattice.action == "improved" and self.lattice.u_s is None:
+            raise GlueballError("[lattice] needs the key u_s, as [ensemble] files were made with it")
         if self.ensemble.files and len(times) > 1:
             raise GlueballError("[ensemble] files have one time extent, so every T must be the same")
         if self.ensemble.save:

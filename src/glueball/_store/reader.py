@@ -56,10 +56,7 @@ def survey(path: Path) -> Survey:
     # The lengths are read first: a running writer can then only have added to what they promise.
     had_lengths = os.path.exists(path / LENGTHS_NAME)  # noqa: PTH110 (Path.exists raises without permission)
     lengths, intact = read_document(path / LENGTHS_NAME)
-    try:
-        names = {entry.name for entry in path.iterdir() if SAMPLE_NAME.fullmatch(entry.name)}
-    except OSError as error:
-        raise GlueballError(f"cannot open the run folder {path}: {error.strerror}") from error
+    names = _sample_names(path)
     found = Survey(_open_manifest(path, sorted(names)), lengths if intact else {})
     if had_lengths and not intact:
         found.folder.damage.append(f"{path / LENGTHS_NAME} is damaged; it holds no samples")
@@ -72,6 +69,18 @@ def survey(path: Path) -> Survey:
     for record in sorted(found.stored, key=lambda record: STANDING not in record.info):
         found.folder.add(record)
     return found
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Without the samples."""
+    return _open_manifest(path, sorted(_sample_names(path))).manifest
+
+
+def _sample_names(path: Path) -> set[str]:
+    try:
+        return {entry.name for entry in path.iterdir() if SAMPLE_NAME.fullmatch(entry.name)}
+    except OSError as error:
+        raise GlueballError(f"cannot open the run folder {path}: {error.strerror}") from error
 
 
 def _open_manifest(path: Path, sample_names: list[str]) -> RunFolder:

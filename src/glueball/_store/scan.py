@@ -17,7 +17,7 @@ from glueball._store.reader import FORMAT_VERSION, MANIFEST_NAME, SAMPLE_NAME, r
 SCAN_NAME = "scan.json"
 SHARES_NAME = "shares.json"
 SCAN_SEED = "scan_seed"  # in the manifest of each run that a scan has started
-_PART_NAME = re.compile(r"(beta[\d.e+-]+-)?L\d+-T\d+")
+_PART_NAME = re.compile(r"(improved-)?(beta[\d.e+-]+-)?(xi[\d.]+-)?L\d+-T\d+")
 
 
 @dataclass

@@ -68,7 +68,10 @@ def _limit(limit: Limit) -> Json:
         **entry(limit, "sector state", **_value(limit)),
         **entry(limit, "chi2_dof dof p_value slope"),
         "terms": [{"term": term} | as_json(obs) for term, obs in limit.coefficients.items()],
-        **entry(limit, "betas=points.beta states=points.state"),
+        **entry(
+            limit,
+            "betas=points.beta actions=points.action.key xis=points.action.known_xi states=points.state",
+        ),
     }
 
 

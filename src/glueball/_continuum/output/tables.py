@@ -4,7 +4,7 @@ from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import curve_name
 from glueball._continuum.published import credit
 from glueball._continuum.spins import Glueball
-from glueball._display.columns import Column, systematic_note, tabulate
+from glueball._display.columns import COUPLING, Column, systematic_note, tabulate
 from glueball._display.notes import Aside
 from glueball._display.table import Table
 from glueball._fits.tables import CHI2
@@ -80,7 +80,7 @@ def partner_names(glueball: Glueball) -> str:
 
 def _tensions(continuum: Continuum) -> Table:
     columns: list[Column | str] = [
-        *("beta", "L", "T", "method"),
+        *(COUPLING, "L", "T", "method"),
         Column("E", "energy"),
         Column("a sqrt(sigma)", "sqrt_sigma", "systematic"),
         Column("L sqrt(sigma)", "length", format=".2f"),
@@ -97,7 +97,7 @@ def _masses(continuum: Continuum) -> Table:
     notes, words = systematic_note(masses), continuum.unit.words
     if any(one._ruler.source and one._ruler.source.L != one.L for one in masses):
         notes.append(f"{words.energy} is from the largest L that gives one at each beta.")
-    columns = "sector", "state", "method", "beta", "L", "T", Column(words.mass, "scaled", "systematic")
+    columns = "sector", "state", "method", COUPLING, "L", "T", Column(words.mass, "scaled", "systematic")
     return tabulate(f"Masses on each lattice, as {words.mass}", masses, columns, notes)
 
 

@@ -1,13 +1,13 @@
 """The mean plaquette of the standard method's lattices, by which users check a run against others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
 from pyerrors import Obs
 
 from glueball._interface.stored import Study
-from glueball._methods.variational.recording import PLAQUETTE
+from glueball._methods.variational.recording import PLAQUETTE, SPATIAL
 from glueball._methods.variational.samples import lattice_replicas
 from glueball._states.projection import MEASUREMENTS
 from glueball._statistics.doubts import Doubtful
@@ -17,14 +17,17 @@ from glueball._statistics.samples import FEWEST_SAMPLES
 
 @dataclass(frozen=True)
 class Plaquette(Doubtful):
-    """Re tr U/N."""
+    """Re tr U/N over all planes, and its `spatial` and `temporal` parts where they were kept."""
 
     method: ClassVar[str] = "variational"
     _spectral: ClassVar[bool] = False
     L: int
     T: int
     plaquette: Obs
-    _json = "L T *plaquette doubts"
+    spatial: Obs | None = None
+    temporal: Obs | None = None
+    u_s: float | None = field(default=None, kw_only=True)  # of the improved action
+    _json = "L T *plaquette spatial temporal u_s doubts"
 
 
 def mean_plaquettes(study: Study) -> list[Plaquette]:
@@ -35,5 +38,10 @@ def mean_plaquettes(study: Study) -> list[Plaquette]:
             continue
         work = {name: float(own[MEASUREMENTS][0]) for name, own in replicas.items()}
         pool = Pool.by_work(values, work)
-        found.append(Plaquette(L, T, pool.observable(pool.evened(np.concatenate(list(values.values()))))))
+        whole, spatial = (
+            np.concatenate([replicas[name][key] for name in values]) for key in (PLAQUETTE, SPATIAL)
+        )
+        parts = [whole] if np.isnan(spatial).any() else [whole, spatial, 2 * whole - spatial]
+        means = (pool.observable(pool.evened(part)) for part in parts)
+        found.append(Plaquette(L, T, *means, u_s=study.runs[0].parameters.lattice.u_s))
     return found

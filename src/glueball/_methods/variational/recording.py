@@ -12,7 +12,7 @@ from glueball._symmetry.channel import Channel
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Fields, Sized
 
-CHARGE, PLAQUETTE = "charge", "plaquette"
+CHARGE, PLAQUETTE, SPATIAL = "charge", "plaquette", "spatial plaquette"
 SERIES_DTYPE = np.dtype(np.complex64)
 _BATCHES_PER_PLAQUETTE = 4
 
@@ -53,7 +53,8 @@ class MeanPlaquette:
 
     def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
         skipped = len(self.batches) % _BATCHES_PER_PLAQUETTE
-        self.batches.append(np.empty(0) if skipped else self.theory.plaquette(fields).reshape(-1, chains))
+        self.batches.append(np.empty(0) if skipped else self.theory.plaquettes(fields).reshape(-1, chains, 2))
 
     def arrays(self) -> Arrays:
-        return {PLAQUETTE: np.concatenate(self.batches[::_BATCHES_PER_PLAQUETTE]).mean(axis=0)}
+        both = np.concatenate(self.batches[::_BATCHES_PER_PLAQUETTE])
+        return {PLAQUETTE: both.mean(axis=2).mean(axis=0), SPATIAL: both[..., 0].mean(axis=0)}

@@ -125,7 +125,11 @@ class VariationalReporter(Reporter):
             for t, energy in enumerate(level.effective):
                 yield energy, tag(level, "effective_energy", place, t=t)
         for one in self.mean_plaquettes:
-            yield from tagged(one, "mean_plaquette=plaquette", "method L T")
+            yield from tagged(
+                one,
+                "mean_plaquette=plaquette spatial_plaquette=spatial temporal_plaquette=temporal",
+                "method L T",
+            )
 
     @staticmethod
     def projected_samples(run: StoredRun, analysis: Analysis) -> Iterator[Sample]:

@@ -10,8 +10,9 @@ from glueball._display.table import Table
 
 _MOST_CHARACTERS = 400  # of the warnings that are given in full
 # The first clause names the trouble, unless it is only a few words, such as a file's name.
-_TROUBLE = re.compile(r"(?:beta = \S+: )?(?:\S+ ){3}.*?(?=[:;] |$)")
-_BETWEEN_WORDS = re.compile(r"([,:;.]? |\.$)")
+_TROUBLE = re.compile(r"(?:beta = \S+(?: \(.*?\))?: )?(?:\S+ ){3}.*?(?=[:;] |$)")
+# The family of an action, as in "(improved, xi = 3)", is one word.
+_BETWEEN_WORDS = re.compile(r"([,:;.]? (?!xi = )(?<!xi )(?<!xi = )|\.$)")
 
 
 def is_abridged(warnings: Sequence[str]) -> bool:

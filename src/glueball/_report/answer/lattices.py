@@ -10,7 +10,7 @@ from pyerrors import Obs
 
 from glueball._action import Action
 from glueball._continuum.spacing import ScaledMass
-from glueball._display.columns import Column, tabulate
+from glueball._display.columns import COUPLING, Column, tabulate
 from glueball._display.marks import marked
 from glueball._display.table import Table, without_columns, without_repeated_masses
 from glueball._fits.tables import MASS
@@ -62,7 +62,7 @@ def spectrum_table(report: Results) -> Table | None:
 
 def _one_below_another(report: Results, rows: Sequence[_Row]) -> Table:
     """As many columns as fit."""
-    columns: list[Column | str] = ["sector", _METHOD, "beta"] if report._parts else ["sector", _METHOD]
+    columns: list[Column | str] = ["sector", _METHOD, COUPLING] if report._parts else ["sector", _METHOD]
     columns += [Column("L", titled=True), Column("T", titled=True), ENERGY]
     columns += [replace(one, optional=True) for one in (MASS, GEV)]
     heading = report._continuum.unit.words.mass

@@ -18,8 +18,11 @@ _SEED_BYTES = 6  # so that any reader of JSON keeps every digit
 
 
 def part_name(parameters: Parameters) -> str:
+    """Without u_s, so that the one that was found may be written into the run file."""
     lattice = parameters.lattice
-    return ("" if lattice.beta is None else f"beta{lattice.beta}-") + f"L{lattice.L}-T{lattice.T[0]}"
+    words = {"action": lattice.action, "beta": f"beta{lattice.beta}", "xi": f"xi{lattice.xi:.15g}"}
+    keys = {*lattice.action_keys, "beta"} if lattice.beta else ()
+    return "".join(f"{words[key]}-" for key in words if key in keys) + f"L{lattice.L}-T{lattice.T[0]}"
 
 
 def part_seed(seed: int, name: str) -> int:

@@ -8,12 +8,13 @@ from glueball._interface.sections import Section
 
 Sections = dict[str, dict[str, Any] | None]
 
-_LATTICE_KEYS = ("beta", "L", "T", "thermalisation")
+_SCANNED_KEYS = ("action", "beta", "xi", "u_s", "L")
+_LATTICE_KEYS = (*_SCANNED_KEYS, "T", "thermalisation")
 
 
 def is_scan(sections: Sections) -> bool:
     lattice = sections.get("lattice") or {}
-    return any(isinstance(lattice.get(key), list | tuple) for key in ("beta", "L"))
+    return any(isinstance(lattice.get(key), list | tuple) for key in _SCANNED_KEYS)
 
 
 def split_lists(sections: Sections, models: Mapping[str, type[Section]]) -> list[Sections]:

@@ -12,5 +12,7 @@ def tuning(stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def arrays(stored: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """That sampler measured the plaquette only at the start of each chain."""
-    return {"plaquette": stored["monitor plaquette"]} | stored if "monitor plaquette" in stored else stored
+    """That sampler measured the plaquette only at the start of each chain, and later ones no spatial part."""
+    if (starts := stored.get("monitor plaquette")) is None:
+        return stored
+    return {"plaquette": starts, "spatial plaquette": np.full(len(starts), np.nan)} | stored

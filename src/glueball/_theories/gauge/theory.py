@@ -79,8 +79,10 @@ class YangMills:
 
     def monitors(self, fields: Fields) -> dict[str, NDArray[np.float64]]:
         lines = np.abs(device().polyakov_lines(fields))
+        plaquettes, apart = self.plaquettes(fields), self.action.xi != 1 or self.action.has_rectangles
         return {
-            "plaquette": self.plaquette(fields),
+            "plaquette": plaquettes.mean(axis=1),
+            **({"spatial plaquette": plaquettes[:, 0]} if apart else {}),
             "temporal Polyakov line": lines[:, 0],
             "spatial Polyakov line": lines[:, 1:].mean(axis=1),
         }
