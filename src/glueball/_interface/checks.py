@@ -79,9 +79,8 @@ def _tadpole_warnings(run: StoredRun, T: int, pilot: Thermalisation) -> Iterator
     gap = _TADPOLE_GAP + _PILOT_SIGMAS * error + _THERMAL_SHIFT * max(action.xi / T, 1 / run.L) ** 4
     if abs((root := max(plaquette, 0) ** 0.25) - action.u_s) > gap:
         yield (
-            f"u_s = {action.u_s} is not the tadpole factor: the spatial plaquette's fourth root is {root:.3f}, "
-            "so the action is not the improved one of this beta, and its scale is not the published one; "
-            "leave u_s out in a new run"
+            f"u_s = {action.u_s} is not the tadpole factor: the spatial plaquette's fourth root is "
+            f"{root:.3f}, so what is published of this beta does not hold; leave u_s out in a new run"
         )
 
 
