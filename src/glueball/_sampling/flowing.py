@@ -12,7 +12,7 @@ from glueball._store.rounds import rounds
 from glueball._theories.protocol import Fields, Sized
 
 STEP, SMALLEST_STEP = 0.125, 0.001
-# The fastest mode of a smooth field decays at the rate 16, and the rule is stable up to 2.51 / 16.
+# The fastest mode of a smooth isotropic field decays at the rate 16, and the rule is stable up to 2.51 / 16.
 LARGEST_STEP = 0.15
 CHARGE_SIGN = "Q takes time as the first axis, so its sign is opposite to MILC's and GLU's."
 LONGEST_FLOW = 1000
@@ -23,8 +23,12 @@ _STEP_IN_SWEEPS = 4  # with its share of the measurements
 _STRETCH_SECONDS = 1.0  # nominal
 
 
-def intervals_to(end: float, step: float) -> list[Interval]:
-    """They stop at the first measurement from `end` on, but not before there are enough to interpolate."""
+def intervals_to(end: float, step: float, xi: float = 1) -> list[Interval]:
+    """They stop at the first measurement from `end` on, but not before there are enough to interpolate.
+
+    With the anisotropy `xi` as the flow's weight, the step shrinks as the fastest mode's rate grows.
+    """
+    step /= max(1, (12 + 4 * xi**2) / 16)
     intervals: list[Interval] = [[step / 2] * 2] * _SHORT_INTERVALS
     time = _SHORT_INTERVALS * step
     while time < end or len(intervals) <= _SHORT_INTERVALS:
@@ -33,10 +37,10 @@ def intervals_to(end: float, step: float) -> list[Interval]:
     return intervals
 
 
-def intervals_ending_at(end: float, step: float = STEP) -> list[Interval]:
+def intervals_ending_at(end: float, step: float = STEP, xi: float = 1) -> list[Interval]:
     """The same steps, but the last is cut to end just there."""
     intervals, left = list[list[float]](), end
-    for interval in intervals_to(end, step):
+    for interval in intervals_to(end, step, xi):
         intervals.append([])
         for size in interval:
             if left > 0:
@@ -64,13 +68,24 @@ def flow_sweeps(intervals: Sequence[Interval]) -> int:
     return _STEP_IN_SWEEPS * sum(map(len, intervals))
 
 
-def measure_flow(theory: Sized, fields: Fields, intervals: Sequence[Interval]) -> NDArray[np.float32]:
-    """[replica, E or Q, interval], on a copy of the fields."""
+def measure_flow(
+    theory: Sized, fields: Fields, intervals: Sequence[Interval], xi: float = 1
+) -> NDArray[np.float32]:
+    """[replica, quantity, interval], on a copy of the fields.
+
+    The quantities are E and Q, and then the magnetic part of E unless the action is isotropic.
+    """
     fields, parts = flowable(fields), list[np.ndarray]()
     longest = max(1, *map(len, intervals))
     seconds = len(fields) * _STEP_IN_SWEEPS * longest * theory.sweep_seconds(fields.shape[1])
     size = math.ceil(_STRETCH_SECONDS / seconds)
     for n in rounds(math.ceil(len(intervals) / size), fields, parts, innermost=True):
-        clover = device().flow(fields, intervals[n * size : (n + 1) * size])
-        parts.append(np.stack([clover.energy, clover.charge], axis=1))
+        clover = device().flow(fields, intervals[n * size : (n + 1) * size], xi)
+        magnetic = [] if theory.action.isotropic else [clover.magnetic]
+        parts.append(np.stack([clover.energy, clover.charge, *magnetic], axis=1))
     return np.concatenate(parts, axis=-1).astype(np.float32)
+
+
+def charges_at(theory: Sized, fields: Fields, time: float) -> NDArray[np.float32]:
+    """Q hardly depends on the flow's weight, so the forecast of the anisotropy will do."""
+    return measure_flow(theory, fields, intervals_ending_at(time, xi=theory.xi), theory.xi)[:, 1, -1]

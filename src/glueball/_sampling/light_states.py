@@ -23,6 +23,7 @@ _MOST_SLICES, _MOST_SITES = 4096, 1_000_000
 SURE_SIGMAS = 3
 _FEWEST_LOOKS, _MOST_SEARCHES = 4, 8
 _SIGNIFICANCE = 3.5
+_WANTED_DECAY = 1.2  # E·t
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class LightState:
     """The operator φ = vector·O - offset has the mean 0 and the mean square 1 in each component."""
 
     channel: Channel
-    energy: float  # from C(1)/C(0), so a little too high
+    energy: float  # from C(t)/C(0) at the `separation`, so a little too high
     vector: tuple[float, ...]
     offset: float
     error: float = 0.0  # of the energy
@@ -50,6 +51,11 @@ def held_share(energy: float, thickness: int) -> float:
     return math.exp(-2 * energy * (thickness // 2)) + math.exp(-2 * energy * ((thickness + 1) // 2))
 
 
+def separation(energy: float, xi: float) -> int:
+    """Far enough for the heavier states to fade, but no further than one spatial spacing."""
+    return max(1, round(min(_WANTED_DECAY / max(energy, 1e-3), xi)))
+
+
 def light_operators(theory: Measurable, channels: Sequence[Channel]) -> Operators:
     levels = OperatorBasis().levels_for(theory.group.L)[:2]
     return theory.operators(channels, OperatorBasis(levels, built_in="light"), all_orientations=True)
@@ -66,7 +72,7 @@ def find_light_states(
     for _ in rounds(looks, fields, rng, history, innermost=True):
         theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
         history.append(operators.measure(fields))
-    states = [_state(channel, np.stack([look[channel] for look in history], axis=1)) for channel in channels]
+    states = [_state(c, np.stack([look[c] for look in history], axis=1), theory.xi) for c in channels]
     return {state.channel: state for state in states if state}
 
 
@@ -110,29 +116,38 @@ def _pooled(searches: Sequence[LightStates]) -> dict[Channel, LightState]:
     }
 
 
-def _state(channel: Channel, values: NDArray[np.complex128]) -> LightState | None:
+def _state(channel: Channel, values: NDArray[np.complex128], xi: float) -> LightState | None:
     """Values are indexed [chain, look, t, operator, component]."""
     chains, _, T, operators, _ = values.shape
     if not operators:
         return None
     means = values.real.mean(axis=(0, 1, 2, 4)) * channel.is_vacuum
     values = np.moveaxis(values - means[:, None], 3, 1)
-    rows = [np.roll(values, t, axis=3).reshape(chains, operators, -1) for t in (0, 1)]
-    matrices = np.array([(rows[0] @ row.conj().swapaxes(1, 2)).real / row.shape[-1] for row in rows])
+    first, times = values.reshape(chains, operators, -1), range(min(separation(0, xi), T // 2) + 1)
+    rows = (np.roll(values, t, axis=3).reshape(first.shape) for t in times)
+    matrices = np.array([(first @ row.conj().swapaxes(1, 2)).real / row.shape[-1] for row in rows])
     matrices = (matrices + matrices.swapaxes(-1, -2)) / 2
 
     def best(included: NDArray[np.bool_]) -> NDArray[np.float64]:
-        return best_operators(*matrices[:, included].mean(axis=1))[:, 0]
+        return best_operators(*matrices[:2, included].mean(axis=1))[:, 0]
 
     # Each chain is judged by the others' vector: its own would find a signal in any noise.
     others = [best(np.arange(chains) != chain) for chain in range(chains)]
-    equal, next_ = np.einsum("ca,tcab,cb->tc", others, matrices, others)
-    ratio = next_.mean() / equal.mean()
-    error = (next_ - ratio * equal).std(ddof=1) / equal.mean() / math.sqrt(chains)
+    correlator = np.einsum("ca,tcab,cb->tc", others, matrices, others)
+    if not (found := _energy(correlator, 1, T)):
+        return None
+    energy, error = _energy(correlator, min(separation(found[0], xi), times[-1]), T) or found
+    vector = best(np.ones(chains, dtype=bool))
+    return LightState(channel, energy, tuple(vector.tolist()), float(vector @ means), error)
+
+
+def _energy(correlator: NDArray[np.float64], t: int, T: int) -> tuple[float, float] | None:
+    """With its error, from C(t)/C(0) of a correlator [t, chain]. None without a signal."""
+    equal, later = correlator[0], correlator[t]
+    ratio = later.mean() / equal.mean()
+    error = (later - ratio * equal).std(ddof=1) / equal.mean() / math.sqrt(len(equal))
     if ratio < _SIGNIFICANCE * error:
         return None
-    # Solves ratio = (x + x^(T-1)) / (1 + x^T) for x = exp(-energy); the right side rises with x.
+    # Solves ratio = (x^t + x^(T-t)) / (1 + x^T) for x = exp(-energy); the right side rises with x.
     x = np.linspace(0, 1, 4097)
-    energy = -math.log(np.interp(ratio, (x + x ** (T - 1)) / (1 + x**T), x))
-    vector = best(np.ones(chains, dtype=bool))
-    return LightState(channel, energy, tuple(vector.tolist()), float(vector @ means), float(error / ratio))
+    return -math.log(np.interp(ratio, (x**t + x ** (T - t)) / (1 + x**T), x)), float(error / ratio / t)

@@ -16,28 +16,28 @@ def reference_energy(colours: int) -> float:
     return 0.3 * (colours**2 - 1) / colours / (8 / 3)
 
 
-def longest_time(L: int, T: int) -> float:
+def longest_time(L: int, T: int, xi: float = 1) -> float:
     """Where the smoothing radius √(8t) is half the box."""
-    return min(L, T) ** 2 / 32
+    return min(L, T / xi) ** 2 / 32
 
 
-def thermalisation_for(t0: float) -> int:
-    return max(LEAST_THERMALISATION, round(THERMALISATION_PER_T0 * t0))
+def thermalisation_for(t0: float, xi: float = 1) -> int:
+    return max(LEAST_THERMALISATION, round(THERMALISATION_PER_T0 * t0 * max(1, xi)))
 
 
-def crossings(fields: Fields, step: float, limit: float) -> list[float]:
+def crossings(fields: Fields, step: float, limit: float, xi: float = 1) -> list[float]:
     """The time at which each configuration's own t²E reaches the reference, or else the limit."""
-    fields, intervals = flowable(fields), intervals_to(limit, step)
+    fields, intervals = flowable(fields), intervals_to(limit, step, xi)
     target, times = reference_energy(fields.shape[-1]), np.append(0, times_of(intervals))
     curves = [np.zeros(len(fields))]
     for n in rounds(len(intervals), fields, curves, until=lambda: curves[-1].min() >= target, innermost=True):
-        energies = device().flow(fields, [intervals[n]]).energy
+        energies = device().flow(fields, [intervals[n]], xi).energy
         curves.append(np.maximum(curves[-1], times[n + 1] ** 2 * energies[:, 0]))
     found = (np.interp(target, curve, times[: len(curve)], right=limit) for curve in np.transpose(curves))
     return [min(float(time), limit) for time in found]
 
 
-def rough_t0(fields: Fields) -> float:
+def rough_t0(fields: Fields, xi: float = 1) -> float:
     """To two digits, from the first few. A small box gives its longest time instead."""
-    limit = longest_time(fields.shape[2], fields.shape[1])
-    return float(f"{np.mean(once(lambda: crossings(fields[:ROUGH_CONFIGS], STEP, limit))):.2g}")
+    limit = longest_time(fields.shape[2], fields.shape[1], xi)
+    return float(f"{np.mean(once(lambda: crossings(fields[:ROUGH_CONFIGS], STEP, limit, xi))):.2g}")

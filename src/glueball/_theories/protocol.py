@@ -40,6 +40,10 @@ class Sized(Hashable, Protocol):
     def group(self) -> SymmetryGroup: ...
 
     @property
+    def xi(self) -> float:
+        """A forecast of the time slices in one spatial spacing. It tunes and checks, and enters no result."""
+
+    @property
     def dtype(self) -> np.dtype: ...
 
     @property
@@ -93,7 +97,7 @@ class Annealable(Measurable, Protocol):
 
     @property
     def critical_extent(self) -> float:
-        """About the extent below which a direction is deconfined."""
+        """About the extent below which a direction is deconfined, in spatial spacings."""
 
     def nearest_image(self, g: Elements, boundaries: Fields) -> Fields:
         """A boundary that is physically act(g, boundaries), as close to `boundaries` as is cheap to find."""

@@ -121,7 +121,7 @@ class RatioJob(Job[RatioTuning]):
         batch = device().batch(self.theory.group.L)
         lattices = (3 * batch + 8 * 4 * inner) * self.theory.field_bytes(self.T)
         annealing = lattices + 8 * batch * self.theory.field_bytes(thickest + 1) + 6 * BATCH_BYTES
-        long_lattices = 4 * batch * self.theory.field_bytes(cold_extent(self.T) + thickest)
+        long_lattices = 4 * batch * self.theory.field_bytes(cold_extent(self.T, self.theory.xi) + thickest)
         return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
 
     def _pilot(self) -> Pilot:

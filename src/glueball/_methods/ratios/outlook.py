@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from glueball._interface.forecast import Prospect
-from glueball._methods.ratios.sampling.tiling import is_cold
+from glueball._methods.ratios.sampling.tiling import is_wide
 from glueball._methods.ratios.units import RatioTuning
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
@@ -27,7 +27,7 @@ def vacuum_advice(theory: Annealable, sectors: Sequence[Sector]) -> str:
 
 
 def hopeless_sectors(theory: Annealable, sectors: Sequence[Sector]) -> Iterator[str]:
-    has_glueballs = theory.critical_extent > 0 and is_cold(theory, theory.group.L)
+    has_glueballs = theory.critical_extent > 0 and is_wide(theory)
     for sector in sectors:
         channel = sector.lone_channel
         if sector.holds_vacuum:

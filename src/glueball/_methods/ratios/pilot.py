@@ -11,7 +11,7 @@ from glueball._methods.ratios.estimators import Annealing, Estimator
 from glueball._methods.ratios.expectation import expect, relative_variance
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._methods.ratios.sampling.tiling import choose_tiling, is_cold
+from glueball._methods.ratios.sampling.tiling import choose_tiling, is_wide
 from glueball._methods.ratios.sampling.tuning import WalkTuner, tiled_levels, tune_levels
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.plan import Source, plan_subtraction
@@ -19,7 +19,7 @@ from glueball._methods.ratios.units import RatioTuning, lay_out
 from glueball._sampling.light_states import LightStates, look_until_sure
 from glueball._sampling.thermalise import PILOT_CHAINS, Thermalisation, thermalised
 
-_SHORTEST_COLD_LATTICE = 12
+_SHORTEST_COLD_LATTICE = 12  # in spatial spacings
 _LOOKING_EFFORT = 3
 # The expansion needs the excited states to weigh little in a slab. Asked for, it is tried all the same.
 _HEAVIEST_STATE_IN_A_SLAB = 0.4
@@ -62,7 +62,7 @@ class Pilot:
         )
         L = self._theory.group.L
         # A file is hopped on its own, which wastes a device that cannot split it.
-        if not (self._targets and is_cold(self._theory, L)) or (
+        if not (self._targets and is_wide(self._theory)) or (
             job.files and not device().splits(self._theory.action, L)
         ):
             kinds = kinds[:1]  # no forecast would hold
@@ -85,7 +85,9 @@ class Pilot:
         theory, rng = self._theory, (self._job.stream / "states").generator()
         if not self._targets and len(self._levels({}, 0).innermost) == 1:
             return {}
-        fields = thermalised(theory, cold_extent(self._job.T), PILOT_CHAINS, thermalisation.pilot_sweeps, rng)
+        fields = thermalised(
+            theory, cold_extent(self._job.T, theory.xi), PILOT_CHAINS, thermalisation.pilot_sweeps, rng
+        )
         wanted = [channel for family in self._families for channel in family.channels]
         channels = list(dict.fromkeys(wanted + theory.light_channels))
 
@@ -166,6 +168,6 @@ def fixed_levels(settings: Ratios, T: int, thermalisation: int) -> Levels | None
     return tune_levels(T, tuple(settings.slabs), thermalisation) if settings.slabs else None
 
 
-def cold_extent(T: int) -> int:
+def cold_extent(T: int, xi: float) -> int:
     """Of the lattice on which the pilot looks for the light states, since the run's own may be hot."""
-    return max(T, _SHORTEST_COLD_LATTICE)
+    return max(T, round(_SHORTEST_COLD_LATTICE * max(1, xi)))

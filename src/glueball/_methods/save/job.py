@@ -14,7 +14,7 @@ from glueball._formats.read import reread_links
 from glueball._interface.forecast import Harvest
 from glueball._interface.job import Arrays, Job
 from glueball._methods.save.settings import Save
-from glueball._sampling.flowing import flow_sweeps, intervals_ending_at, measure_flow
+from glueball._sampling.flowing import charges_at, flow_sweeps, intervals_ending_at
 from glueball._sampling.sources import configuration_path, save_configurations
 from glueball._sampling.t0 import rough_t0, thermalisation_for
 from glueball._sampling.thermalise import Thermalisation, paired_chains, thermalised
@@ -59,8 +59,10 @@ class SaveJob(Job[SaveTuning]):
     def pilot(self) -> SaveTuning:
         """The monitors do not see the topological charge, so a chain is also as long as the flow's."""
         found, fields = self.thermalise(_PILOT_CHAINS)
-        t0 = rough_t0(fields)
-        sweeps = self.parameters.lattice.thermalisation or max(found.sweeps, thermalisation_for(t0))
+        t0 = rough_t0(fields, self.theory.xi)
+        sweeps = self.parameters.lattice.thermalisation or max(
+            found.sweeps, thermalisation_for(t0, self.theory.xi)
+        )
         return SaveTuning(replace(found, sweeps=sweeps), t0, self._new_chains)
 
     def unit(self, tuning: SaveTuning, index: int) -> Arrays:
@@ -70,7 +72,7 @@ class SaveJob(Job[SaveTuning]):
         fields = fields[: self.end - first]
         for n in range(len(fields)) if self.folder else ():
             self._keep(fields[n : n + 1], first + n)
-        charges = measure_flow(self.theory, fields, intervals_ending_at(tuning.flow_time))[:, 1, -1]
+        charges = charges_at(self.theory, fields, tuning.flow_time)
         monitors = {f"monitor {name}": values for name, values in self.theory.monitors(fields).items()}
         return monitors | {"config": first + np.arange(len(fields)), "charge": charges}
 
@@ -99,7 +101,9 @@ class SaveJob(Job[SaveTuning]):
         return math.ceil(configs / tuning.chains)
 
     def unit_seconds(self, tuning: SaveTuning) -> float:
-        sweeps = tuning.thermalisation.sweeps + flow_sweeps(intervals_ending_at(tuning.flow_time))
+        sweeps = tuning.thermalisation.sweeps + flow_sweeps(
+            intervals_ending_at(tuning.flow_time, xi=self.theory.xi)
+        )
         return tuning.chains * sweeps * self.theory.sweep_seconds(self.T)
 
     def memory(self) -> int:

@@ -139,7 +139,11 @@ class VariationalJob(Job[VariationalTuning]):
         return math.ceil(self.fewest_units * _FEWEST_CHAINS / tuning.chains)
 
     def unit_seconds(self, tuning: VariationalTuning) -> float:
-        flowing = 0 if tuning.flow_time is None else flow_sweeps(intervals_ending_at(tuning.flow_time))
+        flowing = (
+            0
+            if tuning.flow_time is None
+            else flow_sweeps(intervals_ending_at(tuning.flow_time, xi=self.theory.xi))
+        )
         sweeps = tuning.measurements * (self._workload(tuning).cost(tuning.sweeps) + flowing)
         return tuning.chains * (self._settling(tuning) + sweeps) * self.theory.sweep_seconds(self.T)
 
@@ -180,7 +184,9 @@ class VariationalJob(Job[VariationalTuning]):
     def _flow_time(self, own: Fields | None) -> float | None:
         if not self._has_flow or self.settings.flow_time is not None:
             return self.settings.flow_time
-        return rough_t0(self.configurations(0, 0, ROUGH_CONFIGS) if self.files or own is None else own)
+        return rough_t0(
+            self.configurations(0, 0, ROUGH_CONFIGS) if self.files or own is None else own, self.theory.xi
+        )
 
     def _trial_errors(self, tuning: VariationalTuning, fields: Fields) -> dict[str, float | None]:
         if self.T < SHORTEST_USEFUL_T:

@@ -7,7 +7,7 @@ import numpy as np
 
 from glueball._interface.job import Arrays
 from glueball._operators.orbit import Complex
-from glueball._sampling.flowing import intervals_ending_at, measure_flow
+from glueball._sampling.flowing import charges_at
 from glueball._symmetry.channel import Channel
 from glueball._theories.gauge.theory import YangMills
 from glueball._theories.protocol import Fields, Sized
@@ -32,7 +32,7 @@ class Recording:
     def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
         kept: Arrays = {series_name(channel): own.astype(SERIES_DTYPE) for channel, own in values.items()}
         if self.flow_time is not None:
-            kept[CHARGE] = measure_flow(self.theory, fields, intervals_ending_at(self.flow_time))[:, 1, -1]
+            kept[CHARGE] = charges_at(self.theory, fields, self.flow_time)
         shape = len(fields) // chains, chains
         self.batches.append({name: own.reshape(*shape, *own.shape[1:]) for name, own in kept.items()})
 

@@ -24,12 +24,13 @@ def align(boundaries: Fields, references: Fields) -> None:
     device().align(boundaries, references, _ALIGNMENT_ALPHA, 1 + L // 8, boosts)
 
 
-def annealing_flags(slabs: Fields, leg: Leg, *, aligned: bool) -> NDArray[np.uint8]:
+def annealing_flags(action: GaugeAction, slabs: Fields, leg: Leg, *, aligned: bool) -> NDArray[np.uint8]:
     """Indexed [step, sample]."""
     # An unaligned path is far noisier if heat baths are rare.
     flags = sweep_flags(leg.sweeps, _ALIGNED_SWEEPS_PER_HEAT_BATH) if aligned else sweep_flags(leg.sweeps)
-    # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates.
-    far_period = np.clip(slabs.shape[1] - 2, 1, _MOST_STEPS_PER_FAR_UPDATE)
+    # The far side of a thick slab hardly feels the moving boundary, and needs fewer updates. But with a
+    # fine time step the near side is only a thin layer, which takes up little of the change.
+    far_period = max(1, round(min(slabs.shape[1] - 2, _MOST_STEPS_PER_FAR_UPDATE) / max(1, action.xi)))
     flags[np.arange(leg.sweeps) % far_period > 0] |= TOP_ONLY
     return flags.reshape(leg.steps, leg.samples)
 
@@ -63,6 +64,6 @@ def hop(
     slabs[:, -1, ..., 1:, :, :] = ends[:, 0, ..., 1:, :, :]
     slabs[:, -2, ..., 0, :, :] = dagger(ends[:, 0, ..., 0, :, :])
 
-    flags = annealing_flags(slabs, Leg(steps // 2), aligned=True)
+    flags = annealing_flags(action, slabs, Leg(steps // 2), aligned=True)
     log_weights = device().anneal(action, slabs, ends.mean(axis=1, keepdims=True), flags, rng)
     return log_weights + anneal_backwards(action, slabs, ends[:, 1:], flags, rng)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,10 @@ class YangMills:
     @property
     def group(self) -> SymmetryGroup:
         return SymmetryGroup(self.L, self.colours)
+
+    @cached_property
+    def xi(self) -> float:
+        return Scale(self.action).xi
 
     @property
     def dtype(self) -> np.dtype:
@@ -103,7 +108,8 @@ class YangMills:
     def anneal(
         self, slabs: Fields, targets: Fields, leg: Leg, rng: np.random.Generator, *, aligned: bool = True
     ) -> NDArray[np.float64]:
-        return device().anneal(self.action, slabs, targets, annealing_flags(slabs, leg, aligned=aligned), rng)
+        flags = annealing_flags(self.action, slabs, leg, aligned=aligned)
+        return device().anneal(self.action, slabs, targets, flags, rng)
 
     def hop(
         self, slabs: Fields, targets: Fields, steps: int, rng: np.random.Generator

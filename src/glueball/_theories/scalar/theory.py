@@ -53,6 +53,10 @@ class ScalarField:
         return curvature, (np.cos(phases) + np.sin(phases)) / self.L**1.5
 
     @property
+    def xi(self) -> float:
+        return 1.0
+
+    @property
     def critical_extent(self) -> float:
         return 0.0
 

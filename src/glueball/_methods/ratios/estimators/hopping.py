@@ -18,7 +18,7 @@ from glueball._methods.ratios.sampling.model import exponent_variance
 from glueball._methods.ratios.sampling.moves import NO_MOVES, choose_moves
 from glueball._methods.ratios.sampling.multilevel import Levels, tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
-from glueball._methods.ratios.sampling.tiling import THINNEST, has_cold_pairs, is_cold
+from glueball._methods.ratios.sampling.tiling import THINNEST, has_cold_pairs, is_wide
 from glueball._methods.ratios.sampling.tuning import WalkTuner, walk_variance
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._sampling.light_states import LightStates
@@ -63,9 +63,10 @@ class Hopping(Estimator):
         """A narrow box has no transition: there all chains are slow alike, and none holds a rare sample."""
         if has_cold_pairs(theory, tiling) or not any(family.targets for family in families):
             return None
-        if is_cold(theory, theory.group.L):
+        if is_wide(theory):
             return "two of them together are nearly deconfined, so rare images would hold a chain of hops"
-        return "chains of hops would hardly move in them" if min(tiling) < THINNEST else None
+        is_thin = min(tiling) < max(THINNEST, round(THINNEST * theory.xi))
+        return "chains of hops would hardly move in them" if is_thin else None
 
     @classmethod
     def tune(cls, tuner: WalkTuner, family: Family) -> dict[int, Self]:

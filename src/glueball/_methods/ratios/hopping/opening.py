@@ -36,7 +36,7 @@ def open_lattices(
     """Anneals each whole lattice to several images, and keeps one of the ends, drawn by its weight."""
     (configs, T), (leg,) = fields.shape[:2], plan.legs
     closed, rng = tiles(fields, [T], T), stream.generator()
-    elements = draw_elements(family.vacuum_alone, {}, (), T, (configs, plan.walks), rng).elements
+    elements = draw_elements(family.vacuum_alone, {}, (), T / theory.xi, (configs, plan.walks), rng).elements
     # The largest log weight, after these are added, belongs to each walk in proportion to its weight.
     luck = rng.gumbel(size=(configs, plan.walks))
     log_weights, kept = np.full(luck.shape, -np.inf), closed.copy()

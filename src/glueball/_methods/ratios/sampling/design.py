@@ -26,8 +26,11 @@ def has_design(family: Family) -> bool:
 
 
 @cache
-def design(family: Family, moves: tuple[tuple[int, ...], ...], thickness: int, size: int) -> Elements:
-    """Places each element in turn where it adds least to the variance, given the others."""
+def design(family: Family, moves: tuple[tuple[int, ...], ...], thickness: float, size: int) -> Elements:
+    """Places each element in turn where it adds least to the variance, given the others.
+
+    The `thickness` is in spatial spacings.
+    """
     pair_cost = _pair_cost(family, moves, thickness)
     axes = tuple(range(pair_cost.ndim))
     points: list[tuple[np.intp, ...]] = []
@@ -42,7 +45,7 @@ def design(family: Family, moves: tuple[tuple[int, ...], ...], thickness: int, s
     return elements
 
 
-def _pair_cost(family: Family, moves: tuple[tuple[int, ...], ...], thickness: int) -> NDArray[np.int64]:
+def _pair_cost(family: Family, moves: tuple[tuple[int, ...], ...], thickness: float) -> NDArray[np.int64]:
     """What two elements add to the variance, by their difference. Integers keep ties the same everywhere."""
     shape = [order if axis in family.indices else 1 for axis, order in enumerate(family.group.orders)]
     turns = np.array(np.meshgrid(*(np.fft.fftfreq(shape[axis]) for axis in _AXES), indexing="ij"))

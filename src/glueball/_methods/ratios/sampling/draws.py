@@ -34,11 +34,11 @@ def draw_elements(
     family: Family,
     rules: IndexRules,
     moves: tuple[tuple[int, ...], ...],
-    thickness: int,
+    thickness: float,
     shape: tuple[int, int],
     rng: np.random.Generator,
 ) -> Draws:
-    """Elements for `shape` = (slabs, walks), independent between slabs."""
+    """Elements for `shape` = (slabs, walks), independent between slabs so many spatial spacings thick."""
     if not rules and has_design(family):
         return _shifted_designs(family, moves, thickness, shape, rng)
     slabs, walks = shape
@@ -68,7 +68,7 @@ def _stratified(weights: NDArray[np.float64], shape: tuple[int, ...], rng: np.ra
 def _shifted_designs(
     family: Family,
     moves: tuple[tuple[int, ...], ...],
-    thickness: int,
+    thickness: float,
     shape: tuple[int, int],
     rng: np.random.Generator,
 ) -> Draws:

@@ -131,7 +131,9 @@ class SlabEstimator:
 
     def draw(self, shape: tuple[int, int], thickness: int, rng: np.random.Generator) -> Walks:
         """`shape` is that many independent sets of that many walks, which come out one set after another."""
-        draws = draw_elements(self.family, self.rules, self.plan.moves, thickness, shape, rng)
+        draws = draw_elements(
+            self.family, self.rules, self.plan.moves, thickness / self.theory.xi, shape, rng
+        )
         elements = [draws.elements]
         if self.plan.moves:
             elements.append(draw_moves(np.array(self.plan.moves), shape, rng))

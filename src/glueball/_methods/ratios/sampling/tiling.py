@@ -39,8 +39,13 @@ def choose_tiling(
     return min(sound, key=lambda tiling: max(_cost(theory, tiling, states[channel]) for channel in targets))
 
 
-def is_cold(theory: Annealable, extent: int) -> bool:
-    return extent > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
+def is_cold(theory: Annealable, slices: int) -> bool:
+    return slices / theory.xi > _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent
+
+
+def is_wide(theory: Annealable) -> bool:
+    """Whether the box is as far from deconfinement in space."""
+    return _MARGIN_TO_CRITICAL_EXTENT * theory.critical_extent < theory.group.L
 
 
 def has_cold_pairs(theory: Annealable, tiling: Sequence[int]) -> bool:

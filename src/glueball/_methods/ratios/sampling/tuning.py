@@ -13,9 +13,9 @@ from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.moves import contrast
 from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.pilot import LegStatistics, try_legs
-from glueball._methods.ratios.sampling.tiling import is_cold, tail_factor
+from glueball._methods.ratios.sampling.tiling import is_cold, is_wide, tail_factor
 from glueball._methods.ratios.sampling.variance import noise_over_signal, product_variance
-from glueball._sampling.light_states import LightStates
+from glueball._sampling.light_states import LightStates, separation
 from glueball._sampling.streams import Stream
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.rounds import once
@@ -34,12 +34,12 @@ _WALKING_OVER_THERMALISING = 8
 _MOST_WALKS_PER_SITE = 1.5
 _DEAREST_OVER_CHEAPEST_STATE = 4
 # A subtracted run is tuned for this error on the energy, from the fewest samples that give an error bar.
-_SUBTRACTED_PRECISION = 0.027
+_SUBTRACTED_PRECISION = 0.027  # in units of the spatial spacing
 _NOISE_STEPS = np.geomspace(1, 0.1, 50)
 _FEWEST_INNER_SAMPLES = 4
-# C(1)/C(0) of the best light operator gives an energy that is about this much too high.
+# C(t)/C(0) of the best light operator gives an E·t that is about this much too high.
 _USUAL_EXCESS = 0.05
-_ENERGY_WITHOUT_SIGNAL = 3.5
+_ENERGY_WITHOUT_SIGNAL = 3.5  # in units of the spatial spacing
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class WalkTuner:
     @property
     def is_cold(self) -> bool:
         """Whether the vacuum dominates Z, as the models of the variance assume."""
-        return is_cold(self.theory, min(self.theory.group.L, self.levels.T))
+        return is_wide(self.theory) and is_cold(self.theory, self.levels.T)
 
     @property
     def tail_factor(self) -> float:
@@ -98,8 +98,10 @@ class WalkTuner:
     def energy(self, channel: Channel) -> float:
         """A guess at the lowest one."""
         if state := self.states.get(channel):
-            return max(state.energy - _USUAL_EXCESS, state.energy / 2)
-        return _ENERGY_WITHOUT_SIGNAL
+            return max(
+                state.energy - _USUAL_EXCESS / separation(state.energy, self.theory.xi), state.energy / 2
+            )
+        return _ENERGY_WITHOUT_SIGNAL / self.theory.xi
 
     def trial(self, family: Family, thickness: int, moves: Elements, *, align: bool = True) -> LegStatistics:
         stream = self.stream / str(family.channels[0]) / thickness / len(moves) / int(align)
@@ -147,7 +149,8 @@ class WalkTuner:
         """
         levels, energy, tails = self.levels, self.energy(channel), self.tail_factor
         factors = len(levels.tiling) or (*levels.thicknesses, levels.T)[1] // levels.thicknesses[0]
-        wanted = ENOUGH_SAMPLES * (_SUBTRACTED_PRECISION * levels.T) ** 2 * len(family.orientations(channel))
+        precision = _SUBTRACTED_PRECISION / self.theory.xi
+        wanted = ENOUGH_SAMPLES * (precision * levels.T) ** 2 * len(family.orientations(channel))
         for noise in _noise_budget(factors) * _NOISE_STEPS:
             # Precision is cheaper on a thinner slab, by the square of this factor.
             noises = {d: noise * math.exp(energy * (d - levels.annealed[0])) for d in levels.annealed}

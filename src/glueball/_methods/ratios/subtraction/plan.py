@@ -20,7 +20,7 @@ from glueball._theories.protocol import Sized
 
 # The long lattice's own length enters a correlator as about e to the minus this.
 _WRAP_EXPONENT = 8
-_LONGEST_EXTENT = 128
+_LONGEST_EXTENT = 128  # in spatial spacings
 _MOST_SUB_AVERAGES = 48
 _LONGEST_UNIT_SECONDS = 60.0
 SWEEPS_BETWEEN_STATES = 5
@@ -114,7 +114,7 @@ def plan_subtraction(
     heaviest = max(source.state.energy for source in sources)
     lattices = []
     for d in levels.annealed:
-        T = d * math.ceil(min(2 * d + _WRAP_EXPONENT / lightest, _LONGEST_EXTENT) / d)
+        T = d * math.ceil(min(2 * d + _WRAP_EXPONENT / lightest, _LONGEST_EXTENT * theory.xi) / d)
         lattice = LongLattice(
             d, max(T, 3 * d), int(np.clip(1 / held_share(heaviest, d), 1, _MOST_SUB_AVERAGES))
         )
