@@ -139,7 +139,10 @@ class Differentiable(Measurable, Protocol):
         """
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
-        """Forces on one replica of boundaries, less a part whose mean a symmetry makes zero."""
+        """Forces on one replica of boundaries, less a part whose mean a symmetry makes zero.
+
+        They come in coordinates in which the kinetic term is a plain sum of squares.
+        """
 
 
 class Theory(Annealable, Differentiable, Protocol):

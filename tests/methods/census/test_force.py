@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.linalg import expm
 
-from glueball._action import Wilson
+from glueball._action import Improved, Wilson
 from glueball._device.links import dagger, gauge_transform, random_matrices
 from glueball._kernel import instruction_sets, lanes
 from glueball._methods.census.sampling.forces import undo
@@ -128,18 +129,39 @@ def test_undoing_an_image_leaves_no_gauge_transformation(seed):
     assert np.allclose(undo(theory, g, theory.act(g, links)), links)
 
 
-def test_quietening_keeps_a_gauge_invariant_gradient_and_takes_off_noise():
-    theory, rng = YangMills(Wilson(5.7), 3, "double"), np.random.default_rng(2)
-    links = random_slabs(1, 2, 3, rng)
-    # These staples give the gradient of the sum of the xy plaquettes, and of twice the lines along z.
+def invariant_pulls(links, lines):
+    """They give the gradient of the sum of the xy plaquettes, and of so many times the lines along z."""
     x, y, z = (links[..., axis, :, :] for axis in (1, 2, 3))
     pulls = np.zeros_like(links)
     for axis, other, a, b in ((1, 2, x, y), (2, 1, y, x)):
         ahead = np.roll(b, -1, axis=1 + axis)
         above = b @ np.roll(a, -1, axis=1 + other) @ dagger(ahead)
         pulls[..., axis, :, :] = above + np.roll(dagger(b) @ a @ ahead, 1, axis=1 + other)
-    pulls[..., 3, :, :] = 2 * dagger(np.roll(z, -1, axis=4) @ np.roll(z, -2, axis=4))
-    gradient = theory.force(links, pulls)
+    pulls[..., 3, :, :] = lines * dagger(np.roll(z, -1, axis=4) @ np.roll(z, -2, axis=4))
+    return pulls
+
+
+@pytest.mark.parametrize("lines", [0, 10])
+def test_the_squared_force_is_measured_with_the_kinetic_term(lines):
+    """Without that, the rectangles make these two cases differ by a quarter."""
+    theory, rng = YangMills(Improved(2.4, xi=3, u_s=0.8), 3, "double"), np.random.default_rng(2)
+    links = random_slabs(1, 1, 3, rng)
+    links[..., 0, :, :] = np.eye(3)
+    gradient = theory.force(links, invariant_pulls(links, lines))
+    step = 1e-4 * theory.quietened(links, gradient).reshape(3, 3, 3, 3, 8)
+    moved = links.copy()
+    moved[..., 1:, :, :] = expm(1j * np.tensordot(step, generators(3), 1)) @ links[..., 1:, :, :]
+    kinetic = theory.actions(np.concatenate([links, moved], axis=1))[1].item()
+    _, plaquette, _, rectangle = theory.action.weights
+    assert kinetic == pytest.approx(
+        (plaquette + 2 * rectangle) / 4 * np.sum((1e-4 * gradient) ** 2), rel=0.01
+    )
+
+
+def test_quietening_keeps_a_gauge_invariant_gradient_and_takes_off_noise():
+    theory, rng = YangMills(Wilson(5.7), 3, "double"), np.random.default_rng(2)
+    links = random_slabs(1, 2, 3, rng)
+    gradient = theory.force(links, invariant_pulls(links, 2))
     assert theory.quietened(links, gradient) == pytest.approx(gradient, abs=1e-10)
     noise = rng.standard_normal((20, *gradient.shape[1:]))
     assert theory.quietened(links, noise).var() == pytest.approx(2 / 3, abs=0.02)

@@ -7,6 +7,9 @@ import pytest
 from scipy.signal import lfilter
 
 from glueball._interface.job import pilot_info, pilot_name
+from glueball._interface.stored import Study
+from glueball._methods.flow.analysis import analyse_flow
+from glueball._methods.flow.job import TILT
 from glueball._methods.flow.pilot import FlowTuning
 from glueball._report.as_json import report_json
 from glueball._report.building import build_report
@@ -20,7 +23,7 @@ from glueball._statistics.notation import show
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
 
-T0, SWEEPS = 2.0, 10
+T0, SWEEPS, XI = 2.0, 10, 2.5
 
 
 def memory_of(rho, shape, rng):
@@ -53,6 +56,53 @@ def made_up(seed, chains=200, rho=0.5, *, size=2.0, step=0.125, end=2.5, offset=
         }
         folder.add(Record(job, unit, arrays | times, 1.0, {"tuning_checksum": pilot["tuning_checksum"]}))
     return stored_run(folder)
+
+
+def anisotropic(seed, weight, chains=40):
+    """The parts of E are equal at the weight XI, and follow powers of it as they do on a real lattice."""
+    rng, intervals = np.random.default_rng(seed), intervals_to(2.6, 0.125, weight)
+    heights = 1 + 0.1 * rng.normal(size=(2, chains, 20, 1))
+
+    def curves(times, weight):
+        powers = np.reshape([0.1, 0.7], (2, 1, 1, 1))
+        magnetic, electric = 0.15 * heights * (weight / XI) ** powers * (times / T0) ** 0.8 / times**2
+        return np.stack(
+            [magnetic + electric, 2 * (-1) ** np.arange(20)[:, None] + 0 * electric, magnetic], axis=2
+        )
+
+    parameters = run_file_from({"lattice": {"beta": 5.9, "xi": 2, "L": 16, "T": 40}, "flow": {}})
+    folder = RunFolder(Path("memory"), new_manifest(parameters, seed))
+    pilot = pilot_info(FlowTuning(T0, 0.2, 2.6, 150, SWEEPS, chains=chains // 2, files=16, xi=weight))
+    folder.add(Record(pilot_name("flow-T40"), 0, {}, 0.0, pilot))
+    times, finer = times_of(intervals), times_of(halved(intervals))
+    for unit, own in enumerate(np.split(np.arange(chains), 2)):
+        arrays = {"flowed": curves(times, weight)[own], "times": times, "halved times": finer}
+        arrays |= {
+            "halved": curves(finer, weight)[own[0], -1],
+            "tilted": curves(times, TILT * weight)[own[0], -1],
+        }
+        folder.add(Record("flow-T40", unit, arrays, 1.0, {"tuning_checksum": pilot["tuning_checksum"]}))
+    return stored_run(folder)
+
+
+@pytest.mark.slow
+def test_the_anisotropy_and_t0_have_honest_errors_from_a_weight_that_is_off():
+    results = [analyse_flow(Study((anisotropic(seed, 1.1 * XI),)))[0] for seed in range(40)]
+    for name, exact in (("measured", XI), ("t0", T0), ("susceptibility", T0**2 * 4 * XI / 16**3 / 40)):
+        pulls = np.array([(getattr(r, name).value - exact) / getattr(r, name).dvalue for r in results])
+        assert abs(pulls.mean()) < 0.45
+        assert 0.75 < pulls.std() < 1.3
+
+
+def test_folders_with_other_weights_combine_unless_one_is_far_off():
+    report = build_report([anisotropic(1, 0.92 * XI), anisotropic(2, 1.1 * XI)])
+    found = report_json(report)["flow"][0]["anisotropy"]
+    assert abs(found["value"] - XI) < 3 * found["error"] < 0.05
+    assert f"{show(report.flow[0].measured)}" in str(report.details)
+    assert not [warning for warning in report.warnings if "weight" in warning]
+    assert any("far from its weight 3.12" in w for w in build_report([anisotropic(3, 1.25 * XI)]).warnings)
+    lost = build_report([anisotropic(4, 0.6 * XI)])
+    assert lost.flow[0].t0 is None
 
 
 def test_the_reference_is_the_usual_one_and_follows_the_casimir():

@@ -19,7 +19,8 @@ from glueball._statistics.linear import Quality, analysed
 _LARGEST_SHARE = 0.15
 NORMALISATION = (
     "States have norm 1 in the finite volume, and operators are L^(-3/2) times a sum over a time slice. For "
-    "relativistic states and the operator's density, multiply <0|O|G> by sqrt(2E) and <G|J|G> by 2E L^(3/2)."
+    "relativistic states and the operator's density, multiply <0|O|G> by sqrt(2E) and <G|J|G> by 2E L^(3/2), "
+    "with E in units of the inverse spatial spacing."
 )
 
 
@@ -52,8 +53,8 @@ class ThreePoint(Doubtful):
     """J stands t1 after the source and t2 before the sink. A scalar J has its vacuum value subtracted.
 
     `matrix_element` is the reduced ⟨G‖J‖G⟩, or None if the two-point function at t1 + t2 is not resolved.
-    `slope` is dE/dβ, where J is the whole action of a gauge theory. One sample carries at most
-    `largest_share` of either function.
+    `slope` is dE/dβ at fixed ξ and u_s, where J is the whole action of a gauge theory. One sample carries
+    at most `largest_share` of either function.
     """
 
     _json = "insertion operator t1 t2 correlator projected matrix_element slope largest_share doubts"

@@ -14,11 +14,12 @@ from glueball._methods.flow.topology import THERMALISATION_OVER_TAU
 from glueball._sampling.t0 import longest_time
 from glueball._statistics.doubts import Doubt, doubts_on
 from glueball._statistics.notation import show
-from glueball._statistics.samples import ENOUGH_SAMPLES
+from glueball._statistics.samples import ENOUGH_SAMPLES, FEWEST_SAMPLES
 
 _LARGEST_RADIUS = 0.42  # √(8 t0) over the shorter extent
 _STEP_OVER_STATISTICAL_ERROR = 1 / 3
 _FALSE_ALARM_RATE = 1e-4
+_LARGEST_CORRECTION = 0.15  # of the weight's logarithm
 
 
 def flow_warnings(result: FlowResult) -> Iterable[str | Doubt]:
@@ -31,13 +32,15 @@ def _doubts(result: FlowResult) -> Iterator[str]:
     if result.samples < ENOUGH_SAMPLES:
         kind, advice = ("files", "add more") if result.of_files else ("chains", "run for longer")
         yield f"the flow has too few {kind} ({result.samples}) at {result.place}: {advice}"
+    yield from _weight_warnings(result)
     if result.t0 is None:
         return
-    radius, extent = math.sqrt(8 * result.t0.value), min(result.L, result.T)
+    radius, extent = math.sqrt(8 * result.t0.value), min(result.L, result.T / result.xi)
     if radius > _LARGEST_RADIUS * extent:
+        L, T = (math.ceil(radius / _LARGEST_RADIUS * xi) for xi in (1, result.xi))
         yield (
             f"at {result.place} the flow smooths over sqrt(8 t0) = {radius:.1f} sites, so t0 feels the box: "
-            f"use L and T of at least {math.ceil(radius / _LARGEST_RADIUS)}"
+            f"use L and T of at least {L}{f' and {T}' * (T != L)}"
         )
     yield from _step_warnings(result)
     if result.mobility.frozen:
@@ -47,11 +50,25 @@ def _doubts(result: FlowResult) -> Iterator[str]:
     yield from agreement_warnings(f"the flow at {result.place}", result.agreement)
 
 
+def _weight_warnings(result: FlowResult) -> Iterator[str]:
+    if result.action.isotropic or result.samples < FEWEST_SAMPLES:
+        return
+    advice = "use a finer or larger lattice, or another seed"
+    furthest = max((own.tuning.xi for own in result.folders), key=lambda xi: abs(math.log(xi / result.xi)))
+    if result.measured is None:
+        yield f"the flow at {result.place} finds no anisotropy near its weight {result.xi:.3g}: {advice}"
+    elif abs(math.log(furthest / result.xi)) > _LARGEST_CORRECTION:
+        yield (
+            f"the flow at {result.place} finds the anisotropy {show(result.measured)}, far from its weight "
+            f"{furthest:.3g}, so both that and t0 are extrapolated: {advice}"
+        )
+
+
 def _short_flow(result: FlowResult) -> str:
     reached = (
         f"t^2 E is {result.mean_energy(result.time):.3g} at t = {result.time:g}, not {result.reference:.4g}"
     )
-    if result.time >= longest_time(result.L, result.T):
+    if result.time >= longest_time(result.L, result.T, result.folders[0].tuning.xi):
         return (
             f"the lattice with {result.place} is too small to reach t0: {reached}, and there the flow "
             "smooths over half the box; use a larger L and T, or a lower beta"

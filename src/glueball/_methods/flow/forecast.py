@@ -23,10 +23,11 @@ def flow_forecast(job: FlowJob, error: float) -> Forecast:
     started = time.process_time()
     job.theory.update(fields, tuning.sweeps, rng)
     updated = time.process_time()
-    measure_flow(job.theory, fields, job.intervals(tuning))
+    measure_flow(job.theory, fields, job.intervals(tuning), tuning.xi)
     updating = (updated - started) * (1 + (tuning.thermalisation / tuning.sweeps - 1) / length)
-    # Once a unit, one configuration is flowed again with twice the steps.
-    flowing = (time.process_time() - updated) * (1 + 2 / (tuning.chains * length))
+    # Once a unit, one configuration is flowed again with twice the steps, and perhaps another weight.
+    again = 2 if job.theory.action.isotropic else 3
+    flowing = (time.process_time() - updated) * (1 + again / (tuning.chains * length))
     seconds, configs = (updating + flowing) / tuning.chains, None
     if tuning.error is not None:
         configs = max(ENOUGH_SAMPLES * length, math.ceil((tuning.error / error) ** 2))

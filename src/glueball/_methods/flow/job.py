@@ -1,6 +1,8 @@
 """The flow on one lattice. A unit is a few whole Markov chains, or a stretch of the user's files."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,16 +10,26 @@ from glueball._device import device
 from glueball._device.protocol import Interval
 from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.job import Arrays, Job
-from glueball._methods.flow.pilot import MARGIN, PILOT_CONFIGS, FlowTuning, chain_crossings, sweeps_for
+from glueball._methods.flow.pilot import (
+    MARGIN,
+    PILOT_CONFIGS,
+    FlowTuning,
+    Look,
+    chain_looks,
+    find_weight,
+    look,
+    sweeps_for,
+)
 from glueball._methods.flow.settings import Flow
 from glueball._sampling.flowing import flow_sweeps, halved, intervals_to, measure_flow, times_of
 from glueball._sampling.sources import save_configurations
-from glueball._sampling.t0 import crossings, longest_time, thermalisation_for
+from glueball._sampling.t0 import longest_time, thermalisation_for
 from glueball._sampling.thermalise import advance, paired_chains, thermalised
 from glueball._store.records import Record
 from glueball._store.rounds import rounds
 from glueball._theories.protocol import Fields
 
+TILT = 1.05  # stored samples refer to it
 _FREED_BYTES = 40 * 2**20  # which the allocator keeps
 
 
@@ -33,44 +45,59 @@ class FlowJob(Job[FlowTuning]):
         return self.settings.share
 
     def pilot(self, configs: int = PILOT_CONFIGS) -> FlowTuning:
-        settings, lattice = self.settings, self.parameters.lattice
-        step, limit = settings.step, settings.time or longest_time(lattice.L, self.T)
-        chains = paired_chains(self.theory)
-        if self.files:
-            found: list[float] = []
-            starts = self._file_starts(0, configs, chains)
-            for n in rounds(len(starts), found):
-                found += crossings(self.configurations(0, starts[n], chains), step, limit)
-        else:
-            rng, count = (self.stream / "pilot").generator(), max(configs, chains)
-            found = chain_crossings(self.theory, self.T, chains, step, limit, count, rng)
+        settings, lattice, chains = self.settings, self.parameters.lattice, paired_chains(self.theory)
+
+        def limit(xi: float) -> float:
+            return settings.time or longest_time(lattice.L, self.T, xi)
+
+        def looks_at(xi: float) -> list[Look]:
+            see = partial(look, self.theory, step=settings.step, limit=limit(xi), xi=xi)
+            if not self.files:
+                rng = (self.stream / "pilot").generator()
+                return chain_looks(self.theory, self.T, chains, see, max(configs, chains), rng)
+            starts, looks = self._file_starts(0, configs, chains), list[Look]()
+            for n in rounds(len(starts), looks):
+                looks += see(self.configurations(0, starts[n], chains))
+            return looks
+
+        xi, found = find_weight(self.theory.xi, looks_at)
         t0 = float(np.mean(found))
         return FlowTuning(
-            pilot_t0=t0 if np.median(found) < limit else None,
+            pilot_t0=t0 if np.median(found) < limit(xi) else None,
             spread=float(np.std(found, ddof=len(found) > 1)),
-            time=settings.time or min(limit, MARGIN * t0),
-            thermalisation=lattice.thermalisation or thermalisation_for(t0),
-            sweeps=settings.sweeps or sweeps_for(t0),
+            time=settings.time or min(limit(xi), MARGIN * t0),
+            thermalisation=lattice.thermalisation or thermalisation_for(t0, xi),
+            sweeps=settings.sweeps or sweeps_for(t0, xi),
             chains=chains,
             files=device().batch(lattice.L),
+            xi=xi,
         )
 
+    def choices(self, tuning: FlowTuning) -> Iterator[str]:
+        if not self.theory.action.isotropic:
+            yield f"The flow takes the anisotropy {tuning.xi:.3g} as its weight."
+
     def intervals(self, tuning: FlowTuning) -> list[Interval]:
-        return intervals_to(tuning.time, self.settings.step)
+        return intervals_to(tuning.time, self.settings.step, tuning.xi)
 
     def unit(self, tuning: FlowTuning, index: int) -> Arrays:
-        """`flowed` is [chain, measurement, E or Q, time]. `halved` repeats chain 0's last, in half steps."""
+        """`flowed` is [chain, measurement, quantity, time].
+
+        `halved` repeats chain 0's last in half steps, and `tilted` with a larger weight.
+        """
         intervals = self.intervals(tuning)
         flowed, last = self._of_files(tuning, index) if self.files else self._of_chains(tuning, index)
         finer = halved(intervals)
-        arrays = {"flowed": flowed, "halved": measure_flow(self.theory, last, finer)[0]}
+        arrays = {"flowed": flowed, "halved": measure_flow(self.theory, last, finer, tuning.xi)[0]}
+        if not self.theory.action.isotropic:
+            arrays["tilted"] = measure_flow(self.theory, last, intervals, TILT * tuning.xi)[0]
         return arrays | {"times": times_of(intervals), "halved times": times_of(finer)}
 
     def prospects(self, tuning: FlowTuning) -> list[Prospect]:
         if tuning.error is not None:
             return [Prospect("t0/a^2", tuning.error)] if tuning.error else []  # a single file has no scatter
         lattice = self.parameters.lattice
-        if self.settings.time and self.settings.time < longest_time(lattice.L, self.T):
+        if self.settings.time and self.settings.time < longest_time(lattice.L, self.T, tuning.xi):
             instead = (
                 f"The flow ends at time = {self.settings.time:g}, before t0: leave that key out of [flow]."
             )
@@ -116,7 +143,7 @@ class FlowJob(Job[FlowTuning]):
         for n in rounds(count, fields, flowed):
             if n:
                 advance(self.theory, fields, tuning.sweeps, (stream / n).generator())
-            flowed.append(measure_flow(self.theory, fields, intervals))
+            flowed.append(measure_flow(self.theory, fields, intervals, tuning.xi))
             for chain in range(tuning.chains):
                 self._save(fields[chain : chain + 1], (index * tuning.chains + chain) * count + n)
         return np.stack(flowed, axis=1), fields[:1]
@@ -126,7 +153,7 @@ class FlowJob(Job[FlowTuning]):
         starts, flowed = self._file_starts(first, tuning.files, tuning.chains), list[np.ndarray]()
         for n in rounds(len(starts), flowed):
             fields = self.configurations(0, starts[n], tuning.chains)
-            flowed.extend(measure_flow(self.theory, fields, intervals))
+            flowed.extend(measure_flow(self.theory, fields, intervals, tuning.xi))
             self._save(fields, starts[n])
         return np.array([flowed]), self.configurations(0, first + len(flowed) - 1, 1)
 

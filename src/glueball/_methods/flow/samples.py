@@ -1,39 +1,19 @@
 """A folder's flowed configurations, at any flow time that they cover."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from pyerrors import Obs
-from scipy.interpolate import CubicSpline
 
 from glueball._interface.stored import StoredRun, remembered
-from glueball._methods.flow.job import FlowJob
+from glueball._methods.flow.curves import Curves, Real
+from glueball._methods.flow.job import TILT, FlowJob
 from glueball._methods.flow.pilot import FlowTuning
 from glueball._methods.flow.settings import Flow
 from glueball._statistics.linear import Quality
 from glueball._statistics.pooling import Pool
-
-Real = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Curves:
-    """`measured` is [..., E or Q, time]."""
-
-    times: Real
-    measured: np.ndarray
-
-    @cached_property
-    def energy(self) -> CubicSpline:
-        """t²E, as a function of t."""
-        return CubicSpline(self.times, self.times**2 * self.measured[..., 0, :], axis=-1)
-
-    @cached_property
-    def charge(self) -> CubicSpline:
-        return CubicSpline(self.times, self.measured[..., 1, :], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -41,6 +21,7 @@ class Histories:
     """`curves` is [chain, measurement], where the user's files make one chain.
 
     `checked` has one configuration of each unit, and `halved` the same ones flowed with half the step.
+    `tilted` has them with `TILT` times the weight, unless the action is isotropic.
     """
 
     run: StoredRun
@@ -49,6 +30,14 @@ class Histories:
     curves: Curves
     checked: Curves
     halved: Curves
+    tilted: Curves | None
+    xi: float  # the weight to which `curves` refer
+
+    def weighted(self, xi: float) -> "Histories":
+        """As if flowed with that weight. Either part of E follows a power of it closely."""
+        assert self.tilted
+        changes = self.tilted.parts.mean(axis=1) / self.checked.parts.mean(axis=1)
+        return replace(self, xi=xi, curves=self.curves.scaled(changes ** math.log(xi / self.xi, TILT)))
 
     @property
     def of_files(self) -> bool:
@@ -83,6 +72,8 @@ def stored_histories(run: StoredRun) -> Histories | None:
         Curves(units[0]["times"], np.concatenate(flowed, axis=1 if run.parameters.ensemble.files else 0)),
         Curves(units[0]["times"], np.array([own[0, -1] for own in flowed])),
         Curves(units[0]["halved times"], np.array([unit["halved"] for unit in units])),
+        None if run.action.isotropic else Curves(units[0]["times"], np.array([u["tilted"] for u in units])),
+        stored.tuning.xi,
     )
 
 

@@ -15,6 +15,7 @@ _QUANTITIES = [
     Column("<Q^2>", "q_squared"),
     Column("t0^2 chi", "susceptibility"),
     Column("tau_int(Q)", lambda result: tau_text(result)),
+    Column("true xi", "measured", optional=True),
 ]
 
 
@@ -23,12 +24,13 @@ def flow_table(result: FlowResult) -> Table:
     title = f"Wilson flow, {result.place}, {result.configurations} configurations of {source}"
     if result.t0 is None:
         return Table(title, notes=[why_no_t0(result)], L=result.L)
+    shown = _QUANTITIES[: -1 if result.measured is None else None]
     columns = [
-        Column("quantity", lambda _: tuple(one.heading for one in _QUANTITIES)),
-        Column("value", lambda _: tuple(one.text(result) for one in _QUANTITIES)),
+        Column("quantity", lambda _: tuple(one.heading for one in shown)),
+        Column("value", lambda _: tuple(one.text(result) for one in shown)),
         Column(
             "step error",
-            lambda _: (result.t0_step_error, result.q_squared_step_error, None, None),
+            lambda _: (result.t0_step_error, result.q_squared_step_error, *[None] * len(shown[2:])),
             format=".1e",
         ),
     ]
@@ -46,7 +48,10 @@ def flow_answer(results: Sequence[FlowResult]) -> Iterator[Table]:
 
 
 def _reference(result: FlowResult) -> str:
-    return f"t0 is where t^2 <E> = {result.reference:.6g}."
+    weight = " The flow's weight is the true xi, and a is the spatial spacing." * (
+        result.measured is not None
+    )
+    return f"t0 is where t^2 <E> = {result.reference:.6g}.{weight}"
 
 
 def tau_text(result: FlowResult) -> str:
@@ -64,4 +69,5 @@ def tau_unit(result: FlowResult) -> str:
 def why_no_t0(result: FlowResult) -> str:
     subject, few = f"The Wilson flow at {result.place}", result.samples < FEWEST_SAMPLES
     causes = {"does not reach t0": not result.reached, "has too few samples for an error bar": few}
-    return f"{subject} {', and '.join(cause for cause, holds in causes.items() if holds)}."
+    found = ", and ".join(cause for cause, holds in causes.items() if holds)
+    return f"{subject} {found or 'finds no anisotropy, and so no t0'}."

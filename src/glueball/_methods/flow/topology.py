@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from pyerrors import Obs
 
-from glueball._methods.flow.samples import Histories, Real, pooled
+from glueball._methods.flow.curves import Real
+from glueball._methods.flow.samples import Histories, pooled
 from glueball._statistics.linear import analysed
 
 SHORTEST_HISTORY = 8

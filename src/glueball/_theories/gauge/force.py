@@ -30,10 +30,13 @@ def trace_gradient(links: Fields, staples: Fields) -> NDArray[np.floating]:
     return -(plaquettes.reshape(-1, colours**2) @ transposed.T).imag.reshape(*staples.shape[:2], -1)
 
 
-def without_divergence(links: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
+def quietened(links: Fields, forces: NDArray[np.floating], coupling: float) -> NDArray[np.floating]:
     """Takes most of the covariant divergence off forces [replica, t, degree] on the links [t, x, y, z, ...].
 
     The gradient of a gauge-invariant function has none (Gauss's law), so this changes only the noise.
+
+    The kinetic term has the matrix 1 + x, where x joins each link to the next along its line with that
+    `coupling`. The result is multiplied by its inverse root, to second order, so that the sum rule holds.
     """
     basis = generators(links.shape[-1])
     spatial = np.moveaxis(links[..., 1:, :, :], -3, 0)[..., None, :, :]
@@ -46,4 +49,11 @@ def without_divergence(links: Fields, forces: NDArray[np.floating]) -> NDArray[n
         potential = sum(field[k] - np.roll(arriving[k], 1, axis=1 + k) for k in range(3)) / root
         for k in range(3):
             field[k] -= potential - adjoint[k] @ np.roll(potential, -1, axis=1 + k)
+
+    def joined(k: int, values: NDArray[np.floating]) -> NDArray[np.floating]:
+        behind = np.roll(adjoint[k].swapaxes(-1, -2) @ values, 1, axis=1 + k)
+        return coupling * (adjoint[k] @ np.roll(values, -1, axis=1 + k) + behind)
+
+    for k in range(3) if coupling else ():
+        field[k] -= joined(k, field[k] / 2 - 3 / 8 * joined(k, field[k]))
     return np.moveaxis(field, (-1, 0), (0, -2)).reshape(forces.shape)

@@ -17,7 +17,7 @@ from glueball._operators.irreducible import Operators
 from glueball._symmetry.channel import ZERO, Channel, even_conjugation, scalar_channel
 from glueball._symmetry.group import Elements, SymmetryGroup
 from glueball._theories.gauge.annealing import align, annealing_flags, hop
-from glueball._theories.gauge.force import trace_gradient, without_divergence
+from glueball._theories.gauge.force import quietened, trace_gradient
 from glueball._theories.gauge.operators import gauge_operators
 from glueball._theories.protocol import Fields, Leg
 
@@ -124,7 +124,8 @@ class YangMills:
         return self.action.weights[1] * trace_gradient(boundaries, pulls)
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:
-        return without_divergence(boundaries[0], forces)
+        _, plaquette, _, rectangle = self.action.weights
+        return quietened(boundaries[0], forces, rectangle / (plaquette + 2 * rectangle))
 
     def operators(
         self, channels: Sequence[Channel], basis: OperatorBasis, *, all_orientations: bool = False

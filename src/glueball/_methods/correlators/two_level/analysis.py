@@ -28,7 +28,8 @@ class TwoLevelReporter(CorrelatorReporter):
     name, symbol, headline = _METHOD, "<G|J|G>", "action"
     notes = (
         "The correlators are exact, and use no annealing. J is the action density less its vacuum value, or "
-        "its spatial or temporal terms alone."
+        "its spatial or temporal terms alone, each with its weight and its rectangles. dE/dbeta holds xi and "
+        "u_s fixed."
     )
 
     @classmethod
@@ -76,7 +77,7 @@ def _correlators(study: Study) -> tuple[Correlator, ...]:
         for T in _stored(run):
             settings = run.parameters.required(MatrixElements)
             for name, probe in settings.probes(run.parameters).items():
-                key = T, settings.slab, run.L, probe.channel, probe.basis
+                key = T, settings.thickness(run.parameters), run.L, probe.channel, probe.basis
                 gathered.setdefault(key, (name, probe, []))[2].append(run)
     return tuple(row for (T, slab, *_), own in gathered.items() for row in _results(T, slab, *own))
 
@@ -86,7 +87,7 @@ def _results(T: int, slab: int, sector: str, probe: Probe, runs: list[StoredRun]
     replicas = {run.replica_name(_METHOD, T): _stored(run)[T] for run in runs}
     products = {name: own.arrays[products_name(probe.channel)] for name, own in replicas.items()}
     work = {
-        name: own.tuning.measurements * measurement_sweeps(slab, own.tuning.sub_averages)
+        name: own.tuning.measurements * measurement_sweeps(slab, own.tuning.sub_averages, probe.theory.xi)
         for name, own in replicas.items()
     }
     pool = Pool.by_work({name: own[:, 0, -1, -2, -2] for name, own in products.items()}, work)

@@ -15,12 +15,16 @@ _TRIAL_STATES, _TRIAL_SWEEPS = 16, 10
 
 
 def forecasts(job: MatrixElementJob, error: float) -> Iterator[Forecast]:
-    tuning, thickness = job.pilot(), job.settings.slab
+    tuning, thickness = job.pilot(), job.slab
     probes, rng = job.settings.probes(job.parameters), (job.stream / "trial").generator()
     fields = thermalised(job.theory, job.T, tuning.chains, _TRIAL_SWEEPS, rng)
     started = time.process_time()
     sample_products(job.theory, list(probes.values()), fields, thickness, _TRIAL_STATES, 1, rng)
-    nominal = tuning.chains * measurement_sweeps(thickness, _TRIAL_STATES) * job.theory.sweep_seconds(job.T)
+    nominal = (
+        tuning.chains
+        * measurement_sweeps(thickness, _TRIAL_STATES, job.theory.xi)
+        * job.theory.sweep_seconds(job.T)
+    )
     slowness = (time.process_time() - started) / nominal
     seconds = slowness * job.unit_seconds(tuning) / tuning.chains / tuning.measurements
     memory = worker_memory(job.memory())

@@ -40,6 +40,10 @@ class MatrixElementJob(Job[TwoLevelTuning]):
     def settings(self) -> MatrixElements:
         return self.parameters.required(MatrixElements)
 
+    @property
+    def slab(self) -> int:
+        return self.settings.thickness(self.parameters)
+
     def pilot(self) -> TwoLevelTuning:
         settings, (thermalisation, fields) = self.settings, self.thermalise()
         channels = [probe.channel for probe in settings.probes(self.parameters).values()]
@@ -47,12 +51,14 @@ class MatrixElementJob(Job[TwoLevelTuning]):
         light = once(lambda: find_light_states(self.theory, fields, channels, rng))
         energies = {str(channel): state.energy for channel, state in light.items()}
         # Variance × time is least where the noise of a sub-average equals what the boundaries hold.
-        held = max((held_share(energy, settings.slab) for energy in energies.values()), default=0.0)
+        held = max((held_share(energy, self.slab) for energy in energies.values()), default=0.0)
         states = settings.sub_averages or round(
             np.clip(1 / max(held, 1 / _MOST_STATES), _FEWEST_STATES, None)
         )
         wanted = (
-            _MEASURING_OVER_THERMALISING * thermalisation.sweeps / measurement_sweeps(settings.slab, states)
+            _MEASURING_OVER_THERMALISING
+            * thermalisation.sweeps
+            / measurement_sweeps(self.slab, states, self.theory.xi)
         )
         measurements = settings.measurements or math.ceil(wanted)
         return TwoLevelTuning(
@@ -61,7 +67,7 @@ class MatrixElementJob(Job[TwoLevelTuning]):
 
     def energy_errors(self, tuning: TwoLevelTuning) -> dict[str, float | None]:
         """A model of each sector's error at the widest separation, from one configuration."""
-        thickness, group = self.settings.slab, self.theory.group
+        thickness, group = self.slab, self.theory.group
         errors: dict[str, float | None] = {}
         for sector in self.parameters.sectors(self.settings):
             channel, errors[sector.name] = sector.channels[0], None
@@ -92,7 +98,7 @@ class MatrixElementJob(Job[TwoLevelTuning]):
         first, probes = index * tuning.chains, list(self.settings.probes(self.parameters).values())
         fields = self.configurations(tuning.thermalisation.sweeps, first, tuning.chains)
         arrays = self.inspect(fields, first)
-        counts = self.settings.slab, tuning.sub_averages, tuning.measurements
+        counts = self.slab, tuning.sub_averages, tuning.measurements
         rng = (self.stream / "measurements" / index).generator()
         products = sample_products(self.theory, probes, fields, *counts, rng)
         return arrays | {products_name(p.channel): own for p, own in zip(probes, products, strict=True)}
@@ -101,9 +107,9 @@ class MatrixElementJob(Job[TwoLevelTuning]):
         return math.ceil(configs / tuning.measurements / tuning.chains)
 
     def unit_seconds(self, tuning: TwoLevelTuning) -> float:
-        sweeps = tuning.measurements * measurement_sweeps(self.settings.slab, tuning.sub_averages)
+        sweeps = tuning.measurements * measurement_sweeps(self.slab, tuning.sub_averages, self.theory.xi)
         return tuning.chains * (tuning.thermalisation.sweeps + sweeps) * self.theory.sweep_seconds(self.T)
 
     def memory(self) -> int:
-        slabs = self.T // self.settings.slab
+        slabs = self.T // self.slab
         return device().batch(self.theory.group.L) * self.theory.field_bytes(5 * self.T + 16 * slabs)

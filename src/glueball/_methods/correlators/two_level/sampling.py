@@ -19,14 +19,20 @@ from glueball._theories.protocol import Fields, Measurable, cut_slabs
 Real = NDArray[np.float64]
 
 _SWEEPS_BETWEEN_STATES, _SWEEPS_BETWEEN_MEASUREMENTS = 5, 10
-# One slice nearer to a boundary the signal is e^E larger, so it needs e^(2E) fewer states: at least this.
+# A spatial spacing nearer to a boundary the signal is e^E larger, and needs at least this many times fewer
+# states.
 _THINNING = 4
 _ACTIONS_IN_SWEEPS = 5
 
 
-def measurement_sweeps(thickness: int, states: int) -> float:
+def _strides(thickness: int, xi: float) -> list[int]:
+    """How many states lie between two looks at each depth, from a boundary to the middle."""
+    return [round(_THINNING ** (step / max(1, xi))) for step in range(thickness // 2, -1, -1)]
+
+
+def measurement_sweeps(thickness: int, states: int, xi: float) -> float:
     """The nominal cost of one measurement, in sweeps of the lattice."""
-    slices = (1 + thickness % 2) + sum(2 / _THINNING**step for step in range(1, thickness // 2))
+    slices = (1 + thickness % 2) + sum(2 / stride for stride in _strides(thickness, xi)[1:-1])
     looking = (slices * MEASUREMENT_IN_SWEEPS / 2 + _ACTIONS_IN_SWEEPS) / thickness
     return _SWEEPS_BETWEEN_MEASUREMENTS + states * (_SWEEPS_BETWEEN_STATES + looking)
 
@@ -66,7 +72,7 @@ def _sub_averages(
     action that touch that end.
     """
     thickness = slabs.shape[1] - 1
-    strides = [_THINNING**step for step in range(thickness // 2, -1, -1)]
+    strides = _strides(thickness, theory.xi)
     totals: list[dict[int, Any]] = [dict.fromkeys(range(len(strides)), 0.0) for _ in probes]
     for state in rounds(states, slabs, rng, totals, innermost=True):
         if state:
