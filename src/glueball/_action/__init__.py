@@ -98,6 +98,9 @@ class Improved(GaugeAction):
         """Without u_s, since a report holds only one for each β and ξ."""
         return f" (improved, xi = {self.xi:.15g})"
 
+    def __str__(self) -> str:
+        return f"{super().__str__()} with u_s = {self.u_s:.15g}"
+
     @property
     def isotropic(self) -> bool:
         """Time is not improved, so even ξ = 1 gives it another spacing."""
@@ -167,6 +170,11 @@ class OfAction:
     def beta(self) -> float | None:
         """None for the scalar field."""
         return self.action.beta
+
+    @property
+    def xi(self) -> float | None:
+        """The bare anisotropy, where it is known."""
+        return self.action.known_xi
 
 
 def labels(actions: Iterable[Action]) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._action import Wilson
+from glueball._action import GaugeAction
 from glueball._device import CPU
 from glueball._device.protocol import Chains
 
@@ -30,7 +30,7 @@ class Chain:
         self._links.flags.writeable = False
         return self._links
 
-    def update(self, action: Wilson, sweeps: int) -> None:
+    def update(self, action: GaugeAction, sweeps: int) -> None:
         """The action must be the same in every call. Ctrl-C takes effect between sweeps."""
         for _ in range(sweeps):
             if self._resident is None:

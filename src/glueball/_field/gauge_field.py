@@ -9,12 +9,18 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from glueball._action import Wilson
+from glueball._action import Improved
 from glueball._arguments import between, one_of, real, whole
 from glueball._device import CPU
 from glueball._device.links import dagger, random_matrices
 from glueball._errors import GlueballError
-from glueball._field.arguments import checked_colours, checked_links, checked_seed, require_memory
+from glueball._field.arguments import (
+    checked_action,
+    checked_colours,
+    checked_links,
+    checked_seed,
+    require_memory,
+)
 from glueball._field.chain import Chain
 from glueball._field.operators import SliceOperators, chosen_basis, slice_operators
 from glueball._field.paths import AXES, mean_trace, parse_path
@@ -34,16 +40,16 @@ from glueball._sampling.streams import Stream
 from glueball._symmetry.group import SymmetryGroup
 
 _DTYPES: dict[str, np.dtype] = {"single": np.dtype(np.complex64), "double": np.dtype(np.complex128)}
-# The heat bath squares β times a staple in single precision.
-_LARGEST_BETA = 1e12
+_PLANES = {"all": slice(6), "temporal": slice(3), "spatial": slice(3, 6)}
 
 
 class GaugeField:
-    """An SU(2), SU(3) or SU(4) field on a periodic lattice, with a Markov chain for the Wilson action.
+    """An SU(2), SU(3) or SU(4) field on a periodic lattice, with a Markov chain of its own.
 
-    The constructor copies `links`, indexed [t, x, y, z, mu, row, column] with mu = 0 for time. `beta`, `seed`
-    and `precision` concern only `update`. Without a seed, a random one is drawn. A copy or a pickle of a
-    field continues the same chain. Updates, flows, clovers and operators need three equal spatial extents.
+    The constructor copies `links`, indexed [t, x, y, z, mu, row, column] with mu = 0 for time. The other
+    arguments are those of a run file, and concern `update`. Without a seed, a random one is drawn, and the
+    improved action finds its `u_s` as a run does. A copy or a pickle of a field continues the same chain.
+    Updates, flows, clovers and operators need three equal spatial extents.
     """
 
     def __init__(
@@ -53,12 +59,14 @@ class GaugeField:
         beta: float | None = None,
         seed: int | None = None,
         precision: str = "single",
+        action: str = "wilson",
+        xi: float = 1,
+        u_s: float | None = None,
     ) -> None:
-        beta = None if beta is None else between("beta", beta, 0, _LARGEST_BETA)
         self._seed = checked_seed(seed)
         dtype = _DTYPES[one_of("precision", precision, tuple(_DTYPES))]
         self._chain = Chain(checked_links(links), dtype, (Stream(self._seed) / "updates").generator())
-        self._action = None if beta is None else Wilson(beta, self.colours)
+        self._action = checked_action(action, beta, xi, u_s, self.colours)
 
     @classmethod
     def thermalised(
@@ -72,6 +80,9 @@ class GaugeField:
         start: str = "cold",
         precision: str = "single",
         colours: int = 3,
+        action: str = "wilson",
+        xi: float = 1,
+        u_s: float | None = None,
     ) -> GaugeField:
         """An L³×T field after `sweeps` from a "cold" or a "hot" start. Nothing checks that they suffice."""
         if beta is None:
@@ -84,7 +95,7 @@ class GaugeField:
             links = random_matrices(shape[:-2], colours, (Stream(seed) / "start").generator())
         else:
             links = np.broadcast_to(np.eye(colours, dtype=complex), shape)
-        field = cls(links, beta=beta, seed=seed, precision=precision)
+        field = cls(links, beta=beta, seed=seed, precision=precision, action=action, xi=xi, u_s=u_s)
         field.update(sweeps)
         return field
 
@@ -97,14 +108,23 @@ class GaugeField:
         seed: int | None = None,
         precision: str = "single",
         dims: Sequence[int] | None = None,
+        action: str = "wilson",
+        xi: float = 1,
+        u_s: float | None = None,
     ) -> GaugeField:
         """Reads and verifies a file as `read_gauge` does. Its numbers stay exact until the first update."""
-        return cls(read_gauge(path, dims).links, beta=beta, seed=seed, precision=precision)
+        links = read_gauge(path, dims).links
+        return cls(links, beta=beta, seed=seed, precision=precision, action=action, xi=xi, u_s=u_s)
 
     @property
     def beta(self) -> float | None:
         """The coupling of its updates, or None if it was given none."""
         return self._action.beta if self._action else None
+
+    @property
+    def u_s(self) -> float | None:
+        """The tadpole factor of its updates, if their action is the improved one."""
+        return self._action.u_s if isinstance(self._action, Improved) else None
 
     @property
     def seed(self) -> int:
@@ -139,12 +159,14 @@ class GaugeField:
                 "this field has no beta, which updates need: give it when you make or read one"
             )
         self._require_cube("updates")
+        if self.dims[0] < (least := self._action.smallest_L):
+            raise GlueballError(f"the improved action needs L >= {least}, to hold its rectangles")
         self._chain.update(self._action, sweeps)
 
-    def plaquette(self) -> float:
-        """The mean of Re tr/N over all sites and the six planes."""
-        links = self.links
-        return float(np.mean([plane_plaquettes(links[t - 1], links[t]) for t in range(len(links))]))
+    def plaquette(self, planes: str = "all") -> float:
+        """The mean of Re tr/N over all sites and the six planes, or the "spatial" or "temporal" three."""
+        links, chosen = self.links, _PLANES[one_of("planes", planes, tuple(_PLANES))]
+        return float(np.mean([plane_plaquettes(links[t - 1], links[t])[chosen] for t in range(len(links))]))
 
     def wilson_loop(self, path: str) -> float:
         """Re tr/N along steps such as "+x+t-x-t", averaged over all sites but not over orientations."""
@@ -203,7 +225,7 @@ class GaugeField:
     ) -> SliceOperators:
         """A sector's operators on each time slice, as a run measures them with these keys in `[variational]`.
 
-        The grade of blocking depends on `beta`, and without one on L alone.
+        The grade of blocking depends on the action, and without a `beta` on L alone.
         """
         self._require_cube("operators")
         group = SymmetryGroup(self.dims[0], self.colours)
@@ -227,7 +249,9 @@ class GaugeField:
         return deepcopy(self)
 
     def __repr__(self) -> str:
-        chain = "no beta" if self.beta is None else f"beta={self.beta}, seed={self._seed}"
+        chain = (
+            "no beta" if self._action is None else f"beta={self.beta}{self._action.family}, seed={self._seed}"
+        )
         return f"<GaugeField SU({self.colours}), {spell(self.dims)}, {chain}>"
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._action import Wilson
+from glueball._action import GaugeAction
 from glueball._arguments import between, flag, plain, whole
 from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
@@ -25,7 +25,7 @@ class SliceOperators(NamedTuple):
 
 def chosen_basis(
     group: SymmetryGroup,
-    action: Wilson | None,
+    action: GaugeAction | None,
     blocking: bool | None,
     smearing: int | Sequence[int] | None,
     alpha: float,

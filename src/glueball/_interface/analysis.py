@@ -11,12 +11,23 @@ from glueball._arguments import is_whole
 from glueball._errors import GlueballError
 from glueball._fits.choice import FitChoice
 from glueball._fits.scale import HBAR_C_GEV_FM, R0_FM, R0_TIMES_SCALE
-from glueball._interface.sections import Distinct, Extent, Listed, Numeric, Positive, Section
+from glueball._interface.sections import (
+    ActionKey,
+    Anisotropy,
+    Distinct,
+    Extent,
+    Listed,
+    Numeric,
+    Positive,
+    Section,
+)
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
 
 ALL = "all"
+AT_ONE_BETA = "the choices for one beta go under [[fits.at]], after a line such as beta = 6.0"
+AT_NEEDS_A_BETA = f"each [[fits.at]] is a table with a beta, an xi or an action: {AT_ONE_BETA}"
 FIT_KEYS = ("gevp", "window", "operators")
 # For each scale, the key that gives its size.
 SIZE_KEYS = {"sqrt_sigma": "sqrt_sigma_gev", "r0": "r0_fm", "t0": "sqrt_t0_fm"}
@@ -78,11 +89,27 @@ _Operators = Annotated[
 _BySector = Annotated[dict[str, Value], _FEW, BeforeValidator(_by_sector)]
 
 
+class Among(NamedTuple):
+    """Some of a report's actions. None stands for any value."""
+
+    beta: float | None = None
+    xi: float | None = None
+    action: str | None = None
+
+    def holds(self, action: Action) -> bool:
+        own = action.beta, action.known_xi, action.key
+        return all(wanted in (None, value) for wanted, value in zip(self, own, strict=True))
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key} = {value!r}" for key, value in self._asdict().items() if value is not None)
+
+
 class Rule(NamedTuple):
-    """One value of one key of [fits]. A beta of None stands for every beta."""
+    """One value of one key of [fits]."""
 
     key: str
-    beta: float | None
+    among: Among
     sector: str
     value: Any
 
@@ -94,7 +121,7 @@ class Rule(NamedTuple):
             choice = {"gevp": "the GEVP at t = {} and {}", "window": "the window t = {} to {}"}[self.key]
             choice = choice.format(*self.value)
         sector = "" if self.sector == ALL else f" for {self.sector}"
-        return choice + sector + ("" if self.beta is None else f" at beta = {self.beta}")
+        return choice + sector + (self.among.label and f" at {self.among.label}")
 
 
 class Fits(Section):
@@ -104,17 +131,23 @@ class Fits(Section):
 
 
 class FitsAt(Fits):
-    beta: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=64), Listed, Distinct]
+    beta: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=64), Listed, Distinct] = ()
+    xi: Anisotropy | None = None
+    action: ActionKey | None = None
 
     @model_validator(mode="after")
     def _chooses_something(self) -> Self:
+        if not (self.beta or self.xi or self.action):
+            raise GlueballError(AT_NEEDS_A_BETA)
         if not any(getattr(self, key) for key in FIT_KEYS):
             raise GlueballError(f"[[fits.at]] has only its beta: add one of {', '.join(FIT_KEYS)}")
         return self
 
 
 class LeftOut(Section):
-    beta: Positive
+    beta: Positive | None = None
+    xi: Anisotropy | None = None
+    action: ActionKey | None = None
     L: Extent | None = None
     T: Extent | None = None
 
@@ -125,12 +158,25 @@ class LeftOut(Section):
             raise ValueError("a lattice is written as in { beta = 5.9, L = 12 }")
         return value if isinstance(value, Mapping) else {"beta": value}
 
+    @model_validator(mode="after")
+    def _names_an_action(self) -> Self:
+        if not any(self.among):
+            raise GlueballError(
+                "[continuum] without needs the beta of each lattice, as in { beta = 5.9, L = 12 }, "
+                "or its xi or action"
+            )
+        return self
+
+    @property
+    def among(self) -> Among:
+        return Among(self.beta, self.xi, self.action)
+
     def holds(self, action: Action, L: int, T: int | None) -> bool:
-        return action.beta == self.beta and self.L in (None, L) and self.T in (None, T)
+        return self.among.holds(action) and self.L in (None, L) and self.T in (None, T)
 
     @property
     def label(self) -> str:
-        return ", ".join(f"{key} = {value}" for key, value in self if value is not None)
+        return ", ".join(f"{key} = {value!r}" for key, value in self if value is not None)
 
 
 class Analysis(Fits):
@@ -181,20 +227,20 @@ class Analysis(Fits):
 
     @property
     def rules(self) -> list[Rule]:
-        sets = [(None, self), *((beta, fits) for fits in self.at for beta in fits.beta)]
+        sets = [(Among(beta, at.xi, at.action), at) for at in self.at for beta in at.beta or [None]]
         return [
-            Rule(key, beta, sector, value)
-            for beta, fits in sets
+            Rule(key, among, sector, value)
+            for among, fits in [(Among(), self), *sets]
             for key in FIT_KEYS
             for sector, value in getattr(fits, key).items()
         ]
 
     def rules_for(self, action: Action, sector: Sector, group: SymmetryGroup) -> Iterator[Rule]:
-        """For each key the narrowest: one beta before all, and then an irrep before a spin before all."""
+        """For each key the narrowest: by beta, by xi, by action, and then an irrep before a spin before all."""
         ranked = [
-            ((rule.beta is None, width), rule)
+            (([value is None for value in rule.among], width), rule)
             for rule in self.rules
-            if rule.beta in (None, action.beta) and (width := breadth(rule.sector, sector, group))
+            if rule.among.holds(action) and (width := breadth(rule.sector, sector, group))
         ]
         for key in FIT_KEYS:
             if own := [(rank, rule) for rank, rule in ranked if rule.key == key]:

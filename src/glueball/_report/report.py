@@ -16,6 +16,7 @@ from glueball._display.html import folded, tables_html
 from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
+from glueball._interface.analysis import Among
 from glueball._interface.reporter import Reporter
 from glueball._methods.census.analysis.counts import Count
 from glueball._methods.census.output.reporter import CensusReporter
@@ -105,7 +106,7 @@ class Report(Results):
 
     @property
     def mean_plaquettes(self) -> tuple[Plaquette, ...]:
-        """`L`, `T` and the mean `plaquette` of each lattice of the standard method."""
+        """`L`, `T`, `plaquette`, `spatial`, `temporal` and `u_s` of each lattice of the standard method."""
         return self._all(VariationalReporter, lambda own: own.mean_plaquettes)
 
     @property
@@ -173,26 +174,40 @@ class Report(Results):
         return table_text(self, name, format)
 
     def correlation_matrix(
-        self, sector: str, *, L: int | None = None, T: int | None = None, beta: float | None = None
+        self,
+        sector: str,
+        *,
+        L: int | None = None,
+        T: int | None = None,
+        beta: float | None = None,
+        xi: float | None = None,
+        action: str | None = None,
     ) -> Corr:
         """C_ab(t) of the standard method, with the vacuum subtracted. Its `labels` name the operators.
 
-        With one operator it is a plain correlator. Separations that were not measured are None. `L`, `T` and
-        `beta` choose among several lattices.
+        With one operator it is a plain correlator. Separations that were not measured are None. `L`, `T`,
+        `beta`, `xi` and `action` choose among several lattices.
         """
-        matrix = correlation_matrix((part := self._part(beta))._study, sector, L, T)
+        matrix = correlation_matrix((part := self._part(beta, xi, action))._study, sector, L, T)
         if part is not self:
             matrix.tag = f"{matrix.tag}, {part._coupling}"
         return matrix
 
     def gevp(
-        self, sector: str, *, L: int | None = None, T: int | None = None, beta: float | None = None
+        self,
+        sector: str,
+        *,
+        L: int | None = None,
+        T: int | None = None,
+        beta: float | None = None,
+        xi: float | None = None,
+        action: str | None = None,
     ) -> Gevp:
         """The pruned basis, the vectors and the projected correlators behind the sector's levels.
 
         Use its `matrix` for a GEVP of your own, since the whole one is nearly singular.
         """
-        part = self._part(beta)
+        part = self._part(beta, xi, action)
         return solved_gevp(part._study, (*part.levels, *part.flux_pairs), sector, L, T)
 
     def time_series(self, sector: str) -> tuple[TimeSeries, ...]:
@@ -204,24 +219,35 @@ class Report(Results):
         """What `plot` can draw from these folders."""
         return plot_names(self)
 
-    def plot(self, name: str = "spectrum", *, sector: str | None = None, beta: float | None = None) -> Figure:
+    def plot(
+        self,
+        name: str = "spectrum",
+        *,
+        sector: str | None = None,
+        beta: float | None = None,
+        xi: float | None = None,
+        action: str | None = None,
+    ) -> Figure:
         """A figure with one panel for each sector and lattice, or for those of `sector` or `beta` alone.
 
+        `xi` and `action` choose among those of one `beta`.
         Any words that single out one of `plot_names` will do as its `name`.
         """
-        return named_figure(self if beta is None else self._part(beta), name, sector)
+        whole = beta is None and xi is None and action is None
+        return named_figure(self if whole else self._part(beta, xi, action), name, sector)
 
     def _all(self, kind: type[Kind], results: Callable[[Kind], tuple[Result, ...]]) -> tuple[Result, ...]:
         return tuple(one for own in self._reporters if isinstance(own, kind) for one in results(own))
 
-    def _part(self, beta: float | None) -> Self:
-        beta = plain(beta)
-        found = [part for part in self.parts if beta in (None, part.beta)]
+    def _part(self, beta: float | None, xi: float | None, action: str | None) -> Self:
+        among = Among(*map(plain, (beta, xi, action)))
+        found = [part for part in self.parts if among.holds(part._study.action)]
         if len(found) == 1:
             return found[0]
         if found:
-            raise GlueballError(f"give beta, to choose among {self.theory}")
-        raise GlueballError(f"no folder has beta = {beta!r}; they hold {self.theory}")
+            keys = "beta" if among.beta is None else "xi or action"
+            raise GlueballError(f"give {keys}, to choose among {self.theory}")
+        raise GlueballError(f"no folder has {among.label}; they hold {self.theory}")
 
     def __str__(self) -> str:
         tables = [*answer_tables(self), *warning_tables(abridged(self.warnings))]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from glueball._action import Action
 from glueball._continuum.analysis import Continuum
 from glueball._fits.scale import Scale
 from glueball._interface.reporter import Energy, Reporter
@@ -26,13 +27,18 @@ class Results:
 
     @property
     def parts(self) -> tuple[Self, ...]:
-        """A report for each β, in rising order. At one β, that is the report itself."""
+        """A report for each action, anisotropy and β, in rising order. With one, that is the report itself."""
         return self._parts or (self,)
 
     @property
     def beta(self) -> float | None:
         """The coupling. It is None for the scalar field, and over several β."""
         return None if self._parts else self._study.action.beta
+
+    @property
+    def action(self) -> Action | None:
+        """It has the JSON's `action` as its `key`, and `beta`, `xi` and any `u_s`. None over several."""
+        return None if self._parts else self._study.action
 
     @property
     def scale(self) -> Scale | None:

@@ -24,7 +24,7 @@ def check_against_folders(analysis: Analysis, runs: Sequence[StoredRun]) -> None
     lattices = [(run.action, run.L, T) for run in runs for _, T in lattices_of(run.parameters)]
     for entry in analysis.without:
         if not any(entry.holds(*lattice) for lattice in lattices):
-            held = [f"L = {L}, T = {T}" for action, L, T in lattices if action.beta == entry.beta]
+            held = [f"L = {L}, T = {T}" for action, L, T in lattices if entry.among.holds(action)]
             known = f"at that beta they hold {_listed(held, '; ')}" if held else _betas(runs)
             raise GlueballError(f"[continuum] without names {entry.label}, which the folders lack: {known}")
 
@@ -51,15 +51,15 @@ def _fitted_sectors(run: StoredRun) -> list[Sector]:
 
 
 def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
-    subject = f"{'[fits]' if rule.beta is None else '[[fits.at]]'} {rule.key}"
+    subject = f"{'[[fits.at]]' if any(rule.among) else '[fits]'} {rule.key}"
     if not fitted:
         raise GlueballError(
             f"{subject} is for the fits of [variational] and [census], and no folder has either"
         )
-    own = [(run, sector) for run, sector in fitted if rule.beta in (None, run.action.beta)]
+    own = [(run, sector) for run, sector in fitted if rule.among.holds(run.action)]
     if not own:
         raise GlueballError(
-            f"{subject} is for beta = {rule.beta}, where no folder has [variational] or [census]: "
+            f"{subject} is for {rule.among.label}, where no folder has [variational] or [census]: "
             f"{_betas(run for run, _ in fitted)}"
         )
     if any(breadth(rule.sector, sector, run.parameters.theory.group) for run, sector in own):
@@ -68,7 +68,7 @@ def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
         parse_sector(rule.sector, max((run for run, _ in own), key=lambda run: run.L).parameters.theory.group)
     except GlueballError as error:
         raise GlueballError(f"{subject}: {error}") from None
-    where = "" if rule.beta is None else f" at beta = {rule.beta}"
+    where = rule.among.label and f" at {rule.among.label}"
     raise GlueballError(
         f"{subject} names the sector {rule.sector!r}, which is not fitted{where}: "
         f"the choices are {_listed((sector.name for _, sector in own), '; ')}"
@@ -76,12 +76,8 @@ def _check_rule(rule: Rule, fitted: Sequence[tuple[StoredRun, Sector]]) -> None:
 
 
 def _betas(runs: Iterable[StoredRun]) -> str:
-    betas = sorted(run.action.beta for run in runs if run.action.beta)
-    return (
-        f"the choices are beta = {_listed(map(str, betas), ', ')}"
-        if betas
-        else "the scalar field has no beta"
-    )
+    betas = [f"{one.beta}{one.family}" for one in sorted({run.action for run in runs}) if one.beta]
+    return f"the choices are beta = {_listed(betas, ', ')}" if betas else "the scalar field has no beta"
 
 
 def _listed(names: Iterable[str], separator: str) -> str:

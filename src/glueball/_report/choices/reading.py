@@ -9,7 +9,15 @@ from pydantic import ValidationError
 
 from glueball._arguments import path_of, plain
 from glueball._errors import GlueballError
-from glueball._interface.analysis import FIT_KEYS, SIZE_KEYS, Analysis, FitsAt, LeftOut
+from glueball._interface.analysis import (
+    AT_NEEDS_A_BETA,
+    AT_ONE_BETA,
+    FIT_KEYS,
+    SIZE_KEYS,
+    Analysis,
+    FitsAt,
+    LeftOut,
+)
 from glueball._runs.input_limits import RUN_FILE_BYTES
 from glueball._runs.typed_toml import parse_toml
 from glueball._text import plain_characters, read_verbatim
@@ -22,7 +30,6 @@ _TABLES = {
     "at": ("[[fits.at]]", tuple(FitsAt.model_fields)),
     "without": ("[continuum] without", tuple(LeftOut.model_fields)),
 }
-_AT_ONE_BETA = "the choices for one beta go under [[fits.at]], after a line such as beta = 6.0"
 
 
 def read_analysis(source: object = None, **keywords: Any) -> Analysis:
@@ -34,7 +41,7 @@ def read_analysis(source: object = None, **keywords: Any) -> Analysis:
         path = path_of("an analysis that is no dict", source)
         text = plain_characters(read_verbatim(path, RUN_FILE_BYTES))
         try:
-            _validated(keys := _flattened(parse_toml(text, {"beta", "without", *_SIZES})))
+            _validated(keys := _flattened(parse_toml(text, {"beta", "xi", "without", *_SIZES})))
         except GlueballError as error:
             raise GlueballError(f"{path}: {error}") from None
     given = {key: value for key, value in keywords.items() if value is not None}
@@ -92,8 +99,8 @@ def _advice(key: str, spellings: Mapping[str, str], place: str) -> str:
         return f"it belongs in [{_HOMES[key]}]"
     if key == "tmin":
         return "the first t of a fit is set by window in [fits], and the first T of ratios by --tmin"
-    if place == "[fits]" and re.fullmatch(r"beta.*|[0-9.]+", key):
-        return _AT_ONE_BETA
+    if place == "[fits]" and re.fullmatch(r"beta.*|xi|action|[0-9.]+", key):
+        return AT_ONE_BETA
     if place == "[fits]" and re.match(r"sectors?$|([at][12]|e|[0-9])[+_]", key):
         return 'a value for one sector is written as in window = { "A1++" = [2, 6] }'
     if place == "[continuum]" and re.search(r"gev|mev|fm|value|sigma|r_?0|t_?0", key):
@@ -106,11 +113,9 @@ def _advice(key: str, spellings: Mapping[str, str], place: str) -> str:
 def _explain(error: ValidationError) -> str:
     first = error.errors()[0]
     key, *inner = (part for part in first["loc"] if isinstance(part, str))
-    if key == "at" and (first["type"] == "missing" or not inner):
-        return f"each [[fits.at]] is a table with a beta: {_AT_ONE_BETA}"
+    if key == "at" and not inner:
+        return AT_NEEDS_A_BETA
     if key == "without":
-        if first["type"] == "missing":
-            return "[continuum] without needs the beta of each lattice, as in { beta = 5.9, L = 12 }"
         inner = [name for name in inner if name != "beta"]
     place, (key, *inner) = ("[[fits.at]]", inner) if key == "at" else (f"[{_HOMES[key]}]", (key, *inner))
     subject = " ".join([place, key, *(f"for {name}" for name in inner[:1] if name != "all")])

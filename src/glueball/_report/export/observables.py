@@ -41,9 +41,10 @@ def write_observables(runs: Sequence[StoredRun], analysis: Analysis, file: Binar
 def all_observables(report: Results) -> Iterator[Tagged]:
     for part in report.parts:
         action = as_json(part._study.action)
+        place = action if part is not report or part._study.action.family else {}
         for value, tag in (pair for reporter in part._reporters for pair in reporter.observables()):
             if value is not None:
-                yield _named_for(part._study.action.name, value), tag if part is report else tag | action
+                yield _named_for(part._study.action.name, value), tag | place
         yield from ((value, tag | action) for value, tag in lattice_observables(part._continuum))
     yield from limit_observables(report._continuum)
 

@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from glueball._display.as_json import as_json
 from glueball._display.spreadsheet import as_text, csv_encoding
 from glueball._errors import GlueballError
 from glueball._interface.analysis import Analysis
@@ -27,7 +28,8 @@ def write_csv(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> 
     chosen = _chosen_keys(runs, analysis)
     names = [s.name for run in runs for _, section in run.parameters for s in run.parameters.sectors(section)]
     writer = csv.writer(codecs.getwriter(csv_encoding("".join([*names, *analysis.notes])))(file))
-    several = len({run.action for run in runs}) > 1
+    actions = {run.action for run in runs}
+    keys = ["beta", "action", "xi"] if any(one.family for one in actions) else ["beta"] * (len(actions) > 1)
     sources = list(product(runs, [method.reporter() for method in METHODS]))
     firsts = [row for source in sources for row, _ in islice(_rows(*source, analysis, chosen), 1)]
     if not firsts:
@@ -35,12 +37,13 @@ def write_csv(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) -> 
             f"there is no row to export, only arrays for .h5: {why_empty(build_report(runs))}"
         )
     labels = _LABELS if any(row.quantity for row in firsts) else ()
-    writer.writerow([*_COLUMNS, *labels, *["beta"] * several, *chosen])
+    writer.writerow([*_COLUMNS, *labels, *keys, *chosen])
     for run, reporter in sources:
+        place = [as_json(run.action)[key] for key in keys]
         for row, choices in _rows(run, reporter, analysis, chosen):
             cells = row.method, run.L, row.T, run.seed, row.config, as_text(row.sector), row.t, row.value
             texts = (as_text(getattr(row, key)) for key in labels)
-            writer.writerow([*cells, *texts, *[run.action.beta] * several, *choices])
+            writer.writerow([*cells, *texts, *place, *choices])
 
 
 def _chosen_keys(runs: Sequence[StoredRun], analysis: Analysis) -> list[str]:
@@ -83,8 +86,7 @@ def write_hdf5(runs: Sequence[StoredRun], analysis: Analysis, file: BinaryIO) ->
             group = root.create_group(f"run{number}")
             parameters = run.parameters.model_dump_json(exclude={"ensemble"}, exclude_none=True)
             group.attrs.update(L=run.L, seed=run.seed, parameters=parameters)
-            if run.action.beta is not None:
-                group.attrs["beta"] = run.action.beta
+            group.attrs.update({key: value for key, value in as_json(run.action).items() if value})
             for name, array in stored_arrays(run):
                 group.create_dataset(name, data=array, track_times=False)
 
