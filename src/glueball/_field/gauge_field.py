@@ -24,6 +24,7 @@ from glueball._field.arguments import (
 from glueball._field.chain import Chain
 from glueball._field.operators import SliceOperators, chosen_basis, slice_operators
 from glueball._field.paths import AXES, mean_trace, parse_path
+from glueball._fits.scale import Scale
 from glueball._formats import read_gauge, write_gauge
 from glueball._formats.field import DIRECTIONS, plane_plaquettes, unitary
 from glueball._formats.layout import Dims, spell
@@ -51,6 +52,8 @@ class GaugeField:
     improved action finds its `u_s` as a run does. A copy or a pickle of a field continues the same chain.
     Updates, flows, clovers and operators need three equal spatial extents.
     """
+
+    _given_xi: float | None = None  # the true anisotropy of a field that was made from another
 
     def __init__(
         self,
@@ -189,10 +192,15 @@ class GaugeField:
             raise GlueballError(
                 f"smearing with alpha = {alpha:g} met a sum with no nearest SU({self.colours}) matrix"
             )
-        return type(self)(links)
+        return self._derived(links, self._true_xi)
 
-    def flowed(self, time: float, *, step: float = STEP) -> GaugeField:
-        """A new field, without a β, after the Wilson flow to that time, in the steps that a run takes."""
+    def flowed(self, time: float, *, step: float = STEP, xi: float | None = None) -> GaugeField:
+        """A new field, without a β, after the Wilson flow to that time, in the steps that a run takes.
+
+        The time is in units of a_s², and `xi` is the true a_s/a_t, which weights the flow and the new field's
+        clover. By default it is that of an earlier flow, or a forecast for the field's action, or else 1.
+        """
+        xi = self._true_xi if xi is None else between("xi", xi, 0.1, 100)
         time, step = real("time", time), real("step", step)
         if not 0 <= time <= LONGEST_FLOW:
             raise GlueballError(f"the flow time must be from 0 to {LONGEST_FLOW:g}, not {time:g}")
@@ -202,12 +210,12 @@ class GaugeField:
             )
         self._require_cube("flows")
         links = flowable(self.links[None])
-        for interval in intervals_ending_at(time, step):
-            CPU.flow(links, [interval])
-        return type(self)([_reunitarised(time_slice) for time_slice in links[0]])
+        for interval in intervals_ending_at(time, step, xi):
+            CPU.flow(links, [interval], xi)
+        return self._derived([_reunitarised(time_slice) for time_slice in links[0]], xi)
 
     def energy_density(self) -> float:
-        """The clover's E, averaged over sites."""
+        """The clover's E, averaged over sites, in units of the spatial spacing."""
         return self._clover()[0]
 
     def topological_charge(self) -> float:
@@ -236,9 +244,18 @@ class GaugeField:
         """Writes a "nersc" or "ildg" file, or for SU(3) "openqcd" or "milc", replacing any at `path`."""
         write_gauge(path, self.links, format)
 
+    @property
+    def _true_xi(self) -> float:
+        return self._given_xi or Scale(self._action).xi
+
+    def _derived(self, links: ArrayLike, xi: float) -> GaugeField:
+        field = type(self)(links)
+        field._given_xi = xi
+        return field
+
     def _clover(self) -> tuple[float, float]:
         self._require_cube("clovers")
-        clover = CPU.flow(flowable(self.links[None]), [[]])
+        clover = CPU.flow(flowable(self.links[None]), [[]], self._true_xi)
         return clover.energy.item(), clover.charge.item()
 
     def _require_cube(self, subject: str) -> None:

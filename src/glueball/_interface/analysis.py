@@ -236,7 +236,7 @@ class Analysis(Fits):
         ]
 
     def rules_for(self, action: Action, sector: Sector, group: SymmetryGroup) -> Iterator[Rule]:
-        """For each key the narrowest: by beta, by xi, by action, and then an irrep before a spin before all."""
+        """For each key the narrowest: by beta, xi and action, and then an irrep before a spin before all."""
         ranked = [
             (([value is None for value in rule.among], width), rule)
             for rule in self.rules

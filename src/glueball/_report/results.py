@@ -27,7 +27,7 @@ class Results:
 
     @property
     def parts(self) -> tuple[Self, ...]:
-        """A report for each action, anisotropy and β, in rising order. With one, that is the report itself."""
+        """A report for each action, ξ and β, in rising order. With one, that is the report itself."""
         return self._parts or (self,)
 
     @property
