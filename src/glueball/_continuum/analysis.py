@@ -10,6 +10,7 @@ from glueball._continuum.spins import Glueball, assign_spins
 from glueball._continuum.tension import STANDARD, StringTension
 from glueball._continuum.units import Unit
 from glueball._display.marks import reasons
+from glueball._fits.anisotropy import Anisotropy
 from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy, Reporter
 from glueball._interface.stored import Study
@@ -37,6 +38,10 @@ class Continuum:
     @property
     def colours(self) -> int:
         return self.unit.colours
+
+    @property
+    def anisotropies(self) -> tuple[Anisotropy, ...]:
+        return tuple(one for spacing in self.spacings for one in spacing.anisotropies)
 
     @property
     def tensions(self) -> tuple[StringTension, ...]:
@@ -90,9 +95,9 @@ def measured_states(study: Study, reporters: Sequence[Reporter]) -> list[Measure
     return measured + [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
 
 
-def spacing_of(study: Study, reporters: Sequence[Reporter]) -> Spacing:
+def spacing_of(study: Study, reporters: Sequence[Reporter], anisotropies: Sequence[Anisotropy]) -> Spacing:
     (flow,) = (one.flow for one in reporters if isinstance(one, FlowReporter))
-    return Spacing(study.scale, measured_states(study, reporters), flow)
+    return Spacing(study.scale, measured_states(study, reporters), flow, anisotropies)
 
 
 def _row(level: Level) -> Energy:

@@ -12,11 +12,12 @@ from pyerrors import Obs
 
 from glueball._action import GaugeAction, OfAction
 from glueball._continuum.tension import STANDARD, StringTension, string_tensions
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.reporter import Energy
 from glueball._methods.flow.analysis import FlowResult
-from glueball._statistics.doubts import Doubtful
+from glueball._statistics.doubts import Doubtful, doubts_of
 from glueball._statistics.linear import analysed
 from glueball._symmetry.channel import ZERO
 from glueball._symmetry.sector import Sector
@@ -44,12 +45,16 @@ class Measured(NamedTuple):
 
 @dataclass(frozen=True)
 class Ruler:
-    """The lattice spacing in units of a scale: a√σ, a/r0 or a/√t0. A formula has no `source`."""
+    """The lattice spacing in units of a scale: a√σ, a/r0 or a/√t0. A formula has no `source`.
+
+    It goes as that `power` of the anisotropy, whose error is not in `systematic`.
+    """
 
     scale: str
     spacing: Obs | float
     systematic: float | None = 0.0
     source: StringTension | FlowResult | None = None
+    power: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -113,6 +118,7 @@ class Spacing:
     scale: Scale
     measured: Sequence[Measured]
     flows: Sequence[FlowResult] = ()
+    anisotropies: Sequence[Anisotropy] = ()
 
     @property
     def action(self) -> GaugeAction:
@@ -122,7 +128,7 @@ class Spacing:
     @cached_property
     def tensions(self) -> tuple[StringTension, ...]:
         loops = (one.row for one in self.measured if one.state == 0 and one.sector.is_flux_loop)
-        return tuple(string_tensions(self.action, self.scale.xi, loops))
+        return tuple(string_tensions(self.scale, loops))
 
     @cached_property
     def irreps(self) -> dict[Irrep, list[Measured]]:
@@ -171,8 +177,12 @@ class Spacing:
         return list(dict.fromkeys(filter(None, (self._fault(lattice, analysis) for lattice in lattices))))
 
     def _rulers(self) -> Iterator[Ruler]:
-        for tension in self.tensions:
-            yield Ruler("sqrt_sigma", tension.sqrt_sigma, tension.systematic, tension)
+        if self.scale.true_xi is None:
+            return
+        for one in self.tensions:
+            yield Ruler(
+                "sqrt_sigma", one.sqrt_sigma, None if one.systematic is None else one._window, one, one._power
+            )
         if self.scale.source:
             yield Ruler("r0", self.scale.a_over_r0)
         for flow in self.flows:
@@ -194,14 +204,16 @@ class Spacing:
     def _scaled(self, measured: Measured, ruler: Ruler) -> ScaledMass:
         row = measured.row
         assert row.mass is not None
-        scaled = analysed(row.mass * self.scale.xi / ruler.spacing)
+        scaled = analysed(row.mass * self.scale.true_xi / ruler.spacing)
         # Either bias may have either sign, so they are not allowed to cancel.
         window = math.hypot(
             (row.mass_systematic or 0) * self.scale.xi, scaled.value * (ruler.systematic or 0)
         )
-        window /= float(ruler.spacing)
+        window = math.hypot(
+            window / float(ruler.spacing), scaled.value * (1 - ruler.power) * self.scale.xi_blur
+        )
         known = row.systematic is not None and ruler.systematic is not None
-        doubts = tuple(dict.fromkeys([*row.doubts, *(ruler.source.doubts if ruler.source else ())]))
+        doubts = doubts_of([row, ruler.source, self.scale.anisotropy])
         place = self.action, row.L, row.T, row.sector, row.method, measured.state
         return ScaledMass(*place, scaled, window if known else None, window, ruler, doubts=doubts)
 

@@ -19,6 +19,8 @@ from glueball._statistics.linear import Quality, analysed
 if TYPE_CHECKING:
     from pyerrors import Obs
 
+_STEP = 1e-3
+
 
 @dataclass(frozen=True)
 class DispersionLine(Quality):
@@ -69,7 +71,7 @@ class DispersionFit:
     free: DispersionLine | None  # needs two different p²
 
 
-def mass_from_energy(energy: Obs, momentum_squared: float) -> Obs | None:
+def mass_from_energy(energy: Obs, momentum_squared: Obs | float) -> Obs | None:
     """√(E² − p²), or None unless E > |p|."""
     return _root(energy * energy - momentum_squared) if energy.value > 0 else None
 
@@ -103,6 +105,18 @@ def fit_moving_states(states: Sequence[MovingState]) -> DispersionFit | None:
             fit, fixed=fit.fixed.against(other.fixed), free=fit.free and fit.free.against(other.free)
         )
     return None
+
+
+def with_anisotropy(fit: DispersionFit, states: Sequence[MovingState], factor: Obs) -> DispersionFit:
+    """Every p² has that `factor` in common, which is 1 with the error of the anisotropy."""
+    moved = fit_moving_states(
+        [one._replace(momentum_squared=one.momentum_squared * (1 + _STEP)) for one in states]
+    )
+    mass_squared, free = fit.fixed.mass_squared, fit.free
+    assert moved
+    response = (moved.fixed.mass_squared.value - mass_squared.value) / _STEP
+    fixed = replace(fit.fixed, mass_squared=analysed(mass_squared + response * (factor - 1)))
+    return replace(fit, fixed=fixed, free=free and replace(free, slope=analysed(free.slope / factor)))
 
 
 def _fit_states(states: Sequence[MovingState]) -> DispersionFit:

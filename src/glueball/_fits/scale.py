@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from glueball._action import Action
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.dispersion import mass_from_energy
 from glueball._fits.phases import Formula, Phases, expected_anisotropy, phases_of
 from glueball._fits.string import loop_energy
@@ -43,7 +44,7 @@ class Scale:
 
     action: Action | None = None
     r0_fm: float = R0_FM
-    true_xi: float | None = None
+    anisotropy: Anisotropy | None = field(default=None, compare=False, repr=False)
     _json = "a_over_r0 r0_fm a_fm=spacing_fm source"
 
     @property
@@ -57,8 +58,28 @@ class Scale:
 
     @cached_property
     def xi(self) -> float:
-        """The true a/a_t, which is a forecast unless it is given."""
-        return self.true_xi or expected_anisotropy(self.action)
+        """The true a/a_t for checks and pilots, which is a forecast until it is measured."""
+        return float(self.anisotropy.measured.value) if self.anisotropy else expected_anisotropy(self.action)
+
+    @property
+    def true_xi(self) -> Obs | float | None:
+        """The same for results, with its statistical error. None where it needs a measurement, and has none."""
+        if self.anisotropy:
+            return self.anisotropy.measured
+        return 1.0 if self.action is None or self.action.isotropic else None
+
+    @property
+    def xi_blur(self) -> float:
+        """The relative systematic error of `true_xi`."""
+        return (self.anisotropy.systematic or 0) / self.xi if self.anisotropy else 0.0
+
+    def with_error(self, momentum_squared: float | None) -> Obs | float | None:
+        """A `momentum_squared` for results, with the whole error of ξ. None without a `true_xi`."""
+        if not momentum_squared:
+            return momentum_squared
+        if self.anisotropy:
+            return momentum_squared * (self.xi / self.anisotropy._total) ** 2
+        return None if self.true_xi is None else momentum_squared
 
     @cached_property
     def phases(self) -> Phases | None:
@@ -155,8 +176,8 @@ class Scale:
         return squares.pop() if len(squares) == 1 else None
 
     def mass(self, energy: Obs | None, sector: Sector, L: int) -> Obs | None:
-        """From E² = M² + p². None unless the sector has one |p|, and the energy is above it."""
-        squared = self.sector_momentum_squared(sector, L)
+        """From E² = M² + p². None unless the sector has one known |p|, and the energy is above it."""
+        squared = self.with_error(self.sector_momentum_squared(sector, L))
         return None if energy is None or squared is None else mass_from_energy(energy, squared)
 
     @property

@@ -94,7 +94,7 @@ def fit_series(
     times: Sequence[int],
     ratios: Sequence[Obs],
     multiplicities: Sequence[int] = (1, 2, 3),
-    momentum_squared: float | None = None,
+    momentum_squared: Obs | float | None = None,
     tmin: int | None = None,
     *,
     confined: int = 0,
@@ -138,7 +138,7 @@ def fit_series(
     return Series(
         tuple(points),
         assumed,
-        momentum_squared,
+        None if momentum_squared is None else float(momentum_squared),
         decay and decay.below(upper_bound, assumed),
         constant,
         tuple(warnings),
@@ -178,7 +178,7 @@ def _fit_constant(window: Window, multiplicity: int) -> ConstantFit:
     return ConstantFit(fit.chi2, fit.dof, fit.energy)
 
 
-def _point(T: int, ratio: Obs, multiplicity: int, momentum_squared: float | None, tmin: int) -> Point:
+def _point(T: int, ratio: Obs, multiplicity: int, momentum_squared: Obs | float | None, tmin: int) -> Point:
     if not is_resolved(ratio):
         return Point(T, ratio, None, energy_bound(ratio, T, multiplicity), None, fitted=tmin <= T)
     energy = effective_energy(ratio, T, multiplicity)
@@ -186,7 +186,7 @@ def _point(T: int, ratio: Obs, multiplicity: int, momentum_squared: float | None
     return Point(T, ratio, energy, None, mass, fitted=tmin <= T)
 
 
-def _point_warning(point: Point, momentum_squared: float | None) -> str | None:
+def _point_warning(point: Point, momentum_squared: Obs | float | None) -> str | None:
     if point.energy_bound is not None:
         negative = point.ratio.value < -RESOLVED_SIGMAS * point.ratio.dvalue
         state = "negative, which no true ratio is" if negative else "compatible with zero"

@@ -6,6 +6,7 @@ from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from glueball._action import Action
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._interface.parameters import Parameters
@@ -47,6 +48,9 @@ class Study:
     tmin: int | None = None
     analysis: Analysis = field(default_factory=Analysis)
     memory: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    # The true anisotropy, and the study without it whose energies measured it.
+    anisotropy: Anisotropy | None = None
+    earlier: "Study | None" = None
 
     @property
     def action(self) -> Action:
@@ -55,7 +59,7 @@ class Study:
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale(self.action, self.analysis.sommer_fm)
+        return Scale(self.action, self.analysis.sommer_fm, self.anisotropy)
 
     def scale_for(self, result: Any) -> Scale | None:
         """None where the result's mass has no value in GeV, as with flux or in a box that is too small."""

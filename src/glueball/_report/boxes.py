@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from glueball._display.marks import reasons
 from glueball._fits.box import box_doubts, flux_pair_warning
 from glueball._interface.reporter import Energy
 from glueball._interface.stored import Study
@@ -29,6 +30,14 @@ def lattice_doubts(study: Study, rows: Sequence[Energy]) -> Iterator[Doubt]:
         for row in rows
         if row.energy is not None
     ]
+    if (anisotropy := study.anisotropy) and anisotropy.doubts:
+        text = f"the masses of moving states rest on an anisotropy that is in doubt: {reasons(anisotropy.doubts)}"
+        moving = (
+            row
+            for row, sector, _ in masses
+            if study.scale.sector_momentum_squared(sector, row.L) and not sector.has_flux
+        )
+        yield from (Doubt(text, L=row.L, sector=row.sector) for row in moving)
     warned: dict[str, str] = {}
     for row, sector, mass in masses:
         loops = [loop for other, kind, loop in masses if other.L == row.L and kind.is_flux_loop and loop > 0]

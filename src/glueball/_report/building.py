@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from glueball._action import Foreign, FreeScalar, GaugeAction, labels
-from glueball._continuum.analysis import analyse_continuum, spacing_of
+from glueball._continuum.analysis import analyse_continuum, measured_states, spacing_of
+from glueball._continuum.anisotropy import anisotropies
 from glueball._display.notes import Aside
 from glueball._errors import GlueballError
 from glueball._fits.box import crossover_notes
@@ -59,6 +60,19 @@ def over_couplings(parts: tuple[Report, ...]) -> Report:
 
 
 def _of_one_action(study: Study) -> Report:
+    """The energies come first, then the anisotropy that they give, and then all that needs it."""
+    action, report, found = study.action, _by_the_methods(study), []
+    if not isinstance(action, GaugeAction):
+        return report
+    if not action.isotropic:
+        found = anisotropies(study.scale, measured_states(study, report._reporters), study.analysis)
+        if used := next((one for one in found if one.used), None):
+            report = _by_the_methods(study := replace(study, memory={}, anisotropy=used, earlier=study))
+    spacing = spacing_of(study, report._reporters, found)
+    return replace(report, _continuum=analyse_continuum([spacing], study.analysis))
+
+
+def _by_the_methods(study: Study) -> Report:
     action, found = study.action, [method.reporter().analyse(study) for method in METHODS]
     warnings: list[str | Doubt] = [damage for run in study.runs for damage in run.folder.damage]
     warnings += [warning for reporter in found for warning in reporter.warnings()]
@@ -69,10 +83,7 @@ def _of_one_action(study: Study) -> Report:
     reporters = tuple(reporter.doubted(doubts) for reporter in found)
     report = Report(str(action), (), tuple(dict.fromkeys(map(str, warnings))), study, reporters)
     flux = any(map(_names_flux, study.runs)) or any(level.flux for level in report.levels)
-    report = replace(report, notes=(*study.analysis.notes, *_notes(study, flux)))
-    if not (isinstance(action, GaugeAction) and action.isotropic):
-        return report
-    return replace(report, _continuum=analyse_continuum([spacing_of(study, reporters)], study.analysis))
+    return replace(report, notes=(*study.analysis.notes, *_notes(study, flux)))
 
 
 def _names_flux(run: StoredRun) -> bool:
@@ -99,8 +110,15 @@ def _notes(study: Study, flux: bool) -> Iterator[str]:
             "The files are not of Wilson's action, so beta is only their label: there are no values in GeV, "
             "and the size of the box is not checked."
         )
-    if not action.isotropic:
+    if scale.anisotropy:
+        yield Aside("Energies are in units of 1/a_t, and lengths of a_s.")
+    elif isinstance(action, Foreign) and not action.isotropic:
         yield "The files are anisotropic, so energies are in units of 1/a_t, and there is no string tension."
+    elif not action.isotropic:
+        yield (
+            f"At {action.label} energies are in units of 1/a_t, and the true a_s/a_t is not measured, so there "
+            "is no string tension, and no mass of a moving state. The flux loops of [variational] measure it."
+        )
     if scale.phases:
         yield from (scale.description, *crossover_notes(scale))
     if scale.source:

@@ -17,6 +17,7 @@ from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
 from glueball._interface.analysis import Among
+from glueball._fits.anisotropy import Anisotropy
 from glueball._interface.reporter import Reporter
 from glueball._methods.census.analysis.counts import Count
 from glueball._methods.census.output.reporter import CensusReporter
@@ -138,6 +139,11 @@ class Report(Results):
     def volumes(self) -> tuple[BoxMass, ...]:
         """The mass in each box, of every state that has one at several L of one β."""
         return tuple(one for part in self.parts for one in box_masses(part))
+
+    @property
+    def anisotropy(self) -> tuple[Anisotropy, ...]:
+        """The true a_s/a_t as `measured` in each box, for every action that is not isotropic."""
+        return self._continuum.anisotropies
 
     @property
     def string_tensions(self) -> tuple[StringTension, ...]:

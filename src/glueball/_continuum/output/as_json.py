@@ -16,6 +16,7 @@ _SYSTEMATIC = "window dropping curvature"
 
 def lattices_json(continuum: Continuum) -> dict[str, list[Json]]:
     return {
+        "anisotropy": as_json(continuum.anisotropies),
         "string_tension": as_json(continuum.tensions),
         "scaled_masses": list(map(_mass, continuum.masses)),
         "scaled_masses_t0": list(map(_mass, continuum.of_t0.masses)),
@@ -32,6 +33,8 @@ def limits_json(continuum: Continuum) -> dict[str, list[Json]]:
 
 def lattice_observables(continuum: Continuum) -> Iterator[Tagged]:
     """Each has its statistical error, and its tag holds the others."""
+    for one in continuum.anisotropies:
+        yield from tagged(one, "anisotropy=measured", "L T source systematic used")
     for tension in continuum.tensions:
         yield from tagged(tension, "sqrt_sigma", f"{_PLACE} systematic")
     for own in filter(None, [continuum, continuum.in_t0]):

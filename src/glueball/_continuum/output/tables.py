@@ -8,6 +8,7 @@ from glueball._display.columns import COUPLING, Column, systematic_note, tabulat
 from glueball._display.notes import Aside
 from glueball._display.table import Table
 from glueball._fits.tables import CHI2
+from glueball._statistics.linear import analysed
 from glueball._statistics.notation import with_error
 
 _TOTAL = (
@@ -35,6 +36,9 @@ MATH = {
     "t0": "$t_0$",
     **{f"a^{power}": f"$a^{power}$" for power in (2, 4, 6)},
     "E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))": r"$E = \sigma L\sqrt{1 - 2\pi/(3\sigma L^2)}$",
+    "E^2 = M^2 + p^2/xi^2": r"$E^2 = M^2 + p^2/\xi^2$",
+    "a_s a_t sigma": r"$a_sa_t\sigma$",
+    **{words: f"${words}$" for words in ("a_s/a_t", "1/a_s", "1/a_t")},
     "sigma": r"$\sigma$",
     "r0": "$r_0$",
     "chi2/dof": r"$\chi^2$/dof",
@@ -51,6 +55,7 @@ def formulae(continuum: Continuum) -> dict[str, str]:
 def named_tables(continuum: Continuum) -> dict[str, Table]:
     """Those that have rows."""
     tables = {
+        "anisotropy": _anisotropies(continuum),
         "string_tension": _tensions(continuum),
         "scaled_masses": _masses(continuum),
         "continuum": _limits(continuum),
@@ -78,14 +83,28 @@ def partner_names(glueball: Glueball) -> str:
     return ", ".join(partner.label for partner in glueball.partners)
 
 
+def _anisotropies(continuum: Continuum) -> Table:
+    columns: list[Column | str] = [
+        *(COUPLING, "L", "T", "source"),
+        Column("a_s/a_t", "measured", "systematic"),
+        Column("over the bare", lambda one: one.xi and analysed(one.measured / one.xi), optional=True),
+        "used",
+    ]
+    note = "A moving state has E^2 = M^2 + p^2/xi^2, with E in units of 1/a_t, p of 1/a_s, and the true xi."
+    found = continuum.anisotropies
+    return tabulate("True anisotropy", found, columns, [note, *systematic_note(found)])
+
+
 def _tensions(continuum: Continuum) -> Table:
     columns: list[Column | str] = [
         *(COUPLING, "L", "T", "method"),
         Column("E", "energy"),
+        *[Column("a_s a_t sigma", "area")] * bool(continuum.anisotropies),
         Column("a sqrt(sigma)", "sqrt_sigma", "systematic"),
         Column("L sqrt(sigma)", "length", format=".2f"),
     ]
     note = "A flux loop has the energy E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))."
+    note += " The spacing a is the spatial one, and E is in units of 1/a_t." * bool(continuum.anisotropies)
     return tabulate(
         "String tension", continuum.tensions, columns, [note, *systematic_note(continuum.tensions)]
     )

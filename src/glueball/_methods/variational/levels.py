@@ -19,6 +19,9 @@ _STATES, _BLOCKED_STATES = 2, 3
 @remembered
 def all_levels(study: Study) -> list[tuple[Sector, Level]]:
     """Each sector's by rising energy, with the pairs of flux loops among them."""
+    if study.earlier:  # the anisotropy changes no fit
+        fitted = all_levels(study.earlier)
+        return [(s, replace(one, mass=study.scale.mass(one.energy, s, one.L))) for s, one in fitted]
     kinds: dict[tuple[int, int, Sector], list[list[Level]]] = {}
     for chains in gather_chains(study.runs):
         if levels := list(_levels(study, chains)):

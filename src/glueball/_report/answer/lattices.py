@@ -53,6 +53,12 @@ def spectrum_table(report: Results) -> Table | None:
         note = f"The details have {len(bounds)} energies with only a lower bound. All are above {least}."
         table = table.noted(note, doubts=doubts_of(bounds))
     for part in report.parts:
+        if xi := part._study.anisotropy:
+            value = marked(with_systematic(xi.measured, xi.systematic), xi.doubts)
+            table = table.noted(
+                f"At {part._coupling}, a_s/a_t = {value} from the {xi.source} at L = {xi.L}.",
+                doubts=xi.doubts,
+            )
         if one := quoted_tension(part):
             value = marked(with_systematic(one.sqrt_sigma, one.systematic), one.doubts)
             note = f"At {part._coupling}, a sqrt(sigma) = {value} from the loop at L = {one.L}."

@@ -71,7 +71,8 @@ def find_mass_gaps(
         ]
         restricted = _is_orthogonal(sector, ("A1", "A2"), group)
         if moving and (restricted or _is_orthogonal(sector, tuple(cubic.IRREPS), group)):
-            p_squared, ratio = min(moving, key=lambda pair: (pair[1].energy is None, pair[0]))
+            lowest, ratio = min(moving, key=lambda pair: (pair[1].energy is None, pair[0]))
+            p_squared = scale.with_error(lowest)
             fit = decisive.get((L, ratio.sector))
             gap = _compare(ratio, p_squared, _measured_multiplicity(fit), orthogonal[-1], restricted)
             gaps.append(
@@ -99,12 +100,12 @@ def _measured_multiplicity(fit: SectorFit | None) -> int | None:
 
 
 def _compare(
-    moving: Ratio, p_squared: float, measured: int | None, orthogonal: Ratio, restricted: bool
+    moving: Ratio, p_squared: Obs | float | None, measured: int | None, orthogonal: Ratio, restricted: bool
 ) -> MassGap:
     multiplicity = measured or 1
     known = (moving, orthogonal, restricted, multiplicity, measured is not None)
     mass = systematic = None
-    if moving.energy is not None:
+    if moving.energy is not None and p_squared is not None:
         energy = effective_energy(moving.over_vacuum, moving.T, multiplicity)
         mass = mass_from_energy(energy, p_squared)
         systematic = mass_systematic(energy, mass, moving.systematic)
@@ -130,7 +131,7 @@ def _compare(
     return MassGap(*known, mass, expected, verdict, systematic, expected_systematic)
 
 
-def _with_bound(gap: MassGap, p_squared: float) -> MassGap:
+def _with_bound(gap: MassGap, p_squared: Obs | float | None) -> MassGap:
     """The bound needs no long T, and has none of the ratio's noise."""
     bound, found = gap.moving.upper_bound, gap.orthogonal.over_vacuum
     if gap.mass is None or bound is None or (mass := mass_from_energy(bound, p_squared)) is None:

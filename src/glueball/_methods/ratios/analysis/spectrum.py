@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from pyerrors import Obs
 
-from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states
+from glueball._fits.dispersion import DispersionFit, MovingState, fit_moving_states, with_anisotropy
 from glueball._fits.scale import Scale
 from glueball._fits.series import Series, first_fitted, fit_series
 from glueball._fits.window import (
@@ -94,7 +94,7 @@ def fit_sectors(ratios: Sequence[tuple[Sector, Ratio]], tmin: int | None, scale:
     for (L, sector), group in by_volume(ratios).items():
         if len(group) > 1:
             times, values = [ratio.T for ratio in group], [ratio.over_vacuum for ratio in group]
-            p_squared = scale.sector_momentum_squared(sector, L)
+            p_squared = scale.with_error(scale.sector_momentum_squared(sector, L))
             series = fit_series(
                 times,
                 values,
@@ -123,7 +123,7 @@ def fit_dispersions(
     for (L, sector), group in by_volume(ratios).items():
         fitted = [ratio for ratio in group if first_fitted(tmin, scale.confined_T) <= ratio.T]
         p_squared = scale.sector_momentum_squared(sector, L)
-        if p_squared is None or not fitted:
+        if p_squared is None or scale.with_error(p_squared) is None or not fitted:
             continue
         # With no signal at any T, the shortest says most.
         best = longest_resolved(fitted) if any(r.energy is not None for r in fitted) else fitted[0]
@@ -133,11 +133,16 @@ def fit_dispersions(
             p_squared, best.T, best.over_vacuum / best.multiplicity, best.energy, best.systematic
         )
         families.setdefault(dispersion_family(sector, L, scale), []).append((best, state))
-    return [
-        Dispersion(tuple(ratio for ratio, _ in points), fit)
-        for points in families.values()
-        if (fit := fit_moving_states([state for _, state in points]))
-    ]
+    found = []
+    for points in families.values():
+        own, states = zip(*points, strict=True)
+        if fit := fit_moving_states(states):
+            found.append(
+                Dispersion(
+                    own, with_anisotropy(fit, states, scale.with_error(1)) if scale.anisotropy else fit
+                )
+            )
+    return found
 
 
 def dispersion_family(sector: Sector, L: int, scale: Scale) -> tuple:
