@@ -66,7 +66,10 @@ def test_the_excited_scalars_mix_with_the_flux_pair_and_have_no_limit(scan):
 def test_the_stored_flow_gives_the_spectrum_in_t0(scan):
     """The published M/√σ are converted with the published ratios of the scales."""
     assert len(scan.scaled_masses_t0) == len(scan.scaled_masses)
-    limits, published = {one.label: one for one in scan.continuum_t0}, Unit(Analysis(scale="t0")).published
+    limits, published = (
+        {one.label: one for one in scan.continuum_t0},
+        Unit(Analysis(scale="t0")).spectra[0].masses,
+    )
     for sector, jpc in {"A1++": "0++", "E++": "2++"}.items():
         assert agrees(limits[sector].value, limits[sector].error, *published[jpc, 0], within=0.07)
     assert "times_sqrt_t0_error" in scan.table("continuum_t0")

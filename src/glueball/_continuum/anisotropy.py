@@ -19,7 +19,7 @@ _FORECAST_ERROR = 0.05  # relative
 
 
 def anisotropies(scale: Scale, measured: Sequence[Measured], analysis: Analysis) -> list[Anisotropy]:
-    """The one in use is from a box that a fit may use, from a flux loop, and the most precise, in that order."""
+    """The one in use is chosen by its box, then a flux loop before a glueball, and then by its error."""
 
     def rank(one: Anisotropy) -> tuple[bool, bool, float]:
         usable = scale.holds_glueball(one.L, one.T) and not analysis.leaves_out(one.action, one.L, one.T)

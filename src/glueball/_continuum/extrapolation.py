@@ -1,4 +1,4 @@
-"""A polynomial in a² through one state's masses. studies/continuum_rules.py compares the other rules."""
+"""A polynomial in a² through one state's masses. validation/continuum_rules.py compares the other rules."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +9,8 @@ from pyerrors import Obs
 from scipy.special import fdtrc
 
 from glueball._continuum.spacing import ScaledMass
+from glueball._continuum.terms import Place, Term, design_of, solution, terms_of
+from glueball._fits.scale import R0_TIMES_SCALE
 from glueball._statistics.gevp import Real
 from glueball._statistics.linear import Quality, analysed, combine
 
@@ -17,12 +19,12 @@ _REWEIGHTINGS = 2
 
 @dataclass(frozen=True)
 class Curve(Quality):
-    """y = Σ coefficients[k]·x^orders[k], where x is a² and the first order is 0.
+    """y = Σ coefficients[k]·terms[k], where the first term is the constant.
 
     `blur` says how uncertain the errors in χ² are. It is 0 for exact ones.
     """
 
-    orders: tuple[int, ...]
+    terms: tuple[Term, ...]
     coefficients: tuple[Obs, ...]
     blur: float
 
@@ -30,8 +32,8 @@ class Curve(Quality):
     def p_value(self) -> float | None:
         return welch_p_value(self.chi2, self.dof, self.blur) if self.blur and self.dof else super().p_value
 
-    def at(self, x: float) -> Obs:
-        return combine(x ** np.array(self.orders, float), self.coefficients)
+    def at(self, place: Place) -> Obs:
+        return combine(design_of(self.terms, [place])[0], self.coefficients)
 
 
 @dataclass(frozen=True)
@@ -70,36 +72,45 @@ def mixed_limits(coefficients: Sequence[float], limits: Sequence[Extrapolated]) 
     )
 
 
-def extrapolate(points: Sequence[ScaledMass], powers: Sequence[int]) -> tuple[Curve, Extrapolated]:
-    """With a constant and these even powers of a. It needs as many points as it has parameters."""
-    points, orders = sorted(points, key=lambda point: point.a2), (0, *(power // 2 for power in powers))
+def extrapolate(
+    points: Sequence[ScaledMass], powers: Sequence[int], *, scalar: bool = False
+) -> tuple[Curve, Extrapolated]:
+    """With a constant and these even powers of a for each action. It needs as many points as that makes."""
+    points = sorted(points, key=lambda point: point.a2)
+    places = [Place(point.a2, point.action.key, point._xi) for point in points]
     x, y = np.array([(point.a2, point.scaled.value) for point in points]).T
-    design, rows = x[:, None] ** orders, solution(x, np.ones_like(x), orders)
+    tension = (R0_TIMES_SCALE["sqrt_sigma"][0] / R0_TIMES_SCALE[points[0].scale][0]) ** 2
+    families = {(point.action.key, point.action.xi) for point in points}
+    terms = terms_of(families, powers, float(y.mean()), tension, scalar=scalar)
+    design, rows = design_of(terms, places), solution(terms, places, np.ones_like(x)).rows
     for _ in range(_REWEIGHTINGS):
         # The scale is on both axes, and a point's distance from the curve has the error of y − slope·x.
-        slopes = design @ (orders * (rows @ y)) / x
+        slopes = design @ ([term.order for term in terms] * (rows @ y)) / x
         heights = [
             analysed(point.scaled - slope * (point._ruler.spacing**2 - point.a2))
             for point, slope in zip(points, slopes, strict=True)
         ]
         errors = np.array([height.dvalue for height in heights])
-        rows = solution(x, errors, orders)
+        rows = (fit := solution(terms, places, errors)).rows
     residual = np.eye(len(x)) - design @ rows
     # An error from n samples has the relative error 1/√(2n).
     blur = np.diag(residual) ** 2 @ [2 * (height.ddvalue / height.dvalue) ** 2 for height in heights]
-    chi2, coefficients = np.sum((residual @ y / errors) ** 2), tuple(combine(row, heights) for row in rows)
-    curve = Curve(float(chi2), len(x) - len(orders), orders, coefficients, float(blur))
+    coefficients = tuple(combine(row, heights) for row in rows)
+    curve = Curve(fit.chi2(y), fit.dof, terms, coefficients, float(blur))
     return curve, Extrapolated(
         coefficients[0],
-        combine(solution(x[:-1], errors[:-1], orders)[0], heights[:-1]) if curve.dof else None,
+        combine(without_coarsest(terms, places, errors), heights) if curve.dof else None,
         common_bias(rows[0], errors, np.array([point._window for point in points])),
-        curvature(x, y, errors, orders),
+        curvature(terms, places, y, errors),
     )
 
 
-def solution(x: Real, errors: Real, orders: Sequence[int]) -> Real:
-    """Its rows take the heights to the coefficients."""
-    return np.linalg.pinv(x[:, None] ** orders / errors[:, None]) / errors
+def without_coarsest(terms: Sequence[Term], places: Sequence[Place], errors: Real) -> Real:
+    """The limit's weights. Of several actions' coarsest lattices, the one that moves it most is left out."""
+    pull = abs(solution(terms, places, errors).rows[0]) * errors
+    coarsest = {places[n].action: n for n in sorted(range(len(places)), key=lambda n: places[n].x)}
+    n = max(coarsest.values(), key=lambda n: pull[n])
+    return np.insert(solution(terms, [*places[:n], *places[n + 1 :]], np.delete(errors, n)).rows[0], n, 0)
 
 
 def common_bias(to_limit: Real, errors: Real, biases: Real) -> float:
@@ -107,11 +118,17 @@ def common_bias(to_limit: Real, errors: Real, biases: Real) -> float:
     return max(abs(float(to_limit @ biases)), float(np.average(biases, weights=errors**-2)))
 
 
-def curvature(x: Real, y: Real, errors: Real, orders: Sequence[int]) -> float:
-    """If a straight line is y₀(1 + c·x), the first term beyond the fit has the natural size y₀(c·x)ⁿ."""
-    intercept, slope = solution(x, errors, (0, 1)) @ y
+def curvature(terms: Sequence[Term], places: Sequence[Place], y: Real, errors: Real) -> float:
+    """If a straight line is y₀(1 + c·x), the first term beyond the free ones has the natural size y₀(c·x)ⁿ.
+
+    The terms that are fitted within a size add what the data leave open of them.
+    """
+    line = [Term(), *(Term(action, 1) for action in sorted({place.action for place in places}))]
+    intercept, *slopes = solution(line, places, errors).rows @ y
     size = max(intercept, y.mean())  # the mean guards against a noisy intercept near zero
-    return float(abs(size * solution(x, errors, orders)[0] @ (slope / size * x) ** (max(orders) + 1)))
+    beyond = max(term.order for term in terms if term.is_free) + 1
+    fit, artefacts = solution(terms, places, errors), design_of(line[1:], places) @ slopes / size
+    return math.hypot(size * fit.rows[0] @ artefacts**beyond, fit.from_sizes)
 
 
 def welch_p_value(chi2: float, dof: int, blur: float) -> float:

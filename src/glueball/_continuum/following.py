@@ -28,25 +28,27 @@ class Track(NamedTuple):
 def follow(ladders: Sequence[Ladder], count: int) -> Iterator[Track]:
     """That many states of one irrep, by their order on the finest lattice that reaches them.
 
-    Where a state is lost, so are all above it: nothing then says how many lie below them.
+    Where a state is lost, so are all above it: nothing then says how many lie below them. It is lost
+    for one kind of action only, whose first lattice is matched with the nearest finer one of another kind.
     """
     ladders = sorted(ladders, key=lambda ladder: ladder.spacing)
+    lost: dict[str, int] = {}  # for each kind of action, from which lattice on
     taken: set[tuple[int, int]] = set()
     end = None
     for number in range(count):
-        points: list[ScaledMass] = []
-        last: tuple[Ladder, int] | None = None
+        found: list[tuple[Ladder, int]] = []
         for n, ladder in enumerate(ladders):
+            if n >= lost.get(kind := ladder.action.key, len(ladders)):
+                continue
+            last = max(reversed(found), key=lambda one: one[0].action.key == kind, default=None)
             place, why = _successor(*last, ladder) if last else _first(ladder, number)
             if place is not None and (n, place) not in taken:
                 taken.add((n, place))
-                points.append(ladder.rungs[place].mass)
-                last = ladder, place
+                found.append((ladder, place))
             elif place is not None or why:
-                ladders = ladders[:n]
+                lost[kind] = n
                 end = f"state {number} cannot be followed to {ladder.action.label}, where {why or _UNLIKE}"
-                break
-        yield Track(tuple(points), end)
+        yield Track(tuple(ladder.rungs[place].mass for ladder, place in found), end)
 
 
 def _first(ladder: Ladder, number: int) -> tuple[int | None, str | None]:

@@ -1,6 +1,6 @@
 """Each state's continuum limit, or why it has none."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -103,8 +103,10 @@ class Limit(ContinuumValue):
 
     @property
     def coefficients(self) -> dict[str, Obs]:
-        """By the fit's terms, such as "a^2"."""
-        return dict(zip(self._unit.analysis.terms, self._curve.coefficients[1:], strict=True))
+        """By the fit's terms, such as "a^2", or "a^2 improved" where it joins several actions."""
+        several = len({point.action.key for point in self.points}) > 1
+        names = (f"{term.name} {term.action}" if several else term.name for term in self._curve.terms[1:])
+        return dict(zip(names, self._curve.coefficients[1:], strict=True))
 
     @property
     def slope(self) -> Obs | None:
@@ -131,14 +133,19 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
     for irrep, name in names.items() if len(scaled) >= fewest else ():
         states = [one.state for spacing in spacings for one in spacing.irreps.get(irrep, ()) if not one.pair]
         tracks = follow(ladders[irrep], max(states, default=0) + 1)
-        for number, (points, end) in enumerate(tracks):
+        for number, (followed, end) in enumerate(tracks):
+            points, apart = _informative(followed, analysis)
             if len(points) < fewest:
                 which = f"from state {number} up" if number else "for any state"
-                remarks[Aside if number else str, f"No continuum value {which}", end or few].append(name)
+                remarks[Aside if number else str, f"No continuum value {which}", end or apart or few].append(
+                    name
+                )
                 break
             if end:
                 remarks[str, f"The fit of state {number} has only the finer lattices", end].append(name)
-            limit = _limit(spacings, unit, name, number, points[::-1])
+            if apart:
+                remarks[str, f"The fit of state {number} has only one action", apart].append(name)
+            limit = _limit(spacings, unit, name, State(*irrep, number), points[::-1])
             if limit.value > RESOLVED_SIGMAS * limit.error:
                 limits[State(*irrep, number)] = limit
             else:
@@ -147,6 +154,20 @@ def continuum_limits(spacings: Sequence[Spacing], unit: Unit) -> tuple[dict[Stat
         notes.append(_bounds(faint, unit))
     notes += [kind(f"{what} in {', '.join(own)}: {why}.") for (kind, what, why), own in remarks.items()]
     return limits, notes
+
+
+def _informative(
+    points: Sequence[ScaledMass], analysis: Analysis
+) -> tuple[tuple[ScaledMass, ...], str | None]:
+    """Without those of an action that has no more lattices than terms of its own, and the reason."""
+    counts, needed = Counter(point.action.key for point in points), len(analysis.powers) + 1
+    kept = tuple(point for point in points if counts[point.action.key] >= needed or len(counts) == 1)
+    if len(kept) == len(points):
+        return kept, None
+    return (
+        kept,
+        f"each action has terms of its own, and so counts only with {_NUMBERS[needed]} or more lattices",
+    )
 
 
 def _lattice_notes(
@@ -176,16 +197,18 @@ def _fewest_points(analysis: Analysis, spacings: int) -> int:
 
 
 def _limit(
-    spacings: Sequence[Spacing], unit: Unit, name: str, number: int, points: tuple[ScaledMass, ...]
+    spacings: Sequence[Spacing], unit: Unit, name: str, state: State, points: tuple[ScaledMass, ...]
 ) -> Limit:
-    curve, limit = extrapolate(points, unit.analysis.powers)
+    curve, limit = extrapolate(
+        points, unit.analysis.powers, scalar=state.irrep == "A1" and "-" not in state.signs
+    )
     coarse = {spacing.action for spacing in spacings if spacing.scale.is_coarse}
     doubts = [doubt for point in points for doubt in _doubts(point, point.action in coarse)]
     if curve.p_value is None:
         doubts.insert(0, f"{curve_name(unit)} has as many parameters as points, so nothing tests it")
     elif curve.p_value < POOR_P_VALUE:
         doubts.insert(0, f"{curve_name(unit)} fits poorly")
-    return Limit(limit, unit, tuple(doubts), name, number, points, curve)
+    return Limit(limit, unit, tuple(doubts), name, state.number, points, curve)
 
 
 def _doubts(point: ScaledMass, coarse: bool) -> Iterator[str]:
@@ -194,7 +217,8 @@ def _doubts(point: ScaledMass, coarse: bool) -> Iterator[str]:
     for doubt in point.doubts:
         yield doubt if label in reasons([doubt]) else f"at {label}, {doubt}"
     if coarse:
-        yield f"{label} is not past the crossover from strong coupling"
+        why = "not past the crossover from strong coupling" if point.action.isotropic else "too coarse"
+        yield f"{label} is {why}"
 
 
 def _bounds(limits: Sequence[Limit], unit: Unit) -> str:

@@ -71,6 +71,7 @@ class ScaledMass(Doubtful, OfAction):
     systematic: float | None
     _window: float = field(repr=False)  # as much of `systematic` as is known
     _ruler: Ruler = field(repr=False)
+    _xi: float = field(repr=False)  # the true one
 
     @property
     def scale(self) -> str:
@@ -215,7 +216,9 @@ class Spacing:
         known = row.systematic is not None and ruler.systematic is not None
         doubts = doubts_of([row, ruler.source, self.scale.anisotropy])
         place = self.action, row.L, row.T, row.sector, row.method, measured.state
-        return ScaledMass(*place, scaled, window if known else None, window, ruler, doubts=doubts)
+        return ScaledMass(
+            *place, scaled, window if known else None, window, ruler, self.scale.xi, doubts=doubts
+        )
 
 
 def _irrep(measured: Measured, colours: int) -> Irrep | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from glueball._continuum.published import SPECTRA
+from glueball._continuum.published import Spectrum, spectra
 from glueball._fits.scale import HBAR_C_GEV_FM, OTHER_R0_FM, R0_TIMES_SCALE, published_gev_gap
 from glueball._interface.analysis import Analysis
 from glueball._statistics.notation import with_error
@@ -67,16 +67,22 @@ class Unit:
         )
 
     @property
-    def published(self) -> dict[tuple[str, int], Measurement]:
-        """By J^PC and state. They are published as M/√σ, and the scales' ratios are known in SU(3) only."""
-        if self.scale == "sqrt_sigma":
-            return SPECTRA[self.colours]
-        factor = R0_TIMES_SCALE["sqrt_sigma"][0] / R0_TIMES_SCALE[self.scale][0]
-        relative = self._error_from("sqrt_sigma")
-        return {
+    def spectra(self) -> list[Spectrum]:
+        """The published ones in this unit, with total errors. The scales' ratios are known in SU(3) only."""
+        return [
+            self._converted(one)
+            for one in spectra(self.colours)
+            if self.colours == 3 or one.scale == self.scale
+        ]
+
+    def _converted(self, spectrum: Spectrum) -> Spectrum:
+        factor = R0_TIMES_SCALE[spectrum.scale][0] / R0_TIMES_SCALE[self.scale][0]
+        relative = math.hypot(self._error_from(spectrum.scale), spectrum.common_error)
+        masses = {
             state: (factor * value, factor * math.hypot(error, relative * value))
-            for state, (value, error) in (SPECTRA[3] if self.colours == 3 else {}).items()
+            for state, (value, error) in spectrum.masses.items()
         }
+        return spectrum._replace(masses=masses)
 
     def _error_from(self, other: str) -> float:
         """The relative error of the published ratios that lead from that scale to this one."""

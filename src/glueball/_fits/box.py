@@ -10,8 +10,13 @@ from glueball._statistics.doubts import Doubt
 def crossover_notes(scale: Scale) -> Iterator[str]:
     """For a β that is past the middle of the crossover, but not out of it."""
     if (phases := scale.phases) and scale.is_coarse and scale.beta >= phases.crossover:
+        where = (
+            "within the crossover from strong coupling"
+            if scale.action and scale.action.isotropic
+            else "coarse"
+        )
         yield (
-            f"{scale.label} is within the crossover from strong coupling, so lattice artefacts are large. "
+            f"{scale.label} is {where}, so lattice artefacts are large. "
             f"For a continuum limit use beta >= {phases.first_scaling:g}."
         )
 
@@ -20,14 +25,16 @@ def coupling_warnings(scale: Scale) -> Iterator[str]:
     if not (phases := scale.phases):
         return
     usual = "usually between {:g} and {:g} in SU({})".format(*phases.usual, phases.colours)
+    usual += "" if scale.action and scale.action.isotropic else " with this action"
     if scale.beta > phases.largest_beta:
         yield (
             f"at {scale.label} a box of any practical size is deconfined and far smaller than a glueball, "
             f"so these are not glueball energies: check beta, which is {usual}"
         )
     if scale.beta < phases.crossover:
+        edge = "which begins" if scale.action and scale.action.has_rectangles else "of the crossover"
         yield (
-            f"{scale.label} is on the strong-coupling side of the crossover near {phases.crossover:g}: "
+            f"{scale.label} is on the strong-coupling side {edge} near {phases.crossover:g}: "
             f"these energies are the lattice's own, and say nothing of the continuum; beta is {usual}"
         )
 

@@ -63,7 +63,7 @@ class Scale:
 
     @property
     def true_xi(self) -> Obs | float | None:
-        """The same for results, with its statistical error. None where it needs a measurement, and has none."""
+        """The same for results, with its statistical error. None where a measurement is lacking."""
         if self.anisotropy:
             return self.anisotropy.measured
         return 1.0 if self.action is None or self.action.isotropic else None

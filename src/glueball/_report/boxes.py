@@ -31,7 +31,7 @@ def lattice_doubts(study: Study, rows: Sequence[Energy]) -> Iterator[Doubt]:
         if row.energy is not None
     ]
     if (anisotropy := study.anisotropy) and anisotropy.doubts:
-        text = f"the masses of moving states rest on an anisotropy that is in doubt: {reasons(anisotropy.doubts)}"
+        text = f"moving states have their masses from an anisotropy in doubt: {reasons(anisotropy.doubts)}"
         moving = (
             row
             for row, sector, _ in masses

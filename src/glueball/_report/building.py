@@ -116,8 +116,8 @@ def _notes(study: Study, flux: bool) -> Iterator[str]:
         yield "The files are anisotropic, so energies are in units of 1/a_t, and there is no string tension."
     elif not action.isotropic:
         yield (
-            f"At {action.label} energies are in units of 1/a_t, and the true a_s/a_t is not measured, so there "
-            "is no string tension, and no mass of a moving state. The flux loops of [variational] measure it."
+            f"At {action.label} energies are in units of 1/a_t, and the true a_s/a_t is not measured, so "
+            "there is no string tension, and no mass of a moving state. Any [variational] measures it."
         )
     if scale.phases:
         yield from (scale.description, *crossover_notes(scale))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import ContinuumValue, Limit
-from glueball._continuum.published import credit
 from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
 from glueball._continuum.units import WORDS, Measurement
@@ -80,9 +79,16 @@ def _limit(limit: Limit) -> Json:
 
 def _glueball(glueball: Glueball) -> Json:
     partners = [entry(partner, "sector state") for partner in glueball.partners]
-    published = glueball._unit.published.get((glueball.jpc or "", glueball.state))
+    state, spectra = (glueball.jpc or "", glueball.state), glueball._unit.spectra
+    first, second = (
+        _pair(spectra[n].masses[state]) | {"source": spectra[n].credit}
+        if spectra[n:] and state in spectra[n].masses
+        else None
+        for n in range(2)
+    )
     return entry(glueball, "jpc state tentative reason", partners=partners, **_value(glueball)) | {
-        "published": published and _pair(published) | {"source": credit(glueball._unit.colours)}
+        "published": first,
+        "also_published": second,
     }
 
 

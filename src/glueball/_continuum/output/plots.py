@@ -13,8 +13,9 @@ from pyerrors import Obs
 from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import Limit
 from glueball._continuum.output.tables import MATH
-from glueball._continuum.published import credit
+from glueball._continuum.spacing import ScaledMass
 from glueball._continuum.spins import Glueball
+from glueball._continuum.terms import Place
 from glueball._continuum.units import Unit
 from glueball._display.canvas import Plot
 from glueball._display.marks import marked
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _BAND_POINTS = 17
 _BESIDE, _PLACES = 0.15, 4
+_PUBLISHED = (("D", "C3", 1), ("s", "C2", -1))  # the marker, the colour and the side of each spectrum
 _LARGEST_ERROR = 0.25  # relative: one such bar would set the scale of the whole spectrum
 
 
@@ -40,31 +42,34 @@ def continuum_plots(continuum: Continuum) -> Iterator[Plot]:
 
 def _extrapolation(limit: Limit, axes: Axes) -> None:
     grid = np.linspace(0, 1.06 * max(point.a2 for point in limit.points), _BAND_POINTS)
-    middle, width = np.array([(height.value, height.dvalue) for height in map(limit._curve.at, grid)]).T
-    axes.fill_between(grid, middle - width, middle + width, color="C0", alpha=0.15, lw=0)
-    quality = rf"$\chi^2$/dof = {limit.chi2_dof:.1f}" if limit.dof else None
-    axes.plot(grid, middle, color="C0", lw=0.8, label=quality)
+    families: dict[tuple[str, int], list[ScaledMass]] = {}
     for point in limit.points:
-        total = math.hypot(point.scaled.dvalue, point._window)
-        _point(axes, point.a2, point.scaled, total, "C0", "x" if point.doubts else "o")
+        families.setdefault((point.action.key, round(point._xi)), []).append(point)
+    for n, ((action, xi), own) in enumerate(sorted(families.items())):
+        reach = grid * own[0].a2 / limit.points[0].a2
+        heights = (limit._curve.at(Place(x, action, own[0]._xi)) for x in reach)
+        middle, width = np.array([(height.value, height.dvalue) for height in heights]).T
+        axes.fill_between(reach, middle - width, middle + width, color=f"C{n}", alpha=0.15, lw=0)
+        label = [rf"{action}, $\xi\approx{xi}$"] * (len(families) > 1)
+        label += [rf"$\chi^2$/dof = {limit.chi2_dof:.1f}"] if limit.dof and not n else []
+        axes.plot(reach, middle, color=f"C{n}", lw=0.8, label="; ".join(label) or None)
+        for point in own:
+            total = math.hypot(point.scaled.dvalue, point._window)
+            _point(axes, point.a2, point.scaled, total, f"C{n}", "x" if point.doubts else "o")
     marker = "x" if limit.doubts else "s"
     _point(axes, 0, limit.scaled, limit.error, "black", marker)
-    label = f"continuum: {marked(with_error(limit.value, limit.error), limit.doubts)}"
-    axes.plot([], [], marker, color="black", markersize=4, label=label)
+    result = f"continuum: {marked(with_error(limit.value, limit.error), limit.doubts)}"
+    axes.plot([], [], marker, color="black", markersize=4, label=result)
     words = limit._unit.words
     axes.set(xlabel=MATH[words.a2], ylabel=MATH[words.mass], xlim=(-0.04 * grid[-1], grid[-1]))
 
 
 def _spectrum(glueballs: Sequence[Glueball], unit: Unit, axes: Axes) -> None:
     colours, columns = unit.colours, sorted({one.jpc or "" for one in glueballs}, key=lambda jpc: jpc[::-1])
-    published = {state: mass for state, mass in unit.published.items() if state[0] in columns}
     for one in glueballs:
         # The bars of a column's states may overlap in height, so each has its own place.
         x = columns.index(one.jpc or "") + _BESIDE * (1 - one.state % _PLACES)
         _point(axes, x, one.scaled, one.error, "C0", "x" if one.doubts else "o", hollow=one.tentative)
-    for (jpc, state), (value, error) in published.items():
-        x = columns.index(jpc) + _BESIDE * (2 - state % _PLACES)
-        axes.errorbar(x, value, error, fmt="D", color="C3", markersize=3, lw=0.8)
     kinds = {
         "in doubt" if one.doubts else "tentative spin" if one.tentative else "this work" for one in glueballs
     }
@@ -75,8 +80,13 @@ def _spectrum(glueballs: Sequence[Glueball], unit: Unit, axes: Axes) -> None:
     ):
         if label in kinds:
             axes.plot([], [], marker, color="C0", markerfacecolor=face, markersize=4, label=label)
-    if published:
-        axes.plot([], [], "D", color="C3", markersize=3, label=credit(colours))
+    for spectrum, (marker, color, side) in zip(unit.spectra, _PUBLISHED, strict=False):
+        shown = {state: mass for state, mass in spectrum.masses.items() if state[0] in columns}
+        for (jpc, state), (value, error) in shown.items():
+            x = columns.index(jpc) + _BESIDE * (1 + side - state % _PLACES)
+            axes.errorbar(x, value, error, fmt=marker, color=color, markersize=3, lw=0.8)
+        if shown:
+            axes.plot([], [], marker, color=color, markersize=3, label=spectrum.credit)
     for place in range(1, len(columns)):
         if columns[place][1:] != columns[place - 1][1:]:
             axes.axvline(place - 0.5, color="0.85", lw=0.6)

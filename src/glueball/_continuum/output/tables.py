@@ -1,9 +1,12 @@
 """String tensions, masses in their units, and the continuum, as tables."""
 
+from functools import partial
+
 from glueball._continuum.analysis import Continuum
 from glueball._continuum.limits import curve_name
-from glueball._continuum.published import credit
+from glueball._continuum.published import Spectrum
 from glueball._continuum.spins import Glueball
+from glueball._continuum.units import WORDS
 from glueball._display.columns import COUPLING, Column, systematic_note, tabulate
 from glueball._display.notes import Aside
 from glueball._display.table import Table
@@ -35,6 +38,7 @@ MATH = {
     "sqrt(t0)": r"$\sqrt{t_0}$",
     "t0": "$t_0$",
     **{f"a^{power}": f"$a^{power}$" for power in (2, 4, 6)},
+    "a_t^2": "$a_t^2$",
     "E = sigma L sqrt(1 - 2 pi/(3 sigma L^2))": r"$E = \sigma L\sqrt{1 - 2\pi/(3\sigma L^2)}$",
     "E^2 = M^2 + p^2/xi^2": r"$E^2 = M^2 + p^2/\xi^2$",
     "a_s a_t sigma": r"$a_sa_t\sigma$",
@@ -129,14 +133,18 @@ def _limits(continuum: Continuum) -> Table:
         Column("points", lambda one: len(one.points)),
     ]
     title = f"Continuum limit of SU({continuum.colours}), by {curve_name(continuum.unit)}"
-    return tabulate(title, continuum.limits, columns, [_TOTAL, Aside(VOLUME), *continuum.notes])
+    sized = sorted({term.name for one in continuum.limits for term in one._curve.terms if not term.is_free})
+    priors = f"Terms of natural size in {', '.join(sized)} are fitted too, and curv. holds their error."
+    return tabulate(
+        title, continuum.limits, columns, [_TOTAL, *[priors] * bool(sized), Aside(VOLUME), *continuum.notes]
+    )
 
 
 def _spins(continuum: Continuum) -> Table:
     unit = continuum.unit
 
-    def published(one: Glueball) -> str | None:
-        mass = unit.published.get((one.jpc or "", one.state))
+    def published(spectrum: Spectrum, one: Glueball) -> str | None:
+        mass = spectrum.masses.get((one.jpc or "", one.state))
         return with_error(*mass) if mass else None
 
     columns: list[Column | str] = [
@@ -145,7 +153,7 @@ def _spins(continuum: Continuum) -> Table:
         Column("sector", partner_names),
         _total(continuum),
         Column("GeV", lambda one: with_error(*one.gev), doubts="doubts"),
-        Column("published", published),
+        *(Column(spectrum.heading, partial(published, spectrum)) for spectrum in unit.spectra),
     ]
     reasons: dict[str, list[str]] = {}
     for one in continuum.glueballs:
@@ -157,9 +165,14 @@ def _spins(continuum: Continuum) -> Table:
         *(Aside(f"The spin of {'; '.join(names)} {reason}.") for reason, names in reasons.items()),
         unit.gev_note,
     ]
-    if unit.published:
-        converted = f", and are converted with {ratios}" if (ratios := unit.ratios_to("sqrt_sigma")) else ""
-        notes.append(f"The published M/sqrt(sigma) are from {credit(unit.colours)}{converted}.")
+    for n, spectrum in enumerate(unit.spectra):
+        converted = f", and are converted with {ratios}" if (ratios := unit.ratios_to(spectrum.scale)) else ""
+        subject = (
+            f"The {WORDS[spectrum.scale].mass} under {spectrum.heading}"
+            if n
+            else "The published M/sqrt(sigma)"
+        )
+        notes.append(f"{subject} are from {spectrum.credit}{converted}.")
     return tabulate(f"Glueballs of SU({unit.colours}) in the continuum", continuum.glueballs, columns, notes)
 
 
