@@ -8,6 +8,7 @@ from pyerrors import cov_Obs
 from glueball._action import Wilson
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.spacing import Measured, Spacing
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.scale import Scale
 from glueball._interface.reporter import Energy
 from glueball._operators.irreducible import Label
@@ -31,6 +32,10 @@ class Synthetic:
         obs = cov_Obs(value, error**2, name)
         obs.gamma_method()
         return obs
+
+    def scale(self, action, xi, error=1e-9, systematic=0.0):
+        measured = self.number(xi, error, f"xi of {action.name}")
+        return Scale(action, anisotropy=Anisotropy(action, 8, 24, "flux loop", measured, systematic))
 
     @staticmethod
     def loop_energy(L, spacing):

@@ -93,7 +93,8 @@ def test_the_notebook_the_figures_and_the_export_hold_the_limit(scan, known, tmp
     (axes,) = report.plot("continuum", sector="E++").axes
     assert axes.get_legend().get_texts()[1].get_text().startswith("continuum: 4.900(")
     axes = report.plot("continuum spectrum").axes[0]
-    assert "arXiv:2007.06422" in axes.get_legend().get_texts()[-1].get_text()
+    *_, first, second = (text.get_text() for text in axes.get_legend().get_texts())
+    assert "arXiv:2007.06422" in first and "hep-lat/9901004" in second
     assert "6% higher" in axes.get_xlabel() and "6% higher" in report.table("spins", "csv")
     glueball.export(scan, to=tmp_path / "a.json.gz")
     loaded = load_json(str(tmp_path / "a.json.gz"), verbose=False)

@@ -28,7 +28,7 @@ def test_finer_time_slices_give_the_same_tension_and_masses(synthetic):
         energies = {synthetic.LOOP: synthetic.loop_energy(12, 0.3), "A1++": 1.0}
         numbers = {name: synthetic.number(value / xi, 0.01 / xi, name) for name, value in energies.items()}
         rows = [synthetic.measured(name, 12, energy, window=0.02 / xi) for name, energy in numbers.items()]
-        (mass,) = Spacing(Scale(Wilson(5.8), true_xi=xi), rows).masses(Analysis())
+        (mass,) = Spacing(synthetic.scale(Wilson(5.8), xi), rows).masses(Analysis())
         return mass.tension.sqrt_sigma.value, mass.scaled.value, mass.scaled.dvalue, mass.systematic
 
     assert scaled(3) == pytest.approx(scaled(1))

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pyerrors import cov_Obs
 
 from glueball._action import Foreign, FreeScalar, Improved, Wilson
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.scale import Scale
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
@@ -50,7 +51,8 @@ def test_momenta_lie_in_the_first_zone():
 
 @given(st.floats(5.7, 6.3), st.floats(1, 6))
 def test_finer_time_slices_change_nothing_physical(beta, xi):
-    plain, fine = Scale(Wilson(beta)), Scale(Wilson(beta), true_xi=xi)
+    measured = Anisotropy(Wilson(beta), 24, 48, "flux loop", cov_Obs(xi, 1e-6, "xi"), 0.0)
+    plain, fine = Scale(Wilson(beta)), Scale(Wilson(beta), anisotropy=measured)
     sector, energy = parse_sector("p=1,0,0", SymmetryGroup(24, 3)), cov_Obs(1.0, 1e-4, "energy")
     gev = fine.to_gev(fine.mass(energy / xi, sector, 24))
     assert gev.value == pytest.approx(plain.to_gev(plain.mass(energy, sector, 24)).value)

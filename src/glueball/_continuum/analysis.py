@@ -95,9 +95,9 @@ def measured_states(study: Study, reporters: Sequence[Reporter]) -> list[Measure
     return measured + [Measured(parse_sector(row.sector, groups[row.L]), 0, row) for row in others]
 
 
-def spacing_of(study: Study, reporters: Sequence[Reporter], anisotropies: Sequence[Anisotropy]) -> Spacing:
+def spacing_of(study: Study, reporters: Sequence[Reporter]) -> Spacing:
     (flow,) = (one.flow for one in reporters if isinstance(one, FlowReporter))
-    return Spacing(study.scale, measured_states(study, reporters), flow, anisotropies)
+    return Spacing(study.scale, measured_states(study, reporters), flow)
 
 
 def _row(level: Level) -> Energy:

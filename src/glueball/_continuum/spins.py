@@ -73,9 +73,10 @@ class _Multiplets:
 
     def _multiplet(self, anchor: State) -> Glueball | None:
         spin = _LOWEST_SPIN[anchor.irrep]
+        beyond = [irrep for irrep in ("T1", "T2") if spin == 3 and self._ends_below(anchor, irrep)]
         choices = [
             choice
-            for choice in self._completions([anchor], spin, self.free)
+            for choice in self._completions([anchor], set(irreps_of_spin(spin)) - set(beyond[:1]), self.free)
             if self._splitting(choice) <= _LARGEST_SPLITTING and self._spread(choice) <= _DISAGREE
         ]
         if not choices:
@@ -88,6 +89,8 @@ class _Multiplets:
             reason = f"its partners differ by {self._spread(members):.1f} errors"
         elif not self._precise(members):
             reason = "the errors are too large to tell partners apart"
+        elif beyond:
+            reason = f"its {beyond[0]} would lie above the levels that were found"
         elif self._contested(members) or any(self._spread(other) <= _AGREE for other in others):
             reason = "other partners would agree too"
         elif any(state not in self.limits for state in lower):
@@ -122,10 +125,21 @@ class _Multiplets:
         return any(self._spread([shared, rival]) <= _AGREE for rival in rivals)
 
     def _higher_spin(self, members: Sequence[State]) -> str | None:
-        choices = self._completions(members, 4, sorted(self.limits))
+        choices = self._completions(members, set(irreps_of_spin(4)), sorted(self.limits))
         if any(self._precise(choice) and self._spread(choice) <= _AGREE for choice in choices):
             return "A1, E, T1 and T2 all agree, as for spin 4"
+        others = set(irreps_of_spin(4)) - {state.irrep for state in members}
+        ended = [irrep for irrep in others if self._ends_below(members[0], irrep)]
+        if choices and ended and not any(self._lacks_partner(members[0], irrep) for irrep in others):
+            return "the other irreps' levels end too low to rule out spin 4"
         return None
+
+    def _ends_below(self, state: State, irrep: str) -> bool:
+        """Whether the irrep has levels, and all of them are clearly lighter."""
+        levels, mass = [other for other in self.limits if other.irrep == irrep], self.limits[state].value
+        return bool(levels) and all(
+            self.limits[other].value < mass and self._spread([state, other]) > _DISAGREE for other in levels
+        )
 
     def _lacks_partner(self, state: State, irrep: str) -> bool:
         """Whether the irrep's levels are known up to a heavier one, and none of them could be a partner."""
@@ -136,14 +150,13 @@ class _Multiplets:
             other = other._replace(number=other.number + 1)
         return False
 
-    def _completions(self, members: Sequence[State], spin: int, pool: Sequence[State]) -> list[list[State]]:
-        """Every way to fill that spin's irreps."""
-        irreps, present = irreps_of_spin(spin), {state.irrep for state in members}
-        if not present <= set(irreps):
+    def _completions(
+        self, members: Sequence[State], irreps: set[str], pool: Sequence[State]
+    ) -> list[list[State]]:
+        """Every way to fill those irreps."""
+        if not (present := {state.irrep for state in members}) <= irreps:
             return []
-        options = [
-            [state for state in pool if state.irrep == irrep] for irrep in irreps if irrep not in present
-        ]
+        options = [[state for state in pool if state.irrep == irrep] for irrep in sorted(irreps - present)]
         return [[*members, *others] for others in product(*options)]
 
     def _spread(self, members: Sequence[State]) -> float:

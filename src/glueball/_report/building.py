@@ -68,7 +68,7 @@ def _of_one_action(study: Study) -> Report:
         found = anisotropies(study.scale, measured_states(study, report._reporters), study.analysis)
         if used := next((one for one in found if one.used), None):
             report = _by_the_methods(study := replace(study, memory={}, anisotropy=used, earlier=study))
-    spacing = spacing_of(study, report._reporters, found)
+    spacing = replace(spacing_of(study, report._reporters), anisotropies=found)
     return replace(report, _continuum=analyse_continuum([spacing], study.analysis))
 
 
