@@ -17,6 +17,7 @@ from glueball._continuum.spacing import Spacing
 from glueball._fits.dispersion import MovingState, fit_moving_states, with_anisotropy
 from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
+from glueball._methods.flow.analysis import FlowResult
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 
@@ -35,8 +36,8 @@ def moving(synthetic, sectors, xi=XI, window=0.0):
     return rows
 
 
-def measure(rows):
-    return anisotropies(Scale(ACTION), rows, Analysis())
+def measure(rows, flows=()):
+    return anisotropies(Spacing(Scale(ACTION), rows, flows), Analysis())
 
 
 def test_a_loop_comes_before_a_glueball_whose_lattice_momentum_is_an_error(synthetic):
@@ -48,6 +49,13 @@ def test_a_loop_comes_before_a_glueball_whose_lattice_momentum_is_an_error(synth
         (XI, XI, 0), abs=1e-9
     )
     assert glueball.systematic == pytest.approx(XI * (UNIT - 1) / 2)
+
+
+def test_the_flow_is_listed_but_used_only_as_a_last_resort(synthetic):
+    flow = FlowResult(ACTION, L, 18, 0.3, 1.0, True, 20, (), synthetic.number(2.8, 1e-5, "flow"))
+    assert [one.used for one in measure(moving(synthetic, LOOPS), [flow])] == [True, False]
+    (alone,) = measure([], [flow])
+    assert alone.used and "is the flow's" in alone.doubts[0]
 
 
 def test_a_bent_dispersion_relation_and_the_windows_show_in_the_error(synthetic):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from glueball._continuum.spacing import Measured
+from glueball._continuum.spacing import Measured, Spacing
 from glueball._continuum.tension import EXACT, merit
 from glueball._fits.anisotropy import Anisotropy, Moving, fit_anisotropy
 from glueball._fits.scale import Scale
@@ -14,19 +14,28 @@ from glueball._statistics.doubts import doubts_of
 from glueball._symmetry.channel import ZERO, Vector, shortest
 from glueball._symmetry.sector import Sector
 
-LOOP, GLUEBALL = "flux loop", "glueball"
+_SOURCES = LOOP, GLUEBALL, FLOW = "flux loop", "glueball", "flow"
 _FORECAST_ERROR = 0.05  # relative
 
 
-def anisotropies(scale: Scale, measured: Sequence[Measured], analysis: Analysis) -> list[Anisotropy]:
-    """The one in use is chosen by its box, then a flux loop before a glueball, and then by its error."""
+def anisotropies(spacing: Spacing, analysis: Analysis) -> list[Anisotropy]:
+    """The one in use is chosen by its box, then by its source, and then by its error."""
+    scale = spacing.scale
 
-    def rank(one: Anisotropy) -> tuple[bool, bool, float]:
+    def rank(one: Anisotropy) -> tuple[bool, int, float]:
         usable = scale.holds_glueball(one.L, one.T) and not analysis.leaves_out(one.action, one.L, one.T)
-        return usable, one.source == LOOP, -one._total.dvalue
+        return usable, -_SOURCES.index(one.source), -one._total.dvalue
 
-    found = list(_in_each_box(scale, measured))
+    found = list(_in_each_box(scale, spacing.measured)) + [
+        Anisotropy(one.action, one.L, one.T, FLOW, one.measured, None, doubts=one.doubts)
+        for one in spacing.flows
+        if one.measured is not None
+    ]
     best = max(found, key=rank, default=None)
+    if best and best.source == FLOW:
+        doubt = f"the anisotropy at {scale.label} is the flow's, and no error covers its lattice artefacts"
+        found = [replace(one, doubts=(doubt, *one.doubts)) if one is best else one for one in found]
+        best = max(found, key=rank)
     return [replace(one, used=one is best) for one in found]
 
 

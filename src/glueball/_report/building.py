@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from glueball._action import Foreign, FreeScalar, GaugeAction, labels
-from glueball._continuum.analysis import analyse_continuum, measured_states, spacing_of
+from glueball._continuum.analysis import analyse_continuum, spacing_of
 from glueball._continuum.anisotropy import anisotropies
 from glueball._display.notes import Aside
 from glueball._errors import GlueballError
@@ -65,7 +65,7 @@ def _of_one_action(study: Study) -> Report:
     if not isinstance(action, GaugeAction):
         return report
     if not action.isotropic:
-        found = anisotropies(study.scale, measured_states(study, report._reporters), study.analysis)
+        found = anisotropies(spacing_of(study, report._reporters), study.analysis)
         if used := next((one for one in found if one.used), None):
             report = _by_the_methods(study := replace(study, memory={}, anisotropy=used, earlier=study))
     spacing = replace(spacing_of(study, report._reporters), anisotropies=found)

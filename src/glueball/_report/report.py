@@ -16,8 +16,8 @@ from glueball._display.html import folded, tables_html
 from glueball._display.table import warning_tables
 from glueball._display.terminal import plain_text
 from glueball._errors import GlueballError
-from glueball._interface.analysis import Among
 from glueball._fits.anisotropy import Anisotropy
+from glueball._interface.analysis import Among
 from glueball._interface.reporter import Reporter
 from glueball._methods.census.analysis.counts import Count
 from glueball._methods.census.output.reporter import CensusReporter
