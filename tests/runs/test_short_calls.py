@@ -157,7 +157,7 @@ def short_call(out, monkeypatch, chances):
 @pytest.mark.slow
 def test_short_calls_end_with_the_samples_and_the_seconds_of_one(tmp_path, monkeypatch, stored_bits, sweeps):
     monkeypatch.setattr("time.process_time", lambda: float(sum(sweeps)))
-    monkeypatch.setattr("glueball._runs.schedule.measured_pace", lambda _: 1.0)
+    monkeypatch.setattr("glueball._runs.schedule.measured_pace", lambda *_: 1.0)
     glueball.run(TWO_METHODS, tmp_path / "long", configs=96, seed=1, workers=1)
     needed, out, calls = sum(sweeps), tmp_path / "short", 0
     _block.cache_clear()
@@ -175,7 +175,7 @@ def test_short_calls_end_with_the_samples_and_the_seconds_of_one(tmp_path, monke
 
 def test_the_core_hours_pause_a_long_pilot_and_a_long_unit(tmp_path, monkeypatch, sweeps):
     monkeypatch.setattr("time.process_time", lambda: float(sum(sweeps)))
-    monkeypatch.setattr("glueball._runs.schedule.measured_pace", lambda _: 1.0)
+    monkeypatch.setattr("glueball._runs.schedule.measured_pace", lambda *_: 1.0)
     sections = {"lattice": SU2, "variational": STANDARD | {"measurements": 2000}}
     for budget, job in ((70, "variational-T4-pilot"), (70, "variational-T4-pilot"), (900, "variational-T4")):
         glueball.run(sections, tmp_path, core_hours=budget / 3600, seed=1, workers=1)

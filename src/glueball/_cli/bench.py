@@ -2,17 +2,16 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Annotated, Any
 
 import typer
 
+from glueball._cli.machine import DeviceOption
 from glueball._display.table import Table
-from glueball._display.terminal import print_json, print_tables, warn
+from glueball._display.terminal import print_json, print_tables, say, warn
 from glueball._errors import GlueballError
-
-_ROUNDS = 5
 
 
 def bench(
@@ -28,10 +27,14 @@ def bench(
     size: Annotated[int, typer.Option(min=2, max=32, help="The kernel's lattice is size^4.")] = 8,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
     colours: Annotated[int, typer.Option(min=2, max=4, help="The N of the kernel's group SU(N).")] = 3,
+    action: Annotated[str, typer.Option(metavar="wilson|improved", help="The kernel's action.")] = "wilson",
+    device: DeviceOption = "cpu",
 ) -> None:
-    """Time link updates and the flow on one core, and a slab's projection beside the published estimator."""
+    """Time link updates and the flow on a core or a GPU, and a slab's projection beside the published one."""
+    from glueball._bench import timed_kernel
     from glueball._methods.ratios.timing import QUICK_START, SlabComparison
     from glueball._runs.parsing import load_run_file
+    from glueball._runs.workers import Machine
 
     if not 0 <= minutes < math.inf:
         raise GlueballError(f"the minutes must be a finite number from 0 up, not {minutes:g}")
@@ -40,7 +43,7 @@ def bench(
     comparison = SlabComparison(load_run_file(run_file or QUICK_START)[0]) if minutes else None
     if comparison and comparison.warning:
         warn(comparison.warning)
-    result = _time_kernel(size, colours, milc)
+    result = timed_kernel(size, colours, action, milc, Machine(device, 1, False), partial(say, stderr=True))
     if not as_json:
         _print_kernel(result)
     if comparison:
@@ -51,35 +54,17 @@ def bench(
         _print_slab(result["slab"])
 
 
-def _time_kernel(size: int, colours: int, milc: Path | None) -> dict[str, Any]:
-    from glueball._bench import KernelTimer, milc_nanoseconds, mixed
-    from glueball._interface.provenance import provenance
-
-    timer = KernelTimer(size, colours)
-    # The two programs take turns, so that a busy machine slows both alike.
-    rounds = [(timer.nanoseconds(), milc_nanoseconds(milc, size) if milc else 0.0) for _ in range(_ROUNDS)]
-    times = {name: median(ours[name] for ours, _ in rounds) for name in rounds[0][0]}
-    result: dict[str, Any] = {
-        "ns_per_link": times,
-        "mixed_ns_per_link": mixed(times),
-        "flow_ns_per_link": median(timer.flow_nanoseconds() for _ in range(_ROUNDS)),
-        "L": size,
-        "colours": colours,
-        "beta": timer.action.beta,
-        **provenance(),
-    }
-    if milc:
-        result["milc"] = {
-            "mixed_ns_per_link": median(theirs for _, theirs in rounds),
-            "speedup": median(theirs / mixed(ours) for ours, theirs in rounds),
-        }
-    return result
-
-
 def _print_kernel(result: dict[str, Any]) -> None:
     times = result["ns_per_link"]
-    lattice = "SU({colours}), {L}^4, beta = {beta}".format(**result)
-    print(f"{result['cpu']}, {result['instruction_set']}, one core, {lattice}, single precision")
+    machine = (
+        "{cpu}, {instruction_set}, one core" if result["device"] == "cpu" else "{instruction_set}"
+    ).format(**result)
+    lattice = (
+        "SU({colours}), {L}^4, "
+        + "the improved action, " * (result["action"] == "improved")
+        + "beta = {beta}"
+    )
+    print(f"{machine}, {lattice.format(**result)}, single precision")
     print(f"heat bath             {times['heatbath']:7.1f} ns a link")
     print(f"over-relaxation       {times['overrelaxation']:7.1f} ns a link")
     print(f"one to four of those  {result['mixed_ns_per_link']:7.1f} ns a link")

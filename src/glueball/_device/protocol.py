@@ -1,7 +1,7 @@
 """What a device provides. Links are indexed [replica, t, x, y, z, axis, row, column]."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
@@ -44,7 +44,7 @@ class Chains(Protocol):
     def store(self, out: Array) -> None: ...
 
 
-class Device(Protocol):
+class Device(Hashable, Protocol):
     @property
     def name(self) -> str:
         """Of its instruction set or its card. With the same name, a seed gives the same samples."""

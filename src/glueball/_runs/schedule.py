@@ -8,6 +8,7 @@ from itertools import islice
 from statistics import fmean
 from typing import Any
 
+from glueball._device import CPU
 from glueball._interface.job import Job, StoredJob, Task, main_jobs, pilot_name
 from glueball._sampling.pace import measured_pace
 from glueball._store.reader import RunFolder
@@ -61,7 +62,8 @@ class _Queue:
 
 
 def _first_pace(job: Job) -> float:
-    return job.sweep_cost * measured_pace(job.theory)
+    """A card belongs to its worker, so until a unit is back it is taken to have its nominal speed."""
+    return job.sweep_cost * measured_pace(job.theory, CPU)
 
 
 class Schedule:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from glueball._device import device
+from glueball._device.protocol import Device
 from glueball._errors import GlueballError
 from glueball._formats import write_gauge
 from glueball._formats.read import reread_links
@@ -24,11 +25,13 @@ def chain_ends(
 ) -> Fields:
     """Configurations `first` onwards. `count` divides `batch` or is a multiple of it, and divides `first`."""
     number, offset = divmod(first, max(count, batch))
-    return _block(theory, T, max(count, batch), sweeps, stream / number)[offset : offset + count].copy()
+    return _block(theory, T, max(count, batch), sweeps, stream / number, device())[
+        offset : offset + count
+    ].copy()
 
 
 @lru_cache(maxsize=2)
-def _block(theory: Updatable, T: int, chains: int, sweeps: int, stream: Stream) -> Fields:
+def _block(theory: Updatable, T: int, chains: int, sweeps: int, stream: Stream, holder: Device) -> Fields:
     return thermalised(theory, T, chains, sweeps, stream.generator())
 
 

@@ -6,9 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from glueball._device import using
-from glueball._sampling.sources import _block
-
 STAND_IN = str(Path(__file__).with_name("stand_in"))
 ON_A_CARD = bool(os.environ.get("GLUEBALL_TEST_CARD"))
 
@@ -18,18 +15,10 @@ if not ON_A_CARD:
 
 @pytest.fixture
 def gpu():
-    """Its batches are small, since the host takes its threads one by one."""
+    """Its batches and units are small, since the host takes its threads one by one."""
     from glueball._device.cuda.device import Cuda
 
-    return Cuda("test", largest_batch=8, speed=1)
-
-
-@pytest.fixture
-def on_gpu(gpu):
-    _block.cache_clear()
-    with using(gpu):
-        yield
-    _block.cache_clear()
+    return Cuda("test", largest_batch=4, speed=0.002)
 
 
 @pytest.fixture

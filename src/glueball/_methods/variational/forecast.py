@@ -3,6 +3,7 @@
 import math
 import time
 
+from glueball._device import device
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.variational.job import VariationalJob
@@ -18,7 +19,7 @@ def variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:
     started = time.process_time()
     job.trial(tuning, fields, _TIMED_MEASUREMENTS)
     measuring = (time.process_time() - started) / (len(fields) * _TIMED_MEASUREMENTS)
-    sweep = measured_pace(job.theory) * job.theory.sweep_seconds(job.T)
+    sweep = measured_pace(job.theory, device()) * job.theory.sweep_seconds(job.T)
     seconds = measuring + sweep * tuning.thermalisation.sweeps / tuning.measurements
     forecasts, memory = [], worker_memory(job.memory())
     for sector in job.parameters.sectors(job.settings):
