@@ -19,7 +19,7 @@ from glueball._statistics.samples import FEWEST_SAMPLES
 _FALSE_ALARM_RATE = 1e-4
 _PLAQUETTE_SIGMAS = 5
 _PILOT_SIGMAS = 4
-_THERMAL_SHIFT = 1  # at most, over the fourth power of the shortest extent
+_THERMAL_SHIFT = 0.05  # over the shortest extent squared, it bounds what boxes from 3³×9 to 4³×2 show
 _TADPOLE_GAP = 0.005  # it moves the lattice spacing by a few per cent
 
 
@@ -76,7 +76,7 @@ def _tadpole_warnings(run: StoredRun, T: int, pilot: Thermalisation) -> Iterator
         return
     plaquette, error, _ = pilot.monitors["spatial plaquette"]
     # The factor belongs to a large cold box, and a small or a hot one has another plaquette.
-    gap = _TADPOLE_GAP + _PILOT_SIGMAS * error + _THERMAL_SHIFT * max(action.xi / T, 1 / run.L) ** 4
+    gap = _TADPOLE_GAP + _PILOT_SIGMAS * error + _THERMAL_SHIFT * max(action.xi / T, 1 / run.L) ** 2
     if abs((root := max(plaquette, 0) ** 0.25) - action.u_s) > gap:
         yield (
             f"u_s = {action.u_s} is not the tadpole factor: the spatial plaquette's fourth root is "

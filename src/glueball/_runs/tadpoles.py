@@ -31,7 +31,7 @@ def with_tadpoles(
     tasks = iter([action for action in wanted if action.label not in known])
     for action, u_s in workers.run(found_tadpole, lambda: next(tasks, None), lambda: False):
         known[action.label] = u_s
-        say(f"The tadpole factor at {action.label} is u_s = {u_s}.")
+        say(f"The tadpole factor at {action.label} is u_s = {u_s}. Write it in [lattice] for other machines.")
     return replace(request, runs=tuple(with_tadpole(run, lambda a: known[a.label]) for run in request.runs))
 
 

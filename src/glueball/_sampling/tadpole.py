@@ -11,10 +11,10 @@ from glueball._sampling.streams import Stream
 from glueball._theories.gauge.theory import YangMills
 
 _L = 6
-_SWEEPS, _SETTLING_STEPS, _AVERAGED_SLICES = 10, 20, 1800
+_SWEEPS, _SETTLING_STEPS, _AVERAGED_SLICES = 10, 20, 3000
 # The plaquette falls faster than u⁴ rises, so whole steps would overshoot more and more.
 _GAIN = 0.3
-_ROUNDING = 0.0005  # far above the noise, so that another machine is likely to round to the same
+_ROUNDING = 0.0005  # several times the noise, so that another processor mostly rounds to the same
 
 
 @cache

@@ -6,6 +6,8 @@ from typing import ClassVar
 import numpy as np
 from pyerrors import Obs
 
+from glueball._action import Action, Improved, OfAction
+from glueball._display.columns import Column
 from glueball._interface.stored import Study
 from glueball._methods.variational.recording import PLAQUETTE, SPATIAL
 from glueball._methods.variational.samples import lattice_replicas
@@ -16,7 +18,7 @@ from glueball._statistics.samples import FEWEST_SAMPLES
 
 
 @dataclass(frozen=True)
-class Plaquette(Doubtful):
+class Plaquette(Doubtful, OfAction):
     """Re tr U/N over all planes, and its `spatial` and `temporal` parts where they were kept."""
 
     method: ClassVar[str] = "variational"
@@ -26,8 +28,18 @@ class Plaquette(Doubtful):
     plaquette: Obs
     spatial: Obs | None = None
     temporal: Obs | None = None
-    u_s: float | None = field(default=None, kw_only=True)  # of the improved action
+    action: Action = field(kw_only=True)
     _json = "L T *plaquette spatial temporal u_s doubts"
+
+    @property
+    def u_s(self) -> float | None:
+        return self.action.u_s if isinstance(self.action, Improved) else None
+
+    @property
+    def note(self) -> str:
+        whole, spatial, temporal = (Column(key).text(self) for key in ("plaquette", "spatial", "temporal"))
+        parts = f": {spatial} in space, and {temporal} in time" if self.action.family else ""
+        return f"The plaquette is {whole}{parts}."
 
 
 def mean_plaquettes(study: Study) -> list[Plaquette]:
@@ -43,5 +55,5 @@ def mean_plaquettes(study: Study) -> list[Plaquette]:
         )
         parts = [whole] if np.isnan(spatial).any() else [whole, spatial, 2 * whole - spatial]
         means = (pool.observable(pool.evened(part)) for part in parts)
-        found.append(Plaquette(L, T, *means, u_s=study.runs[0].parameters.lattice.u_s))
+        found.append(Plaquette(L, T, *means, action=study.action))
     return found

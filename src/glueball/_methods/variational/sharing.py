@@ -56,7 +56,13 @@ class ContinuumSharing(Sharing):
             mass = _rough(level.effective) / spacing
             error = math.hypot(_error_at(t, level.effective), mass * spacing_error) / spacing
             sectors[level.sector] = {"energy": mass, "variance_seconds": error**2 * seconds}
-        return {"beta": run.action.beta, "L": run.L, "T": loop.T, "a2_sigma": spacing**2, "sectors": sectors}
+        return {
+            "beta": run.action.coupling,
+            "L": run.L,
+            "T": loop.T,
+            "a2_sigma": spacing**2,
+            "sectors": sectors,
+        }
 
     def shares(self, noises: Sequence[Json]) -> list[float] | None:
         # At each beta, the largest lattice.
@@ -64,7 +70,8 @@ class ContinuumSharing(Sharing):
         fitted = list(largest.values())
         common = [name for name in fitted[0]["sectors"] if all(name in noise["sectors"] for noise in fitted)]
         common.sort(key=lambda name: sum(noise["sectors"][name]["energy"] for noise in fitted))
-        without_coarsest = [noise for noise in fitted if noise["beta"] != min(largest)]
+        coarsest = max(fitted, key=lambda noise: noise["a2_sigma"])
+        without_coarsest = [noise for noise in fitted if noise is not coarsest]
         fits = [
             [noise["sectors"][name]["variance_seconds"] if noise in points else np.inf for noise in noises]
             for name in common[:_LIGHTEST_SECTORS]

@@ -27,7 +27,7 @@ def level_tables(states: Sequence[Level], plaquettes: Sequence[Plaquette]) -> It
     for L, T, blocking in sorted({(level.L, level.T, level.blocking) for level in states}):
         levels = [level for level in states if (level.L, level.T, level.blocking) == (L, T, blocking)]
         own = [one for one in plaquettes if (one.L, one.T) == (L, T)]
-        notes = [*_notes(levels), *(f"The plaquette is {Column('plaquette').text(one)}." for one in own)]
+        notes = [*_notes(levels), *(one.note for one in own)]
         method = "Standard method with blocking" if blocking else "Standard method"
         title = f"{method}, L = {L}, T = {T}, {count_range(level.samples for level in levels)} samples"
         yield without_repeated_masses(tabulate(title, levels, columns, notes)).noted(doubts=doubts_of(own))

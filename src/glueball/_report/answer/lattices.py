@@ -10,7 +10,7 @@ from pyerrors import Obs
 
 from glueball._action import Action
 from glueball._continuum.spacing import ScaledMass
-from glueball._display.columns import COUPLING, Column, tabulate
+from glueball._display.columns import Column, tabulate
 from glueball._display.marks import marked
 from glueball._display.table import Table, without_columns, without_repeated_masses
 from glueball._fits.tables import MASS
@@ -68,7 +68,8 @@ def spectrum_table(report: Results) -> Table | None:
 
 def _one_below_another(report: Results, rows: Sequence[_Row]) -> Table:
     """As many columns as fit."""
-    columns: list[Column | str] = ["sector", _METHOD, COUPLING] if report._parts else ["sector", _METHOD]
+    beta = Column("beta", lambda row: _coupling(report, row.action))
+    columns: list[Column | str] = ["sector", _METHOD, beta] if report._parts else ["sector", _METHOD]
     columns += [Column("L", titled=True), Column("T", titled=True), ENERGY]
     columns += [replace(one, optional=True) for one in (MASS, GEV)]
     heading = report._continuum.unit.words.mass
@@ -93,7 +94,7 @@ def _side_by_side(report: Results, rows: Sequence[_Row]) -> Table | None:
     longest = {(_Name(row.sector, row.method), row.action, row.L): row for row in by_T}
 
     def column(action: Action, L: int) -> Column:
-        heading = f"{action.coupling}, L = {L}" if report._parts else f"L = {L}"
+        heading = f"{_coupling(report, action)}, L = {L}" if report._parts else f"L = {L}"
         return Column(heading, lambda name: _cell(longest.get((name, action, L)), is_scaled))
 
     names = list(dict.fromkeys(_Name(row.sector, row.method) for row in shown))
@@ -105,6 +106,12 @@ def _side_by_side(report: Results, rows: Sequence[_Row]) -> Table | None:
         if _fits(table)
         else None
     )
+
+
+def _coupling(report: Results, action: Action) -> str:
+    """A family that all share stands in the title alone."""
+    shared = all(run.action.family == action.family for run in report._study.runs)
+    return action.coupling.removesuffix(action.family * shared)
 
 
 def _cell(row: _Row | None, is_scaled: bool) -> str | None:
