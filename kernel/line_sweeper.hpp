@@ -92,9 +92,10 @@ class LineSweeper final : public Sweeper<Real, N> {
       const Place foot = Backwards ? to : from;
       return read(upper ? walker_.step(foot, forwards(0)) : foot, axis, scratch_[0]);
     };
+    const bool below_top = cover_ == Cover::kPeriodic || site < block_.sites() - 2 * block_.slice_sites();
     Link corner, inner;
-    product<Backwards, kPlain>(corner, rung(near, far, false), read(far, 0, scratch_[1]));
-    product<kPlain, !Backwards>(inner, corner, rung(near, far, true));
+    join<Backwards, kPlain>(true, corner, rung(near, far, false), read(far, 0, scratch_[1]));
+    join<kPlain, !Backwards>(below_top, inner, corner, rung(near, far, true));
     add(inner, Real(weights_.temporal / weights_.temporal_rectangle), read(near, 0, scratch_[1]));
     product<Backwards, kPlain>(corner, rung(start, near, false), inner);
     product<kPlain, !Backwards, true>(staple, corner, rung(start, near, true));
@@ -152,6 +153,7 @@ class LineSweeper final : public Sweeper<Real, N> {
   template <bool Backwards, bool First>
   __attribute__((noinline)) void add_side(int first, int axis, int length, int side) {
     const int out = Backwards ? backwards(side) : forwards(side);
+    const bool unitary = side || Backwards || cover_ == Cover::kPeriodic;
     Link shifted[2], doubles[2], staples[3], corner;
     const Link *rungs[2], *last_staple = nullptr;
     Place here{first, 0}, beside[2][2];
@@ -161,14 +163,14 @@ class LineSweeper final : public Sweeper<Real, N> {
                   far = beside[now][1] = walker_.step(near, out);
       rungs[now] = &read(Backwards ? near : here, side, shifted[now]);
       if (side)
-        product<Backwards, Backwards>(doubles[now], *rungs[now],
-                                      read(Backwards ? far : near, side, scratch_[0]));
+        join<Backwards, Backwards>(true, doubles[now], *rungs[now],
+                                   read(Backwards ? far : near, side, scratch_[0]));
       if (n == 0) continue;
 
       Sums& sums = along_[n - 1].unweighted;
       Link& staple = staples[n == 1 ? 2 : now];
-      product<Backwards, kPlain>(corner, *rungs[before], read(beside[before][0], axis, scratch_[0]));
-      product<kPlain, !Backwards>(staple, corner, *rungs[now]);
+      join<Backwards, kPlain>(unitary, corner, *rungs[before], read(beside[before][0], axis, scratch_[0]));
+      join<kPlain, !Backwards>(unitary, staple, corner, *rungs[now]);
       First ? assign<kPlain>(sums.plaquette, staple) : add(sums.plaquette, Real(1), staple);
       if (last_staple) product<kPlain, kPlain, !First>(along_[n - 2].unweighted.pair, *last_staple, staple);
       if (n == length)
@@ -176,10 +178,15 @@ class LineSweeper final : public Sweeper<Real, N> {
                                         walker_.seen(staples[2], here.offset, scratch_[0]));
       last_staple = &staple;
       if (side) {
-        product<kPlain, kPlain>(corner, doubles[before], read(beside[before][1], axis, scratch_[0]));
+        join<kPlain, kPlain>(true, corner, doubles[before], read(beside[before][1], axis, scratch_[0]));
         product<kPlain, kDagger, !First>(sums.across, corner, doubles[now]);
       }
     }
+  }
+
+  template <bool DaggerA, bool DaggerB>
+  static GLUEBALL_INLINE void join(bool unitary, Link& out, const Link& a, const Link& b) {
+    N == 3 && unitary ? unitary_product<DaggerA, DaggerB>(out, a, b) : product<DaggerA, DaggerB>(out, a, b);
   }
 
   GLUEBALL_INLINE const Link& read(Place place, int axis, Link& scratch) const {
