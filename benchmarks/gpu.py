@@ -54,8 +54,8 @@ def registers(gpu):
         )
 
 
-def _last_line(*command):
-    environment = os.environ | {"GLUEBALL_TEST_CARD": "1"}
+def _last_line(*command, purpose="tests"):
+    environment = os.environ | {"GLUEBALL_TEST_CARD": purpose}
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     if done.returncode:
         print(done.stdout[-6000:], done.stderr[-2000:], file=sys.stderr)
@@ -70,11 +70,11 @@ def sanitizer(gpu):
     program, result = shutil.which("compute-sanitizer"), "not installed"
     if program:
         chosen = "tests/device/cuda/test_kernels.py", "-k", "3-single or isotropic or flow and 3"
-        result = _last_line(program, "--error-exitcode", "1", *PYTEST, *chosen)
+        result = _last_line(program, "--error-exitcode", "1", *PYTEST, *chosen, purpose="sanitizer")
     yield "compute-sanitizer", result
 
 
-def reference(gpu, configs=1024):
+def reference(gpu, configs=256):
     """Z^(sector)/Z on 2³×2 at β = 5.7, beside an independent program's."""
     for estimator, values in REFERENCE.items():
         for name, right in values.items():

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 import numpy as np
 
+from glueball._device import device
 from glueball._interface.forecast import Harvest, Prospect
 from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
@@ -234,6 +235,7 @@ class Task:
         }
         tuning = self.pilot and self.pilot.info["tuning_checksum"]
         inputs = [job.seed, parameters, job.files and job.files.paths, tuning, self.name, self.index]
+        inputs.append(device().batch(job.parameters.lattice.L))
         return checksum({"inputs": inputs, "code": [code["code_version"], code["instruction_set"]]})
 
 

@@ -62,7 +62,7 @@ def _on_gpus(request: Request, machine: Machine, say: Say) -> tuple[Pool, Device
             say(f"This run uses the CPU, since {part} does not run on a GPU.")
             return None
         pool = open_executor(cards if machine.workers is None else machine.workers, machine.mpi)
-        device = _fitted_device(request, pool)
+        device = _fitted_device(request, pool, say)
     except BaseException as error:
         if pool:
             pool.abandon()
@@ -72,11 +72,10 @@ def _on_gpus(request: Request, machine: Machine, say: Say) -> tuple[Pool, Device
             raise GlueballError(f"cannot run on a GPU: {error}") from None
         say(f"This run uses the CPU: {error}.")
         return None
-    say(f"This run uses {pool.workers} worker{'s' * (pool.workers > 1)} on the {device.name}.")
     return pool, device
 
 
-def _fitted_device(request: Request, pool: Pool) -> Device:
+def _fitted_device(request: Request, pool: Pool, say: Say) -> Device:
     """With the largest batches that fit. Every worker first compares its card with the CPU."""
     # The checks of one coupling hold for the others.
     trials = {(type(run.action), run.theory.dtype): (run.action, run.theory.dtype) for run in request.runs}
@@ -91,6 +90,8 @@ def _fitted_device(request: Request, pool: Pool) -> Device:
         with using(device := Cuda(cards[0].name, 2**halvings)):
             needed = _COPIES_ON_A_CARD * max(most_memory(jobs_of(run, 0)) for run in request.runs)
         if needed <= free:
+            workers = f"{len(cards)} worker{'s' * (len(cards) > 1)} on the {device.name}"
+            say(f"This run uses {workers}{', and some must share a card' * (len(sharing) < len(cards))}.")
             return device
     raise NoGpuError(
         f"it needs about {gigabytes(needed)} a worker, "

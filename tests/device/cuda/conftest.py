@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,8 @@ ON_A_CARD = bool(os.environ.get("GLUEBALL_TEST_CARD"))
 
 if not ON_A_CARD:
     sys.path.insert(0, STAND_IN)  # workers get this path too
+elif os.environ["GLUEBALL_TEST_CARD"] == "sanitizer":
+    import_module("cupy").cuda.set_allocator(None)  # its pool would hide overruns
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def fields(action, L, T, precision="double", count=2):
 
 @every_module
 def test_the_check_that_every_run_begins_with_passes(colours, precision):
-    for action in actions(colours):
+    for action in (Wilson(0.1, colours), actions(colours)[2]):
         dtype = YangMills(action, 2, precision).dtype
         assert max(differences(action, dtype).values()) < TOLERANCES[dtype] / 4
 

@@ -17,6 +17,7 @@ from glueball._runs.runfile import jobs_of
 from glueball._sampling import light_states, thermalise
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
+from glueball._theories.protocol import Leg
 
 pytestmark = pytest.mark.slow
 
@@ -59,6 +60,25 @@ def test_a_pilot_and_a_unit_run_on_the_gpu_to_the_same_bits_however_they_are_cut
     on_the_cpu = perform(Task(job, pilot, 0))
     assert layout(whole) == layout(on_the_cpu)
     assert whole.info["instruction_set"] == gpu.name != on_the_cpu.info["instruction_set"]
+
+
+def test_a_checkpoint_is_not_resumed_with_another_batch(gpu):
+    (job,) = jobs_of(run_file_from({"lattice": SU2} | RUNS["census"]), 1)
+    origins = set()
+    for shrinking in (1, 2):
+        with using(replace(gpu, shrinking=shrinking)):
+            origins.add(Task(job).origin)
+    assert len(origins) == 2
+
+
+def test_a_folder_that_keeps_the_telescopic_estimator_continues_on_the_gpu(gpu):
+    theory = run_file_from({"lattice": SU2} | RUNS["flow"]).theory
+    start, weights = thermalise.thermalised(theory, 3, 2, 5, np.random.default_rng(1)), []
+    for device in (Cpu(), gpu):
+        with using(device):
+            slabs, rng = device.fields(start.copy()), np.random.default_rng(2)
+            weights.append((theory.anneal(slabs, slabs[:, :1].copy(), Leg(2, 3), rng), device.to_host(slabs)))
+    np.testing.assert_equal(*weights)
 
 
 def layout(record):

@@ -1,5 +1,6 @@
 """Compares the card with the CPU. Every run does so first, since the kernels are compiled only then."""
 
+import math
 import socket
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,20 +8,22 @@ from typing import NamedTuple
 import cupy
 import numpy as np
 
-from glueball._action import GaugeAction
+from glueball._action import GaugeAction, Improved, Wilson
 from glueball._device.cpu import Cpu
 from glueball._device.cuda.card import stream, upload
 from glueball._device.cuda.device import Cuda
 from glueball._device.cuda.presence import NoGpuError
 from glueball._device.cuda.sites import Pass
 from glueball._device.cuda.sweeps import Pulling
-from glueball._device.protocol import Array, Device
+from glueball._device.protocol import Device
 from glueball._errors import GlueballError
 from glueball._kernel import HEAT_BATH
+from glueball._symmetry.group import SymmetryGroup
 
 _L = 3  # the CPU takes an odd lattice whole, in the order of `_InTheCpusOrder`
 # A plaquette and a rectangle, each as two paths from one site, and a sum of each.
 _LOOPS = [[-1, 2], [0, 4], [-1, 4], [2, 2], [0, 2], [4, 4], [3, 2]], [[1, 3], [5, 6]], [[0, 0], [1, 1]]
+_HEAT_BATHS, _PLAQUETTE_NOISE = 20, 0.05
 # Rounding grows along a sweep. A wrong link would differ by about 1.
 TOLERANCES = {np.dtype(np.complex64): 2e-3, np.dtype(np.complex128): 1e-10}
 
@@ -53,33 +56,57 @@ def checked_card(trials: Sequence[tuple[GaugeAction, np.dtype]]) -> Card:
 def differences(action: GaugeAction, dtype: np.dtype) -> dict[str, float]:
     """The largest in each result."""
     cpu, gpu, rng = Cpu(), Cuda(""), np.random.default_rng(0)
+    # The kernels are the same at any coupling, but on a rough field they would amplify rounding.
+    weak = 2.0 * action.colours**2, action.colours
+    smooth = Improved(*weak, xi=2, u_s=0.95) if action.has_rectangles else Wilson(*weak, xi=2)
     start = np.tile(np.eye(action.colours, dtype=dtype), (2, _L, _L, _L, _L, 4, 1, 1))
-    cpu.update(action, start, np.full(3, HEAT_BATH, np.uint8), rng)
-    swept, ordered, relaxed = start.copy(), _InTheCpusOrder(action, upload(start)), upload(start)
-    pulls = cpu.pulls(action, swept, np.zeros(1, np.uint8), rng)
-    ordered.make([0], rng)
-    # Links that are updated at once, and should not be, would change the action.
-    gpu.update(action, relaxed, np.zeros(5, np.uint8), rng)
-    waves, program = (
-        np.exp(1j * rng.normal(size=(2, _L**3))) / _L**3,
-        [np.array(rows, np.int32) for rows in _LOOPS],
+    cpu.update(smooth, start, np.full(_HEAT_BATHS, HEAT_BATH, np.uint8), rng)
+    group, program = SymmetryGroup(_L, action.colours), [np.array(rows, np.int32) for rows in _LOOPS]
+    g, waves = (
+        rng.integers(group.orders, size=(2, len(group.orders))),
+        rng.normal(size=(2, _L**3)) / _L**3 + 0j,
     )
 
-    def action_of(device: Device, links: Array) -> np.ndarray:
-        return device.action_loops(links, action.has_rectangles).sum(axis=1) @ action.weights / _L**4
+    def results(device: Device) -> dict[str, np.ndarray]:
+        links, flowed = device.fields(start), device.fields(start.astype(np.complex64))
+        return {
+            "a symmetry": device.to_host(device.transform(group, g, links)),
+            "the action": device.action_loops(links, True) / _L**3,
+            "smeared loops": device.loop_sums(
+                links[:, :1], 1, 0.5, np.array([0, 2], np.int32), program, waves
+            ),
+        } | ({"the flow": device.flow(flowed, [[0.05] * 4]).energy} if dtype == np.complex64 else {})
 
-    def loops(device: Device) -> np.ndarray:
-        return device.loop_sums(
-            device.fields(start[:, :1].copy()), 1, 0.5, np.array([0, 2], np.int32), program, waves
-        )
-
-    pairs = {
-        "a sweep": (swept, gpu.to_host(ordered.field.unpacked())),
-        "the action": (action_of(cpu, start), action_of(gpu, relaxed)),
-        "the force": (pulls, gpu.to_host(ordered.sums.unpacked())),
-        "smeared loops": (loops(cpu), loops(gpu)),
+    ours, theirs = results(cpu), results(gpu)
+    ours["a sweep"], ordered = start.copy(), _InTheCpusOrder(smooth, upload(start))
+    ours["the force"] = cpu.pulls(smooth, ours["a sweep"], np.zeros(1, np.uint8), rng)
+    ordered.make([0], rng)
+    theirs |= {
+        "a sweep": gpu.to_host(ordered.field.unpacked()),
+        "the force": gpu.to_host(ordered.sums.unpacked()),
     }
-    return {name: float(np.abs(ours - theirs).max()) for name, (ours, theirs) in pairs.items()}
+    found = {name: float(np.abs(own - theirs[name]).max()) for name, own in ours.items()}
+    return found | {"the work": _lost_work(smooth, start, rng), "the heat bath": _drift(smooth, start, rng)}
+
+
+def _lost_work(action: GaugeAction, start: np.ndarray, rng: np.random.Generator) -> float:
+    """Over-relaxation keeps the action, unless links are updated at once that should not be."""
+
+    def gain(slabs: np.ndarray) -> np.ndarray:
+        terms = Cpu().action_loops(slabs, action.has_rectangles) * action.weights
+        return terms[:, 1:-1, ::2].sum(axis=(1, 2)) + terms[:, :-1, 1::2].sum(axis=(1, 2))
+
+    gpu, slabs = Cuda(""), upload(start)
+    work = gpu.anneal(action, slabs, upload(start[:, :1]), np.zeros((6, 1), np.uint8), rng)
+    return float(np.abs(gain(gpu.to_host(slabs)) - gain(start) - work).max() / _L**3)
+
+
+def _drift(action: GaugeAction, start: np.ndarray, rng: np.random.Generator) -> float:
+    """Of the action in equilibrium, beyond its noise. It is infinite if the links stay."""
+    gpu, links = Cuda(""), upload(start)
+    gpu.update(action, links, np.full(_HEAT_BATHS, HEAT_BATH, np.uint8), rng)
+    before, after = (Cpu().action_loops(own, False).sum() for own in (start, gpu.to_host(links)))
+    return max(0, abs(after / before - 1) - _PLAQUETTE_NOISE) if after != before else math.inf
 
 
 class _InTheCpusOrder(Pulling):

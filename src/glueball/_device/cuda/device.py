@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._action import Action, GaugeAction
+from glueball._device.cpu import Cpu
 from glueball._device.cuda import gauge, loops
 from glueball._device.cuda.card import upload
 from glueball._device.cuda.flow import flow
@@ -60,9 +61,13 @@ class Cuda:
     def anneal(
         self, action: GaugeAction, slabs: Array, targets: Array, flags: Flags, rng: np.random.Generator
     ) -> Real:
-        (each_step,) = flags.T  # runs of the telescopic estimator take the CPU
+        if flags.shape[1] > 1:  # a folder may keep the telescopic estimator that its run file no longer names
+            on_host = self.to_host(slabs)
+            log_weights = Cpu().anneal(action, on_host, self.to_host(targets), flags, rng)
+            slabs[...] = upload(on_host)
+            return log_weights
         sweeps = Annealing(action, slabs, targets, len(flags))
-        sweeps.make(each_step, rng)
+        sweeps.make(flags[:, 0], rng)
         sweeps.store(slabs)
         return sweeps.log_weights
 

@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import replace
 
+from glueball._device import device
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.census.job import CensusJob
@@ -34,10 +35,11 @@ def _ring_seconds(job: CensusJob, tuned: CensusTuning) -> float:
         )
         ends = job.run_chains(short, 0, stream)["boundaries"][:2]
         clock.append(time.process_time())
-    slab, rng = Slab(job.theory, tuned.slab, 0, _TRIAL_SWEEPS), stream.generator()
+    sweeps = round(_TRIAL_SWEEPS * max(1, device().speed / 4))  # enough to outlast the work on the forces
+    slab, rng = Slab(job.theory, tuned.slab, 0, sweeps), stream.generator()
     g = job.images.draw(rng)[: slab.batch]
     slab.forces(ends, g, rng)
-    sweep = (time.process_time() - clock[-1]) / (len(g) * _TRIAL_SWEEPS)
+    sweep = (time.process_time() - clock[-1]) / (len(g) * sweeps)
     measurement = (clock[2] - clock[1]) / (1 + _TRIAL_MEASUREMENTS)
     thermalising = tuned.chains * tuned.thermalisation.sweeps * sweep * job.T / free_slices(tuned.slab)
     forces = BOUNDARIES * job.images.total * (tuned.settling + tuned.sweeps) * sweep

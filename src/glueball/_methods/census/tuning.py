@@ -49,7 +49,7 @@ class CensusTuning:
 def chains_per_unit(theory: Sized, T: int) -> int:
     """A large lattice keeps the device busy by itself, and few long chains waste least on thermalising."""
     is_small = theory.field_bytes(T) <= _SMALL_FIELD_BYTES
-    return max(device().batch(theory.group.L), _FEWEST_CHAINS) if is_small else _FEWEST_CHAINS
+    return max(_FEWEST_CHAINS, device().batch(theory.group.L) // (1 if is_small else 4))
 
 
 def choose_slab(energies: Mapping[Channel, float], T: int) -> int:
