@@ -73,33 +73,42 @@ def two_states(rng: np.random.Generator) -> Spectrum:
     return Spectrum(energy * np.array([1, 1 + gap]), np.sqrt([[overlap, 1 - overlap]]), overlap, gap > 0.55)
 
 
-def noisy_matrices(spectrum: Spectrum, rng: np.random.Generator) -> np.ndarray:
-    """As [chain, t, a, b]: 20 to 64 chains, which together give C(0) to between 0.1 and 0.8%."""
-    count, noise = rng.integers(20, 65), np.exp(rng.uniform(np.log(0.001), np.log(0.008)))
-    energies, amplitudes = spectrum.energies, spectrum.amplitudes
-    frequencies = 2 * np.pi * np.arange(T) / T
+def noisy_matrices(spectrum: Spectrum, rng: np.random.Generator, xi: int = 1) -> np.ndarray:
+    """As [chain, t, a, b]: 20 to 64 chains, which together give C(0) to between 0.1 and 0.8%.
+
+    With `xi` slices for each, the chains are from 16 on and the noise from 0.02% on, as in a long run. The
+    slow modes then have up to three times the variance of a Gaussian field, as autocorrelation gives them.
+    """
+    (fewest, least), slices = (20, 0.001) if xi == 1 else (16, 0.0002), T * xi
+    count, noise = rng.integers(fewest, 65), np.exp(rng.uniform(np.log(least), np.log(0.008)))
+    energies, amplitudes = spectrum.energies / xi, spectrum.amplitudes
+    frequencies = 2 * np.pi * np.arange(slices) / slices
     power = np.sinh(energies) / (np.cosh(energies) - np.cos(frequencies)[:, None])
     exact = np.einsum("an,wn,bn->wab", amplitudes, power, amplitudes)
     root = np.linalg.cholesky(exact)
     jitter = rng.normal(0, noise * np.sqrt(count * T / 2), (count, *exact.shape))
+    if xi > 1:
+        jitter *= np.sqrt(1 + rng.uniform(0, 2) * power[:, :1, None] / power[0, 0])
     periodograms = exact + root @ (jitter + jitter.swapaxes(-1, -2)) @ root.swapaxes(-1, -2) / np.sqrt(2)
-    return np.einsum("tw,cwab->ctab", np.cos(np.outer(np.arange(6), frequencies)) / T, periodograms)
+    waves = np.cos(np.outer(np.arange(5 * xi + 1), frequencies)) / slices
+    return np.tensordot(waves, periodograms, (1, 1)).swapaxes(0, 1)
 
 
 def total_error(state: State) -> float:
     return math.hypot(state.fit.energy.dvalue, state.fit.systematic)
 
 
-def pulls(kind: Callable[[np.random.Generator], Spectrum], count: int, seed: int) -> np.ndarray:
+def pulls(kind: Callable[[np.random.Generator], Spectrum], count: int, seed: int, xi: int = 1) -> np.ndarray:
     """Each row has a fit's distance from the truth in total errors, and the true overlap."""
     rng, rows = np.random.default_rng(seed), []
     while len(rows) < count:
-        matrices = noisy_matrices(spectrum := kind(rng), rng)
+        matrices = noisy_matrices(spectrum := kind(rng), rng, xi)
         pool = Pool({Independent("made up"): len(matrices)}, np.ones(1))
         channel = Channel(ZERO, ZERO, "A1" if spectrum.isolated else "E", 1, 1)
-        (state,) = find_states(matrices, pool, channel, T, 1, Recipe(pruned=True))
+        (state,) = find_states(matrices, pool, channel, T * xi, 1, Recipe(pruned=True, step=xi))
         if state.fit:
-            rows.append(((state.energy.value - spectrum.energies[0]) / total_error(state), spectrum.overlap))
+            miss = state.energy.value - spectrum.energies[0] / xi
+            rows.append((miss / total_error(state), spectrum.overlap))
     return np.array(rows)
 
 
@@ -137,6 +146,9 @@ if __name__ == "__main__":
         describe(name, rows[:, 0])
     for low, high in ((0.5, 0.75), (0.75, 0.9), (0.9, 0.98)):
         describe(f"overlaps from {low} to {high}", every[(low < every[:, 1]) & (every[:, 1] <= high), 0])
+    for xi in (2, 3, 5):
+        kinds = pulls(tower, 400, 3110 + xi, xi), pulls(two_states, 200, 3120 + xi, xi)
+        describe(f"xi = {xi}", np.concatenate(kinds)[:, 0])
     runs = open_runs([Path(__file__).parents[1] / "studies" / "continuum"])
     cuts = np.array([row for run in runs for chains in gather_chains([run]) for row in poorer_bases(chains)])
     describe("poorer bases", cuts[:, 0])

@@ -7,6 +7,6 @@ from dataclasses import dataclass
 class FitChoice:
     """How the states of one sector are found at one beta. None leaves the choice to us."""
 
-    gevp: tuple[int, int] = (0, 1)
+    gevp: tuple[int, int] | None = None
     window: tuple[int, int] | None = None  # the first and the last t
     operators: tuple[int | str, ...] | None = None  # places in, or shell patterns for, the labels

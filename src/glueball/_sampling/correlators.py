@@ -8,6 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._action import Action
+from glueball._fits.scale import Scale
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.orbit import Complex
 from glueball._sampling.chains import chains_from
@@ -16,8 +18,8 @@ from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Measurable
 
-_PREFERRED_THICKNESS = 4
-USUAL_SEPARATION = 6
+_LONGEST_STEP = 0.22  # times 1/√σ
+_PREFERRED_THICKNESS, USUAL_SEPARATION = 4, 6  # in steps
 
 
 class Recorder(Protocol):
@@ -95,10 +97,19 @@ def sample_correlators(
     return {name: array for part in parts for name, array in part.items()}
 
 
-def slice_pairs(T: int, max_separation: int, sub_averages: int) -> Pairs:
+def slices_per_step(action: Action) -> float:
+    """A step is the time in which correlators change: a slice of an isotropic lattice, and never less.
+
+    It is at most a spatial spacing, and on a coarse lattice as long as a slice of a usual isotropic one.
+    """
+    scale = Scale(action)
+    return max(1.0, scale.xi * min(1.0, _LONGEST_STEP / (scale.root_tension or _LONGEST_STEP)))
+
+
+def slice_pairs(T: int, max_separation: int, sub_averages: int, step: float = 1) -> Pairs:
     divisors = (d for d in range(T, 1, -1) if T % d == 0)
-    thickness = min(divisors, key=lambda d: abs(d - _PREFERRED_THICKNESS))
-    return Pairs(T, min(T // 2, max_separation), thickness, sub_averages)
+    thickness = min(divisors, key=lambda d: abs(d - _PREFERRED_THICKNESS * step))
+    return Pairs(T, min(T // 2, max_separation), thickness, sub_averages, step)
 
 
 def _stored(channel: Channel, products: Real, means: Real) -> dict[str, NDArray[Any]]:

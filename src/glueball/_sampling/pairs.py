@@ -15,19 +15,19 @@ Real = NDArray[np.float64]
 Values = TypeVar("Values")
 
 # Only the efficiency depends on this guess of how fast a frozen slice loses its hold on its neighbours.
-_NOMINAL_ENERGY = 1.5
+_NOMINAL_ENERGY = 1.5  # for each step
 
 
 class Pairs:
     """Every pair (s, s + t) estimates C(t) without bias; the less noisy ones get the larger weights."""
 
-    def __init__(self, T: int, separation: int, thickness: int, states: int) -> None:
+    def __init__(self, T: int, separation: int, thickness: int, states: int, step: float = 1) -> None:
         self.thickness, self.states = thickness, states
         earlier = np.arange(T)
         self._later = (earlier + np.arange(separation + 1)[:, None]) % T
         self._same_slab = self._later // thickness == earlier // thickness
         depth = np.minimum(earlier % thickness, -earlier % thickness)
-        frozen = np.exp(-2 * _NOMINAL_ENERGY * depth)
+        frozen = np.exp(-2 * _NOMINAL_ENERGY * depth / step)
         noise = frozen + (1 - frozen) / states
         variances = np.maximum(noise * noise[self._later], self._same_slab / states)
         self._weights = 1 / variances / (1 / variances).sum(axis=1, keepdims=True)

@@ -56,13 +56,13 @@ class CrossValidation:
     """Each block of chains, with the vectors found from the other blocks.
 
     Vectors fitted to the very noise that they are then applied to would bias the energies downwards. What
-    a state is, the vectors between t = 0 and 1 say, since later ones mix close levels by their noise.
+    a state is, the vectors of the first step say, since later ones mix close levels by their noise.
     """
 
     def __init__(self, matrices: Real, states: int, recipe: Recipe = DEFAULT) -> None:
         self._blocks, self._norms, firsts, chosen = [], [], [], []
         for rows in np.array_split(np.arange(len(matrices)), min(_FOLDS, len(matrices))):
-            others = np.delete(matrices[:, : recipe.gevp[1] + 2], rows, axis=0)
+            others = np.delete(matrices[:, : max(recipe.times[1], recipe.step) + 2], rows, axis=0)
             self._blocks.append(matrices[rows])
             self._norms.append(others[:, 0].mean(axis=0))
             firsts.append(recipe.first_vectors(others))
@@ -70,7 +70,7 @@ class CrossValidation:
         self._firsts, self._chosen = (_leading(vectors, states) for vectors in (firsts, chosen))
 
     def correlators(self, *, first: bool = False) -> Real:
-        """Indexed [state, t, chain]. With `first`, of the vectors between t = 0 and 1."""
+        """Indexed [state, t, chain]. With `first`, of the vectors of the first step."""
         found = zip(self._blocks, self._firsts if first else self._chosen, strict=True)
         return np.concatenate([((block @ own) * own).sum(axis=-2).T for block, own in found], axis=-1)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 from pyerrors import Obs
@@ -18,7 +19,7 @@ from glueball._statistics.pooling import Pool
 from glueball._symmetry.channel import Channel
 
 _SIGNIFICANCE = 2
-_LARGEST_ERROR = 1 / 3
+_LARGEST_ERROR = 1 / 3  # of E times a step
 _PLATEAU_PRECISION = 0.025
 # Two close levels may share the pair between them, and neither is then a glueball.
 _PAIR_SHARE = 1 / 3
@@ -90,8 +91,8 @@ def find_states(
     found: list[State] = []
     for place, samples in enumerate(correlators):
         isolated = place == 0 and _is_isolated(channel)
-        gap = _ISOLATED_GAP if isolated else _gap(firsts[place:, 1] / firsts[place:, 0])
-        state = _state(samples, pool, T, gap, recipe.window)
+        gap = _ISOLATED_GAP if isolated else _gap(firsts[place:, recipe.step] / firsts[place:, 0])
+        state = _state(samples, pool, T, gap, recipe)
         faults = tuple(_faults(state.fit, channel, T, lone)) if state.fit else ()
         found.append(
             replace(state, pair_share=shares[place], couplings=tuple(couplings[place]), faults=faults)
@@ -135,8 +136,9 @@ def _gap(first_steps: Real) -> float:
     return _CROWDED_GAP + (_ISOLATED_GAP - _CROWDED_GAP) * int(near) / _NEAR_LEVELS
 
 
-def _state(samples: Real, pool: Pool, T: int, gap: float, window: tuple[int, int] | None) -> State:
+def _state(samples: Real, pool: Pool, T: int, gap: float, recipe: Recipe) -> State:
     """Samples are indexed [t, chain]."""
+    window, step = recipe.window, recipe.step
     effective: list[Obs] = []
     ratios, agreements = [], []
     for t, (earlier, later) in enumerate(pairwise(samples)):
@@ -151,15 +153,16 @@ def _state(samples: Real, pool: Pool, T: int, gap: float, window: tuple[int, int
     if not effective:
         largest = max(ratio.value, 0) + _SIGNIFICANCE * ratio.dvalue
         return State((), floor=-math.log(largest) if 0 < largest < 1 else None, agreement=agreements[0])
-    t = max(window[0] if window else 0, 1)
+    t = max(window[0] if window else 0, step)
     # Judging by the energy before keeps a lucky fluctuation from choosing itself.
     precise = (
         t < len(effective)
-        and 0 < ratios[t].dvalue / -step_slope(effective[t - 1].value, t, T) < _LARGEST_ERROR
+        and 0 < ratios[t].dvalue / -step_slope(effective[t - 1].value, t, T) < _LARGEST_ERROR / step
     )
     # A nearly flat correlator cannot tell a near rung from the state, and the rung would take its place.
-    winding = T * min(energy.value for energy in effective[:3])
+    winding = T * min(energy.value for energy in effective[: 3 * step])
     gap = max(gap, 2 * (_FLAT_WINDING / winding - 1))
-    fit = fit_correlator(samples, pool, T, gap, effective[0].value, window) if precise else None
+    guess = fmean(energy.value for energy in effective[:step])
+    fit = fit_correlator(samples, pool, T, gap, guess, window, step) if precise else None
     worst = max(filter(None, agreements[: t + 1 if fit else 1]), key=lambda one: one.chi2, default=None)
     return State(tuple(effective), fit, agreement=worst)

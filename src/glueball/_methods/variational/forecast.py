@@ -13,7 +13,7 @@ _TIMED_MEASUREMENTS = 6
 
 
 def variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:
-    """The target is the error of the effective energy between t = 1 and 2."""
+    """The target is the error of the effective energy over the second step: from t = 1 to 2, if isotropic."""
     tuning, fields = job.look()
     assert fields is not None and tuning.thermalisation
     started = time.process_time()

@@ -18,10 +18,11 @@ from glueball._methods.variational.series.size import check_unit, checked_total,
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.tuning import PILOT_CHAINS, VariationalTuning, Workload
 from glueball._sampling.chains import chain_starts
-from glueball._sampling.correlators import USUAL_SEPARATION, Recorder, sample_correlators, slice_pairs
+from glueball._sampling.correlators import Recorder, array_names, sample_correlators, slice_pairs
 from glueball._sampling.flowing import flow_sweeps, intervals_ending_at
 from glueball._sampling.t0 import ROUGH_CONFIGS, rough_t0
 from glueball._sampling.thermalise import Thermalisation, starts_hot
+from glueball._states.recipe import Recipe, whole_step
 from glueball._store.records import Record
 from glueball._store.rounds import once
 from glueball._theories.gauge.theory import YangMills
@@ -90,8 +91,9 @@ class VariationalJob(Job[VariationalTuning]):
         return {name: tuning.errors[key] for name, key in channels.items() if key in tuning.errors}
 
     def prospects(self, tuning: VariationalTuning) -> list[Prospect]:
+        t = whole_step(tuning.step, self.T // 2)
         return [
-            Prospect(f"the effective energy of {name} at t = 1", error, LARGEST_USEFUL_ERROR)
+            Prospect(f"the effective energy of {name} at t = {t}", error, LARGEST_USEFUL_ERROR / t)
             for name, error in self.errors(tuning).items()
             if error
         ]
@@ -115,20 +117,23 @@ class VariationalJob(Job[VariationalTuning]):
         return once(partial(chain_starts, self.theory, self.T, hot, self._settling(tuning), rng))
 
     def sample(self, tuning: VariationalTuning, fields: Fields, rng: np.random.Generator) -> Arrays:
-        theory, settings, grade = self.theory, self.settings, tuning.blocking
+        theory, settings, grade, L = self.theory, self.settings, tuning.blocking, self.theory.group.L
         recorders: list[Recorder] = [MeanPlaquette(theory)] if isinstance(theory, YangMills) else []
         recorders += [Recording(theory, tuning.flow_time)] if settings.series else []
-        separation = max(4, theory.group.L // 3) if grade else USUAL_SEPARATION
         channels = [sector.channels[0] for sector in settings.measured_sectors(self.parameters, grade)]
-        return sample_correlators(
+        arrays = sample_correlators(
             *(theory, fields, channels, settings.basis(grade), tuning.measurements, tuning.sweeps, rng),
-            pairs=slice_pairs(self.T, separation, settings.sub_averages or 1),
+            pairs=slice_pairs(self.T, tuning.separation(L), settings.sub_averages or 1, tuning.step),
             at_once=self._workload(tuning).at_once,
             resident=True,
             # The user's files are too precious to measure on one sublattice, and a series is of whole slices.
             exact=bool(self.files or settings.series),
             recorders=recorders,
         )
+        for channel in channels:
+            for name in arrays.keys() & array_names(channel):
+                arrays[name] = arrays[name][:, : tuning.separation(L, channel) + 1]
+        return arrays
 
     def units_for(self, tuning: VariationalTuning, configs: int) -> int:
         return math.ceil(
@@ -194,4 +199,5 @@ class VariationalJob(Job[VariationalTuning]):
         count = max(_FEWEST_TRIAL_MEASUREMENTS, min(_MOST_TRIAL_MEASUREMENTS, self._workload().at_once))
         channels = [sector.channels[0] for sector in self.parameters.sectors(self.settings)]
         arrays = self.trial(tuning, fields, count)
-        return configuration_errors(arrays, channels, self.T, count, pruned=bool(tuning.blocking))
+        recipe = Recipe(bool(tuning.blocking), step=whole_step(tuning.step, self.T // 2))
+        return configuration_errors(arrays, channels, self.T, count, recipe)

@@ -66,7 +66,7 @@ def recipe_of(study: Study, chains: Chains) -> Recipe:
     where = f"{chains.sector.name} at L = {chains.L}, T = {chains.T}"
     labels, pruned = operator_labels(study, chains), bool(chains.basis.blocking)
     pairs = sum(label.startswith(PAIR) for label in labels)
-    return chosen_recipe(choice, labels, last, where, pruned=pruned, pairs=pairs)
+    return chosen_recipe(choice, labels, last, where, pruned=pruned, pairs=pairs, step=chains.step)
 
 
 def _levels(study: Study, chains: Chains) -> Iterator[Level]:

@@ -29,7 +29,8 @@ class Gevp:
     """The rows of `basis` and of `vectors` combine the operators that `labels` names.
 
     `matrix` is the correlation matrix of the `basis`, which holds only the directions that still have a
-    signal at t = 2. Each of the `levels`, in the GEVP's order, has one of the `vectors` and the one of the
+    signal after two steps of time, which is t = 2 if isotropic.
+    Each of the `levels`, in the GEVP's order, has one of the `vectors` and the one of the
     `correlators` that was fitted.
     """
 
@@ -57,7 +58,7 @@ def solved_gevp(study: Study, levels: Sequence[Level], name: str, L: int | None,
     # These have their doubts, and those of the study are in the order of the vectors.
     doubted = {(one.pair, one.state): one for one in levels if _place(one) == place}
     own = [doubted[one.pair, one.state] for _, one in all_levels(study) if _place(one) == place]
-    latest = min(max(recipe.gevp[1], 2), matrices.shape[1] - 1)
+    latest = min(max(recipe.times[1], 2 * recipe.step), matrices.shape[1] - 1)
     first = recipe.first_vectors(matrices)
     basis = resolved_operators(matrices, first, latest)
     correlators = CrossValidation(matrices, len(own), recipe).correlators()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from glueball._errors import GlueballError
+from glueball._fits.scale import Scale
 from glueball._interface.forecast import Forecast
 from glueball._interface.job import Job
 from glueball._interface.method import Method
@@ -18,6 +19,7 @@ from glueball._methods.variational.noise import SHORTEST_USEFUL_T
 from glueball._methods.variational.samples import count_chains
 from glueball._methods.variational.settings import Variational
 from glueball._methods.variational.sharing import continuum_sharing, units_short
+from glueball._sampling.correlators import slices_per_step
 from glueball._symmetry.sector import Sector
 
 
@@ -46,10 +48,12 @@ class VariationalMethod(Method):
 
     def hopeless(self, parameters: Parameters) -> Iterator[str]:
         settings, (T,) = parameters.required(Variational), self.times(parameters)
-        if T < SHORTEST_USEFUL_T:
+        shortest = SHORTEST_USEFUL_T * round(slices_per_step(parameters.action))
+        if shortest > T:
+            usual = round(2 * parameters.lattice.L * Scale(parameters.action).xi)
             yield (
                 f"[variational] gives only upper bounds at T = {T}: for energies, "
-                f"write T = {max(SHORTEST_USEFUL_T, 2 * parameters.lattice.L)} under [variational]"
+                f"write T = {max(shortest, usual)} under [variational]"
             )
         operators = settings.operators(parameters, settings.grade(parameters))
         for sector in parameters.sectors(settings):

@@ -1,4 +1,4 @@
-"""The error of the effective energy between t = 1 and 2, foreseen from the pilot's short trial."""
+"""The error of the effective energy over the second step of time, foreseen from the pilot's short trial."""
 
 import math
 from collections.abc import Sequence
@@ -12,23 +12,23 @@ from glueball._states.recipe import Recipe
 from glueball._statistics.gevp import Real, best_operators
 from glueball._symmetry.channel import Channel
 
-SHORTEST_USEFUL_T = 4  # which holds that effective energy
-LARGEST_USEFUL_ERROR = 1 / 3  # beyond it, a report quotes t = 0 as an upper bound
+SHORTEST_USEFUL_T = 4  # steps, which hold that effective energy
+LARGEST_USEFUL_ERROR = 1 / 3  # for each step. Beyond it, a report quotes t = 0 as an upper bound
 _SIGNIFICANCE = 2.5
 
 
 def configuration_errors(
-    arrays: Arrays, channels: Sequence[Channel], T: int, measurements: int, *, pruned: bool
+    arrays: Arrays, channels: Sequence[Channel], T: int, measurements: int, recipe: Recipe
 ) -> dict[str, float | None]:
     """From one configuration, for each channel that has operators. None where the trial shows no signal."""
     errors: dict[str, float | None] = {}
     for channel in channels:
         correlator, mean = array_names(channel)
         if arrays[correlator].size:
-            matrices = connected_matrices(arrays[correlator], arrays.get(mean))
-            samples = _lightest(matrices, pruned=pruned)
-            error = None if samples is None else _chain_error(samples, T)
-            errors[str(channel)] = error and error * math.sqrt(measurements)
+            matrices = connected_matrices(arrays[correlator], arrays.get(mean))[:, :: recipe.step]
+            samples = _lightest(matrices, pruned=recipe.pruned)
+            error = None if samples is None else _chain_error(samples, T / recipe.step)
+            errors[str(channel)] = error and error * math.sqrt(measurements) / recipe.step
     return errors
 
 
@@ -44,7 +44,7 @@ def _lightest(matrices: Real, *, pruned: bool) -> Real | None:
     return None
 
 
-def _chain_error(samples: Real, T: int) -> float | None:
+def _chain_error(samples: Real, T: float) -> float | None:
     """Samples are indexed [t, chain]. The trial has little signal beyond t = 1, so one state stands in."""
     norm, first = samples[0].mean(), samples[1].mean() / samples[0].mean()
     if not 0 < first < 1:

@@ -25,6 +25,7 @@ class Chains:
     sector: Sector
     basis: OperatorBasis
     replicas: dict[str, Arrays]
+    step: float = 1  # as in the tuning
 
     @property
     def count(self) -> int:
@@ -88,7 +89,7 @@ def _chains(runs: list[StoredRun], L: int, T: int, sector: Sector, grade: int) -
         run for run in runs if sector.terms in (own.terms for own in run.parameters.sectors(_settings(run)))
     ]
     first, *_ = pooled = _independent(runs, listing, _cannot_pool)
-    return Chains(L, T, sector, _settings(first).basis(grade), _replicas(pooled))
+    return Chains(L, T, sector, _settings(first).basis(grade), _replicas(pooled), run_tuning(first).step)
 
 
 def _independent(

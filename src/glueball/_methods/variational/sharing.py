@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from glueball._display.as_json import Json
+from glueball._fits.scale import Scale
 from glueball._fits.string import root_tension, root_tension_slope
 from glueball._interface.parameters import Parameters
 from glueball._interface.sharing import Sharing
@@ -47,31 +48,27 @@ class ContinuumSharing(Sharing):
         loop = next((level for sector, level in found if sector.is_flux_loop), None)
         if not (loop and (job := stored_job(run))):
             return None
-        energy = _rough(loop.effective)
+        # In units of the spatial spacing. The forecast of the anisotropy is good enough for shares.
+        xi, step = Scale(run.action).xi, round(job.tuning.step)
+        energy = xi * _rough(loop.effective, step)
         spacing = float(root_tension(energy, run.L))
-        t, seconds = _DISTANCE / spacing, sum(record.seconds for record in job.units.values())
-        spacing_error = _error_at(t, loop.effective) * root_tension_slope(energy, run.L)
+        t, seconds = xi * _DISTANCE / spacing, sum(record.seconds for record in job.units.values())
+        spacing_error = xi * _error_at(t, loop.effective, step) * root_tension_slope(energy, run.L)
         sectors = {}
         for level in (level for sector, level in found if not sector.has_flux):
-            mass = _rough(level.effective) / spacing
-            error = math.hypot(_error_at(t, level.effective), mass * spacing_error) / spacing
+            mass = xi * _rough(level.effective, step) / spacing
+            error = math.hypot(xi * _error_at(t, level.effective, step), mass * spacing_error) / spacing
             sectors[level.sector] = {"energy": mass, "variance_seconds": error**2 * seconds}
-        return {
-            "beta": run.action.coupling,
-            "L": run.L,
-            "T": loop.T,
-            "a2_sigma": spacing**2,
-            "sectors": sectors,
-        }
+        place = {"beta": run.action.coupling, "L": run.L, "T": loop.T}
+        return place | {"a2_sigma": spacing**2, "sectors": sectors}
 
     def shares(self, noises: Sequence[Json]) -> list[float] | None:
-        # At each beta, the largest lattice.
+        # Of each action, the largest lattice.
         largest = {noise["beta"]: noise for noise in sorted(noises, key=lambda n: (n["L"], n["T"]))}
         fitted = list(largest.values())
         common = [name for name in fitted[0]["sectors"] if all(name in noise["sectors"] for noise in fitted)]
         common.sort(key=lambda name: sum(noise["sectors"][name]["energy"] for noise in fitted))
-        coarsest = max(fitted, key=lambda noise: noise["a2_sigma"])
-        without_coarsest = [noise for noise in fitted if noise is not coarsest]
+        without_coarsest = sorted(fitted, key=lambda noise: noise["a2_sigma"])[:-1]
         fits = [
             [noise["sectors"][name]["variance_seconds"] if noise in points else np.inf for noise in noises]
             for name in common[:_LIGHTEST_SECTORS]
@@ -83,12 +80,12 @@ class ContinuumSharing(Sharing):
         return intercept_shares(x, np.array(fits), _FLOOR / len(noises)).tolist()
 
 
-def _rough(effective: Sequence[Obs]) -> float:
+def _rough(effective: Sequence[Obs], step: int) -> float:
     """An energy that no choice of fit window moves."""
-    return float(effective[:2][-1].value)
+    return float(effective[: step + 1][-1].value)
 
 
-def _error_at(t: float, effective: Sequence[Obs]) -> float:
+def _error_at(t: float, effective: Sequence[Obs], step: int) -> float:
     """Of the effective energy. It grows exponentially, and beyond the last signal as fast as that falls."""
     logs, last = np.log([energy.dvalue for energy in effective]), len(effective) - 1
-    return math.exp(np.interp(t, range(last + 1), logs) + max(0, t - last) * _rough(effective))
+    return math.exp(np.interp(t, range(last + 1), logs) + max(0, t - last) * _rough(effective, step))

@@ -1,12 +1,17 @@
 """How the standard method divides its work. Fine lattices are large, so a unit may hold few Markov chains."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from glueball._action import Wilson
 from glueball._device import device
 from glueball._interface.parameters import Parameters
 from glueball._methods.variational.settings import Variational
+from glueball._sampling.correlators import USUAL_SEPARATION, slices_per_step
 from glueball._sampling.thermalise import Thermalisation
+from glueball._symmetry.channel import Channel
+from glueball._theories.gauge.grades import FIRST_LONG_GRADE
+from glueball._theories.gauge.theory import YangMills
 
 PILOT_CHAINS = 8
 
@@ -19,7 +24,7 @@ _TABLES_BYTES = 60 * 2**20  # the operators' coefficients, and the kernel's vect
 
 @dataclass(frozen=True)
 class VariationalTuning:
-    """`errors` are those of the effective energy at t = 1 from one configuration, by channel."""
+    """`errors` are those of the effective energy over the second step, for one configuration."""
 
     blocking: int  # the grade of the operators
     sweeps: int  # between two measurements
@@ -28,6 +33,15 @@ class VariationalTuning:
     thermalisation: Thermalisation | None = None  # None for the files of another action
     flow_time: float | None = None  # of the charge in the series
     errors: dict[str, float | None] = field(default_factory=dict)
+    step: float = 1  # in slices, as `slices_per_step` forecast it
+
+    def separation(self, L: int, channel: Channel | None = None) -> int:
+        """The largest that is measured, or that this channel keeps."""
+        if self.blocking < FIRST_LONG_GRADE:
+            return round(self.step * (max(4, L // 3) if self.blocking else USUAL_SEPARATION))
+        # These matrices are large, and all but the scalar and tensor glueballs are soon lost in the noise.
+        heavy = channel and channel.irrep and (-1 in (channel.P, channel.C) or channel.irrep in ("A2", "T1"))
+        return round(self.step * (max(3.7, L // 5) if heavy else max(5.5, L // 3)))
 
 
 @dataclass(frozen=True)
@@ -62,7 +76,8 @@ class Workload:
         measurements = 1 if of_files else self.settings.measurements or int(tuned)
         while 2 * chains <= min(self._batch, self.at_once, affordable / (measurements + settling)):
             chains *= 2
-        return VariationalTuning(self.grade, sweeps, measurements, chains, thermalisation)
+        step = slices_per_step(self.parameters.action)
+        return VariationalTuning(self.grade, sweeps, measurements, chains, thermalisation, step=step)
 
     def memory(self) -> int:
         copies = 9 if self.settings.sub_averages else 6
@@ -83,4 +98,8 @@ class Workload:
         """Time slices are measured in batches, and the last costs as much as a full one."""
         slices, batch = self.T * self.at_once, self._batch
         nominal = self.settings.operators(self.parameters, self.grade).nominal_sweeps
-        return round(nominal * math.ceil(slices / batch) * batch / slices)
+        theory, dearer = self.parameters.theory, 1.0
+        if isinstance(theory, YangMills) and theory.action.has_rectangles:
+            plain = replace(theory, action=Wilson(theory.action.beta, theory.colours))
+            dearer = theory.sweep_seconds(1) / plain.sweep_seconds(1)
+        return round(nominal / dearer * math.ceil(slices / batch) * batch / slices)

@@ -9,19 +9,19 @@ from scipy.optimize import brentq
 from glueball._statistics.gevp import Real
 
 
-def decay(energy: float, times: ArrayLike, T: int) -> Real:
+def decay(energy: float, times: ArrayLike, T: float) -> Real:
     """C(t)/C(0)."""
     t = np.asarray(times, float)
     return (np.exp(-energy * t) + np.exp(-energy * (T - t))) / (1 + math.exp(-energy * T))
 
 
-def step(energy: float, t: float, T: int) -> float:
+def step(energy: float, t: float, T: float) -> float:
     """C(t + 1)/C(t)."""
     x = math.exp(-energy)
     return x * (1 + x ** (T - 2 * t - 2)) / (1 + x ** (T - 2 * t))
 
 
-def step_slope(energy: float, t: float, T: int) -> float:
+def step_slope(energy: float, t: float, T: float) -> float:
     near, far = T / 2 - t - 1, T / 2 - t
     return step(energy, t, T) * (near * math.tanh(energy * near) - far * math.tanh(energy * far))
 

@@ -21,7 +21,8 @@ _SIZE_ITERATIONS = 2
 _LARGEST_GAP = 6  # in lattice units: such a state shows at t = 0 alone
 _ODDS = 20  # for the whole ladder, against each shorter one
 _LEAST_OVERLAP = 0.25
-# The covariance of a Gaussian field counts as so many chains beside the measured ones.
+# The covariance of a Gaussian field counts as so many chains beside the measured ones, if a step is one
+# slice. Otherwise the matrix has more entries, and the weight grows with their number.
 _MODEL_CHAINS = 8
 _RESOLVED = 2
 # Relative. Any energy fits a noisier window, which would get as much weight and add only its noise.
@@ -61,20 +62,30 @@ class Fit(Quality):
 
 
 def fit_correlator(
-    samples: Real, pool: Pool, T: int, gap: float, guess: float, window: tuple[int, int] | None = None
+    samples: Real,
+    pool: Pool,
+    T: int,
+    gap: float,
+    guess: float,
+    window: tuple[int, int] | None = None,
+    slices: int = 1,
 ) -> Fit:
-    """Samples are indexed [t, chain]. `guess` is the first effective energy, and `gap` is as in `Prior`."""
+    """Samples are indexed [t, chain]. `gap` is as in `Prior`.
+
+    A step of time has so many `slices`, and `guess` is the effective energy over the first.
+    """
     samples = samples / samples[0].mean()
-    values, covariance = samples.mean(axis=1), _covariance(samples, pool, T, guess)
+    values, covariance = samples.mean(axis=1), _covariance(samples, pool, T, guess, slices)
     deviations = samples - values[:, None]
-    starts, end = _windows(covariance, T, guess)
+    starts, end = _windows(covariance, T, guess, slices)
     spans = [window] if window else [(first, end) for first in starts]
 
     def fitted(first: int, last: int, prior: Prior, start: Real) -> Solution:
         own = slice(first, last + 1)
         return solve(values[own], covariance[own, own], np.arange(first, last + 1.0), T, prior, start)
 
-    whole = _best_ladder(partial(fitted, 0, end), gap, guess)
+    # Close slices can rule out the shape of a rigid ladder, which would then pass for no heavier states.
+    whole = _best_ladder(partial(fitted, 0, end), gap, guess, _SHARE if slices > 1 else 0)
     # A later window no longer sees the heavier states, and must be told how much of them there is.
     later = replace(whole.prior, share=whole.parameters[2], share_error=_size(whole), size=_size(whole))
     share_moves = whole.response[2] @ deviations[: end + 1]
@@ -88,28 +99,36 @@ def fit_correlator(
     return _averaged(spans, solutions, np.array(moves), deviations[0], pool, T)
 
 
-def _windows(covariance: Real, T: int, energy: float) -> tuple[list[int], int]:
+def _windows(covariance: Real, T: int, energy: float, slices: int) -> tuple[list[int], int]:
     """Their first times, and their common last one.
 
     They follow from the signal that the first step forecasts, so that no lucky point chooses itself.
     """
     expected = decay(energy, range(len(covariance)), T)
-    end = min(max(int(np.sum(expected**2 > _RESOLVED**2 * np.diag(covariance))), 2), len(covariance) - 1)
+    end = min(
+        max(int(np.sum(expected**2 > _RESOLVED**2 * np.diag(covariance))), 2 * slices), len(covariance) - 1
+    )
 
     def error(t: int) -> float:
-        """Of the effective energy."""
-        change = np.array([-step(energy, t, T), 1]) / expected[t] / step_slope(energy, t, T)
-        return math.sqrt(change @ covariance[t : t + 2, t : t + 2] @ change)
+        """Of the effective energy over a step, relative."""
+        in_steps, ends = (energy * slices, t / slices, T / slices), np.ix_([t, t + slices], [t, t + slices])
+        change = np.array([-step(*in_steps), 1]) / expected[t] / step_slope(*in_steps)
+        return math.sqrt(change @ covariance[ends] @ change) / (energy * slices)
 
-    return [t for t in range(end - 1) if t == 0 or error(t) < _USEFUL_ERROR * energy], end
+    return [t for t in range(0, end - 2 * slices + 1, slices) if t == 0 or error(t) < _USEFUL_ERROR], end
 
 
-def _best_ladder(fitted: Callable[[Prior, Real], Solution], gap: float, guess: float) -> Solution:
-    """The whole ladder, unless the data clearly prefer one without its lowest rungs, as a plateau can."""
+def _best_ladder(
+    fitted: Callable[[Prior, Real], Solution], gap: float, guess: float, size: float
+) -> Solution:
+    """The whole ladder, unless the data clearly prefer one without its lowest rungs, as a plateau can.
+
+    The widths are iterated from that `size`.
+    """
     rungs = max(math.ceil(math.log2(_LARGEST_GAP / (gap * guess))), 2) + 1
 
     def without(dropped: int) -> Solution:
-        prior = Prior(gap * 2**dropped, rungs - dropped, _SHARE, _SHARE_ERROR, 0)
+        prior = Prior(gap * 2**dropped, rungs - dropped, _SHARE, _SHARE_ERROR, size)
         found = fitted(prior, np.array([guess, 1, 0]))
         # The worse the operator, the more its heavier states may depart from their ladder.
         for _ in range(_SIZE_ITERATIONS):
@@ -166,7 +185,7 @@ def _averaged(
     )
 
 
-def _covariance(samples: Real, pool: Pool, T: int, energy: float) -> Real:
+def _covariance(samples: Real, pool: Pool, T: int, energy: float, slices: int) -> Real:
     """Of the means. A few chains measure it poorly, so it is drawn towards that of a Gaussian field."""
     values, times, chains = samples.mean(axis=1), np.arange(len(samples)), samples.shape[1]
     distance, last = np.minimum(np.arange(T), T - np.arange(T)), times[-1]
@@ -176,7 +195,8 @@ def _covariance(samples: Real, pool: Pool, T: int, energy: float) -> Real:
     model = folded[np.subtract.outer(times, times) % T] + folded[np.add.outer(times, times) % T]
     measured = np.cov(samples)
     model *= np.trace(np.linalg.solve(model, measured)) / len(times)
-    blended = ((chains - 1) * measured + _MODEL_CHAINS * model) / (chains - 1 + _MODEL_CHAINS)
+    weight = _MODEL_CHAINS * slices**2
+    blended = ((chains - 1) * measured + weight * model) / (chains - 1 + weight)
     # This is 1/chains, unless gauge files are autocorrelated or folders disagree.
-    first_step = samples[1] - values[1] * samples[0]
+    first_step = samples[slices] - values[slices] * samples[0]
     return blended * pool.observable(first_step).dvalue ** 2 / first_step.var(ddof=1)

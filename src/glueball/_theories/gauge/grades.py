@@ -3,11 +3,10 @@
 Stored matrices are read with the labels that this file gives, so another choice needs another name.
 """
 
-import math
-from bisect import bisect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from glueball._action import Action, Wilson
+from glueball._action import Action, Foreign
+from glueball._fits.scale import Scale
 from glueball._operators.basis import OperatorBasis
 from glueball._symmetry.group import SymmetryGroup
 
@@ -18,15 +17,21 @@ SHAPES = {
     "twisted": "+x+y+z-x-y-z",
     "square": "+x+x+y+y-x-x-y-y",
     "hook": "+x+y+x+z-x-x-y-z",  # it has no symmetry, so its 96 images hold every irrep
+    # So do the next three. Large loops of that kind are what the odd irreps and the excited states need.
+    "crook": "+x+x+y-x+z-x-z-y",
+    "saddle": "+x+x+y+z+y-x-x-y-y-z",
+    "stair": "+x+x+y+y+z-x-y-x-z-y",
+    "strip": "+x+x+x+y-x-x-x-y",
 }
-_BUILT_IN = {"all": (*SHAPES,), "light": (*SHAPES,)[:-1], "plaquette": ("plaquette",), "none": ()}
+_SHORT = ("plaquette", "rectangle", "chair", "twisted", "square")
+_LONG = ("hook", "saddle", "stair", "crook", "strip", "rectangle")
+_BUILT_IN = {"all": (*_SHORT, "hook"), "light": _SHORT, "plaquette": ("plaquette",), "none": ()}
 # Rising weights damp all short waves, as a Chebyshev filter does. The sublattices then nearly agree.
 _FIRST_WEIGHTS = (0.4, 0.55, 0.9, 1.3)
 _LATER_WEIGHTS = (0.5, 0.9)
-# Where the grades 2, 3 and 4 begin: at about a√σ = 0.34, 0.22 and 0.14, if the lattice is large enough.
-_GRADE_BETAS = {2: (2.325, 2.455, 2.60), 3: (5.76, 5.99, 6.27), 4: (10.62, 11.0, 11.5)}
-_GRADE_SIZES = (10, 16, 24)
 _SMALLEST_BLOCKED_L, _USUAL_BLOCKED_L = 6, 10
+# The grades from this one on have the long shapes. It is for lattices whose a√σ exceeds the second number.
+FIRST_LONG_GRADE, _COARSE = 5, 0.42
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,11 @@ class Stage:
     shapes: tuple[str, ...] = ("plaquette", "square", "chair", "hook", "rectangle", "twisted")
     budget: int = 6
 
+    @property
+    def wide(self) -> bool:
+        """Whether the detour of a bent line is two links long, which makes a better flux loop."""
+        return self.shapes == _LONG
+
 
 _BLOCKED = {
     0: [],
@@ -50,25 +60,33 @@ _BLOCKED = {
     2: [Stage(2, _FIRST_WEIGHTS, (0, 2, 6)), Stage(4, _LATER_WEIGHTS, (0,))],
     3: [Stage(2, _FIRST_WEIGHTS, (0, 3)), Stage(4, _LATER_WEIGHTS, (1, 4))],
     4: [Stage(2, _FIRST_WEIGHTS, (2,)), Stage(4, _LATER_WEIGHTS, (1, 4)), Stage(8, _LATER_WEIGHTS, (1,))],
+    5: [Stage(2, _FIRST_WEIGHTS, (0,), _LONG)],
+    6: [Stage(2, _FIRST_WEIGHTS, (0, 1, 3), _LONG)],
+    7: [Stage(2, _FIRST_WEIGHTS, (0, 2, 6), _LONG)],
 }
+_BLOCKED |= {grade + 5: [replace(stage, shapes=_LONG) for stage in _BLOCKED[grade]] for grade in (3, 4)}
 
 
 def chosen_grade(
     action: Action | None, group: SymmetryGroup, blocking: bool | None, *, own_smearing: bool
 ) -> int:
-    """From 0 to 4. A glueball covers more sites on a finer lattice, and so must its operators.
-
-    Only Wilson's coupling tells the spacing. Without it, L alone sets the grade.
-    """
-    if not (group.L >= _USUAL_BLOCKED_L and not own_smearing if blocking is None else blocking):
+    """Those from 1 to 4 are for isotropic lattices, whose heavy states are lost in the noise anyway."""
+    long = action is not None and not (action.isotropic or isinstance(action, Foreign))
+    if not ((long or group.L >= _USUAL_BLOCKED_L) and not own_smearing if blocking is None else blocking):
         return 0
-    beta = action.beta if isinstance(action, Wilson) else math.inf
-    return 1 + min(bisect(_GRADE_BETAS[group.centre], beta), bisect(_GRADE_SIZES, group.L))
+    scale = Scale(action)
+    grade = scale.blocking_grade(group.L)
+    if not long:
+        return grade
+    coarse = group.L < _USUAL_BLOCKED_L or (scale.root_tension or 0) > _COARSE
+    return FIRST_LONG_GRADE + (0 if coarse else grade)
 
 
 def stages_of(basis: OperatorBasis, L: int) -> list[Stage]:
     """Coarse or small lattices need plain links, as do odd ones, round which blocked links cannot close."""
     blocked = _BLOCKED[basis.blocking] if L >= _SMALLEST_BLOCKED_L else []
+    if basis.blocking == FIRST_LONG_GRADE:
+        return [Stage(1, (), basis.levels or (3, 7), _LONG), *blocked]
     if basis.levels or not blocked or L % 2:
         levels, built_in = basis.levels_for(L), basis.built_in
     elif basis.blocking == 1:

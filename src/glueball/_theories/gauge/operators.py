@@ -86,7 +86,7 @@ def _catalogue(
 ) -> Catalogue:
     texts = {name: SHAPES[name] for name in stage.shapes}
     for channel in channels if texts and group.L % stage.span == 0 else ():
-        texts |= _winding_loops(channel.e or ZERO, group.L // stage.span, simplest=len(stage.shapes) == 1)
+        texts |= _winding_loops(channel.e or ZERO, group.L // stage.span, stage)
     requested: dict[str, Shape] = {}
     for text in basis.shapes if stage.span == 1 else ():
         requested |= _distinct({text: text}, group.L, 1, requested)
@@ -95,15 +95,17 @@ def _catalogue(
     return Catalogue(group, built_in, requested, stage.budget, stage.levels, 1, meter, stage.span)
 
 
-def _winding_loops(e: Vector, L: int, *, simplest: bool) -> dict[str, str]:
-    """Loops that wind as the flux does. The bent one has no period, so it can carry any momentum."""
+def _winding_loops(e: Vector, L: int, stage: Stage) -> dict[str, str]:
+    """Loops that wind as the flux does. A bent one has no period, so it can carry any momentum."""
     windings = sorted(map(abs, e), reverse=True)
     stair = "".join(f"+{axis}" * winding for axis, winding in zip("xyz", windings, strict=True))
     if not stair:
         return {}
     kind = ",".join(map(str, windings))
     lines = {f"line {kind}": stair * L}
-    if not simplest:
+    if stage.wide and not windings[1] and L > 2:
+        lines[f"wide bent line {kind}"] = "+y+x+x-y" + stair * (L - 2)
+    elif len(stage.shapes) > 1:
         # On two sites a line with a detour is a shifted mirror image of itself, so there it takes a curl.
         detour = "+y+x-y" if L > 2 else "+y+z-y-z+x"
         first, rest = stair[:2], stair[2:]
