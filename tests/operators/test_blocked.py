@@ -30,7 +30,7 @@ def random_slice(theory, seed=0):
     return random_matrices((1, 1, *[theory.L] * 3, 4), theory.colours, np.random.default_rng(seed))
 
 
-@pytest.mark.parametrize(("colours", "L", "grade"), [(2, 7, 1), (3, 8, 2), (4, 6, 1)])
+@pytest.mark.parametrize(("colours", "L", "grade"), [(2, 7, 1), (3, 8, 2), (4, 6, 1), (3, 6, 5)])
 def test_every_irrep_has_blocked_operators_and_all_are_gauge_invariant(colours, L, grade):
     theory = YangMills(Wilson(1.0, colours), L, "double")
     operators = operators_for(theory, [*irreps(colours), "p=1,0,0", "p=0,0,0 e=1,0,0"], grade)

@@ -75,6 +75,13 @@ def test_the_total_error_holds_the_truth_as_often_as_it_should():
 
 
 @pytest.mark.slow
+def test_close_slices_do_not_hide_a_heavier_state():
+    # From a rigid ladder, 10% of these are three errors off, and their mean is 0.6 errors too high.
+    pulls = COVERAGE["pulls"](COVERAGE["two_states"], 80, 0, 5)[:, 0]
+    assert np.mean(abs(pulls) < 1) > 0.55 and np.mean(abs(pulls) > 3) < 0.03 and abs(pulls.mean()) < 0.35
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("sector", ["A1++", "E++", "A1-+"])
 def test_a_poorer_basis_pays_for_its_worse_mass_with_a_larger_error(report, sector):
     (chains,) = (one for one in gather_chains(report._study.runs) if one.sector.name == sector)
