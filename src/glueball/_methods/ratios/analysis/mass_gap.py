@@ -49,6 +49,7 @@ class MassGap(Doubtful):
     mass_below: Obs | None = None
     least_expected: Obs | None = None
     fit: SectorFit | None = field(default=None, repr=False)
+    _lacks_anisotropy: bool = field(default=False, repr=False)
     _json = (
         "L=orthogonal.L T=orthogonal.T sector=orthogonal.sector restricted multiplicity "
         "multiplicity_measured over_vacuum=orthogonal.over_vacuum expected expected_systematic mass_below "
@@ -111,7 +112,7 @@ def _compare(
         systematic = mass_systematic(energy, mass, moving.systematic)
     # It is M² that is measured: its root looks twice as well resolved as it is.
     if mass is None or not is_resolved(mass * mass):
-        return MassGap(*known, None, None, "no mass")
+        return MassGap(*known, None, None, "no mass", _lacks_anisotropy=p_squared is None)
     expected = analysed(multiplicity * np.exp(-mass * orthogonal.T))
     found = orthogonal.over_vacuum
     assert found is not None

@@ -24,6 +24,8 @@ def _first_step(gap: MassGap) -> str:
         return f"{where} is compatible with zero: only E > {least}, and no mass."
     if gap.mass is None:
         energy = marked(with_systematic(moving.energy, moving.systematic), moving.doubts)
+        if gap._lacks_anisotropy:
+            return f"{where} gives E = {energy}, and M needs the true anisotropy, which is not measured."
         return f"{where} gives E = {energy}, not clearly above |p|: M is unresolved."
     origin = (
         "which the decay in T singles out" if gap.multiplicity_measured else "which is assumed, not measured"
