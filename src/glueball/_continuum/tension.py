@@ -37,7 +37,13 @@ class StringTension(Doubtful, OfAction):
     area: Obs
     _window: float = field(repr=False)  # the energy's part of `systematic`
     _power: float = field(repr=False)  # d ln(a√σ)/d ln ξ
-    _json = "L T sector method *sqrt_sigma systematic energy area length doubts"
+    _json = "L T sector method *sqrt_sigma systematic energy area area_systematic length doubts"
+
+    @property
+    def area_systematic(self) -> float | None:
+        """From the energy's window."""
+        relative = 2 * self._window / self.sqrt_sigma.value
+        return None if self.systematic is None else float(relative * self.area.value)
 
     @property
     def length(self) -> float:

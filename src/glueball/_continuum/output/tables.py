@@ -103,7 +103,7 @@ def _tensions(continuum: Continuum) -> Table:
     columns: list[Column | str] = [
         *(COUPLING, "L", "T", "method"),
         Column("E", "energy"),
-        *[Column("a_s a_t sigma", "area")] * bool(continuum.anisotropies),
+        *[Column("a_s a_t sigma", "area", "area_systematic")] * bool(continuum.anisotropies),
         Column("a sqrt(sigma)", "sqrt_sigma", "systematic"),
         Column("L sqrt(sigma)", "length", format=".2f"),
     ]
