@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from pyerrors.input.json import load_json
 
+import glueball
 from glueball._action import Improved, Wilson
 from glueball._continuum.analysis import analyse_continuum
 from glueball._continuum.anisotropy import anisotropies
@@ -18,6 +20,7 @@ from glueball._fits.dispersion import MovingState, fit_moving_states, with_aniso
 from glueball._fits.scale import Scale
 from glueball._interface.analysis import Analysis
 from glueball._methods.flow.analysis import FlowResult
+from glueball._report.as_json import report_json
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 
@@ -175,3 +178,28 @@ def test_a_state_that_one_action_loses_is_followed_with_the_other(lattice):
     spacings[3].measured[2] = spacings[3].measured[2]._replace(pair=True, state=0)
     ground, excited = analyse_continuum(spacings).limits
     assert len(ground.points) == 5 and [one.beta for one in excited.points] == [2.4, 2.7, 3]
+
+
+@pytest.mark.slow
+def test_a_run_measures_its_anisotropy_and_uses_it_in_every_form(synthetic, tmp_path):
+    lattice = {"colours": 2, "beta": 2.2, "xi": 2, "L": 6, "T": 12, "thermalisation": 100}
+    settings = {"sectors": ["p=1,0,0"], "blocking": False, "smearing": [3], "sweeps": 4, "measurements": 30}
+    glueball.run(
+        {"lattice": lattice, "variational": settings}, out=tmp_path / "run", configs=720, seed=1, workers=1
+    )
+    report = glueball.report(tmp_path / "run")
+    (found,), (tension,), (entry,) = (
+        report.anisotropy,
+        report.string_tensions,
+        report_json(report)["anisotropy"],
+    )
+    xi = found.measured.value
+    assert abs(xi - Scale(found.action).xi) < 2.5 * found._total.dvalue and found._total.dvalue < 0.15 * xi
+    assert (entry["beta"], entry["L"], entry["xi"], entry["measured"]["value"]) == (2.2, 6, 2, xi)
+    assert "a_s/a_t" in str(report) and "$a_s/a_t$" in report.table("anisotropy", "latex")
+    assert synthetic.loop_energy(6, tension.sqrt_sigma.value) == pytest.approx(xi * tension.energy.value)
+    moving = report.levels[0]
+    assert moving.mass.value**2 == pytest.approx(moving.energy.value**2 - UNIT / xi**2)
+    glueball.export(tmp_path / "run", to=tmp_path / "all.json.gz")
+    tags = [one.tag["quantity"] for one in load_json(str(tmp_path / "all.json.gz"), verbose=False)]
+    assert tags.count("anisotropy") == 1

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyerrors import Obs
+from pyerrors import Obs, cov_Obs
 
 from glueball._action import Wilson
+from glueball._fits.anisotropy import Anisotropy
 from glueball._fits.scale import Scale
 from glueball._methods.ratios.analysis.comparison import compare_methods
 from glueball._methods.ratios.analysis.mass_gap import find_mass_gaps
@@ -180,3 +181,24 @@ def test_a_box_that_is_deconfined_in_space_is_joined_to_no_other():
     assert [
         [ratio.L for ratio in one.ratios] for one in fit_dispersions(ratios, None, Scale(Wilson(5.7)))
     ] == [[8, 10]]
+
+
+def test_on_an_anisotropic_lattice_every_mass_needs_the_measured_anisotropy():
+    action, energies = Wilson(5.7, xi=2), {n: math.hypot(0.4, 2 * math.pi * n / 8 / 2.5) for n in (1, 2)}
+    values = {(n, T): math.exp(-T * energy) for n, energy in energies.items() for T in (12, 16)}
+    ratios = [measured(f"p={n},0,0 C=+", T, value, 1e-4 * value) for (n, T), value in values.items()]
+    ratios.append(measured(SINGLETS, 12, 0, 1e-6))
+
+    def results(scale):
+        fits = fit_sectors(ratios, None, scale)
+        (gap,) = find_mass_gaps(ratios, fits, YangMills(action, 8).group, scale)
+        return fits[0].series.best.mass, gap, fit_dispersions(ratios, None, scale)
+
+    mass, gap, dispersions = results(Scale(action))
+    assert mass is None and not dispersions and "needs the true anisotropy" in mass_gap_statements(gap)[0]
+    xi = Anisotropy(action, 8, 16, "flux loop", cov_Obs(2.5, 0.04**2, "xi"), 0.03)
+    mass, gap, (dispersion,) = results(Scale(action, anisotropy=xi))
+    error = (energies[1] ** 2 - 0.16) / 0.4 * 0.05 / 2.5
+    for one in mass, gap.mass:
+        assert (one.value, one.dvalue) == pytest.approx((0.4, error), rel=1e-3)
+    assert dispersion.fit.fixed.mass.dvalue > error and gap.verdict == "heavier"
