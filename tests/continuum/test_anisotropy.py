@@ -55,7 +55,7 @@ def test_a_loop_comes_before_a_glueball_whose_lattice_momentum_is_an_error(synth
 
 
 def test_the_flow_is_listed_but_used_only_as_a_last_resort(synthetic):
-    flow = FlowResult(ACTION, L, 18, 0.3, 1.0, True, 20, (), synthetic.number(2.8, 1e-5, "flow"))
+    flow = FlowResult(ACTION, L, 18, 0.3, 1.0, True, 20, (), anisotropy=synthetic.number(2.8, 1e-5, "flow"))
     assert [one.used for one in measure(moving(synthetic, LOOPS), [flow])] == [True, False]
     (alone,) = measure([], [flow])
     assert alone.used and "is the flow's" in alone.doubts[0]
@@ -182,10 +182,10 @@ def test_a_state_that_one_action_loses_is_followed_with_the_other(lattice):
 
 @pytest.mark.slow
 def test_a_run_measures_its_anisotropy_and_uses_it_in_every_form(synthetic, tmp_path):
-    lattice = {"colours": 2, "beta": 2.2, "xi": 2, "L": 6, "T": 12, "thermalisation": 100}
+    lattice = {"colours": 2, "beta": 2.2, "xi": 2, "L": 4, "T": 12, "thermalisation": 100}
     settings = {"sectors": ["p=1,0,0"], "blocking": False, "smearing": [3], "sweeps": 4, "measurements": 30}
     glueball.run(
-        {"lattice": lattice, "variational": settings}, out=tmp_path / "run", configs=720, seed=1, workers=1
+        {"lattice": lattice, "variational": settings}, out=tmp_path / "run", configs=1920, seed=1, workers=1
     )
     report = glueball.report(tmp_path / "run")
     (found,), (tension,), (entry,) = (
@@ -194,12 +194,12 @@ def test_a_run_measures_its_anisotropy_and_uses_it_in_every_form(synthetic, tmp_
         report_json(report)["anisotropy"],
     )
     xi = found.measured.value
-    assert abs(xi - Scale(found.action).xi) < 2.5 * found._total.dvalue and found._total.dvalue < 0.15 * xi
-    assert (entry["beta"], entry["L"], entry["xi"], entry["measured"]["value"]) == (2.2, 6, 2, xi)
+    assert xi == pytest.approx(Scale(found.action).xi, rel=0.12) and found._total.dvalue < 0.06 * xi
+    assert (entry["beta"], entry["L"], entry["xi"], entry["measured"]["value"]) == (2.2, 4, 2, xi)
     assert "a_s/a_t" in str(report) and "$a_s/a_t$" in report.table("anisotropy", "latex")
-    assert synthetic.loop_energy(6, tension.sqrt_sigma.value) == pytest.approx(xi * tension.energy.value)
+    assert synthetic.loop_energy(4, tension.sqrt_sigma.value) == pytest.approx(xi * tension.energy.value)
     moving = report.levels[0]
-    assert moving.mass.value**2 == pytest.approx(moving.energy.value**2 - UNIT / xi**2)
+    assert moving.mass.value**2 == pytest.approx(moving.energy.value**2 - (math.pi / 2 / xi) ** 2)
     glueball.export(tmp_path / "run", to=tmp_path / "all.json.gz")
     tags = [one.tag["quantity"] for one in load_json(str(tmp_path / "all.json.gz"), verbose=False)]
     assert tags.count("anisotropy") == 1

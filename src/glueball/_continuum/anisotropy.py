@@ -27,9 +27,9 @@ def anisotropies(spacing: Spacing, analysis: Analysis) -> list[Anisotropy]:
         return usable, -_SOURCES.index(one.source), -one._total.dvalue
 
     found = list(_in_each_box(scale, spacing.measured)) + [
-        Anisotropy(one.action, one.L, one.T, FLOW, one.measured, None, doubts=one.doubts)
+        Anisotropy(one.action, one.L, one.T, FLOW, one.anisotropy, None, doubts=one.doubts)
         for one in spacing.flows
-        if one.measured is not None
+        if one.anisotropy is not None
     ]
     best = max(found, key=rank, default=None)
     if best and best.source == FLOW:

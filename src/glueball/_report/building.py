@@ -117,7 +117,8 @@ def _notes(study: Study, flux: bool) -> Iterator[str]:
     elif not action.isotropic:
         yield (
             f"At {action.label} energies are in units of 1/a_t, and the true a_s/a_t is not measured, so "
-            "there is no string tension, and no mass of a moving state. Any [variational] measures it."
+            "there is no string tension, and no mass of a moving state. A [variational] run measures it, "
+            "once it has enough samples."
         )
     if scale.phases:
         yield from (scale.description, *crossover_notes(scale))

@@ -88,7 +88,7 @@ def anisotropic(seed, weight, chains=40):
 @pytest.mark.slow
 def test_the_anisotropy_and_t0_have_honest_errors_from_a_weight_that_is_off():
     results = [analyse_flow(Study((anisotropic(seed, 1.1 * XI),)))[0] for seed in range(40)]
-    for name, exact in (("measured", XI), ("t0", T0), ("susceptibility", T0**2 * 4 * XI / 16**3 / 40)):
+    for name, exact in (("anisotropy", XI), ("t0", T0), ("susceptibility", T0**2 * 4 * XI / 16**3 / 40)):
         pulls = np.array([(getattr(r, name).value - exact) / getattr(r, name).dvalue for r in results])
         assert abs(pulls.mean()) < 0.45
         assert 0.75 < pulls.std() < 1.3
@@ -98,7 +98,7 @@ def test_folders_with_other_weights_combine_unless_one_is_far_off():
     report = build_report([anisotropic(1, 0.92 * XI), anisotropic(2, 1.1 * XI)])
     found = report_json(report)["flow"][0]["anisotropy"]
     assert abs(found["value"] - XI) < 3 * found["error"] < 0.05
-    assert f"{show(report.flow[0].measured)}" in str(report.details)
+    assert f"{show(report.flow[0].anisotropy)}" in str(report.details)
     assert not [warning for warning in report.warnings if "weight" in warning]
     assert any("far from its weight 3.12" in w for w in build_report([anisotropic(3, 1.25 * XI)]).warnings)
     lost = build_report([anisotropic(4, 0.6 * XI)])

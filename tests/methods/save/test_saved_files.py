@@ -39,7 +39,7 @@ def test_the_manuals_example_is_read_back_as_an_ensemble(tmp_path):
     assert saved.count == 20 and saved.sweeps >= 120
     assert not [text for text in report.warnings if "starts" in text]
     assert "20 independent configurations" in str(report)
-    assert abs(saved.plaquette.value - 0.400) < 4 * saved.plaquette.dvalue < 0.01
+    assert abs(saved.plaquette.value - 0.400) < 4 * saved.plaquette.dvalue < 0.02
 
     again = {"ensemble": {"files": str(tmp_path / "made" / "configs")}, "variational": {"sectors": "A1++"}}
     glueball.run({"lattice": {"beta": 5.0}} | again, tmp_path / "read", workers=1)

@@ -29,7 +29,7 @@ _REACH, _NUDGE = 1.5, 1.001  # factors on the weight: how far the true one is so
 class FlowResult(Doubtful, OfAction):
     """One lattice. The numbers are None if t0 was not `reached`, or with too few samples for an error.
 
-    Times are in spatial spacings squared. `measured` is the true anisotropy, unless the action is isotropic.
+    Times are in spatial spacings squared. `anisotropy` is the true one, unless the action is isotropic.
     """
 
     method: ClassVar[str] = "flow"
@@ -42,10 +42,10 @@ class FlowResult(Doubtful, OfAction):
     reached: bool
     configurations: int
     folders: Sequence[Histories] = field(repr=False, compare=False)
-    measured: Obs | None = None
     t0: Obs | None = None
     q_squared: Obs | None = None
     susceptibility: Obs | None = None  # t0² ⟨Q²⟩ / V
+    anisotropy: Obs | None = None
     t0_step_error: float | None = None
     q_squared_step_error: float | None = None
     mobility: Mobility = field(default_factory=Mobility)
@@ -53,7 +53,7 @@ class FlowResult(Doubtful, OfAction):
     _json = (
         "L T reference time reached configurations samples t0_step_error q_squared_step_error t0 q_squared "
         "susceptibility tau_q=mobility.tau tau_q_is_lower_bound=mobility.is_lower_bound "
-        "frozen=mobility.frozen anisotropy=measured doubts"
+        "frozen=mobility.frozen anisotropy doubts"
     )
 
     @property
@@ -61,8 +61,8 @@ class FlowResult(Doubtful, OfAction):
         return sum(own.samples for own in self.folders)
 
     @property
-    def xi(self) -> float:
-        """The weight to which all numbers refer."""
+    def weight(self) -> float:
+        """The anisotropy of the flow itself, to which all numbers refer."""
         return self.folders[0].xi
 
     @property
@@ -116,7 +116,7 @@ def _analyse(folders: Sequence[Histories]) -> FlowResult:
     result = FlowResult(run.action, run.L, folders[0].T, reference, float(times[-1]), False, count, folders)
     balanced = None
     if not run.action.isotropic:
-        result = result.weighted(result.xi)
+        result = result.weighted(result.weight)
         balanced = _balanced(result) if result.crossing() else None
     result = balanced or result
     t0 = result.crossing()
@@ -132,13 +132,13 @@ def _balanced(result: FlowResult) -> FlowResult | None:
     def imbalance(xi: float) -> float:
         return result.weighted(xi).mean_imbalance()
 
-    low, high = result.xi / _REACH, result.xi * _REACH
+    low, high = result.weight / _REACH, result.weight * _REACH
     return result.weighted(brentq(imbalance, low, high)) if imbalance(low) > 0 > imbalance(high) else None
 
 
 def _with_anisotropy(result: FlowResult, t0: float, shifts: list[Real]) -> tuple[FlowResult, list[Real]]:
     """Each configuration moves the weight that balances, and t0 moves with it beyond its own `shifts`."""
-    nudged, step = result.weighted(result.xi * _NUDGE), math.log(_NUDGE)
+    nudged, step = result.weighted(result.weight * _NUDGE), math.log(_NUDGE)
     t0_slope = (result.reference - nudged.mean_energy(t0)) / result.mean_energy(t0, 1) / step
     bend = result.mean_imbalance(t0, 2)
     slope = nudged.mean_imbalance(t0) / step + bend * t0_slope
@@ -146,8 +146,8 @@ def _with_anisotropy(result: FlowResult, t0: float, shifts: list[Real]) -> tuple
         -(own.curves.imbalance(t0, 1) + bend * shift) / slope
         for own, shift in zip(result.folders, shifts, strict=True)
     ]
-    measured, _ = pooled(result.folders, (result.xi * (1 + log) for log in logs))
-    return replace(result, measured=measured), [
+    measured, _ = pooled(result.folders, (result.weight * (1 + log) for log in logs))
+    return replace(result, anisotropy=measured), [
         s + t0_slope * log for s, log in zip(shifts, logs, strict=True)
     ]
 
@@ -161,7 +161,7 @@ def _at_t0(result: FlowResult, t0: float) -> FlowResult:
     shifts = [(result.reference - own.curves.energy(t0)) / slope for own in folders]
     if not result.action.isotropic:
         result, shifts = _with_anisotropy(result, t0, shifts)
-    xi = 1 if result.measured is None else result.measured
+    xi = 1 if result.anisotropy is None else result.anisotropy
     charges = [own.curves.charge(t0) for own in folders]
     # ⟨Q²⟩ is taken at the measured t0, and so moves with it.
     drift = _mean([2 * q * own.curves.charge(t0, 1) for q, own in zip(charges, folders, strict=True)])

@@ -35,9 +35,9 @@ def _doubts(result: FlowResult) -> Iterator[str]:
     yield from _weight_warnings(result)
     if result.t0 is None:
         return
-    radius, extent = math.sqrt(8 * result.t0.value), min(result.L, result.T / result.xi)
+    radius, extent = math.sqrt(8 * result.t0.value), min(result.L, result.T / result.weight)
     if radius > _LARGEST_RADIUS * extent:
-        L, T = (math.ceil(radius / _LARGEST_RADIUS * xi) for xi in (1, result.xi))
+        L, T = (math.ceil(radius / _LARGEST_RADIUS * xi) for xi in (1, result.weight))
         yield (
             f"at {result.place} the flow smooths over sqrt(8 t0) = {radius:.1f} sites, so t0 feels the box: "
             f"use L and T of at least {L}{f' and {T}' * (T != L)}"
@@ -54,12 +54,14 @@ def _weight_warnings(result: FlowResult) -> Iterator[str]:
     if result.action.isotropic or result.samples < FEWEST_SAMPLES:
         return
     advice = "use a finer or larger lattice, or another seed"
-    furthest = max((own.tuning.xi for own in result.folders), key=lambda xi: abs(math.log(xi / result.xi)))
-    if result.measured is None:
-        yield f"the flow at {result.place} finds no anisotropy near its weight {result.xi:.3g}: {advice}"
-    elif abs(math.log(furthest / result.xi)) > _LARGEST_CORRECTION:
+    furthest = max(
+        (own.tuning.xi for own in result.folders), key=lambda xi: abs(math.log(xi / result.weight))
+    )
+    if result.anisotropy is None:
+        yield f"the flow at {result.place} finds no anisotropy near its weight {result.weight:.3g}: {advice}"
+    elif abs(math.log(furthest / result.weight)) > _LARGEST_CORRECTION:
         yield (
-            f"the flow at {result.place} finds the anisotropy {show(result.measured)}, far from its weight "
+            f"the flow at {result.place} finds the anisotropy {show(result.anisotropy)}, far from its weight "
             f"{furthest:.3g}, so both that and t0 are extrapolated: {advice}"
         )
 

@@ -57,7 +57,7 @@ class FlowReporter(Reporter):
 
     def observables(self) -> Iterator[Tagged]:
         for result in self.flow:
-            yield from tagged(result, "t0 q_squared susceptibility anisotropy=measured", "method L T")
+            yield from tagged(result, "t0 q_squared susceptibility anisotropy", "method L T")
             for time, energy in result.energies().items():
                 yield energy, tag(result, "flowed_energy", "method L T", t=time)
 

@@ -15,7 +15,7 @@ _QUANTITIES = [
     Column("<Q^2>", "q_squared"),
     Column("t0^2 chi", "susceptibility"),
     Column("tau_int(Q)", lambda result: tau_text(result)),
-    Column("true xi", "measured", optional=True),
+    Column("true xi", "anisotropy", optional=True),
 ]
 
 
@@ -24,7 +24,7 @@ def flow_table(result: FlowResult) -> Table:
     title = f"Wilson flow, {result.place}, {result.configurations} configurations of {source}"
     if result.t0 is None:
         return Table(title, notes=[why_no_t0(result)], L=result.L)
-    shown = _QUANTITIES[: -1 if result.measured is None else None]
+    shown = _QUANTITIES[: -1 if result.anisotropy is None else None]
     columns = [
         Column("quantity", lambda _: tuple(one.heading for one in shown)),
         Column("value", lambda _: tuple(one.text(result) for one in shown)),
@@ -49,7 +49,7 @@ def flow_answer(results: Sequence[FlowResult]) -> Iterator[Table]:
 
 def _reference(result: FlowResult) -> str:
     weight = " The flow's weight is the true xi, and a is the spatial spacing." * (
-        result.measured is not None
+        result.anisotropy is not None
     )
     return f"t0 is where t^2 <E> = {result.reference:.6g}.{weight}"
 

@@ -25,7 +25,7 @@ Value argument(const char* word) {
 template <class... Values, size_t... Place>
 int launch(void (*kernel)(Values...), std::index_sequence<Place...>, int blocks, int threads, int order,
            const char* kinds, const char* words) {
-  const char wanted[] = {(std::is_pointer_v<Values>         ? 'p'
+  const char wanted[] = {(std::is_pointer_v<Values>        ? 'p'
                           : std::is_same_v<Values, int>    ? 'i'
                           : std::is_same_v<Values, double> ? 'd'
                                                            : '?')...,
@@ -44,8 +44,8 @@ int launch(void (*kernel)(Values...), std::index_sequence<Place...>, int blocks,
 template <class... Values>
 std::index_sequence_for<Values...> places_of(void (*)(Values...));
 
-#define ON_THE_HOST(name)                                                                                 \
+#define ON_THE_HOST(name)                                                                                \
   extern "C" int host_##name(int blocks, int threads, int order, const char* kinds, const char* words) { \
     return launch(glueball::name, decltype(places_of(glueball::name))(), blocks, threads, order, kinds,  \
-                  words);                                                                                 \
+                  words);                                                                                \
   }
