@@ -1,6 +1,6 @@
 """How far does c differ between sectors of one light state each? That is the systematic error of a count.
 
-python validation/census/scatter.py [NUMBER ...]      # of the cases below; all take 6 core-minutes
+python validation/census/scatter.py [NUMBER ...]      # of the cases below; the first takes 10 core-minutes
 """
 
 import sys
