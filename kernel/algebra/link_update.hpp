@@ -90,9 +90,9 @@ GLUEBALL_INLINE void rotate(Matrix<Real, 2>& link, bool dagger, const Quaternion
 template <bool... Dagger, class Real, int N, int Count, class AnyRule>
 GLUEBALL_OUT_OF_LINE void update_links(Matrix<Real, N>* const (&links)[Count], const Matrix<Real, N>* staples,
                                        AnyRule& rule) {
-  static constexpr bool dagger[Count] = {Dagger...};
+  constexpr bool dagger[Count] = {Dagger...};
   rule.template prepare<Count * Subgroups<N>::kCount>();
-  static constexpr Subgroups<N> subgroups;
+  constexpr Subgroups<N> subgroups;  // NVRTC would fill a static one with zeros.
   constexpr bool unrolled = kUnrolled<N>;
   repeat<subgroups.kCount, unrolled>([&](int subgroup) GLUEBALL_INLINE_LAMBDA {
     const int i = subgroups.upper[subgroup], j = subgroups.lower[subgroup];
