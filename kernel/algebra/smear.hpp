@@ -22,7 +22,7 @@ void shrink_if_lopsided(Matrix<Real, N>& sum, Matrix<Real, N>& square) {
 // determinant towards 1. Unlike Gram-Schmidt, every round commutes with gauge transformations, the dagger and
 // conjugation, so the symmetries are exact however far it has converged. `sum` is overwritten.
 template <class Real, int N>
-void project_covariantly(Matrix<Real, N>& out, Matrix<Real, N>& sum) {
+GLUEBALL_OUT_OF_LINE void project_covariantly(Matrix<Real, N>& out, Matrix<Real, N>& sum) {
   using V = Vec<Real>;
   const V scale = 1 / sqrt(max(overlap(sum, sum) * Real(1.0 / N), splat<V>(1e-30)));
   for (int i = 0; i < sum.kReals; ++i) sum.reals()[i] *= scale;
@@ -50,8 +50,8 @@ void project_covariantly(Matrix<Real, N>& out, Matrix<Real, N>& sum) {
 
 // out = the projection of (1 - alpha) link + alpha/4 (its four spatial staples).
 template <class Sites, class Links, class Real, int N>
-void smear_link(const Sites& geometry, Matrix<Real, N>& out, const Links& in, int site, int axis,
-                double alpha) {
+GLUEBALL_OUT_OF_LINE void smear_link(const Sites& geometry, Matrix<Real, N>& out, const Links& in, int site,
+                                     int axis, double alpha) {
   const Real own_weight = 4 * (1 - alpha) / alpha;
   Matrix<Real, N> sum, corner;
   const int along = forwards(axis), link = geometry.link(site, along);

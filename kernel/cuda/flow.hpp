@@ -12,7 +12,7 @@ GLUEBALL_INLINE Real& generator_part(Real* generators, const Thread& me, int ite
   return generators[(size_t(me.replica) * Generator::kReals + part) * items + me.item];
 }
 
-GLUEBALL_KERNEL flow_force(int replicas, int items, Number* field, const int* neighbours, double xi,
+GLUEBALL_KERNEL flow_force(int replicas, int items, Chunk* field, const int* neighbours, double xi,
                            double keep, double take, Real* generators) {
   const Thread me(replicas, items);
   if (me.idle) return;
@@ -35,18 +35,18 @@ GLUEBALL_KERNEL flow_force(int replicas, int items, Number* field, const int* ne
   }
 }
 
-GLUEBALL_KERNEL flow_move(int replicas, int items, Number* field, Real* generators) {
+GLUEBALL_KERNEL flow_move(int replicas, int items, Chunk* field, Real* generators) {
   const Thread me(replicas, items);
   if (me.idle) return;
-  const int count = items / kAxes, own = me.item % count * kAxes + me.item / count;
+  const int count = items / kAxes, site = me.item % count, axis = me.item / count;
   const Links links(field, count, me.replica);
   Generator generator;
   GLUEBALL_UNROLL
   for (int k = 0; k < Generator::kReals; ++k) generator.reals()[k] = generator_part(generators, me, items, k);
   Link rotation, moved;
   exponential(rotation, generator);
-  unitary_product<kPlain, kPlain>(moved, rotation, links[own]);
-  links.store(own, moved);
+  unitary_product<kPlain, kPlain>(moved, rotation, links.at(site, axis));
+  links.store(site, axis, moved);
 }
 
 GLUEBALL_INLINE Generator strength(const Sites& sites, const Links& links, int site, int axis,
@@ -69,7 +69,7 @@ GLUEBALL_INLINE Generator strength(const Sites& sites, const Links& links, int s
 
 // `sums` is [replica, magnetic or electric or charge, item]. A thread takes one pair of dual planes at a
 // site.
-GLUEBALL_KERNEL clover(int replicas, int items, Number* field, const int* neighbours, double* sums) {
+GLUEBALL_KERNEL clover(int replicas, int items, Chunk* field, const int* neighbours, double* sums) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const Sites sites{neighbours, items / 3};

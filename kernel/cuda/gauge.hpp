@@ -6,13 +6,13 @@
 
 namespace glueball {
 
-GLUEBALL_KERNEL unit_gauge(int replicas, int sites, Number* omega) {
+GLUEBALL_KERNEL unit_gauge(int replicas, int sites, Chunk* omega) {
   const Thread me(replicas, sites);
-  if (!me.idle) Links(omega, sites, me.replica).store(me.item * kAxes, Link::identity());
+  if (!me.idle) Links(omega, sites, me.replica).store(me.item, 0, Link::identity());
 }
 
 // Gaussian rows, once orthonormal, have Haar's measure.
-GLUEBALL_KERNEL random_gauge(int replicas, int sites, Number* omega, const Clock* clock) {
+GLUEBALL_KERNEL random_gauge(int replicas, int sites, Chunk* omega, const Clock* clock) {
   const Thread me(replicas, sites);
   if (me.idle) return;
   Philox random(*clock, me.replica, me.item);
@@ -26,13 +26,13 @@ GLUEBALL_KERNEL random_gauge(int replicas, int sites, Number* omega, const Clock
     link.entry[n / N][n % N] = {radius * (c * c - s * s), radius * (2 * c * s)};
   }
   reunitarise(link);
-  Links(omega, sites, me.replica).store(me.item * kAxes, link);
+  Links(omega, sites, me.replica).store(me.item, 0, link);
 }
 
 // Turns `field` towards `reference` at the `chosen` sites, of which no two are neighbours, and notes that in
 // `omega`.
-GLUEBALL_KERNEL relax_gauge(int replicas, int items, Number* field, const int* neighbours, int count,
-                            const int* chosen, Number* reference, Number* omega, const Real* boosts,
+GLUEBALL_KERNEL relax_gauge(int replicas, int items, Chunk* field, const int* neighbours, int count,
+                            const int* chosen, Chunk* reference, Chunk* omega, const Real* boosts,
                             const Clock* clock) {
   const Thread me(replicas, items);
   if (me.idle) return;
@@ -49,17 +49,26 @@ GLUEBALL_KERNEL relax_gauge(int replicas, int items, Number* field, const int* n
   }
   Relaxation<Real> rule{{}, boosts[clock->step]};
   update_links<kPlain>({&rotation}, &sum, rule);
-  gauge.store(site * kAxes, times(rotation, gauge.at(site, 0)));
+  gauge.store(site, 0, times(rotation, gauge.at(site, 0)));
   GLUEBALL_KEEP_LOOP
   for (int axis = 1; axis < kAxes; ++axis) {
-    const int out = sites.link(site, forwards(axis)), in = sites.link(site, backwards(axis));
-    links.store(out, times(rotation, links[out]));
-    links.store(in, times<kPlain, kDagger>(links[in], rotation));
+    const int behind = sites.neighbour(site, backwards(axis));
+    links.store(site, axis, times(rotation, links.at(site, axis)));
+    links.store(behind, axis, times<kPlain, kDagger>(links.at(behind, axis), rotation));
   }
 }
 
+GLUEBALL_KERNEL restore_gauge(int replicas, int sites, Chunk* omega) {
+  const Thread me(replicas, sites);
+  if (me.idle) return;
+  const Links gauge(omega, sites, me.replica);
+  Link link = gauge.at(me.item, 0);
+  reunitarise(link);
+  gauge.store(me.item, 0, link);
+}
+
 // A temporal link changes only at its near end.
-GLUEBALL_KERNEL apply_gauge(int replicas, int items, Number* field, const int* neighbours, Number* omega) {
+GLUEBALL_KERNEL apply_gauge(int replicas, int items, Chunk* field, const int* neighbours, Chunk* omega) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const Sites sites{neighbours, items / kAxes};
@@ -70,7 +79,7 @@ GLUEBALL_KERNEL apply_gauge(int replicas, int items, Number* field, const int* n
     link = times<kPlain, kDagger>(link, gauge.at(sites.neighbour(site, forwards(axis)), 0));
     reunitarise(link);
   }
-  links.store(site * kAxes + axis, link);
+  links.store(site, axis, link);
 }
 
 }  // namespace glueball

@@ -4,7 +4,7 @@
 #include "../algebra/directions.hpp"
 #include "../algebra/unitary.hpp"
 
-// Every kernel is a plain map: no thread reads what another of the same launch writes.
+// Such a kernel is a plain map: no thread reads what another of the same launch writes.
 #define GLUEBALL_KERNEL extern "C" __global__ __launch_bounds__(GLUEBALL_BLOCK) void
 
 namespace glueball {
@@ -42,36 +42,70 @@ struct alignas(2 * sizeof(Real)) Number {
   Real re, im;
 };
 
-// One replica of an array [replica, axis, entry, site], in which neighbouring threads read neighbouring
-// numbers.
+// What a thread loads at once.
+struct alignas(16) Chunk {
+  static constexpr int kReals = 16 / sizeof(Real);
+
+  Real reals[kReals];
+};
+
+constexpr int kChunks = (Link::kReals + Chunk::kReals - 1) / Chunk::kReals;
+
+// The chunks of one link.
+struct Place {
+  Chunk* first;
+  unsigned stride;
+
+  template <int From, int To>
+  GLUEBALL_INLINE void load(Link& link) const {
+    GLUEBALL_UNROLL
+    for (int n = From; n < To; ++n) {
+      const Chunk chunk = first[n * stride];
+      GLUEBALL_UNROLL
+      for (int k = 0, real = n * Chunk::kReals; k < Chunk::kReals; ++k, ++real) {
+        if (real < Link::kReals) link.reals()[real] = chunk.reals[k];
+      }
+    }
+  }
+
+  template <int From, int To>
+  GLUEBALL_INLINE void store(const Link& link) const {
+    GLUEBALL_UNROLL
+    for (int n = From; n < To; ++n) {
+      Chunk chunk;
+      GLUEBALL_UNROLL
+      for (int k = 0, real = n * Chunk::kReals; k < Chunk::kReals; ++k, ++real)
+        chunk.reals[k] = real < Link::kReals ? link.reals()[real] : 0;
+      first[n * stride] = chunk;
+    }
+  }
+};
+
+// One replica of an array [replica, axis, chunk, site], in which neighbouring threads read neighbouring
+// chunks. It may hold any matrices.
 class Links {
  public:
-  GLUEBALL_INLINE Links(Number* all, int sites, int replica)
-      : first_(all + size_t(replica) * sites * (kAxes * kEntries)), sites_(sites) {}
+  GLUEBALL_INLINE Links(Chunk* all, int sites, int replica)
+      : first_(all + size_t(replica) * sites * (kAxes * kChunks)), sites_(sites) {}
 
-  GLUEBALL_INLINE Link operator[](int link) const {
+  GLUEBALL_INLINE Place place(int site, int axis) const {
+    return {first_ + (axis * kChunks * sites_ + site), sites_};
+  }
+
+  GLUEBALL_INLINE Link at(int site, int axis) const {
     Link out;
-    each(link, [&](Number stored, int i, int j) { out.entry[i][j] = {stored.re, stored.im}; });
+    place(site, axis).load<0, kChunks>(out);
     return out;
   }
 
-  GLUEBALL_INLINE Link at(int site, int axis) const { return (*this)[site * kAxes + axis]; }
+  GLUEBALL_INLINE Link operator[](unsigned link) const { return at(link / kAxes, link % kAxes); }
 
-  GLUEBALL_INLINE void store(int link, const Link& value) const {
-    each(link, [&](Number& stored, int i, int j) { stored = {value.entry[i][j].re, value.entry[i][j].im}; });
+  GLUEBALL_INLINE void store(int site, int axis, const Link& value) const {
+    place(site, axis).store<0, kChunks>(value);
   }
 
  private:
-  static constexpr int kEntries = Link::kRows * N;
-
-  template <class Visit>
-  GLUEBALL_INLINE void each(unsigned link, Visit visit) const {
-    Number* start = first_ + size_t(link % kAxes * kEntries) * sites_ + link / kAxes;
-    GLUEBALL_UNROLL
-    for (int n = 0; n < kEntries; ++n) visit(start[size_t(n) * sites_], n / N, n % N);
-  }
-
-  Number* first_;
+  Chunk* first_;
   unsigned sites_;
 };
 
@@ -89,12 +123,15 @@ GLUEBALL_INLINE Link dagger_if(bool wanted, const Link& link) {
 }
 
 // The matrix that carries one step from a site.
-GLUEBALL_INLINE Link step(const Sites& sites, const Links& links, int site, int direction) {
-  return dagger_if(is_backwards(direction), links[sites.link(site, direction)]);
+template <class Field>
+GLUEBALL_INLINE Link step(const Sites& sites, const Field& links, int site, int direction) {
+  const bool back = is_backwards(direction);
+  return dagger_if(back, links.at(back ? sites.neighbour(site, direction) : site, direction >> 1));
 }
 
 // The three other links of a plaquette, from a site to its neighbour along `axis`, by way of `side`.
-GLUEBALL_INLINE Link staple(const Sites& sites, const Links& links, int site, int axis, int side) {
+template <class Field>
+GLUEBALL_INLINE Link staple(const Sites& sites, const Field& links, int site, int axis, int side) {
   const Link corner = times(step(sites, links, site, side), links.at(sites.neighbour(site, side), axis));
   return times<kPlain, kDagger>(corner, step(sites, links, sites.neighbour(site, forwards(axis)), side));
 }

@@ -11,7 +11,7 @@ GLUEBALL_INLINE Number* in_array(Number* array, const int* places, int sites, in
   return array + ((size_t(replica) * sites + places[site]) * kAxes + axis) * (N * N);
 }
 
-GLUEBALL_KERNEL pack(int replicas, int items, Number* array, const int* places, Number* field) {
+GLUEBALL_KERNEL pack(int replicas, int items, Number* array, const int* places, Chunk* field) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const int sites = items / kAxes, site = me.item % sites, axis = me.item / sites;
@@ -19,10 +19,10 @@ GLUEBALL_KERNEL pack(int replicas, int items, Number* array, const int* places, 
   Link link;
   GLUEBALL_UNROLL
   for (int n = 0; n < Link::kRows * N; ++n) link.entry[n / N][n % N] = {source[n].re, source[n].im};
-  Links(field, sites, me.replica).store(site * kAxes + axis, link);
+  Links(field, sites, me.replica).store(site, axis, link);
 }
 
-GLUEBALL_KERNEL unpack(int replicas, int items, Number* array, const int* places, Number* field) {
+GLUEBALL_KERNEL unpack(int replicas, int items, Number* array, const int* places, Chunk* field) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const int sites = items / kAxes, site = me.item % sites, axis = me.item / sites;

@@ -7,19 +7,19 @@
 
 namespace glueball {
 
-GLUEBALL_KERNEL smear(int replicas, int items, Number* in, const int* neighbours, double alpha, Number* out) {
+GLUEBALL_KERNEL smear(int replicas, int items, Chunk* in, const int* neighbours, double alpha, Chunk* out) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const Sites sites{neighbours, items / 3};
   const int site = me.item % sites.count, axis = 1 + me.item / sites.count;
   Link link;
   smear_link(sites, link, Links(in, sites.count, me.replica), site, axis, alpha);
-  Links(out, sites.count, me.replica).store(site * kAxes + axis, link);
+  Links(out, sites.count, me.replica).store(site, axis, link);
 }
 
 // `starts` has the site of `in` at which each site of `out` lies.
-GLUEBALL_KERNEL join_links(int replicas, int items, Number* in, const int* neighbours, int count,
-                           const int* starts, Number* out) {
+GLUEBALL_KERNEL join_links(int replicas, int items, Chunk* in, const int* neighbours, int count,
+                           const int* starts, Chunk* out) {
   const Thread me(replicas, items);
   if (me.idle) return;
   const Sites sites{neighbours, count};
@@ -27,11 +27,11 @@ GLUEBALL_KERNEL join_links(int replicas, int items, Number* in, const int* neigh
   const int coarse = items / kAxes, site = me.item % coarse, axis = me.item / coarse, start = starts[site];
   Link link = Link::identity();
   if (axis) link = times(links.at(start, axis), links.at(sites.neighbour(start, forwards(axis)), axis));
-  Links(out, coarse, me.replica).store(site * kAxes + axis, link);
+  Links(out, coarse, me.replica).store(site, axis, link);
 }
 
 // `sums` is [replica, kind, site].
-GLUEBALL_KERNEL action_loops(int replicas, int count, Number* field, const int* neighbours, int rectangles,
+GLUEBALL_KERNEL action_loops(int replicas, int count, Chunk* field, const int* neighbours, int rectangles,
                              double* sums) {
   const Thread me(replicas, count);
   if (me.idle) return;
@@ -53,7 +53,7 @@ struct Term {
 
 // Each loop has `strands` threads, which share the sites. `waves` is [wave, site], and `partial` [replica,
 // sum, strand].
-GLUEBALL_KERNEL loop_sums(int replicas, int items, Number* field, const int* neighbours, int count,
+GLUEBALL_KERNEL loop_sums(int replicas, int items, Chunk* field, const int* neighbours, int count,
                           const Loop* loops, const int* steps, const Term* terms, const Number* waves,
                           int strands, int sums, Complex<double>* partial) {
   const Thread me(replicas, items);
@@ -66,9 +66,12 @@ GLUEBALL_KERNEL loop_sums(int replicas, int items, Number* field, const int* nei
   for (int site = strand; site < count; site += strands) {
     Link carried = step(sites, links, site, steps[loop.first_step]);
     GLUEBALL_KEEP_LOOP
-    for (int n = loop.first_step + 1, here = site; n < loop.end_step - 1; ++n) {
-      here = sites.neighbour(here, steps[n - 1]);
-      carried = times(carried, step(sites, links, here, steps[n]));
+    for (int n = loop.first_step + 1, here = sites.neighbour(site, steps[n - 1]); n < loop.end_step - 1;
+         ++n) {
+      const int direction = steps[n], next = sites.neighbour(here, direction);
+      carried = is_backwards(direction) ? times<kPlain, kDagger>(carried, links.at(next, direction >> 1))
+                                        : times(carried, links.at(here, direction >> 1));
+      here = next;
     }
     const auto trace = complex_overlap(carried, step(sites, links, site, steps[loop.end_step - 1] ^ 1));
     GLUEBALL_KEEP_LOOP

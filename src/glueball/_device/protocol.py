@@ -115,4 +115,4 @@ class Device(Hashable, Protocol):
     def loop_sums(
         self, slices: Array, span: int, alpha: float, levels: Array, program: Sequence[Array], waves: Array
     ) -> NDArray[np.complex128]:
-        """Runs a `LoopProgram` at each level of smearing. Gives [slice, level, sum], on the host."""
+        """Runs a `LoopProgram` at each level of smearing. Gives [slice, level, sum], in its memory."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from glueball._device import device
 from glueball._operators.irreducible import Label
 from glueball._operators.orbit import POINT_GROUP, Complex
 from glueball._operators.projections import component_waves, projections
@@ -28,8 +29,11 @@ class FluxPairs:
 
     def measure(self, loops: Complex) -> dict[Channel, Complex]:
         """From the values of `FLUX_LOOP` in all its orientations, as [..., operator, component]."""
-        squares = np.abs(loops[..., self._lines, :]) ** 2
-        return {channel: squares @ coefficients for channel, coefficients in self._coefficients.items()}
+        squares = np.abs(loops[..., self._lines, :, None]) ** 2
+        return {
+            channel: (squares * device().fields(coefficients)).sum(axis=-2)
+            for channel, coefficients in self._coefficients.items()
+        }
 
 
 def _coefficients(channel: Channel, group: SymmetryGroup) -> Complex | None:

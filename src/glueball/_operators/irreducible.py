@@ -4,6 +4,7 @@ O_j(U^g) = Σ_l conj(Γ_jl(g)) O_l(U) for every g of the channel's subgroup. Eac
 with coefficients of unit norm, of the amplitudes Σ_x exp(-ip·x) w(x) / √(L³) of a shape's distinct images w.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,13 +13,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._device import device
 from glueball._operators.orbit import Complex, Orbit, Shape, orbit_of
 from glueball._operators.projections import Projection, orientations, projections
 from glueball._symmetry.channel import ZERO, Channel, Vector
 from glueball._symmetry.group import SymmetryGroup
 
 Amplitude = tuple[Any, Vector]  # A shape and a momentum.
-# Takes time slices [slice, 1, x, y, z, ...] to their amplitudes [slice, level, amplitude].
+# Takes time slices [slice, 1, x, y, z, ...] to their amplitudes [slice, level, amplitude], on the device.
 Meter = Callable[[NDArray[Any]], Complex]
 _Multiplet = dict[Amplitude, Complex]
 
@@ -56,11 +58,17 @@ class Operators(Protocol):
     labels: dict[Channel, list[Label]]
     nominal_sweeps: int  # a measurement takes about as long
 
-    def measure(self, fields: NDArray[Any], rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+    def on_device(
+        self, fields: NDArray[Any], rng: np.random.Generator | None = None
+    ) -> dict[Channel, Complex]:
         """Values [replica, t, operator, component]. Each time slice is measured on its own.
 
         `rng` allows a cheaper estimate, which leaves the correlators of different slices unbiased.
         """
+
+    def measure(self, fields: NDArray[Any], rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+        """The same on the host."""
+        return {channel: device().to_host(own) for channel, own in self.on_device(fields, rng).items()}
 
 
 class Multiplets:
@@ -68,7 +76,7 @@ class Multiplets:
 
     def __init__(self, catalogue: Catalogue, channels: Sequence[Channel], all_orientations: bool) -> None:
         self.labels: dict[Channel, list[Label]] = {}
-        self._coefficients: dict[Channel, tuple[list[int], Complex]] = {}
+        self._coefficients: dict[Channel, tuple[NDArray[np.intp], Complex]] = {}
         self._levels = len(catalogue.levels)
         places: dict[Amplitude, int] = {}
         for channel in channels:
@@ -85,22 +93,24 @@ class Multiplets:
             for row, amplitude in enumerate(used):
                 matrix[row] = [multiplet.get(amplitude, matrix[row, 0]) for _, multiplet in found]
             rows = [places.setdefault(amplitude, len(places)) for amplitude in used]
-            self._coefficients[channel] = rows, matrix
+            self._coefficients[channel] = np.array(rows, np.intp), matrix
         self._meter = catalogue.meter(list(places)) if places else None
         self.momenta = np.array([q for _, q in places], int).reshape(-1, 3)
 
     def values(self, fields: NDArray[Any], phases: Complex | None = None) -> dict[Channel, Complex]:
-        """As `Operators.measure`. `phases` multiply the amplitudes, as [slice, one for each of `momenta`]."""
-        slices = fields.reshape(-1, 1, *fields.shape[2:])
-        amplitudes = self._meter(slices) if self._meter else np.zeros((len(slices), self._levels, 0), complex)
+        """As `Operators.on_device`. `phases` multiply the amplitudes, as [slice, row of `momenta`]."""
+        slices, values = fields.reshape(-1, 1, *fields.shape[2:]), {}
+        none = np.zeros((len(slices), self._levels, 0), complex)
+        amplitudes = self._meter(slices) if self._meter else device().fields(none)
         if phases is not None:
             amplitudes *= phases[:, None]
-        return {
-            channel: np.tensordot(amplitudes[..., rows], matrix, axes=1).reshape(
-                *fields.shape[:2], len(self.labels[channel]), matrix.shape[-1]
+        amplitudes = amplitudes.reshape(len(slices) * self._levels, len(self.momenta))
+        for channel, (rows, matrix) in self._coefficients.items():
+            combined = amplitudes[:, rows] @ device().fields(
+                matrix.reshape(len(rows), math.prod(matrix.shape[1:]))
             )
-            for channel, (rows, matrix) in self._coefficients.items()
-        }
+            values[channel] = combined.reshape(*fields.shape[:2], len(self.labels[channel]), matrix.shape[-1])
+        return values
 
 
 def _channel_multiplets(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._action import Action
+from glueball._device import device
 from glueball._fits.scale import Scale
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.orbit import Complex
@@ -29,7 +30,7 @@ class Recorder(Protocol):
     def batches(self) -> list[Any]: ...
 
     def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
-        """Both run through all the chains for one measurement after another."""
+        """Both are on the device, and run through all the chains for one measurement after another."""
 
     def arrays(self) -> dict[str, NDArray[Any]]: ...
 
@@ -65,7 +66,7 @@ def sample_correlators(
     """
     pairs = pairs or slice_pairs(fields.shape[1], USUAL_SEPARATION, 1)
     operators = theory.operators(channels, basis, all_orientations=True)
-    measure = partial(operators.measure, rng=None if exact else rng)
+    measure = partial(operators.on_device, rng=None if exact else rng)
     size = min(measurements, max(1, at_once // len(fields)))
     room = np.empty_like(fields, shape=(size, *fields.shape)) if size > 1 else fields[None]
     totals: dict[Channel, tuple[Real, ...]] = {}  # of each chain's products and means
@@ -92,7 +93,10 @@ def sample_correlators(
             moments = pairs.moments(np.stack([state[channel] for state in states]))
             sums = (part.reshape(*batch.shape[:2], *part.shape[1:]).sum(axis=0) for part in moments)
             totals[channel] = tuple(map(np.add, totals.get(channel, (0, 0)), sums))
-    parts = [_stored(channel, *(own / measurements for own in sums)) for channel, sums in totals.items()]
+    parts = [
+        _stored(channel, *(device().to_host(own) / measurements for own in sums))
+        for channel, sums in totals.items()
+    ]
     parts += [recorder.arrays() for recorder in recorders]
     return {name: array for part in parts for name, array in part.items()}
 

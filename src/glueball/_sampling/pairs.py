@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._device import device
 from glueball._operators.orbit import Complex
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds
@@ -36,6 +37,7 @@ class Pairs:
         """Re O_a(t) O_b(0)* as [replica, t, a, b], and Re O with the same weights, as [replica, t, a].
 
         Values are indexed [state, replica, slice, operator, component], and components are averaged.
+        They and the results are on the device.
         """
         average = values.mean(axis=0)
         products = self._products(average, self._weights)
@@ -44,18 +46,16 @@ class Pairs:
             within = self._weights * self._same_slab / self.states
             products += sum(self._products(state - average, within) for state in values)
         arrivals = np.take_along_axis(self._weights, self._later.argsort(axis=1), axis=1)
-        return products, (self._weights + arrivals) / 2 @ average.real.mean(axis=-1)
+        return products, device().fields((self._weights + arrivals) / 2) @ average.real.mean(axis=-1)
 
     def _products(self, values: Complex, weights: Real) -> Real:
         replicas, slices, operators, components = values.shape
-        parts = np.ascontiguousarray(values.swapaxes(1, 2)).view(float)
-        flat = replicas, operators, 2 * slices * components
-        earlier = parts.reshape(flat).swapaxes(1, 2)
-        products = [
-            (parts[:, :, later] * weight[:, None]).reshape(flat) @ earlier
-            for later, weight in zip(self._later, weights, strict=True)
-        ]
-        return np.stack(products, axis=1) / components
+        parts, length = values.swapaxes(1, 2).copy().view(float), 2 * slices * components
+        later = np.take(parts, device().fields(self._later), axis=2)
+        later *= device().fields(weights[..., None] / components)
+        earlier = parts.reshape(replicas, operators, length).swapaxes(1, 2)
+        products = later.reshape(replicas, operators * len(weights), length) @ earlier
+        return products.reshape(replicas, operators, len(weights), operators).swapaxes(1, 2)
 
 
 def sub_measurements(

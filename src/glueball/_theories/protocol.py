@@ -135,7 +135,6 @@ class Differentiable(Measurable, Protocol):
         """The derivative of -S by each degree of freedom, as [replica, t, degree].
 
         It leaves out the terms of S that hold a boundary alone. One replica of boundaries may serve all.
-        This and `quietened` work on the host.
         """
 
     def quietened(self, boundaries: Fields, forces: NDArray[np.floating]) -> NDArray[np.floating]:

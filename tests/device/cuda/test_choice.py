@@ -108,9 +108,10 @@ def test_the_batch_shrinks_to_fit_the_card(monkeypatch, tmp_path):
 
 
 def test_a_card_that_differs_from_the_cpu_is_refused_even_by_auto(monkeypatch, tmp_path):
-    monkeypatch.setattr(
-        sweeps, "upload", lambda weights, dtype: upload(np.multiply(weights, [1, 1.02, 1, 1]), dtype)
-    )
+    def skewed(values, dtype):
+        return upload(values if dtype is np.int32 else np.multiply(values, [1, 1.02, 1, 1]), dtype)
+
+    monkeypatch.setattr(sweeps, "upload", skewed)
     with pytest.raises(GlueballError, match="differs from the CPU in a sweep"):
         glueball.run(FLOW, tmp_path, configs=1, workers=1, device="auto")
 

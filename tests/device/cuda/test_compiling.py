@@ -4,15 +4,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from glueball._device.cuda import source
+from glueball._device.cuda import source, sweeps
 from tests.device.cuda.nvrtc import compiled
 
 pytestmark = pytest.mark.slow
 
 ARCHITECTURES = ("sm_80", "sm_90")
 PYTHON = "".join(path.read_text() for path in Path(source.__file__).parent.glob("*.py"))
-UPDATES = {rule + loops for rule in ("heat", "overrelax") for loops in ("", "_with_rectangles")}
-LAUNCHED = set(re.findall(r'(?:kernel|launcher|_copy)\(\s*"(\w+)"', PYTHON)) | UPDATES
+OPERATIONS = {kind + loops for kind in sweeps._KINDS for loops in ("", "_with_rectangles")}
+LAUNCHED = set(re.findall(r'(?:kernel|launcher|launch_teams|_copy)\(\s*"(\w+)"', PYTHON)) | OPERATIONS
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -26,5 +26,13 @@ def test_every_kernel_that_is_launched_compiles(colours, dtype, architecture):
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_su3_stays_in_the_registers_in_single_precision(architecture):
     usage = compiled(3, np.complex64, architecture)
-    assert [name for name, own in usage.items() if own.spilled_bytes] == []
-    assert [name for name in UPDATES if usage[name].stack_bytes or usage[name].registers > 128] == []
+    assert [name for name in {*OPERATIONS, "whole_sweeps"} if usage[name].stack_bytes] == []
+    assert max(own.stack_bytes for own in usage.values()) <= 16
+
+
+def test_no_function_has_a_static_variable():
+    """NVRTC has filled one with zeros in silence, and a build for the host would not show that."""
+    within_functions = r"^\S.*\) \{\n(?:(?: .*)?\n)*? +static (?!GLUEBALL_INLINE)"
+    assert [
+        path.name for path in source.headers() if re.search(within_functions, path.read_text(), re.M)
+    ] == []

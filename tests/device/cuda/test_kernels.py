@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -13,6 +13,7 @@ from glueball._device.cuda.card import upload
 from glueball._device.cuda.check import TOLERANCES, differences
 from glueball._device.cuda.device import Cuda
 from glueball._device.cuda.sites import sites_of
+from glueball._device.cuda.sweeps import Sweeps
 from glueball._device.links import dagger, random_matrices
 from glueball._kernel import HEAT_BATH, REUNITARISE, TOP_ONLY
 from glueball._operators.basis import OperatorBasis
@@ -107,22 +108,30 @@ def test_the_flow_is_the_cpus(colours, xi):
 
 
 @settings(max_examples=25)
-@given(L=st.integers(2, 7), T=st.integers(2, 5), action=st.sampled_from(actions()), slab=st.booleans())
+@given(L=st.integers(2, 8), T=st.integers(2, 5), action=st.sampled_from(actions()), slab=st.booleans())
+@example(L=4, T=4, action=actions()[2], slab=False)
+@example(L=8, T=3, action=actions()[2], slab=True)
 def test_a_sweep_has_no_race_and_moves_just_the_free_links(L, T, action, slab):
-    """The host takes the threads in another order each time."""
+    """The host takes the threads of a launch in another order each time."""
     before = fields(action, max(L, 3 * action.has_rectangles), T, count=1)
-    first, second = upload(before), upload(before)
-    for links in (first, second):
-        GPU.update(action, links, np.array([HEAT_BATH, 0], np.uint8), np.random.default_rng(1), slab=slab)
+    first, second, third = (upload(before) for _ in range(3))
+    for links in (first, second, third):
+        sweeps = Sweeps(action, links, slab=slab)
+        sweeps.in_teams = links is third and not action.has_rectangles
+        sweeps.make([HEAT_BATH, 0], np.random.default_rng(1))
+        sweeps.store(links)
     assert (first.get() == second.get()).all()
+    assert np.allclose(third.get(), first.get(), rtol=0, atol=1e-9)
     free = np.ones(before.shape[:-2], bool)
     free[:, -1] = free[:, 0, ..., 1:] = not slab
     assert ((first.get() != before).any(axis=(-2, -1)) == free).all()
 
 
-@pytest.mark.parametrize("action", actions(), ids=["isotropic", "anisotropic", "improved"])
+@pytest.mark.parametrize(("kind", "in_teams"), [(0, False), (1, True), (2, False)])
 @pytest.mark.parametrize(("L", "thickness"), [(3, 1), (4, 2), (4, 3)])
-def test_annealing_works_as_the_action_changes_and_can_be_retraced(action, L, thickness):
+def test_annealing_works_as_the_action_changes_and_can_be_retraced(kind, in_teams, L, thickness, monkeypatch):
+    monkeypatch.setattr(Sweeps, "in_teams", in_teams)
+    action = actions()[kind]
     links, rng = fields(action, L, thickness + 2), np.random.default_rng(2)
     before, targets = links[:, :-1].copy(), links[:, -1:].copy()
     slabs, flags = upload(before), np.array([[0], [TOP_ONLY], [0], [0]], np.uint8)

@@ -4,12 +4,12 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import cupy
 import numpy as np
 
-from glueball._device.cuda.source import BLOCK, MAIN, compiler_options, headers
+from glueball._device.cuda.source import BLOCK, MAIN, compiler_options, headers, largest_team
 from glueball._device.protocol import Array
 from glueball._execution.worker import worker_number
 
@@ -17,6 +17,13 @@ Launch = Callable[[], None]
 Kind = TypeVar("Kind", bound=Hashable)
 
 _USES_BEFORE_RECORDING = 3
+_WARP = 32  # threads
+
+
+class Hardware(NamedTuple):
+    name: str
+    multiprocessors: int
+    shared_bytes: int  # of a block
 
 
 @cache
@@ -26,6 +33,13 @@ def stream() -> Any:
     own = cupy.cuda.Stream(non_blocking=True)
     own.use()
     return own
+
+
+@cache
+def hardware() -> Hardware:
+    stream()
+    found = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+    return Hardware(found["name"].decode(), found["multiProcessorCount"], found["sharedMemPerBlockOptin"])
 
 
 def upload(array: Any, dtype: Any = None) -> Array:
@@ -53,6 +67,16 @@ def launcher(name: str, colours: int, dtype: np.dtype, replicas: int, items: int
     typed = tuple(map(_typed, (replicas, items, *arguments)))
     grid = -(-threads // BLOCK)
     return partial(_kernel(name, colours, dtype), (grid,), (BLOCK,), typed) if grid else lambda: None
+
+
+def launch_teams(
+    name: str, colours: int, dtype: np.dtype, replicas: int, items: int, shared_bytes: int, *arguments: Any
+) -> None:
+    """With a block for each replica, whose threads share up to so many items at a time."""
+    kernel, threads = _kernel(name, colours, dtype), min(largest_team(colours, dtype), items + -items % _WARP)
+    kernel.max_dynamic_shared_size_bytes = hardware().shared_bytes
+    if replicas:
+        kernel((replicas,), (threads,), tuple(map(_typed, arguments)), shared_mem=shared_bytes)
 
 
 def _typed(value: Any) -> Any:

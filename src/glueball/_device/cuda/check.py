@@ -3,6 +3,7 @@
 import math
 import socket
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import cupy
@@ -10,10 +11,10 @@ import numpy as np
 
 from glueball._action import GaugeAction, Improved, Wilson
 from glueball._device.cpu import Cpu
-from glueball._device.cuda.card import stream, upload
+from glueball._device.cuda.card import hardware, upload
 from glueball._device.cuda.device import Cuda
 from glueball._device.cuda.presence import NoGpuError
-from glueball._device.cuda.sites import Pass
+from glueball._device.cuda.sites import Pass, Passes
 from glueball._device.cuda.sweeps import Pulling
 from glueball._device.protocol import Device
 from glueball._errors import GlueballError
@@ -37,20 +38,19 @@ class Card(NamedTuple):
 def checked_card(trials: Sequence[tuple[GaugeAction, np.dtype]]) -> Card:
     """This process's own."""
     try:
-        stream()
+        name = hardware().name
         found = [(differences(action, dtype), TOLERANCES[dtype]) for action, dtype in trials]
     except Exception as error:  # CuPy has no common class for a missing compiler, library or header
         cause = str(error).strip().partition("\n")[0]
         raise NoGpuError(f"the kernels do not compile or start ({cause})") from None
-    runtime = cupy.cuda.runtime
-    number = runtime.getDevice()
-    name = runtime.getDeviceProperties(number)["name"].decode()
     for sizes, tolerance in found:
         if wrong := [f"{what} by {size:.2g}" for what, size in sizes.items() if not size <= tolerance]:
             raise GlueballError(
                 f"the {name} differs from the CPU in {', and in '.join(wrong)}: use --device cpu"
             )
-    return Card(name, (socket.gethostname(), runtime.deviceGetPCIBusId(number)), runtime.memGetInfo()[0])
+    runtime = cupy.cuda.runtime
+    place = socket.gethostname(), runtime.deviceGetPCIBusId(runtime.getDevice())
+    return Card(name, place, runtime.memGetInfo()[0])
 
 
 def differences(action: GaugeAction, dtype: np.dtype) -> dict[str, float]:
@@ -69,22 +69,23 @@ def differences(action: GaugeAction, dtype: np.dtype) -> dict[str, float]:
 
     def results(device: Device) -> dict[str, np.ndarray]:
         links, flowed = device.fields(start), device.fields(start.astype(np.complex64))
+        loops = device.loop_sums(links[:, :1], 1, 0.5, np.array([0, 2], np.int32), program, waves)
         return {
             "a symmetry": device.to_host(device.transform(group, g, links)),
             "the action": device.action_loops(links, True) / _L**3,
-            "smeared loops": device.loop_sums(
-                links[:, :1], 1, 0.5, np.array([0, 2], np.int32), program, waves
-            ),
+            "smeared loops": device.to_host(loops @ device.fields(waves)),
         } | ({"the flow": device.flow(flowed, [[0.05] * 4]).energy} if dtype == np.complex64 else {})
 
     ours, theirs = results(cpu), results(gpu)
-    ours["a sweep"], ordered = start.copy(), _InTheCpusOrder(smooth, upload(start))
-    ours["the force"] = cpu.pulls(smooth, ours["a sweep"], np.zeros(1, np.uint8), rng)
-    ordered.make([0], rng)
-    theirs |= {
-        "a sweep": gpu.to_host(ordered.field.unpacked()),
-        "the force": gpu.to_host(ordered.sums.unpacked()),
-    }
+    swept = start.copy()
+    force = cpu.pulls(smooth, swept, np.zeros(1, np.uint8), rng)
+    for in_teams in {False, not action.has_rectangles}:
+        ordered, how = _InTheCpusOrder(smooth, upload(start)), " in one launch" * in_teams
+        ordered.in_teams = in_teams
+        ordered.make([0], rng)
+        ours |= {f"a sweep{how}": swept, f"the force{how}": force}
+        theirs[f"a sweep{how}"] = gpu.to_host(ordered.field.unpacked())
+        theirs[f"the force{how}"] = gpu.to_host(ordered.sums.unpacked())
     found = {name: float(np.abs(own - theirs[name]).max()) for name, own in ours.items()}
     return found | {"the work": _lost_work(smooth, start, rng), "the heat bath": _drift(smooth, start, rng)}
 
@@ -112,7 +113,8 @@ def _drift(action: GaugeAction, start: np.ndarray, rng: np.random.Generator) -> 
 class _InTheCpusOrder(Pulling):
     """One link of a slab after another."""
 
-    def passes(self, flags: int) -> list[Pass]:
+    @cached_property
+    def passes(self) -> Passes:
         sites, top = self.field.sites, self.field.sites.slices - 1
         axes, *x = np.indices((4, *sites.numbers.shape)).reshape(5, -1)
         steps, from_start = (
@@ -125,4 +127,6 @@ class _InTheCpusOrder(Pulling):
             stars = (x + steps * ~from_start) % _L
             keys = [axes, *(stars[axis] >> bit & 1 for bit in range(2) for axis in (3, 2, 1, 0))]
         numbers, free = upload(sites.numbers[tuple(x)], np.int32), (x[0] < top) & (x[0] >= (axes > 0))
-        return [Pass(axes[n], numbers[n : n + 1], bool(from_start[n])) for n in np.lexsort(keys) if free[n]]
+        return Passes(
+            numbers, [Pass(1, n, axes[n], bool(from_start[n])) for n in np.lexsort(keys) if free[n]], []
+        )

@@ -20,6 +20,7 @@ from glueball._symmetry.group import Elements, SymmetryGroup
 LARGEST_BATCH = 256
 # In one time slice of all replicas. A pass over a slab then has a few threads for each of the card's cores.
 _SITES_OF_A_BATCH = 2**17
+_TEAMS = 128  # about one for each multiprocessor of a large card
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Cuda:
     name: str  # of the card
     shrinking: int = 1  # a power of 2, by which the batches are smaller for lack of memory
     largest_batch: int = LARGEST_BATCH
-    speed: float = 64
+    speed: float = 128
 
     def batch(self, L: int) -> int:
         filling = min(self.largest_batch, 2 ** round(math.log2(_SITES_OF_A_BATCH / L**3)))
@@ -40,7 +41,7 @@ class Cuda:
         return max(1, self.batch(L) // 4)
 
     def fewest_slabs(self, action: Action, L: int, slab_bytes: int) -> int:
-        return max(1, self.batch(L) // 2)
+        return min(self.batch(L), _TEAMS)
 
     def fields(self, array: np.ndarray) -> Array:
         return upload(array)

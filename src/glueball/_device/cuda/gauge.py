@@ -27,8 +27,7 @@ def align(
         field.kernel("relax_gauge", len(own), *lattice, own, *rest) for own in order or sites.checkerboard
     ]
     Steps[int]().make([0] * len(boosts), lambda _: [*sweep, field.tick(clock)])
-    for own in sites.checkerboard:
-        field.kernel("restore", len(own), omega, sites.count, own, 0)()
+    field.kernel("restore_gauge", sites.count, omega)()
     _apply(field, omega, boundaries)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cupy
 import numpy as np
@@ -16,7 +16,7 @@ from glueball._device.protocol import Array, Real
 
 Complex = NDArray[np.complex128]
 
-_SITES_PER_STRAND, _MOST_STRANDS = 32, 128
+_SITES_PER_STRAND, _FEWEST_STRANDS, _MOST_STRANDS = 16, 32, 128  # the fewest fill a warp
 _MOST_PARTIAL_SUMS = 2**23
 
 
@@ -51,14 +51,13 @@ def polyakov_lines(links: Array) -> Complex:
     field = Packed.of(links)
     lines = [[2 * axis] * extent for axis, extent in enumerate(links.shape[1:5])]
     program = _program(lines, np.array([[axis, 0] for axis in range(4)]))
-    return _sums(field, program, upload(np.ones(field.sites.count), links.dtype)) / (
-        field.sites.count * field.colours
-    )
+    sums = _sums(field, program, upload(np.ones(field.sites.count), links.dtype))
+    return sums.get() / (field.sites.count * field.colours)
 
 
 def loop_sums(
     slices: Array, span: int, alpha: float, levels: Array, tree: Sequence[Array], waves: Array
-) -> Complex:
+) -> Array:
     field, program = Packed.of(slices, span), _unfolded(*(table.tobytes() for table in tree))
     phases, sums = upload(waves[:, field.sites.places], slices.dtype), []
     for done, level in pairwise([0, *levels]):
@@ -67,9 +66,10 @@ def loop_sums(
     return np.stack(sums, axis=1)
 
 
-def _sums(field: Packed, program: _Program, waves: Array) -> Complex:
+def _sums(field: Packed, program: _Program, waves: Array) -> Any:
     sites, count = field.sites, len(program.terms)
-    strands = max(1, min(_MOST_STRANDS, sites.L**3 // _SITES_PER_STRAND)) * sites.slices
+    warps = max(1, min(_MOST_STRANDS, sites.L**3 // _SITES_PER_STRAND) // _FEWEST_STRANDS)
+    strands = min(sites.L**3, warps * _FEWEST_STRANDS) * sites.slices
     at_once, parts = max(1, _MOST_PARTIAL_SUMS // (count * strands)), []
     for first in range(0, len(field.data), at_once):
         part = Packed(field.data[first : first + at_once], sites, field.colours)
@@ -78,7 +78,7 @@ def _sums(field: Packed, program: _Program, waves: Array) -> Complex:
         part.kernel(
             "loop_sums", len(program.loops) * strands, *lattice, *program, waves, strands, count, partial
         )()
-        parts.append(partial.sum(axis=-1).get())
+        parts.append(partial.sum(axis=-1))
     return np.concatenate(parts)
 
 

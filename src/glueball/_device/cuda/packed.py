@@ -10,10 +10,12 @@ from glueball._device.cuda.card import Launch, launcher, stream
 from glueball._device.cuda.sites import Sites, sites_of
 from glueball._device.protocol import Array
 
+_CHUNK_BYTES = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Packed:
-    """`data` is [replica, axis, entry, site]. SU(2) keeps the first row alone."""
+    """`data` is [replica, axis, chunk, site, entry]. SU(2) keeps the first row alone."""
 
     data: Array
     sites: Sites
@@ -27,9 +29,11 @@ class Packed:
 
     @classmethod
     def zeros(cls, like: Array, sites: Sites) -> Self:
-        colours = like.shape[-1]
-        entries = 2 if colours == 2 else colours**2
-        return cls(cupy.zeros((len(like), 4, entries, sites.count), like.dtype), sites, colours)
+        colours, each = like.shape[-1], _CHUNK_BYTES // like.itemsize
+        chunks = -(-(2 if colours == 2 else colours**2) // each)
+        if 4 * chunks * sites.count >= 2**32:
+            raise MemoryError
+        return cls(cupy.zeros((len(like), 4, chunks, sites.count, each), like.dtype), sites, colours)
 
     def blank(self) -> Self:
         return replace(self, data=cupy.zeros_like(self.data))
@@ -50,6 +54,11 @@ class Packed:
     @property
     def real(self) -> np.dtype:
         return np.finfo(self.data.dtype).dtype
+
+    @property
+    def held_site_bytes(self) -> int:
+        """In shared memory, where SU(3) keeps two rows."""
+        return 4 * {2: 2, 3: 6, 4: 16}[self.colours] * self.data.itemsize
 
     def kernel(self, name: str, items: int, *arguments: Any) -> Launch:
         """With that many threads for each replica."""

@@ -1,6 +1,5 @@
 """How the kernels number the sites, and which links they may update at once."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -15,11 +14,20 @@ Numbers = NDArray[np.intp]
 
 
 class Pass(NamedTuple):
-    """Links along one axis that share no loop of the action."""
+    """Links along one axis that share no loop of the action. Their sites are a stretch of a list."""
 
+    items: int
+    first: int
     axis: int
-    sites: Array
     from_start: bool  # whether the subgroups multiply them from the left
+
+
+class Passes(NamedTuple):
+    """Those of a sweep hold each free link once, and begin with the temporal ones."""
+
+    sites: Array
+    everywhere: list[Pass]
+    near_top: list[Pass]
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,8 @@ class Sites:
         alternating = [_ring(self.slices, 2)[t], *(_ring(self.L, 2)[x] for x in space)]
         if not rectangles:
             return _summed(alternating)
+        if axis and self.L % 4 == self.slices % 2 == 0:
+            return (t % 2 + sum(space) + space[axis - 1]) % 4
         across = [_ring(self.L, 3)[x] for n, x in enumerate(space, 1) if n != axis]
         return 3 * _summed([*across, alternating[0]]) + alternating[axis] if axis else _summed(across)
 
@@ -78,23 +88,23 @@ sites_of = lru_cache(maxsize=32)(Sites)
 
 
 @lru_cache(maxsize=32)
-def passes_of(sites: Sites, rectangles: bool, slab: bool, top_only: bool) -> list[Pass]:
-    """They hold each free link once, and begin with the temporal ones."""
-    return list(_passes(sites, rectangles, slab, top_only))
-
-
-def _passes(sites: Sites, rectangles: bool, slab: bool, top_only: bool) -> Iterator[Pass]:
+def passes_of(sites: Sites, rectangles: bool, slab: bool) -> Passes:
     t, top, odd = sites.coordinates[0], sites.slices - 1, sites.coordinates.sum(axis=0) % 2
     # No link leaves the top of a slab, so its slices alternate whatever their number.
     ring = sites_of(sites.slices + sites.slices % 2, sites.L) if slab else sites
+    chosen, everywhere, near_top, end = [], [], [], 0
     for axis in range(4):
         colours = ring.colouring(axis, rectangles=rectangles)[: sites.count]
         free = (t < top) & (t >= (axis > 0)) if slab else t >= 0
-        if top_only:
-            free &= t + odd * (axis == 0 and not rectangles) >= top - 1
+        near = t + odd * (axis == 0 and not rectangles) >= top - 1
         for colour in np.unique(colours[free]).tolist():
-            chosen = upload(np.flatnonzero(free & (colours == colour)), np.int32)
-            yield Pass(axis, chosen, colour == 0 and not rectangles)
+            own, from_start = free & (colours == colour), colour == 0 and not rectangles
+            chosen += [np.flatnonzero(own & ~near), np.flatnonzero(own & near)]
+            end += (count := int(own.sum()))
+            everywhere.append(Pass(count, end - count, axis, from_start))
+            if count := len(chosen[-1]):
+                near_top.append(Pass(count, end - count, axis, from_start))
+    return Passes(upload(np.concatenate(chosen), np.int32), everywhere, near_top)
 
 
 def _ring(extent: int, apart: int) -> Numbers:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from glueball._device import device
 from glueball._interface.job import Arrays
 from glueball._operators.orbit import Complex
 from glueball._sampling.flowing import charges_at
@@ -30,7 +31,10 @@ class Recording:
     batches: list[Arrays] = field(default_factory=list)
 
     def add(self, fields: Fields, values: Mapping[Channel, Complex], chains: int) -> None:
-        kept: Arrays = {series_name(channel): own.astype(SERIES_DTYPE) for channel, own in values.items()}
+        kept: Arrays = {
+            series_name(channel): device().to_host(own).astype(SERIES_DTYPE)
+            for channel, own in values.items()
+        }
         if self.flow_time is not None:
             kept[CHARGE] = charges_at(self.theory, fields, self.flow_time)
         shape = len(fields) // chains, chains

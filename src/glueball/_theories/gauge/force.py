@@ -1,8 +1,11 @@
 """Derivatives by the spatial links of a boundary. A link is varied as exp(iω·T) U, with tr TᵃTᵇ = δ/2."""
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._device import device
 from glueball._device.links import dagger
 from glueball._theories.protocol import Fields
 
@@ -25,9 +28,10 @@ def generators(colours: int) -> NDArray[np.complex128]:
 def trace_gradient(links: Fields, staples: Fields) -> NDArray[np.floating]:
     """That of Σ Re tr(link staple†), as [replica, t, degree]. A degree is [x, y, z, axis, generator]."""
     colours = links.shape[-1]
-    plaquettes = links[..., 1:, :, :] @ dagger(staples[..., 1:, :, :])
-    transposed = generators(colours).conj().reshape(-1, colours**2).astype(staples.dtype)
-    return -(plaquettes.reshape(-1, colours**2) @ transposed.T).imag.reshape(*staples.shape[:2], -1)
+    first, second = links[..., 1:, :, None, :], staples[..., 1:, None, :, :].conj()
+    plaquettes = reduce(np.add, (first[..., k] * second[..., k] for k in range(colours)))
+    transposed = device().fields(generators(colours).conj().reshape(-1, colours**2).T.astype(staples.dtype))
+    return -(plaquettes.reshape(-1, colours**2) @ transposed).imag.reshape(*staples.shape[:2], -1)
 
 
 def quietened(links: Fields, forces: NDArray[np.floating], coupling: float) -> NDArray[np.floating]:
@@ -39,9 +43,10 @@ def quietened(links: Fields, forces: NDArray[np.floating], coupling: float) -> N
     `coupling`. The result is multiplied by its inverse root, to second order, so that the sum rule holds.
     """
     basis = generators(links.shape[-1])
-    spatial = np.moveaxis(links[..., 1:, :, :], -3, 0)[..., None, :, :]
-    adjoint = 2 * np.einsum("aij,...bji->...ab", basis, spatial @ basis @ dagger(spatial)).real
-    adjoint = adjoint.astype(forces.dtype)
+    spatial = np.moveaxis(device().to_host(links)[..., 1:, :, :], -3, 0)[..., None, :, :]
+    turned = (spatial @ basis @ dagger(spatial)).reshape(-1, basis[0].size)
+    adjoint = 2 * (turned @ basis.conj().reshape(len(basis), -1).T).real.astype(forces.dtype)
+    adjoint = device().fields(adjoint.reshape(*spatial.shape[:-3], len(basis), len(basis)).swapaxes(-1, -2))
     # Indexed [axis, t, x, y, z, generator, replica], so that a link carries all replicas in one product.
     field = np.moveaxis(forces.reshape(-1, *links.shape[:4], 3, len(basis)), (0, -2), (-1, 0)).copy()
     for root in _RELAXATION_ROOTS:

@@ -37,7 +37,7 @@ class LoopProgram:
             columns.append(_number(sums, (trace, wave)))
             reverse.append(is_reversed)
             phases.append(np.exp(2j * np.pi * np.dot(q, start) / L))
-        self._columns, self._reverse, self._phases = np.array(columns), np.array(reverse), np.array(phases)
+        self._columns, self._phases = np.array(columns) + len(sums) * np.array(reverse), np.array(phases)
         paths = [
             (self._paths.get(path[:-1], _NO_PARENT), _DIRECTIONS[tuple(np.sign(path[-1]))])
             for path in self._paths
@@ -52,9 +52,9 @@ class LoopProgram:
         waves = stride**3 * self._waves[:, ::stride, ::stride, ::stride].reshape(len(self._waves), -1)
         span = self._span // stride
         sums = device().loop_sums(slices, span, self._alpha, self._levels, self._instructions, waves)
-        amplitudes = sums[..., self._columns]
-        np.conjugate(amplitudes, out=amplitudes, where=self._reverse)
-        return amplitudes * self._phases
+        return np.concatenate([sums, sums.conj()], axis=-1)[..., self._columns] * device().fields(
+            self._phases
+        )
 
     def _place(self, loop: Loop) -> tuple[int, bool, Vector]:
         """Cuts the loop where it adds least work. Gives its trace, whether that is reversed, and the cut."""

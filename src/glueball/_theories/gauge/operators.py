@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from glueball._device import device
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.flux_pairs import FLUX_LOOP, FluxPairs
-from glueball._operators.irreducible import Catalogue, Label, Multiplets
+from glueball._operators.irreducible import Catalogue, Label, Multiplets, Operators
 from glueball._operators.loops import parse_loop
 from glueball._operators.orbit import Complex, Shape, orbit_of
 from glueball._symmetry.channel import ZERO, Channel, Vector
@@ -21,9 +21,10 @@ from glueball._theories.gauge.loop_program import LoopProgram
 
 # Nominal costs in sweeps, without blocking and with it: of the start, of a level's loops, and of a channel.
 _COSTS = {False: (0, 3, 1), True: (5, 9, 0.3)}
+_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T  # the origins of the sublattices
 
 
-class GaugeOperators:
+class GaugeOperators(Operators):
     """With blocking, they end with the pairs of flux loops, which need `all_orientations`."""
 
     def __init__(
@@ -50,7 +51,9 @@ class GaugeOperators:
         start, per_level, per_channel = _COSTS[basis.blocking > 0]
         self.nominal_sweeps = math.ceil(start + per_level * levels + per_channel * len(self.labels))
 
-    def measure(self, fields: NDArray[Any], rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+    def on_device(
+        self, fields: NDArray[Any], rng: np.random.Generator | None = None
+    ) -> dict[Channel, Complex]:
         """With `rng`, each slice keeps one of its eight sublattices of blocked links, drawn at random.
 
         The mean over the draw has the exact symmetries, and a product of two different slices has the product
@@ -58,16 +61,18 @@ class GaugeOperators:
         lines.
         """
         slices = fields.reshape(-1, 1, *fields.shape[2:])
-        origins, size = np.zeros((len(slices), 3), int), self._L
+        origins, size = np.zeros(len(slices), int), self._L
         parts, phases = [], None
         for stage, multiplets in self._stages.items():
             if stage.span == 2 and rng and self._can_thin:
-                origins, size = rng.integers(2, size=origins.shape), size // 2
+                origins, size = rng.integers(2, size=(len(slices), 3)) @ (4, 2, 1), size // 2
                 slices = _shifted(slices, origins)
             if stage.span > 1:
                 span = stage.span // 2 * slices.shape[2] // self._L
                 slices = device().blocked(slices, span, stage.weights, size)
-                phases = np.exp(-2j * np.pi / self._L * origins @ multiplets.momenta.T)
+                phases = device().fields(np.exp(-2j * np.pi / self._L * _CORNERS @ multiplets.momenta.T))[
+                    origins
+                ]
             parts.append(multiplets.values(slices, phases))
         values = {channel: np.concatenate([part[channel] for part in parts], axis=2) for channel in parts[0]}
         for channel, pairs in self._pairs.measure(values[FLUX_LOOP]).items() if self._pairs else ():
@@ -121,12 +126,13 @@ def _distinct(texts: dict[str, str], L: int, span: int, taken: dict[str, Shape])
 
 
 def _shifted(slices: NDArray[Any], origins: NDArray[np.int64]) -> NDArray[Any]:
-    """Each slice with that site moved to its corner."""
-    L = slices.shape[2]
-    sites = np.concatenate([n * L**3 + _sites_from(tuple(origin), L) for n, origin in enumerate(origins)])
-    return np.take(slices.reshape(len(sites), -1), sites, axis=0).reshape(slices.shape)
+    """Each slice with that one of the corners moved to its origin."""
+    volume, sources = slices.shape[2] ** 3, device().fields(_sites_from_corners(slices.shape[2]))
+    sites = sources[origins] + device().fields(volume * np.arange(len(slices)))[:, None]
+    return np.take(slices.reshape(sites.size, -1), sites, axis=0).reshape(slices.shape)
 
 
-@lru_cache(maxsize=64)
-def _sites_from(origin: tuple[int, ...], L: int) -> NDArray[np.intp]:
-    return np.roll(np.arange(L**3).reshape(L, L, L), np.negative(origin), axis=(0, 1, 2)).ravel()
+@lru_cache(maxsize=8)
+def _sites_from_corners(L: int) -> NDArray[np.intp]:
+    sites = np.arange(L**3).reshape(L, L, L)
+    return np.array([np.roll(sites, -corner, axis=(0, 1, 2)).ravel() for corner in _CORNERS])

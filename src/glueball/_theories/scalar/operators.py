@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
 from glueball._operators.basis import OperatorBasis
-from glueball._operators.irreducible import Catalogue, Meter, Multiplets
+from glueball._operators.irreducible import Catalogue, Meter, Multiplets, Operators
 from glueball._operators.orbit import Complex, Shape, plane_waves
 from glueball._symmetry.channel import ZERO, Channel, Vector
 from glueball._symmetry.group import SymmetryGroup
@@ -40,10 +40,10 @@ class Monomial:
         return Monomial(tuple(sorted(map(tuple, (points % self.L).tolist()))), self.L)
 
 
-class ScalarOperators(Multiplets):
+class ScalarOperators(Multiplets, Operators):
     nominal_sweeps = 12
 
-    def measure(self, fields: NDArray, rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
+    def on_device(self, fields: NDArray, rng: np.random.Generator | None = None) -> dict[Channel, Complex]:
         return self.values(fields)
 
 

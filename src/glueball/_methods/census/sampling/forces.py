@@ -46,8 +46,8 @@ class Slab:
         for n in rounds(len(lengths), slabs, pulls, rng, innermost=True):
             pulls += theory.mean_pulls(slabs, lengths[n], rng) * (lengths[n] / self.sweeps)
         pulls[:, :1] = undo(theory, g, pulls[:, :1])
-        both, pulls = device().to_host(ends).swapaxes(0, 1), device().to_host(pulls)
-        return theory.quietened(both, theory.force(both, pulls)).astype(np.float32, copy=False)
+        both = ends.swapaxes(0, 1)
+        return device().to_host(theory.quietened(both, theory.force(both, pulls)).astype(np.float32))
 
 
 def undo(theory: Differentiable, g: Elements, fields: Fields) -> Fields:

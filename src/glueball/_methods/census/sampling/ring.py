@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._device import device
 from glueball._interface.job import Arrays
 from glueball._methods.census.sampling.images import Images
 from glueball._methods.census.sampling.squares import projected_product, vacuum_square
@@ -55,9 +56,10 @@ def boundary_operators(
 
 
 def _at_boundary(images: Images, g: Elements, from_previous: Forces, from_next: Forces) -> Arrays:
-    forces = np.concatenate([from_previous, from_next], dtype=float)
+    forces = device().fields(np.concatenate([from_previous, from_next])).astype(float)
     forces -= forces.mean(axis=0)
-    (previous, cross), (_, next_) = (np.hsplit(half, 2) for half in np.vsplit(forces @ forces.T, 2))
+    dots = device().to_host(forces @ forces.T)
+    (previous, cross), (_, next_) = (np.hsplit(half, 2) for half in np.vsplit(dots, 2))
     group, inverses = images.group, images.group.inverse(g)
     arrays: Arrays = {}
     for channel in images.channels:

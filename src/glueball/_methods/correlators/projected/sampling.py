@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from glueball._device import device
 from glueball._methods.correlators.projected.plan import CorrelatorPlan
 from glueball._methods.ratios.sampling.family import turn
 from glueball._sampling.pairs import Pairs, sub_measurements
@@ -46,8 +47,8 @@ def measure_sources(
     arrays = {name: np.mean(values, axis=0) for name, values in history.items()}
     for plan in plans:
         sources = np.array(history[plan.array_name("source")]).swapaxes(3, 4)
-        products, _ = pairs.moments(sources.reshape(*sources.shape[:4], -1))
-        arrays[plan.array_name("plain")] = np.einsum("ctaa->cta", products)
+        products, _ = pairs.moments(device().fields(sources.reshape(*sources.shape[:4], -1)))
+        arrays[plan.array_name("plain")] = np.einsum("ctaa->cta", device().to_host(products))
     return {name: a.astype(np.complex64 if np.iscomplexobj(a) else np.float32) for name, a in arrays.items()}
 
 

@@ -10,14 +10,15 @@ _FUNCTIONS = {
     np.broadcast_to: set(),
     np.concatenate: {"axis"},
     np.empty_like: {"shape"},
+    np.moveaxis: set(),
     np.roll: {"axis"},
     np.split: set(),
     np.stack: {"axis"},
     np.take: {"axis"},
     np.zeros_like: {"order"},
 }
-_METHODS = ("astype", "conj", "copy", "mean", "repeat", "reshape", "sum", "swapaxes")
-_PROPERTIES = ("dtype", "flags", "itemsize", "nbytes", "ndim", "shape", "size")
+_METHODS = ("astype", "conj", "copy", "mean", "repeat", "reshape", "sum", "swapaxes", "view")
+_PROPERTIES = ("dtype", "flags", "itemsize", "nbytes", "ndim", "shape", "size", "T", "real", "imag")
 
 
 def _unwrapped(value):
@@ -55,22 +56,21 @@ class ndarray(np.lib.mixins.NDArrayOperatorsMixin):
         raise TypeError("an array of the card has left its process")
 
     def __array_ufunc__(self, ufunc, method, *inputs, **keywords):
-        # A matrix product would need cuBLAS.
-        if method != "__call__" or keywords.keys() - {"out"} or ufunc is np.matmul:
+        if method != "__call__" or keywords.keys() - {"out"}:
             return NotImplemented
         return _wrapped(ufunc(*_unwrapped(inputs), **{key: _unwrapped(out) for key, out in keywords.items()}))
 
     def __array_function__(self, function, types, arguments, keywords):
         if function not in _FUNCTIONS or keywords.keys() - _FUNCTIONS[function]:
             return NotImplemented
-        on_card = 1 if function is np.take else len(arguments)
+        on_card = 1 if function is np.take and not isinstance(arguments[1], ndarray) else len(arguments)
         return _wrapped(function(*_unwrapped(arguments[:on_card]), *arguments[on_card:], **keywords))
 
     def __getattr__(self, name):
         if name in _METHODS:
             return lambda *arguments, **keys: _wrapped(getattr(self.memory, name)(*arguments, **keys))
         if name in _PROPERTIES:
-            return getattr(self.memory, name)
+            return _wrapped(getattr(self.memory, name))
         raise AttributeError(name)
 
     def __len__(self):

@@ -72,7 +72,7 @@ class runtime:
 
     @staticmethod
     def getDeviceProperties(card):
-        return {"name": b"Stand-in"}
+        return {"name": b"Stand-in", "multiProcessorCount": 132, "sharedMemPerBlockOptin": 2**13}
 
     @staticmethod
     def deviceGetPCIBusId(card):

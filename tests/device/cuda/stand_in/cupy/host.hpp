@@ -7,12 +7,14 @@
 #include <utility>
 
 #define __global__
-#define __launch_bounds__(threads)
+#define __shared__
+#define __launch_bounds__(...)
+#define __syncthreads()
 #define __forceinline__ inline
 
 static struct {
   unsigned x;
-} blockIdx, threadIdx;
+} blockDim, blockIdx, threadIdx;
 
 template <class Value>
 Value argument(const char* word) {
@@ -31,6 +33,7 @@ int launch(void (*kernel)(Values...), std::index_sequence<Place...>, int blocks,
                                                            : '?')...,
                          0};
   if (std::strcmp(wanted, kinds) != 0) return false;
+  blockDim.x = threads;
   const unsigned count = blocks * threads;
   unsigned stride = order % count, number = order / 7 % count;
   while (std::gcd(stride, count) != 1) ++stride;

@@ -13,11 +13,12 @@ from pathlib import Path
 import numpy as np
 
 from cupy.arrays import ndarray
-from cupy.cuda import enqueue
+from cupy.cuda import enqueue, runtime
 
 _HOST = Path(__file__).with_name("host.hpp")
 _BUILDS = Path(__file__).parents[5] / "build" / "stand-in"
 _KINDS = {ndarray: "p", np.int32: "i", np.float64: "d"}
+_SHARED = "glueball::Chunk glueball::shared_chunks[512];\n"
 _orders = random.Random()
 
 
@@ -25,10 +26,13 @@ class RawModule:
     def __init__(self, *, code, options):
         (folder,) = (Path(option[2:]) for option in options if option.startswith("-I"))
         text = "".join(path.read_text() for path in sorted(folder.glob("cuda/*.hpp")))
-        names = set(re.findall(r"^GLUEBALL_(?:KERNEL |UPDATE\()(\w+)", text, re.MULTILINE))
+        names = {"whole_sweeps", *re.findall(r"^GLUEBALL_(?:KERNEL |OPERATION\()(\w+)", text, re.MULTILINE)}
         names -= set() if "-DGLUEBALL_SINGLE=1" in options else {"flow_force", "flow_move", "clover"}
-        source = _HOST.read_text() + code + "".join(f"ON_THE_HOST({name})\n" for name in sorted(names))
-        flags = ["-std=c++17", "-shared", "-fPIC", "-w", "-fno-strict-aliasing", "-fno-math-errno", *options]
+        source = (
+            _HOST.read_text() + code + _SHARED + "".join(f"ON_THE_HOST({name})\n" for name in sorted(names))
+        )
+        flags = ["-std=c++17", "-shared", "-fPIC", "-w", "-fno-strict-aliasing", "-fno-math-errno"]
+        flags += [option for option in options if not option.startswith("--prec")]
         flags += os.environ.get("STAND_IN_FLAGS", "-O1").split()
         library = _BUILDS / f"{zlib.crc32(repr((source, flags)).encode())}.so"
         _BUILDS.mkdir(parents=True, exist_ok=True)
@@ -45,7 +49,10 @@ class RawModule:
         return partial(_call, getattr(self._library, f"host_{name}"))
 
 
-def _call(kernel, grid, block, arguments):
+def _call(kernel, grid, block, arguments, shared_mem=None):
+    if shared_mem is not None:  # a single thread needs no barriers
+        assert shared_mem <= runtime.getDeviceProperties(0)["sharedMemPerBlockOptin"]
+        block = (1,)
     kinds = "".join(_KINDS[type(argument)] for argument in arguments).encode()
     arrays = [argument.memory for argument in arguments if isinstance(argument, ndarray)]
     assert all(array.flags.c_contiguous for array in arrays), "a kernel sees only where an array begins"
