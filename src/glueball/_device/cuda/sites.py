@@ -32,7 +32,7 @@ class Passes(NamedTuple):
 
 @dataclass(frozen=True)
 class Sites:
-    """Within each time slice the even sites come first. Spatial neighbours lie `span` apart."""
+    """Within each time slice, sites of one colour lie together. Spatial neighbours lie `span` apart."""
 
     slices: int
     L: int
@@ -45,8 +45,9 @@ class Sites:
     @cached_property
     def places(self) -> Numbers:
         """NumPy's number of each."""
-        parity = np.indices((self.L,) * 3).sum(axis=0).ravel() % 2
-        return (np.arange(self.slices)[:, None] * self.L**3 + parity.argsort(kind="stable")).ravel()
+        sums = np.indices((self.L,) * 3).sum(axis=0).ravel()
+        order = np.lexsort([sums % 4 * (self.L % 4 == 0), sums % 2])
+        return (np.arange(self.slices)[:, None] * self.L**3 + order).ravel()
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -72,8 +73,8 @@ class Sites:
         alternating = [_ring(self.slices, 2)[t], *(_ring(self.L, 2)[x] for x in space)]
         if not rectangles:
             return _summed(alternating)
-        if axis and self.L % 4 == self.slices % 2 == 0:
-            return (t % 2 + sum(space) + space[axis - 1]) % 4
+        if self.L % 4 == self.slices % 2 == 0:
+            return (sum(space) + (t % 2 + space[axis - 1]) * (axis > 0)) % 4
         across = [_ring(self.L, 3)[x] for n, x in enumerate(space, 1) if n != axis]
         return 3 * _summed([*across, alternating[0]]) + alternating[axis] if axis else _summed(across)
 
