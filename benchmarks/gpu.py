@@ -72,7 +72,7 @@ def tests(gpu):
 def sanitizer(gpu):
     program, result = shutil.which("compute-sanitizer"), "not installed"
     if program:
-        chosen = "tests/device/cuda/test_kernels.py", "-k", "3-single or isotropic or flow and 3"
+        chosen = "tests/device/cuda/test_kernels.py", "-k", "3-single or retraced or race or flow and 3"
         result = _last_line(program, "--error-exitcode", "1", *PYTEST, *chosen, purpose="sanitizer")
     yield "compute-sanitizer", result
 

@@ -45,6 +45,8 @@ struct Line {
   double* gains;  // as [replica, item]
 };
 
+constexpr unsigned kStepsPerAnchor = 16;
+
 // Makes the first or the second `half` of the clock's step.
 template <bool Rectangles>
 GLUEBALL_INLINE void move_top(const Replica& slab, int item, const Line& line, int half, const Clock& clock) {
@@ -57,7 +59,11 @@ GLUEBALL_INLINE void move_top(const Replica& slab, int item, const Line& line, i
     add(link, Real(-left), slopes.at(where, axis));
     return link;
   };
-  const Link slope = slopes.at(place, axis), moved = on_line(place, remaining);
+  const Link slope = slopes.at(place, axis);
+  // Going on from the top saves reading the target, but now and then its rounding must be undone.
+  const bool anchors = half && (line.steps - clock.step) % kStepsPerAnchor == 1;
+  Link moved = anchors ? ends.at(place, axis) : slab.elements.links.at(top + place, axis);
+  add(moved, Real(anchors ? -remaining : length), slope);
   const Link found = pull<Rectangles>(slab, slab.elements, top + place, axis, backwards(0),
                                       [&](int site) { return on_line(site - top, remaining + length / 2); });
   line.gains[size_t(slab.number) * 3 * slab.slice + item] += length * slab.weights[1] * overlap(slope, found);

@@ -175,3 +175,13 @@ def test_the_plaquette_is_the_cpus(colours, precision):
         means.append(total)
     error = np.hypot(*map(stats.sem, means))
     assert abs(means[0].mean() - means[1].mean()) < 4 * error < 0.01
+
+
+def test_recorded_sweeps_still_run_after_a_strided_array_has_come_to_the_host():
+    action = actions()[2]
+    start, ends = fields(action, 3, 2, "single"), []
+    for _ in range(2):
+        links = upload(start)
+        GPU.update(action, links, np.zeros(6, np.uint8), np.random.default_rng(1))
+        ends.append(GPU.to_host(links[:, :1]))
+    assert (ends[0] == ends[1]).all()

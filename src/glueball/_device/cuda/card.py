@@ -31,7 +31,7 @@ def stream() -> Any:
     """Opens the card. Graphs cannot be recorded on the default stream, so all work goes on this one."""
     cupy.cuda.runtime.setDevice(worker_number() % cupy.cuda.runtime.getDeviceCount())
     own = cupy.cuda.Stream(non_blocking=True)
-    own.use()
+    own.__enter__()  # for good: CuPy forgets a stream that was only `use`d when it copies a strided array
     return own
 
 
@@ -101,6 +101,7 @@ class Steps(Generic[Kind]):
     def make(self, kinds: Iterable[Kind], launches_of: Callable[[Kind], Sequence[Launch]]) -> None:
         """Returns when the card is done, so that the process's clock has counted its work."""
         own = stream()
+        assert cupy.cuda.get_current_stream() is own, "a graph would be recorded empty"
         for kind in kinds:
             self._uses[kind] += 1
             if kind not in self._launches:

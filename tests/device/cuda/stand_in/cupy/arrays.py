@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cupy.cuda import refuse_while_recording
+from cupy.cuda import get_current_stream, refuse_while_recording
 
 # With the keywords that CuPy's functions are known to have.
 _FUNCTIONS = {
@@ -47,7 +47,10 @@ class ndarray(np.lib.mixins.NDArrayOperatorsMixin):
 
     def get(self):
         refuse_while_recording()
-        return self.memory.copy()
+        if self.memory.flags.c_contiguous:
+            return self.memory.copy()
+        with get_current_stream():  # as CuPy does, which forgets a stream that was only `use`d
+            return self.memory.copy()
 
     def __array__(self, *_, **__):
         raise TypeError("an array of the card comes to the host only by get()")

@@ -4,11 +4,16 @@ import os
 
 _recording = None
 _used = None
+_entered = [None]
 
 
 def refuse_while_recording():
     if _recording is not None:
         raise RuntimeError("a graph can hold only launches")
+
+
+def get_current_stream():
+    return _used
 
 
 def enqueue(launch):
@@ -32,6 +37,15 @@ class Stream:
     def use(self):
         global _used
         _used = self
+
+    def __enter__(self):
+        _entered.append(self)
+        self.use()
+
+    def __exit__(self, *_):
+        global _used
+        _entered.pop()
+        _used = _entered[-1]
 
     def synchronize(self):
         refuse_while_recording()
