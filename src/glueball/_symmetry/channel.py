@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -81,19 +82,7 @@ class Channel:
 
         Of two images that are each other's complex conjugates, only one is listed.
         """
-        images: dict[Channel, Channel] = {}
-        for rotation, charge in product(cubic.ROTATIONS, (1, -1)):
-            image, conjugate = (
-                replace(
-                    self,
-                    p=self.p and shortest(sign * rotation @ self.p, group.L),
-                    e=self.e and shortest(sign * charge * rotation @ self.e, group.centre),
-                )
-                for sign in (1, -1)
-            )
-            if conjugate not in images:
-                images[image] = conjugate
-        return list(images)
+        return list(_orientations(self, group))
 
     def conflict(self, group: SymmetryGroup) -> str | None:
         """Why these quantum numbers do not commute, if they do not."""
@@ -119,6 +108,23 @@ class Channel:
         if any(a is not None and b is not None and a != b for a, b in pairs):
             return None
         return Channel(*(b if a is None else a for a, b in pairs))
+
+
+@cache
+def _orientations(channel: Channel, group: SymmetryGroup) -> tuple[Channel, ...]:
+    images: dict[Channel, Channel] = {}
+    for rotation, charge in product(cubic.ROTATIONS, (1, -1)):
+        image, conjugate = (
+            replace(
+                channel,
+                p=channel.p and shortest(sign * rotation @ channel.p, group.L),
+                e=channel.e and shortest(sign * charge * rotation @ channel.e, group.centre),
+            )
+            for sign in (1, -1)
+        )
+        if conjugate not in images:
+            images[image] = conjugate
+    return tuple(images)
 
 
 def even_conjugation(group: SymmetryGroup) -> int | None:
