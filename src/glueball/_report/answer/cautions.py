@@ -11,8 +11,8 @@ from glueball._display.table import Table
 _MOST_CHARACTERS = 400  # of the warnings that are given in full
 # The first clause names the trouble, unless it is only a few words, such as a file's name.
 _TROUBLE = re.compile(r"(?:beta = \S+(?: \(.*?\))?: )?(?:\S+ ){3}.*?(?=[:;] |$)")
-# The family of an action, as in "(improved, xi = 3)", is one word.
-_BETWEEN_WORDS = re.compile(r"([,:;.]? (?!xi = )(?<!xi )(?<!xi = )|\.$)")
+# The family of an action, as in "(improved, xi = 3)", is one word, and so is a list of irreps.
+_BETWEEN_WORDS = re.compile(r"([,:;.]? (?!xi = )(?<!xi )(?<!xi = )(?!(?<=[*+-], )[AET][12]?[+-])|\.$)")
 
 
 def is_abridged(warnings: Sequence[str]) -> bool:
@@ -33,7 +33,7 @@ def joined(texts: Iterable[str]) -> list[str]:
         alike: dict[tuple[tuple[str, ...], ...], dict[str, None]] = {}
         for row in rows:
             alike.setdefault((tuple(row[:at]), tuple(row[at + 1 :])), {}).update(
-                dict.fromkeys(row[at : at + 1])
+                dict.fromkeys(item for word in row[at : at + 1] for item in re.split(r"(?<=[*+-]), ", word))
             )
         rows = [[*start, *[", ".join(words)] * bool(words), *end] for (start, end), words in alike.items()]
     return ["".join(row) for row in rows]
