@@ -131,3 +131,8 @@ def test_each_note_stands_once_and_every_table_still_has_its_own(chosen):
     for table, (doubts, notes) in zip(tables, chosen, strict=True):
         expected = {mark_notes([doubt])[0] for doubt in doubts} | {50 * note for note in notes}
         assert {*table.notes, *(by_number[number] for number in table.cited)} == expected
+
+
+def test_lists_of_irreps_are_joined_without_repeats():
+    texts = [f"the limit of {names} is off" for names in ("A1+-, A1+-*", "A1+-, A1+-*, E--", "T2++")]
+    assert joined(texts) == ["the limit of A1+-, A1+-*, E--, T2++ is off"]

@@ -18,7 +18,7 @@ from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import provenance
 from glueball._sampling.sources import EnsembleFiles, chain_ends, save_configurations
 from glueball._sampling.streams import Stream
-from glueball._sampling.thermalise import PILOT_CHAINS, Thermalisation, tune_thermalisation
+from glueball._sampling.thermalise import PILOT_CHAINS, Thermalisation, tune_in_turns, tune_thermalisation
 from glueball._store.documents import checksum
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
@@ -174,9 +174,14 @@ class Job(Generic[Tuning], ABC):
         """Stored units that will not do as they are."""
         return set()
 
-    def thermalise(self, chains: int = PILOT_CHAINS) -> tuple[Thermalisation, Fields]:
+    def thermalise(
+        self, chains: int = PILOT_CHAINS, at_once: int | None = None
+    ) -> tuple[Thermalisation, Fields]:
+        """With `at_once`, only so many of the chains are held and returned."""
         rng = (self.stream / "pilot").generator()
         sweeps = self.parameters.lattice.thermalisation
+        if at_once:
+            return once(lambda: tune_in_turns(self.theory, self.T, rng, sweeps, chains, at_once))
         return once(lambda: tune_thermalisation(self.theory, self.T, rng, sweeps, chains))
 
     def configurations(self, sweeps: int, first: int, count: int, batch: int = 1) -> Fields:

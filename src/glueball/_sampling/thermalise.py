@@ -1,6 +1,7 @@
 """Top-level configurations. Each is the end of a Markov chain of its own, from a hot or a cold start."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -77,16 +78,38 @@ def tune_thermalisation(
     fields = thermalised(theory, T, chains, _SHORTEST_STRIDE * _CHECKS_PER_ROUND, rng)
     found: list[Thermalisation] = []
     for doubling in rounds(None, fields, rng, found, until=lambda: found):
-        stride = _SHORTEST_STRIDE * 2**doubling
-        total = 2 * stride * _CHECKS_PER_ROUND
-        histories = _histories(theory, fields, stride, rng)
-        settled = all(_settled(history, starts_hot(chains)) for history in histories.values())
-        if settled or total >= max(_MOST_SWEEPS, sweeps or 0):
-            means = {
-                name: (*_mean_and_error(h.mean(axis=0)), float(h.std())) for name, h in histories.items()
-            }
-            found.append(Thermalisation(sweeps or total, total, settled, means))
+        histories = _histories(theory, fields, _SHORTEST_STRIDE * 2**doubling, rng)
+        found.extend(_verdict(histories, doubling, sweeps))
     return found[0], fields
+
+
+def tune_in_turns(
+    theory: Updatable, T: int, rng: np.random.Generator, sweeps: int | None, chains: int, at_once: int
+) -> tuple[Thermalisation, Fields]:
+    """The same with only `at_once` fields in memory. Each round starts afresh, for up to twice the time."""
+
+    def histories_from(hot: np.ndarray, stride: int) -> dict[str, np.ndarray]:
+        fields = once(lambda: theory.start(hot, T, rng), rng)
+        advance(theory, fields, stride * _CHECKS_PER_ROUND, rng)
+        return _histories(theory, fields, stride, rng)
+
+    found: list[Thermalisation] = []
+    for doubling in rounds(None, rng, found, until=lambda: found):
+        turns = np.split(starts_hot(chains), chains // at_once)
+        parts = [once(partial(histories_from, hot, _SHORTEST_STRIDE * 2**doubling), rng) for hot in turns]
+        histories = {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
+        found.extend(_verdict(histories, doubling, sweeps))
+    return found[0], thermalised(theory, T, at_once, found[0].pilot_sweeps, rng)
+
+
+def _verdict(histories: dict[str, np.ndarray], doubling: int, sweeps: int | None) -> list[Thermalisation]:
+    """It is empty if a further round is needed."""
+    total = 2 * _SHORTEST_STRIDE * 2**doubling * _CHECKS_PER_ROUND
+    settled = all(_settled(history, starts_hot(history.shape[1])) for history in histories.values())
+    if not settled and total < max(_MOST_SWEEPS, sweeps or 0):
+        return []
+    means = {name: (*_mean_and_error(h.mean(axis=0)), float(h.std())) for name, h in histories.items()}
+    return [Thermalisation(sweeps or total, total, settled, means)]
 
 
 def _histories(

@@ -7,6 +7,7 @@ from glueball._device import device
 from glueball._execution.memory import worker_memory
 from glueball._interface.forecast import Forecast
 from glueball._methods.variational.job import VariationalJob
+from glueball._methods.variational.tuning import PILOT_CHAINS
 from glueball._sampling.pace import measured_pace
 
 _TIMED_MEASUREMENTS = 6
@@ -18,7 +19,7 @@ def variational_forecasts(job: VariationalJob, error: float) -> list[Forecast]:
     assert fields is not None and tuning.thermalisation
     started = time.process_time()
     job.trial(tuning, fields, _TIMED_MEASUREMENTS)
-    measuring = (time.process_time() - started) / (len(fields) * _TIMED_MEASUREMENTS)
+    measuring = (time.process_time() - started) / (PILOT_CHAINS * _TIMED_MEASUREMENTS)
     sweep = measured_pace(job.theory, device()) * job.theory.sweep_seconds(job.T)
     seconds = measuring + sweep * tuning.thermalisation.sweeps / tuning.measurements
     forecasts, memory = [], worker_memory(job.memory())

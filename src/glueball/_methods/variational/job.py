@@ -55,7 +55,7 @@ class VariationalJob(Job[VariationalTuning]):
         """The tuning, and the pilot's own fields. Wilson's chains would tell nothing of another action."""
         if isinstance(self.parameters.action, Foreign):
             return replace(self._tuning(None), flow_time=self._flow_time(None)), None
-        thermalisation, fields = self.thermalise(PILOT_CHAINS)
+        thermalisation, fields = self.thermalise(PILOT_CHAINS, self._workload().pilot_turn)
         tuning, flow_time = self._tuning(thermalisation), self._flow_time(fields)
         errors = once(lambda: self._trial_errors(tuning, fields))
         return replace(tuning, flow_time=flow_time, errors=errors), fields
@@ -71,12 +71,14 @@ class VariationalJob(Job[VariationalTuning]):
         return checked_total(self._series_bytes, configs) if self.settings.series else None
 
     def trial(self, tuning: VariationalTuning, fields: Fields, measurements: int) -> Arrays:
-        """On the pilot's fields, as many at a time as a unit holds. They advance in place."""
+        """On the pilot's fields, as many at a time as a unit holds. They advance in place.
+
+        If it kept only a few, consecutive stretches of their chains stand in for the others.
+        """
         short, rng = replace(tuning, measurements=measurements), (self.stream / "trial").generator()
-        parts = [
-            once(partial(self.sample, short, fields[first : first + tuning.chains], rng), rng)
-            for first in range(0, len(fields), tuning.chains)
-        ]
+        size = min(tuning.chains, len(fields))
+        groups = (fields[n % len(fields) :][:size] for n in range(0, PILOT_CHAINS, size))
+        parts = [once(partial(self.sample, short, own, rng), own, rng) for own in groups]
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def choices(self, tuning: VariationalTuning) -> Iterator[str]:

@@ -19,6 +19,7 @@ _PLAIN_SWEEPS = 10  # without blocking the lattice is coarse, and so many decorr
 _NOMINAL_UNIT_SECONDS = 20
 _FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
 _SITES_AT_ONCE = 2**17  # so many that Python's part of a measurement is small
+_LARGE_FIELD_BYTES = 2**25
 _TABLES_BYTES = 60 * 2**20  # the operators' coefficients, and the kernel's vectors of slices
 
 
@@ -79,9 +80,16 @@ class Workload:
         step = slices_per_step(self.parameters.action)
         return VariationalTuning(self.grade, sweeps, measurements, chains, thermalisation, step=step)
 
+    @property
+    def pilot_turn(self) -> int | None:
+        """How many chains the pilot holds at a time, if the lattice is too large to hold them all."""
+        is_large = self.parameters.theory.field_bytes(self.T) > _LARGE_FIELD_BYTES
+        return self._fewest_chains if is_large and self._fewest_chains < PILOT_CHAINS else None
+
     def memory(self) -> int:
-        copies = 9 if self.settings.sub_averages else 6
-        pilot = 3 * PILOT_CHAINS // 2 + 3 * self._fewest_chains
+        large = self.pilot_turn
+        copies = (4 if large else 6) + 3 * bool(self.settings.sub_averages)
+        pilot = 0 if large else 3 * PILOT_CHAINS // 2 + 3 * self._fewest_chains
         lattices = max(pilot, copies * max(self._fewest_chains, self.at_once))
         return lattices * self.parameters.theory.field_bytes(self.T) + _TABLES_BYTES
 

@@ -21,6 +21,7 @@ from glueball._theories.gauge.loop_program import LoopProgram
 
 # Nominal costs in sweeps, without blocking and with it: of the start, of a level's loops, and of a channel.
 _COSTS = {False: (0, 3, 1), True: (5, 9, 0.3)}
+_SHIFTED_BYTES = 2**23  # on a core
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T  # the origins of the sublattices
 
 
@@ -66,10 +67,11 @@ class GaugeOperators(Operators):
         for stage, multiplets in self._stages.items():
             if stage.span == 2 and rng and self._can_thin:
                 origins, size = rng.integers(2, size=(len(slices), 3)) @ (4, 2, 1), size // 2
-                slices = _shifted(slices, origins)
-            if stage.span > 1:
+                slices = _on_sublattices(slices, origins, stage.weights)
+            elif stage.span > 1:
                 span = stage.span // 2 * slices.shape[2] // self._L
                 slices = device().blocked(slices, span, stage.weights, size)
+            if stage.span > 1:
                 phases = device().fields(np.exp(-2j * np.pi / self._L * _CORNERS @ multiplets.momenta.T))[
                     origins
                 ]
@@ -123,6 +125,18 @@ def _distinct(texts: dict[str, str], L: int, span: int, taken: dict[str, Shape])
     loops = {name: parse_loop(text, L // span).scaled(span, L) for name, text in texts.items()}
     members = {member for shape in taken.values() for member in orbit_of(shape).members}
     return {name: loop for name, loop in loops.items() if members.isdisjoint(dict(loop.restarts()))}
+
+
+def _on_sublattices(
+    slices: NDArray[Any], origins: NDArray[np.int64], weights: Sequence[float]
+) -> NDArray[Any]:
+    """Blocks a few slices at a time, since they must be copied."""
+    L, batch = slices.shape[2], device().batch(slices.shape[2])
+    at_once = batch * max(1, int(_SHIFTED_BYTES * device().speed / (batch * slices[0].nbytes)))
+    parts = (slice(first, first + at_once) for first in range(0, len(slices), at_once))
+    return np.concatenate(
+        [device().blocked(_shifted(slices[own], origins[own]), 1, weights, L // 2) for own in parts]
+    )
 
 
 def _shifted(slices: NDArray[Any], origins: NDArray[np.int64]) -> NDArray[Any]:
