@@ -171,7 +171,7 @@ def test_the_scalar_field_cannot_block():
 def test_a_large_lattice_is_forecast_to_need_four_fields():
     sections = {"lattice": {"beta": 6.0625, "L": 32, "T": 32}, "variational": {"sectors": "A1++"}}
     job = VariationalJob(load_run_file(sections)[0], 32, 0)
-    assert job.memory() < 4.3 * job.theory.field_bytes(32)
+    assert job.memory() < 4.5 * job.theory.field_bytes(32)
 
 
 def test_resident_chains_do_not_depend_on_how_their_sweeps_are_split():

@@ -101,7 +101,7 @@ def _spectrum(glueballs: Sequence[Glueball], unit: Unit, axes: Axes) -> None:
     gev.set_ylabel(f"$M$ in GeV{'' if colours == 3 else ' by convention'}\n({scale})")
     if unit.their_gev:
         axes.set_xlabel(f"{axes.get_xlabel()}\n{unit.their_gev}", fontsize=8)
-    axes.legend(loc="lower center", ncols=2, fontsize=7, frameon=True, edgecolor="none", framealpha=1)
+    axes.legend(loc="lower center", ncols=2, fontsize=7, frameon=True, edgecolor="0.8", framealpha=1)
     axes.set_title(axes.get_title("left"), loc="left", y=1)
     axes.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 

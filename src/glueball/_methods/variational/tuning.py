@@ -20,7 +20,7 @@ _NOMINAL_UNIT_SECONDS = 20
 _FEWEST_MEASUREMENTS, _USUAL_MEASUREMENTS = 12, 64
 _SITES_AT_ONCE = 2**17  # so many that Python's part of a measurement is small
 _LARGE_FIELD_BYTES = 2**25
-_TABLES_BYTES = 60 * 2**20  # the operators' coefficients, and the kernel's vectors of slices
+_TABLES_BYTES = 128 * 2**20  # the operators' coefficients, and the kernel's vectors of slices
 
 
 @dataclass(frozen=True)
