@@ -27,7 +27,9 @@ def test_every_kernel_that_is_launched_compiles(colours, dtype, architecture):
 def test_su3_stays_in_the_registers_in_single_precision(architecture):
     usage = compiled(3, np.complex64, architecture)
     assert [name for name in {*OPERATIONS, "whole_sweeps"} if usage[name].stack_bytes] == []
-    assert max(own.spilled_bytes for own in usage.values()) <= 16
+    assert {name for name, own in usage.items() if own.spilled_bytes} <= {"smear"}
+    assert usage["smear"].spilled_bytes <= 16
+    assert [name for name in ("heat", "overrelax", "whole_sweeps") if usage[name].registers > 128] == []
 
 
 def test_no_function_has_a_static_variable():

@@ -168,6 +168,11 @@ def test_the_scalar_field_cannot_block():
         load_request({"lattice": lattice, "variational": {"sectors": "A1+-", "blocking": True}})
 
 
+def test_twenty_to_the_fourth_is_forecast_to_fit_in_a_gigabyte():
+    sections = {"lattice": {"beta": 6.0625, "L": 20, "T": 20}, "variational": {"sectors": "A1++"}}
+    assert VariationalJob(load_run_file(sections)[0], 20, 0).memory() < 0.8e9
+
+
 def test_a_large_lattice_is_forecast_to_need_four_fields():
     sections = {"lattice": {"beta": 6.0625, "L": 32, "T": 32}, "variational": {"sectors": "A1++"}}
     job = VariationalJob(load_run_file(sections)[0], 32, 0)
