@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 import glueball
-from glueball._methods.correlators.projected.settings import correlator_plans
 from glueball._runs.parsing import run_file_from
 from glueball._statistics.linear import analysed
 from glueball._statistics.notation import show
@@ -42,7 +41,7 @@ def scalar():
     parameters = run_file_from(SCALAR)
     theory, (T,) = parameters.theory, parameters.lattice.T
     unprojected = ExactCorrelators(theory, T, Channel())
-    for correlator, plan in zip(report.correlators, correlator_plans(parameters, T), strict=True):
+    for correlator, plan in zip(report.correlators, parameters.correlators.plans(parameters, 3), strict=True):
         exact = ExactCorrelators(theory, T, plan.channel.vacuum)
         source = mode_forms(theory, plan.source.measure)
         two = [exact.two_point(source, t) for t in range(T)]

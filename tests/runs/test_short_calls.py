@@ -9,6 +9,8 @@ import glueball
 from glueball._device.cpu import ResidentChains
 from glueball._interface import job as job_module
 from glueball._interface.job import Task, perform
+from glueball._methods.correlators.projected.sampling import measure_sources
+from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.variational import tuning as workload
 from glueball._runs import call
 from glueball._runs.parsing import run_file_from
@@ -110,10 +112,13 @@ def test_the_sources_of_correlators_resume(tmp_path, sweeps):
     ratios = {"sectors": "p=1,0,0 C=+", "slabs": [2]}
     parameters = run_file_from({"lattice": lattice, "ratios": ratios, "correlators": {"sub_averages": 4}})
     (job,) = jobs_of(parameters, 1)
-    fields = job.configurations(5, 0, 2)
+    (plan,), lattices = (
+        parameters.correlators.plans(parameters, 2),
+        tiles(job.configurations(5, 0, 2), [4], 4),
+    )
 
     def sources():
-        return parameters.correlators.measure(parameters, fields, 2, job.families[0], Stream(1))
+        return measure_sources(job.theory, plan, job.families[0], lattices, (2, 2), 4, Stream(1).generator())
 
     sweeps.clear()
     whole = sources()

@@ -5,7 +5,7 @@ import pytest
 
 from glueball._errors import GlueballError
 from glueball._symmetry.channel import ZERO, Channel
-from glueball._symmetry.clebsch_gordan import clebsch_gordan, coupling, reduced
+from glueball._symmetry.clebsch_gordan import clebsch_gordan, coupling
 from glueball._symmetry.cubic import IRREPS
 from glueball._symmetry.group import SymmetryGroup
 
@@ -33,7 +33,7 @@ def test_one_number_gives_every_element_of_a_tensor_operator():
     x, y, z = (np.diag(row) for row in np.eye(3))
     quadrupole = np.stack([(x - y) / np.sqrt(2), (2 * z - x - y) / np.sqrt(6)], axis=1)
     coefficients = coupling(Channel(irrep="T1"), "E", GROUP)
-    assert reduced(quadrupole, coefficients) == pytest.approx(np.sqrt(2 / 3))
+    assert np.vdot(quadrupole, coefficients) / 3 == pytest.approx(np.sqrt(2 / 3))
     assert np.allclose(np.sqrt(2 / 3) * coefficients, quadrupole)
 
 

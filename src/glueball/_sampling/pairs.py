@@ -1,6 +1,6 @@
 """Averages over pairs of time slices, plain or with Lüscher–Weisz sub-averages between frozen slices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -22,12 +22,16 @@ _NOMINAL_ENERGY = 1.5  # for each step
 class Pairs:
     """Every pair (s, s + t) estimates C(t) without bias; the less noisy ones get the larger weights."""
 
-    def __init__(self, T: int, separation: int, thickness: int, states: int, step: float = 1) -> None:
-        self.thickness, self.states = thickness, states
-        earlier = np.arange(T)
+    def __init__(
+        self, T: int, separation: int, thickness: int | Sequence[int], states: int, step: float = 1
+    ) -> None:
+        """Unequal slabs each have their `thickness`."""
+        self.tiling = [thickness] * (T // thickness) if isinstance(thickness, int) else thickness
+        self.states, earlier = states, np.arange(T)
+        tops, widths = (np.repeat(values, self.tiling) for values in (np.cumsum(self.tiling), self.tiling))
         self._later = (earlier + np.arange(separation + 1)[:, None]) % T
-        self._same_slab = self._later // thickness == earlier // thickness
-        depth = np.minimum(earlier % thickness, -earlier % thickness)
+        self._same_slab = tops[self._later] == tops
+        depth = np.minimum(earlier - tops + widths, tops - earlier)
         frozen = np.exp(-2 * _NOMINAL_ENERGY * depth / step)
         noise = frozen + (1 - frozen) / states
         variances = np.maximum(noise * noise[self._later], self._same_slab / states)
@@ -66,10 +70,13 @@ def sub_measurements(
     rng: np.random.Generator,
     measure: Callable[[Fields], Values],
 ) -> list[Values]:
-    """Measures the time slices of `fields`, then those of further states that share its frozen slices."""
+    """Measures the time slices of `fields`, then those of further states that share its frozen slices.
+
+    The slabs must be equal.
+    """
     if pairs.states == 1:
         return [measure(fields)]
-    slabs = cut_slabs(fields, pairs.thickness, periodic=True)
+    slabs = cut_slabs(fields, pairs.tiling[0], periodic=True)
     slabs = slabs.reshape(-1, *slabs.shape[2:])
     values: list[Values] = []
     for state in rounds(pairs.states, slabs, rng, values):

@@ -40,11 +40,6 @@ def coupling(state: Channel, insertion: str, group: SymmetryGroup) -> Real:
     return coefficients
 
 
-def reduced(elements: NDArray, coefficients: Real) -> NDArray:
-    """⟨G‖J‖G⟩ from all the ⟨G l|J_k|G j⟩, indexed [..., j, k, l]."""
-    return np.einsum("...jkl,jkl->...", elements, coefficients) / coefficients.shape[-1]
-
-
 def _axial_component(state: Channel, insertion: str, group: SymmetryGroup) -> Real:
     # P and C leave J alone, and between them they undo a reversal of p, of e or of both.
     little = np.ones(len(cubic.ROTATIONS), dtype=bool)

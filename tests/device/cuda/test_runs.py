@@ -28,7 +28,10 @@ STANDARD = {"sectors": "A1+", "measurements": 3, "sweeps": 2}
 RUNS = {
     "annealing": {"ratios": RATIOS | {"estimator": "annealing"}, "correlators": {"sectors": "p=1,0,0"}},
     "nested": {"ratios": RATIOS | {"slabs": [2, 4], "estimator": "annealing", "inner_samples": [2]}},
-    "hopping": {"ratios": RATIOS | {"sectors": "e=1,0,0", "estimator": "hopping", "subtract": True}},
+    "hopping": {
+        "ratios": RATIOS | {"sectors": "e=1,0,0", "estimator": "hopping", "subtract": True},
+        "correlators": {"sub_averages": 2},
+    },
     "census": {"census": CENSUS | {"sweeps": 6, "settling": 4}},
     "two levels": {"variational": STANDARD | {"sub_averages": 2}},
     "series": {"variational": STANDARD | {"series": True}},

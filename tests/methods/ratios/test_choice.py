@@ -115,7 +115,7 @@ def test_slabs_too_thin_for_annealing_give_the_value_of_a_single_slab(simulate, 
         (SMALL_BOX, {"slabs": 1}, {}, r"hardly move.*slabs = \[2\]"),
         ({"beta": 5.7, "L": 8, "T": 6}, {"slabs": 2}, {}, r"hold a chain.*slabs = \[3\]"),
         ({"beta": 5.7, "L": 8, "T": 7}, {"tiling": [2, 3, 2]}, {}, r"hold a chain.*slabs = \[7\]"),
-        ({"beta": 5.7, "L": 4, "T": 6}, {"slabs": 2}, {"correlators": {}}, r"too low.*slabs = \[3\]"),
+        ({"beta": 5.7, "L": 8, "T": 4}, {}, {"correlators": {}}, r"2 \+ 2 are too thin.*2 slabs: lengthen T"),
     ],
 )
 def test_slabs_on_which_no_estimator_is_safe_are_refused_before_any_sweep(

@@ -40,7 +40,7 @@ def test_a_step_is_a_spatial_spacing_on_fine_lattices_and_shorter_on_coarse_ones
     assert 1 < coarse < middle < 3 and fine == pytest.approx(4.77, abs=0.1)
     tuning = VariationalTuning(0, 10, 64, 1, step=fine)
     pairs = slice_pairs(80, tuning.separation(16), 4, fine)
-    assert tuning.separation(16) == 29 and pairs.thickness == 20
+    assert tuning.separation(16) == 29 and pairs.tiling[0] == 20
 
 
 @pytest.mark.parametrize("colours", [2, 3, 4])

@@ -30,10 +30,10 @@ class TwoPoint(Doubtful):
 
     `energy` is ln C(t)/C(t+1), and `amplitude` is |⟨0|O|G⟩| = √(C(t) e^(energy·t)). They are None unless both
     C are resolved and C falls. One sample carries at most `largest_share` of C(t), and `amplitude_share` of
-    either C.
+    either C. Where C(t) has subtraction, `unsubtracted` is the exact estimate.
     """
 
-    _json = "t plain correlator projected energy amplitude largest_share amplitude_share doubts"
+    _json = "t plain correlator projected unsubtracted energy amplitude largest_share amplitude_share doubts"
     t: int
     plain: Obs | None
     correlator: Obs | None
@@ -41,6 +41,7 @@ class TwoPoint(Doubtful):
     amplitude: Obs | None
     largest_share: float | None
     amplitude_share: float | None
+    unsubtracted: Obs | None = None
 
     @property
     def projected(self) -> Obs | None:
@@ -54,10 +55,13 @@ class ThreePoint(Doubtful):
 
     `matrix_element` is the reduced ⟨G‖J‖G⟩, or None if the two-point function at t1 + t2 is not resolved.
     `slope` is dE/dβ at fixed ξ and u_s, where J is the whole action of a gauge theory. One sample carries
-    at most `largest_share` of either function.
+    at most `largest_share` of either function. Where they have subtraction, `unsubtracted` is the exact
+    estimate of the matrix element.
     """
 
-    _json = "insertion operator t1 t2 correlator projected matrix_element slope largest_share doubts"
+    _json = (
+        "insertion operator t1 t2 correlator projected matrix_element unsubtracted slope largest_share doubts"
+    )
     insertion: str
     operator: str
     t1: int
@@ -66,6 +70,7 @@ class ThreePoint(Doubtful):
     matrix_element: Obs | None
     slope: Obs | None
     largest_share: float | None
+    unsubtracted: Obs | None = None
 
     @property
     def projected(self) -> Obs:
@@ -75,10 +80,10 @@ class ThreePoint(Doubtful):
 
 @dataclass(frozen=True)
 class Correlator(Doubtful):
-    """All that one source operator gives on one lattice, with slabs of thickness `slab`."""
+    """All that one source operator gives on one lattice, with slabs of thickness `slab` or more."""
 
     _json = (
-        "L T sector operator slab chains configs two_point three_point backward folders=agreement "
+        "L T sector operator slab tiling chains configs two_point three_point backward folders=agreement "
         "normalisation doubts"
     )
     normalisation: ClassVar[str] = NORMALISATION
@@ -94,6 +99,7 @@ class Correlator(Doubtful):
     three_point: tuple[ThreePoint, ...]
     agreement: Quality | None  # the χ² between folders, of one C(t)
     backward: float | None = None  # about the part of the last C(t) that has run round the back
+    tiling: tuple[int, ...] | None = None  # the thicknesses of the slabs, if they differ
 
     @property
     def source(self) -> str:

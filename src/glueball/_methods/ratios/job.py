@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from statistics import fmean
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from glueball._device import device
 from glueball._interface.forecast import Prospect
 from glueball._interface.job import Arrays, Job
-from glueball._interface.parameters import Parameters
 from glueball._interface.provenance import made_here
 from glueball._methods.ratios.estimators.interface import Work
 from glueball._methods.ratios.groups import Place, Walked, groups_of
 from glueball._methods.ratios.names import orbit_name
 from glueball._methods.ratios.outlook import chosen, expected_errors
+from glueball._methods.ratios.passenger import passenger_of
 from glueball._methods.ratios.pilot import Pilot, cold_extent, fixed_levels
 from glueball._methods.ratios.sampling.family import Family, families
-from glueball._methods.ratios.sampling.multilevel import Levels
+from glueball._methods.ratios.sampling.multilevel import Levels, tiles
 from glueball._methods.ratios.sampling.orbit import orbit_weights
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
@@ -30,15 +30,6 @@ from glueball._sampling.thermalise import thermalised
 from glueball._store.records import Record
 from glueball._store.rounds import once, rounds
 from glueball._theories.protocol import Fields
-
-
-@runtime_checkable
-class Passenger(Protocol):
-    """Another method's section, whose measurements on the top-level configurations are stored with ours."""
-
-    def measure(
-        self, parameters: Parameters, fields: Fields, thickness: int, family: Family, stream: Stream
-    ) -> Arrays: ...
 
 
 class RatioJob(Job[RatioTuning]):
@@ -85,14 +76,15 @@ class RatioJob(Job[RatioTuning]):
         sources = [source for source in plan.sources if source.channel in family.channels] if plan else []
         slabs = self.theory, family, tuning.levels, own.thickness, fields
         work = Work(*slabs, rows, sources, self.settings.indices, stream, stream / "walks" / part)
+        if passenger := passenger_of(self.parameters):
+            measure = partial(passenger.measure, self.parameters, tuning)
+            if own.thickness == tuning.levels.annealed[0]:
+                work = replace(work, on_opened=partial(measure, [family], stream / "sources" / number))
         arrays, origins = once(lambda: own.plan.measure(work))
         if part == 0:
             arrays = arrays | self.inspect(fields, first) | self._orbit_weights(tuning, fields)
-            if passenger := self._passenger:
-                thickness = tuning.levels.thicknesses[-1]
-                arrays |= passenger.measure(
-                    self.parameters, fields, thickness, self.families[0], stream / "sources"
-                )
+            if passenger:
+                arrays |= measure(self.families, stream / "sources", tiles(fields, [self.T], self.T))
         first_slab = group * tuning.slabs_per_group(own) + rows.start // own.plan.walks
         return arrays, Walked(first, number, first_slab, *origins)
 
@@ -125,7 +117,7 @@ class RatioJob(Job[RatioTuning]):
         return max(annealing, long_lattices * (len(even_tilings(self.T)) > 1))
 
     def _pilot(self) -> Pilot:
-        return Pilot(self, self.families, for_passenger=bool(self._passenger))
+        return Pilot(self, self.families)
 
     def _orbit_weights(self, tuning: RatioTuning, fields: Fields) -> Arrays:
         states, tiling = tuning.orbit_states, tuning.levels.outermost
@@ -138,6 +130,8 @@ class RatioJob(Job[RatioTuning]):
         """Every configuration of the group gets chains of its own, so that the samples stay independent."""
         plan, configs, rng = tuning.subtraction, tuning.configs_per_group, stream.generator()
         assert plan
+        passenger = passenger_of(self.parameters)
+        insertions = passenger.subtracted_insertions(self.parameters, tuning) if passenger else {}
         blocks: dict[str, list[np.ndarray]] = {}
         for lattice in plan.lattices:
             chains, size = tuning.long_chains, tuning.batch
@@ -145,7 +139,8 @@ class RatioJob(Job[RatioTuning]):
             for batch in rounds(math.ceil(chains / at_once), rng, blocks):
                 count = min(at_once, chains - batch * at_once)
                 fields = thermalised(self.theory, lattice.T, count, tuning.thermalisation.sweeps, rng)
-                for name, values in long_moments(self.theory, plan.sources, lattice, fields, rng).items():
+                moments = long_moments(self.theory, plan.sources, insertions, lattice, fields, rng)
+                for name, values in moments.items():
                     blocks.setdefault(name, []).append(values)
         return {
             name: np.concatenate(values)
@@ -154,7 +149,3 @@ class RatioJob(Job[RatioTuning]):
             .astype(np.float32)
             for name, values in blocks.items()
         }
-
-    @property
-    def _passenger(self) -> Passenger | None:
-        return next((section for _, section in self.parameters if isinstance(section, Passenger)), None)

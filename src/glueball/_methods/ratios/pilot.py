@@ -7,11 +7,12 @@ from dataclasses import replace
 from glueball._device import device
 from glueball._errors import GlueballError
 from glueball._interface.job import Job
-from glueball._methods.ratios.estimators import Annealing, Estimator
+from glueball._methods.ratios.estimators import Estimator
 from glueball._methods.ratios.expectation import expect, relative_variance
+from glueball._methods.ratios.passenger import passenger_of
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.multilevel import Levels
-from glueball._methods.ratios.sampling.tiling import choose_tiling, is_wide
+from glueball._methods.ratios.sampling.tiling import choose_tiling, even_tilings, is_wide
 from glueball._methods.ratios.sampling.tuning import WalkTuner, tiled_levels, tune_levels
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.plan import Source, plan_subtraction
@@ -23,30 +24,27 @@ _SHORTEST_COLD_LATTICE = 12  # in spatial spacings
 _LOOKING_EFFORT = 3
 # The expansion needs the excited states to weigh little in a slab. Asked for, it is tried all the same.
 _HEAVIEST_STATE_IN_A_SLAB = 0.4
+# They span fewer slabs than a ratio, so their remainders are smaller and want a better known part.
+_LONG_SHARE_FOR_CORRELATORS = 0.2
 
 
 class Pilot:
-    """A passenger multiplies whole annealed slabs, so with one the walks are tuned as without subtraction."""
-
-    def __init__(self, job: Job, families: list[Family], *, for_passenger: bool) -> None:
-        self._job, self._theory, self._families, self._for_passenger = (
-            job,
-            job.theory,
-            families,
-            for_passenger,
-        )
+    def __init__(self, job: Job, families: list[Family]) -> None:
+        self._job, self._theory, self._families = job, job.theory, families
         self._settings = job.parameters.required(Ratios)
         self._sectors = job.parameters.sectors(self._settings)
         self._targets = {channel: family for family in families for channel in family.channels[1:]}
         self._kinds = self._settings.estimators()
         self._is_forced = len(self._kinds) == 1
-        if for_passenger and not self._is_forced:
-            self._kinds = [Annealing]
+        self._passenger = passenger_of(job.parameters)
+        self._fewest_slabs = self._passenger.fewest_slabs(job.parameters, job.T) if self._passenger else 1
 
     def check_slabs(self) -> None:
         """Refuses those that are too thin whatever the light states are."""
-        if levels := fixed_levels(self._settings, self._job.T, 0):
-            self._safe_kinds(levels.innermost, {})
+        levels = fixed_levels(self._settings, self._job.T, 0)
+        self._safe_kinds(
+            levels.innermost if levels else even_tilings(self._job.T)[self._fewest_slabs - 1], {}
+        )
 
     def tune(self) -> RatioTuning:
         job, settings = self._job, self._settings
@@ -55,7 +53,7 @@ class Pilot:
         states = self._light_states(thermalisation)
         levels = self._levels(states, thermalisation.pilot_sweeps)
         kinds, sources = self._safe_kinds(levels.innermost, states), self._sources(levels, states)
-        subtracted = [] if self._for_passenger else [source.channel for source in sources]
+        subtracted = [source.channel for source in sources]
         sweeps, stream = thermalisation.sweeps, job.stream / "pilot"
         tuner = WalkTuner(
             self._theory, fields, levels, sweeps, states, subtracted, settings.choices(), stream
@@ -69,12 +67,13 @@ class Pilot:
         tuning = self._cheapest(tuner, [self._tuned(kind, tuner, thermalisation) for kind in kinds])
         tuning = self._with_subtraction(tuner, tuning, sources) if sources else tuning
         expectations = tuple(expect(tuner, tuning, self._families, sector) for sector in self._sectors)
-        return replace(tuning, expectations=expectations)
+        passenger = self._passenger.tune(job.parameters, tuning) if self._passenger else None
+        return replace(tuning, expectations=expectations, passenger=passenger)
 
     def _levels(self, states: LightStates, thermalisation: int) -> Levels:
-        settings, T = self._settings, self._job.T
+        settings, T, targets = self._settings, self._job.T, list(self._targets)
         levels = fixed_levels(settings, T, thermalisation) or tiled_levels(
-            choose_tiling(self._theory, T, states, list(self._targets)) if self._targets else (T,),
+            choose_tiling(self._theory, T, states, targets, self._fewest_slabs) if targets else (T,),
             thermalisation,
         )
         samples = tuple(settings.inner_samples or levels.samples)
@@ -109,9 +108,11 @@ class Pilot:
                 kind for kind, reason in zip(self._kinds, found, strict=True) if self._is_forced or not reason
             ]
         safe = next(d for d in range(1, T + 1) if T % d == 0 and not all(objections([d] * (T // d))))
+        too_few = f", but [correlators] needs {self._fewest_slabs} slabs: lengthen T"
         raise GlueballError(
             f"[ratios] the slabs {' + '.join(map(str, tiling))} are too thin at L = {self._theory.group.L}, "
             f"T = {T}: {found[-1]}. The thinnest equal slabs that are safe there are slabs = [{safe}]"
+            f"{too_few if T // safe < self._fewest_slabs else ''}"
         )
 
     def _sources(self, levels: Levels, states: LightStates) -> list[Source]:
@@ -157,7 +158,8 @@ class Pilot:
         ]
         lightest = min(state.energy for state in tuner.states.values())
         cost = tuning.config_seconds(self._theory), tuning.configs_per_group, tuning.long_chains
-        plan = plan_subtraction(self._theory, sources, lightest, tuner.levels, remainders, *cost)
+        share = _LONG_SHARE_FOR_CORRELATORS if self._passenger else 0
+        plan = plan_subtraction(self._theory, sources, lightest, tuner.levels, remainders, *cost, share)
         return replace(tuning, subtraction=plan)
 
 

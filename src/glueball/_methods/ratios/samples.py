@@ -21,6 +21,7 @@ from glueball._methods.ratios.names import (
     sum_name,
 )
 from glueball._methods.ratios.sampling.multilevel import (
+    Matrices,
     SlabRatios,
     ascend,
     chain,
@@ -28,7 +29,7 @@ from glueball._methods.ratios.sampling.multilevel import (
     sector_ratio,
 )
 from glueball._methods.ratios.settings import Ratios
-from glueball._methods.ratios.subtraction.expansion import Expansion, expand, remainder_of
+from glueball._methods.ratios.subtraction.expansion import Expansion, by_order, expand, remainder_of
 from glueball._methods.ratios.subtraction.measure import moments_name
 from glueball._methods.ratios.subtraction.verdict import judge
 from glueball._methods.ratios.units import RatioTuning
@@ -72,6 +73,7 @@ class RatioSamples:
     products: dict[str, NDArray[np.float64]]  # by channel, before any weight
     log_weights: list[NDArray[np.float32]]  # [walk, leg], for each family; of incomplete configurations too
     expansions: dict[Channel, Expansion]  # of the subtracted channels
+    ordered: dict[Channel, Matrices]  # their top-level slabs, as `by_order` gives them
 
     def is_hopped(self, channel: Channel) -> bool:
         return self.tuning.is_hopped(channel)
@@ -136,7 +138,7 @@ def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
     measured, families = _measured(tuning, used, kept), list(enumerate(tuning.families))
     sums = _means(used, [n for n, _ in families], sum_name, kept)
     squares = _means(used, [n for n, family in families if family.plan.mirrored], squares_name, kept)
-    slabs, products, expansions = {}, {}, {}
+    slabs, products, expansions, ordered = {}, {}, {}, {}
     walks = {channel: family.plan.walks for family in tuning.families for channel in family.channels}
     for name in walks:
         slabs[name] = ascend(sums[name])
@@ -147,10 +149,11 @@ def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
     plan = tuning.subtraction
     for source in plan.sources if plan else ():
         name, rest = str(source.channel), rest_name(source.channel)
+        ordered[source.channel] = by_order(sums[name] - sums[rest], sums[rest])
         if rest in squares:
             remainder = mirrored_ratio(sums[rest], squares[rest], walks[name])
         else:
-            remainder = remainder_of(sums[name] - sums[rest], sums[rest])
+            remainder = remainder_of(ordered[source.channel])
         remainder *= _product_weights(tuning, measured, source.channel.vacuum)
         moments = {d: measured[moments_name(source.channel, d)].astype(float) for d in tuning.levels.annealed}
         assert plan
@@ -159,7 +162,7 @@ def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
         np.concatenate([arrays["log_weights"] for group in groups for _, arrays in group.of_family(n)])
         for n, _ in families
     ]
-    return RatioSamples(tuning, configs[kept], measured, slabs, products, log_weights, expansions)
+    return RatioSamples(tuning, configs[kept], measured, slabs, products, log_weights, expansions, ordered)
 
 
 def _product_weights(tuning: RatioTuning, measured: Arrays, vacuum: Channel) -> np.ndarray | int:

@@ -47,6 +47,12 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class PassengerTuning:
+    sub_averages: int
+    subtracted: bool  # whether it measures what it needs to share the subtraction
+
+
+@dataclass(frozen=True)
 class RatioTuning:
     thermalisation: Thermalisation
     levels: Levels
@@ -59,6 +65,7 @@ class RatioTuning:
     expectations: tuple[Expectation, ...] = ()  # for each sector of the run file
     # Whether configurations were drawn by importance. Each sample then has a weight, and an offset.
     reweighted: bool = False
+    passenger: PassengerTuning | None = None
 
     @property
     def estimator(self) -> str:

@@ -16,6 +16,11 @@ def tuning(stored: Document) -> Document:
     return {"batch": 16, "reweighted": bool(stored.get("guide"))} | stored | {"families": families}
 
 
+def with_passenger(stored: Document, correlators: Document) -> Document:
+    """Up to format 4, `[correlators]` had a fixed number of sub-averages, and no subtraction."""
+    return {"passenger": {"sub_averages": correlators.get("sub_averages"), "subtracted": False}} | stored
+
+
 def _family(family: Document, levels: Document) -> Document:
     """Up to format 4, one kind of plan served all estimators.
 

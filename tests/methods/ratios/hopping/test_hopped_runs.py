@@ -97,18 +97,10 @@ def test_chains_that_hardly_move_are_reported(tmp_path, steps, warns):
     assert any("few hops are accepted" in line for line in glueball.report(tmp_path).warnings) == warns
 
 
-@pytest.mark.parametrize(
-    ("keys", "others"),
-    [
-        ({"slabs": [2, 4]}, {}),
-        ({"differences": False}, {}),
-        ({"indices": {"C": "sum"}}, {}),
-        ({"slabs": [2]}, {"correlators": {}}),
-    ],
-)
-def test_what_only_annealing_has_is_refused(keys, others):
+@pytest.mark.parametrize("keys", [{"slabs": [2, 4]}, {"differences": False}, {"indices": {"C": "sum"}}])
+def test_what_only_annealing_has_is_refused(keys):
     with pytest.raises(GlueballError, match="hopping"):
-        run_file_from(hopping(SCALAR, ["p=1,0,0 C=-"], **keys) | others)
+        run_file_from(hopping(SCALAR, ["p=1,0,0 C=-"], **keys))
 
 
 @pytest.mark.slow

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glueball._action import FreeScalar
-from glueball._methods.ratios.subtraction.expansion import expand, remainder_of
+from glueball._methods.ratios.subtraction.expansion import by_order, expand, remainder_of
+from glueball._methods.ratios.subtraction.known import known_parts
 from glueball._methods.ratios.subtraction.plan import LongLattice, Source, SubtractionPlan
 from glueball._sampling.light_states import LightState
 from glueball._symmetry.spelling import parse_sector
@@ -27,16 +28,16 @@ def test_the_remainder_holds_the_terms_with_two_rests_or_more(slabs, n, seed):
         for choice in product((0, 1), repeat=slabs)
         if sum(choice) >= 2
     )
-    assert remainder_of(a, r) == pytest.approx([expected])
+    assert remainder_of(by_order(a, r)) == pytest.approx([expected])
 
 
 def test_nested_slabs_are_expanded_in_the_thinnest():
     a, r = np.random.default_rng(1).normal(size=(2, 3, 4, 1, 2, 2))
     nested = (part.reshape(3, 2, 1, 2, 1, 2, 2) for part in (a, r))
-    assert remainder_of(*nested) == pytest.approx(remainder_of(a, r))
+    assert remainder_of(by_order(*nested)) == pytest.approx(remainder_of(by_order(a, r)))
 
 
-def expansion(slabs, overlap, guess, scalar):
+def oscillators(slabs, overlap, guess, scalar):
     """For independent oscillators, whose correlators are known: φ has `overlap` with the state."""
 
     def moments(d):
@@ -44,9 +45,7 @@ def expansion(slabs, overlap, guess, scalar):
         correlator = np.array([[1], [overlap * np.exp(-ENERGY * d)]])
         return (np.stack([vacuum, vacuum * correlator])[..., None] * np.eye(3))[None].repeat(3, axis=0)
 
-    source = Source(LightState(CHANNEL, guess, (1.0,), 0.0), None)
-    plan = SubtractionPlan((source,), (LongLattice(2, 20, 1),))
-    return expand(source, plan, slabs, {d: moments(d) for d in slabs}, np.zeros(3))
+    return Source(LightState(CHANNEL, guess, (1.0,), 0.0), None), {d: moments(d) for d in slabs}
 
 
 @given(
@@ -58,10 +57,25 @@ def expansion(slabs, overlap, guess, scalar):
 def test_the_known_part_of_independent_oscillators(slabs, overlap, guess, scalar):
     """The scalar's share cancels between the sector and its vacuum sector, and leaves no interaction."""
     strengths, correlators = np.exp(-guess * np.array(slabs)), overlap * np.exp(-ENERGY * np.array(slabs))
-    found = expansion(slabs, overlap, guess, scalar)
+    source, moments = oscillators(slabs, overlap, guess, scalar)
+    found = expand(source, SubtractionPlan((source,), (LongLattice(2, 20, 1),)), slabs, moments, np.zeros(3))
     assert found.known == pytest.approx(
         strengths.prod() * (1 + np.sum(correlators / strengths - 1)), abs=1e-12
     )
     assert found.interaction == pytest.approx(0, abs=1e-12)
     assert found.vacuum_weight == pytest.approx(1 + scalar * np.exp(-SCALAR_ENERGY * sum(slabs)))
     assert found.least_share == pytest.approx(correlators.prod())
+
+
+@given(slabs=st.lists(st.integers(2, 4), min_size=3, max_size=5), guess=st.floats(0.8, 1.6), data=st.data())
+def test_the_known_part_of_a_row_with_an_insertion(slabs, guess, data):
+    """J is 5 in the vacuum sector, and 7 on φ, but 8 on the part of φ that reaches the next boundary."""
+    source, moments = oscillators(slabs, 0.9, guess, scalar=True)
+    factors = np.array([[5, 5], [7, 8]])[..., None, None]
+    part, _ = known_parts(source, {d: np.concatenate([m, m * factors], axis=1) for d, m in moments.items()})
+    row, at = np.array(slabs[:-1]), data.draw(st.integers(1, len(slabs) - 2))
+    strengths, correlators = np.exp(-guess * row), 0.9 * np.exp(-ENERGY * row)
+    beside = np.isin(np.arange(len(row)), (at - 1, at))
+    expected = strengths.prod() * (7 + np.sum((7 + beside) * correlators / strengths - 7))
+    assert part.row(slabs[:-1], slabs[-1:], 1, at) == pytest.approx(expected, abs=1e-12)
+    assert part.background(slabs, 1) == pytest.approx(5)

@@ -1,6 +1,7 @@
 """Projected two- and three-point functions from the stored samples of the ratios."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -8,17 +9,21 @@ from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.correlators.analysis import Correlator, ThreePoint, three_point, two_points
+from glueball._methods.correlators.analysis import Correlator, ThreePoint, TwoPoint, three_point, two_points
 from glueball._methods.correlators.probes import gaps
+from glueball._methods.correlators.projected.placements import Placement, placements
 from glueball._methods.correlators.projected.plan import CorrelatorPlan, Insertion
-from glueball._methods.correlators.projected.products import Products, vacuum_insertion
-from glueball._methods.correlators.projected.settings import correlator_plans
+from glueball._methods.correlators.projected.samples import CorrelatorSamples
+from glueball._methods.correlators.projected.settings import Correlators
 from glueball._methods.correlators.reporter import CorrelatorReporter
 from glueball._methods.ratios.analysis.replicas import configuration_work
-from glueball._methods.ratios.samples import RatioSamples, stored_ratios
+from glueball._methods.ratios.samples import stored_ratios
+from glueball._methods.ratios.subtraction.verdict import Subtracted, weigh
 from glueball._statistics.linear import analysed
 from glueball._statistics.pooling import Pool
 from glueball._statistics.samples import FEWEST_SAMPLES
+
+_BEST, _EXACT = range(2)  # the first fields of `Subtracted`
 
 
 class ProjectedReporter(CorrelatorReporter):
@@ -39,23 +44,28 @@ class ProjectedReporter(CorrelatorReporter):
 
 def _correlators(study: Study) -> tuple[Correlator, ...]:
     """Folders are replicas of each other where they have the same operators and top-level slabs."""
-    gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, RatioSamples]]] = {}
+    gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, CorrelatorSamples]]] = {}
     work = {}
     for run in study.runs:
-        for T, samples in stored_ratios(run).items():
-            work[run.replica_name("ratios", T)] = configuration_work(run, samples)
-            for plan in correlator_plans(run.parameters, T) if len(samples.configs) >= FEWEST_SAMPLES else ():
+        settings = run.parameters.section(Correlators)
+        for T, samples in stored_ratios(run).items() if settings else ():
+            name, tiling = run.replica_name("ratios", T), samples.tuning.levels.outermost
+            work[name] = configuration_work(run, samples)
+            assert settings
+            for plan in settings.plans(
+                run.parameters, len(tiling) * (len(samples.configs) >= FEWEST_SAMPLES)
+            ):
                 operators = (
                     plan.channel,
                     plan.source.basis,
                     frozenset(j.probe.channel for j in plan.insertions),
                 )
-                key = (run.L, T, samples.tuning.levels.thicknesses[-1], operators)
-                gathered.setdefault(key, (plan, {}))[1][run.replica_name("ratios", T)] = samples
+                replicas = gathered.setdefault((run.L, tiling, operators), (plan, {}))[1]
+                replicas[name] = CorrelatorSamples(plan, samples)
     return tuple(
         correlator
-        for (L, T, slab, _), (plan, replicas) in gathered.items()
-        for correlator in _Analysis(L, T, slab, plan, replicas, work).correlators()
+        for (L, tiling, _), (plan, replicas) in gathered.items()
+        for correlator in _Analysis(L, tiling, plan, replicas, work).correlators()
     )
 
 
@@ -63,63 +73,89 @@ class _Analysis:
     def __init__(
         self,
         L: int,
-        T: int,
-        slab: int,
+        tiling: tuple[int, ...],
         plan: CorrelatorPlan,
-        replicas: Mapping[str, RatioSamples],
+        replicas: Mapping[str, CorrelatorSamples],
         work: Mapping[str, float],
     ) -> None:
-        self.L, self.T, self.slab, self.plan, self.replicas = L, T, slab, plan, replicas
-        self.work = work
-        self.vacuum_slabs = np.concatenate(
-            [s.slabs[str(plan.channel.vacuum)].once for s in replicas.values()]
-        )
-        self.vacuum = self._observable(self.vacuum_slabs.real.mean(axis=(1, 2, 3, 4)))
-        slabs = np.concatenate([s.slabs[str(plan.channel)].everywhere for s in replicas.values()])
-        self.products = Products(self._measured("source"), slabs)
+        self.L, self.T, self.tiling, self.plan = L, sum(tiling), tiling, plan
+        self.replicas, self.work = replicas, work
+        self.vacuum = self._observable(self._joined(lambda own: own.vacuum))
 
     def correlators(self) -> Iterator[Correlator]:
-        plain = self._measured("plain")
-        projected = [self.products.two_point(t) for t in range(self.T)]
+        plain = self._joined(lambda own: own.measured("plain"))
+        projected = [self._function(places) if (places := self._places(t)) else None for t in range(self.T)]
         inserted = [row for insertion in self.plan.insertions for row in self._three_points(insertion)]
+        unequal = self.tiling if len(set(self.tiling)) > 1 else None
         for a, label in enumerate(self.plan.source.labels):
-            two = two_points(
-                [None if values is None else self._over_vacuum(values[:, a]) for values in projected],
-                [self._observable(values) for values in plain[..., a].T],
-            )
-            three = tuple(row[a] for row in inserted)
-            first = next((values[:, a] for values in projected if values is not None), plain[:, 0, a])
+            own = [None if values is None else values[..., a] for values in projected]
+            first = next((values[:, _EXACT] for values in own if values is not None), plain[:, 0, a])
             pool = self._pool(first)
-            place = "ratio", self.L, self.T, self.plan.name, str(label), self.slab
-            yield Correlator(*place, len(plain), len(plain), two, three, pool.agreement(pool.evened(first)))
+            place = "ratio", self.L, self.T, self.plan.name, str(label), min(self.tiling)
+            rows = self._two_points(own, plain[..., a]), tuple(row[a] for row in inserted)
+            agreement = pool.agreement(pool.evened(first))
+            yield Correlator(*place, len(plain), len(plain), *rows, agreement, tiling=unequal)
+
+    def _two_points(self, projected: list[np.ndarray | None], plain: np.ndarray) -> tuple[TwoPoint, ...]:
+        best: list[Obs | None] = [None] * self.T
+        exact = best.copy()
+        for t, values in enumerate(projected):
+            if values is not None and is_resolved(self.vacuum):
+                best[t] = self._over_vacuum(values[:, _EXACT])
+                if self._is_subtracted(values):
+                    best[t], exact[t] = self._over_vacuum(values[:, _BEST]), best[t]
+        rows = two_points(best, [self._observable(values) for values in plain.T])
+        return tuple(replace(row, unsubtracted=exact[row.t]) for row in rows)
 
     def _three_points(self, insertion: Insertion) -> Iterator[list[ThreePoint]]:
         """For each separation, with J half-way, one for each source operator."""
         if not is_resolved(self.vacuum):
             return
-        values = self._measured(insertion)
-        background: Obs | float = 0.0
+        backgrounds = [0 * self.vacuum] * 2
         if insertion.probe.channel.is_vacuum:
-            background = self._observable(vacuum_insertion(values, self.vacuum_slabs)) / self.vacuum
-        names = insertion.name, str(insertion.probe.labels[0])
-        for t in range(2 * self.slab, self.T - self.slab + 1):
-            if samples := self.products.three_point(*gaps(t), values, insertion.coupling):
-                threes, twos = ([self._observable(own) / self.vacuum for own in part.T] for part in samples)
-                yield [
-                    three_point(*names, t, three - background * two, analysed(two))
-                    for three, two in zip(threes, twos, strict=True)
-                ]
+            backgrounds = [*map(self._over_vacuum, self._joined(lambda own: own.background(insertion)).T)]
+        best, exact = (background.value for background in backgrounds)
+        shifts = np.array([best, exact, best, best])[:, None]
 
-    def _measured(self, kind: str | Insertion) -> np.ndarray:
-        return np.concatenate([s.measured[self.plan.array_name(kind)] for s in self.replicas.values()])
+        def row(t: int, connected: np.ndarray, two: np.ndarray) -> ThreePoint:
+            def estimate(which: int) -> ThreePoint:
+                over, under = self._over_vacuum(connected[:, which]), self._over_vacuum(two[:, which])
+                over -= (backgrounds[which] - backgrounds[which].value) * under
+                return three_point(insertion.name, str(insertion.probe.labels[0]), t, over, under)
+
+            if self._is_subtracted(connected) and self._is_subtracted(two):
+                return replace(estimate(_BEST), unsubtracted=estimate(_EXACT).matrix_element)
+            return estimate(_EXACT)
+
+        for t in range(self.T - min(self.tiling) + 1):
+            # A reflection in time swaps the gaps and leaves the value alone.
+            found = self._places(*gaps(t)) | self._places(*gaps(t)[::-1])
+            if places := {place: weight / sum(found.values()) for place, weight in found.items()}:
+                twos = self._function(places)
+                threes = self._function(places, insertion) - shifts * twos
+                yield [row(t, threes[..., a], twos[..., a]) for a in range(twos.shape[-1])]
+
+    def _is_subtracted(self, values: np.ndarray) -> bool:
+        samples = Subtracted(*self._pool(values[:, _BEST]).evened(values).T)
+        wrapping = max(own.wrapping() for own in self.replicas.values())
+        return bool(samples.known.any()) and not weigh(samples, wrapping).objection
+
+    def _places(self, *distances: int) -> dict[Placement, float]:
+        return placements(self.tiling, distances, self.plan.source.theory.xi)
+
+    def _function(self, places: Mapping[Placement, float], insertion: Insertion | None = None) -> np.ndarray:
+        return self._joined(lambda own: own.function(places, insertion))
+
+    def _joined(self, quantity: Callable[[CorrelatorSamples], np.ndarray]) -> np.ndarray:
+        return np.concatenate([quantity(own) for own in self.replicas.values()])
 
     def _pool(self, history: np.ndarray) -> Pool:
-        ends = np.cumsum([len(samples.configs) for samples in self.replicas.values()])
+        ends = np.cumsum([len(own.vacuum) for own in self.replicas.values()])
         return Pool.by_work(dict(zip(self.replicas, np.split(history, ends[:-1]), strict=True)), self.work)
 
     def _observable(self, history: np.ndarray) -> Obs:
         pool = self._pool(history)
         return pool.observable(pool.evened(history))
 
-    def _over_vacuum(self, history: np.ndarray) -> Obs | None:
-        return analysed(self._observable(history) / self.vacuum) if is_resolved(self.vacuum) else None
+    def _over_vacuum(self, history: np.ndarray) -> Obs:
+        return analysed(self._observable(history) / self.vacuum)

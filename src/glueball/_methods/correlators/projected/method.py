@@ -6,7 +6,7 @@ from glueball._errors import GlueballError
 from glueball._interface.method import Method
 from glueball._interface.parameters import Parameters
 from glueball._interface.reporter import Reporter
-from glueball._methods.correlators.projected.settings import Correlators, correlator_plans
+from glueball._methods.correlators.projected.settings import Correlators
 from glueball._methods.ratios.settings import Ratios
 
 
@@ -16,7 +16,10 @@ class CorrelatorMethod(Method):
     def check(self, parameters: Parameters) -> None:
         if not parameters.section(Ratios):
             raise GlueballError("[correlators] takes its projectors from a [ratios] section: add one")
-        correlator_plans(parameters, max(parameters.lattice.T))
+        try:
+            parameters.required(Correlators).check(parameters)
+        except GlueballError as error:
+            raise GlueballError(f"[correlators] {error}") from None
 
     def reporter(self) -> type[Reporter]:
         from glueball._methods.correlators.projected.analysis import ProjectedReporter

@@ -8,13 +8,16 @@ from numpy.typing import NDArray
 
 from glueball._errors import GlueballError
 from glueball._methods.correlators.probes import Probe, probe_of
+from glueball._methods.ratios.subtraction.plan import Source
+from glueball._methods.ratios.units import RatioTuning
 from glueball._operators.basis import OperatorBasis
 from glueball._symmetry import cubic
 from glueball._symmetry.channel import Channel, scalar_channel
 from glueball._symmetry.clebsch_gordan import coupling
+from glueball._symmetry.group import Elements
 from glueball._symmetry.sector import Sector
 from glueball._symmetry.spelling import parse_sector
-from glueball._theories.protocol import Theory
+from glueball._theories.protocol import Fields, Theory
 
 _UNSMEARED = OperatorBasis(levels=(0,))
 
@@ -24,6 +27,15 @@ class Insertion:
     name: str
     probe: Probe
     coupling: NDArray[np.float64]  # [source component, its own component, sink component]
+
+    def measure(self, fields: Fields, turns: Elements) -> NDArray[np.float64]:
+        """On the fields after each of the `turns`, indexed [replica, t, turn, component]."""
+        rotations = self.probe.channel.matrices(self.probe.theory.group, turns).real
+        return np.einsum("okl,rtl->rtok", rotations, self.probe.measure(fields)[:, :, 0].real)
+
+    def matrices(self, values: np.ndarray) -> NDArray[np.float64]:
+        """Its components, along the last axis, as a matrix from those of the source to those of the sink."""
+        return np.einsum("...k,jkl->...jl", values, self.coupling)
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,11 @@ class CorrelatorPlan:
     @property
     def channel(self) -> Channel:
         return self.source.channel
+
+    def subtracted(self, tuning: RatioTuning) -> Source | None:
+        """The operator of the ratios' subtraction, if the correlators share it."""
+        shared = tuning.passenger and tuning.passenger.subtracted
+        return tuning.subtraction.source(self.channel) if shared and tuning.subtraction else None
 
     def array_name(self, kind: str | Insertion) -> str:
         """What the measurements are stored as."""

@@ -4,99 +4,56 @@ Contracting a source with the whole matrix M gives Σ_j P_lj O_j / n = O_l P_vac
 round the back are already those of the vacuum's channel, and further projectors there would add only noise.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glueball._methods.ratios.sampling.multilevel import Matrices, chain
-from glueball._symmetry.clebsch_gordan import Real, reduced
+from glueball._methods.correlators.projected.placements import Placement
+from glueball._methods.ratios.sampling.multilevel import Matrices, boundary_times
+from glueball._symmetry.clebsch_gordan import Real
 
-
-class Placement(NamedTuple):
-    """The operators' times, and the whole slabs between each and the next. Neither is wrapped round."""
-
-    times: tuple[int, ...]
-    slabs: tuple[range, ...]
-
-
-def placements(T: int, thickness: int, gaps: tuple[int, ...]) -> list[Placement]:
-    """All ways to set operators `gaps` apart with a projected slab in each gap and the most of them in all.
-
-    No slab holds two operators, or an operator and a projector: their estimates would not be independent.
-    """
-    found = []
-    for start in range(T if sum(gaps) < T else 0):
-        times = tuple(accumulate(gaps, initial=start))
-        slabs = tuple(range(-(-early // thickness), late // thickness) for early, late in pairwise(times))
-        holding = [time % T // thickness for time in times if time % thickness]
-        if all(slabs) and len(set(holding)) == len(holding):
-            found.append(Placement(times, slabs))
-    counts = [sum(map(len, placement.slabs)) for placement in found]
-    return [placement for placement, count in zip(found, counts, strict=True) if count == max(counts)]
+# The source and the sink as the projected slab next to each sees them, indexed as `sources` are at one time.
+Ends = tuple[Matrices, Matrices]
 
 
 @dataclass(frozen=True)
 class Products:
-    """Samples are indexed [configuration, operator], and are traces over Z. None means that nothing fits."""
+    """Samples are indexed [configuration, operator], and lack the weight of an opened lattice."""
 
     sources: NDArray[np.complexfloating]  # [configuration, t, orientation, operator, component]
     slabs: Matrices  # [configuration, slab, orientation, row, column]
+    closing: Matrices | None = None  # Γ of what takes an opened lattice's first slice to its last
 
-    @property
-    def T(self) -> int:
-        return self.sources.shape[1]
+    def ends(self, place: Placement) -> Ends:
+        source, sink = (self.sources[:, place.times[end]].astype(complex) for end in (0, -1))
+        return source @ self.bare(place.holding[0]), sink
 
-    @property
-    def thickness(self) -> int:
-        return self.T // self.slabs.shape[1]
+    def sample(self, place: Placement, ends: Ends, insertion: np.ndarray | None = None) -> Real:
+        """Of Tr[P_vacuum T^(T-t) O_l† T^t2 J_jl T^t1 O_j] / n, in which J is 1 if it is left out.
 
-    def two_point(self, t: int) -> Real | None:
-        """Tr[P_vacuum T^(T-t) O_j† T^t O_j], averaged over j."""
-        places = placements(self.T, self.thickness, (t,))
-        total = sum(_overlap(self._created(place), self._at(place.times[-1]).conj()) for place in places)
-        return np.divide(total, len(places)) if places else None
-
-    def three_point(self, t1: int, t2: int, insertion: NDArray, coupling: Real) -> tuple[Real, Real] | None:
-        """The reduced three-point function, and the two-point function from the very same estimates.
-
-        `insertion` is indexed [configuration, t, orientation, component].
+        `insertion` is indexed [configuration, t, orientation, j, l].
         """
-        # A reflection in time swaps the gaps and leaves the value alone.
-        orders = sorted({(t1, t2), (t2, t1)})
-        places = [place for gaps in orders for place in placements(self.T, self.thickness, gaps)]
-        totals = np.zeros((2, len(self.sources), self.sources.shape[3]))
-        for place in places:
-            created, absorbed = self._created(place), self._absorbed(place)
-            elements = np.einsum(
-                "coaj,cok,coal->coajkl", created, insertion[:, place.times[1] % self.T], absorbed
-            )
-            totals += reduced(elements, coupling).real.mean(axis=1), _overlap(created, absorbed)
-        return (totals[0] / len(places), totals[1] / len(places)) if places else None
+        row, sink = ends
+        for gap, projected in enumerate(place.projected):
+            if gap:
+                row = row if insertion is None else row @ insertion[:, place.times[gap]]
+                row = row @ self.bare(place.holding[gap])
+            for slab in projected:
+                row = row @ self.slabs[:, slab]
+        return (row * sink.conj()).real.mean(axis=(1, 3))
 
-    def _created(self, place: Placement) -> Matrices:
-        return self._at(place.times[0]) @ self._across(place.slabs[0])
-
-    def _absorbed(self, place: Placement) -> Matrices:
-        return self._at(place.times[-1]).conj() @ self._across(place.slabs[-1]).swapaxes(-1, -2)
-
-    def _at(self, time: int) -> Matrices:
-        return self.sources[:, time % self.T].astype(complex)
-
-    def _across(self, slabs: range) -> Matrices:
-        return chain(np.take(self.slabs, slabs, axis=1, mode="wrap").swapaxes(0, 1))
+    def bare(self, slab: int | None) -> Matrices:
+        """What stands for the M of a slab without a projector. The last one ends on an image of slice 0."""
+        if self.closing is not None and slab == self.slabs.shape[1] - 1:
+            return self.closing
+        return np.eye(self.slabs.shape[-1], dtype=complex)
 
 
-def vacuum_insertion(insertion: NDArray, vacuum: Matrices) -> Real:
+def vacuum_insertion(insertion: np.ndarray, vacuum: Matrices, tiling: Sequence[int]) -> Real:
     """Samples of Tr[P_vacuum T^T J]/Z for a scalar J: each slab's M with J on every slice outside it."""
-    values = insertion.mean(axis=(2, 3), dtype=float)
-    ratios = vacuum.real.mean(axis=(2, 3, 4))
-    inside = values.reshape(*ratios.shape, -1)[..., 1:]
-    outside = (values.sum(axis=1, keepdims=True) - inside.sum(axis=-1)) / (values.shape[1] - inside.shape[-1])
-    return (outside * ratios).mean(axis=1)
-
-
-def _overlap(created: Matrices, absorbed: Matrices) -> Real:
-    return (created * absorbed).real.mean(axis=(1, 3))
+    values, times = insertion.mean(axis=(2, 3), dtype=float), np.arange(sum(tiling))
+    bottoms = boundary_times(tiling)[:, None]
+    outside = (times <= bottoms) | (times >= bottoms + np.array(tiling)[:, None])
+    return (values @ outside.T / outside.sum(axis=1) * vacuum.real.mean(axis=(2, 3, 4))).mean(axis=1)

@@ -1,60 +1,65 @@
 """Sources and insertions on top-level configurations: all that correlators need beyond the slabs' ratios."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from glueball._device import device
+from glueball._interface.job import Arrays
 from glueball._methods.correlators.projected.plan import CorrelatorPlan
-from glueball._methods.ratios.sampling.family import turn
-from glueball._sampling.pairs import Pairs, sub_measurements
-from glueball._symmetry.channel import Channel
+from glueball._methods.ratios.sampling.family import Family, turn
+from glueball._methods.ratios.sampling.multilevel import boundary_times
+from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES
+from glueball._sampling.pairs import Pairs
+from glueball._store.rounds import rounds
+from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Theory
-
-_SWEEPS_BETWEEN_STATES = 5
 
 
 def measure_sources(
     theory: Theory,
-    plans: Sequence[CorrelatorPlan],
-    orientations: Callable[[Channel], list[Channel]],
-    fields: Fields,
-    thickness: int,
+    plan: CorrelatorPlan,
+    family: Family,
+    lattices: Fields,
+    tiling: Sequence[int],
     states: int,
     rng: np.random.Generator,
-) -> dict[str, np.ndarray]:
+) -> tuple[Arrays, np.ndarray]:
     """Operators are averaged over `states` interiors of each slab, so on its boundaries they are exact.
 
-    Sources are indexed [configuration, t, orientation, operator, component], insertions likewise but for the
-    operator, and the correlators without projectors [configuration, separation, operator].
+    The lattices have T + 1 slices. Sources are indexed [configuration, t, orientation, operator, component],
+    and insertions likewise but for the operator. After them comes the correlator without projectors of a
+    periodic lattice, as [configuration, separation, operator].
     """
-    T = fields.shape[1]
-    pairs = Pairs(T, T // 2, thickness, states if thickness > 1 else 1)
-    turns = {
-        plan.channel: [turn(theory.group, plan.channel, image) for image in orientations(plan.channel)]
-        for plan in plans
-    }
+    T, source = sum(tiling), plan.array_name("source")
+    turns = np.array([turn(theory.group, plan.channel, image) for image in family.orientations(plan.channel)])
+    lattices, states = lattices.copy(), states if max(tiling) > 1 else 1
+    history: list[Arrays] = []
+    for state in rounds(states, lattices, rng, history, innermost=True):
+        if state:
+            _renew_interiors(theory, lattices, tiling, rng)
+        history.append(_measure(theory, plan, lattices[:, :-1].copy(), turns))
 
-    def measure(state: Fields) -> dict[str, np.ndarray]:
-        measured: dict[str, np.ndarray] = {}
-        for plan in plans:
-            turned = [theory.act(np.tile(g, (len(state), 1)), state) for g in turns[plan.channel]]
-            measured |= _measure(plan, turned)
-        return measured
-
-    found = sub_measurements(theory, fields, pairs, _SWEEPS_BETWEEN_STATES, rng, measure)
-    history = {name: [state[name] for state in found] for name in found[0]}
-    arrays = {name: np.mean(values, axis=0) for name, values in history.items()}
-    for plan in plans:
-        sources = np.array(history[plan.array_name("source")]).swapaxes(3, 4)
-        products, _ = pairs.moments(device().fields(sources.reshape(*sources.shape[:4], -1)))
-        arrays[plan.array_name("plain")] = np.einsum("ctaa->cta", device().to_host(products))
-    return {name: a.astype(np.complex64 if np.iscomplexobj(a) else np.float32) for name, a in arrays.items()}
+    sources = np.array([look[source] for look in history]).swapaxes(3, 4)
+    products, _ = Pairs(T, T // 2, tiling, states).moments(
+        device().fields(sources.reshape(*sources.shape[:4], -1))
+    )
+    means = {name: np.mean([look[name] for look in history], axis=0) for name in history[0]}
+    return means, np.einsum("ctaa->cta", device().to_host(products))
 
 
-def _measure(plan: CorrelatorPlan, turned: list[Fields]) -> dict[str, np.ndarray]:
+def _renew_interiors(
+    theory: Theory, lattices: Fields, tiling: Sequence[int], rng: np.random.Generator
+) -> None:
+    for thickness in sorted(set(tiling)):
+        times = boundary_times(tiling)[np.equal(tiling, thickness), None] + np.arange(thickness + 1)
+        slabs = np.take(lattices, times, axis=1)
+        theory.update(slabs.reshape(-1, *slabs.shape[2:]), SWEEPS_BETWEEN_STATES, rng, slab=True)
+        for slab, bottom in enumerate(times[:, 0].tolist()):
+            lattices[:, bottom : bottom + thickness] = slabs[:, slab, :-1]
+
+
+def _measure(theory: Theory, plan: CorrelatorPlan, fields: Fields, turns: Elements) -> Arrays:
+    turned = (theory.act(np.tile(g, (len(fields), 1)), fields) for g in turns)
     values = {plan.array_name("source"): np.stack([plan.source.measure(f) for f in turned], axis=2)}
-    for insertion in plan.insertions:
-        components = [insertion.probe.measure(f)[:, :, 0].real for f in turned]
-        values[plan.array_name(insertion)] = np.stack(components, axis=2)
-    return values
+    return values | {plan.array_name(one): one.measure(fields, turns) for one in plan.insertions}

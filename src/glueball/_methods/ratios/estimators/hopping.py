@@ -127,6 +127,8 @@ class Hopping(Estimator):
         for name, (channel, ratio) in ratios.items():
             closed = ratio @ family.matrices(channel, closing)
             arrays[sum_name(name)] = (self.walks * closed).astype(np.complex64)
+        if work.on_opened:
+            arrays |= work.on_opened(opened.lattices, opened.elements)
         return arrays, (fingerprint(work.fields), fingerprint(opened.lattices))
 
     def walk_seconds(self, theory: Annealable, thickness: int) -> float:

@@ -1,7 +1,7 @@
 """All that the pilot, the work units and the forecasts know of an estimator."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -16,6 +16,7 @@ from glueball._methods.ratios.sampling.tuning import WalkTuner
 from glueball._methods.ratios.subtraction.plan import Source
 from glueball._sampling.light_states import LightState, LightStates
 from glueball._sampling.streams import Stream
+from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Annealable, Fields
 
 _WILDEST_LEG_VARIANCE = 1.5
@@ -38,6 +39,7 @@ class Work:
     rules: IndexRules
     group_stream: Stream  # all the units of the group share it
     stream: Stream
+    on_opened: Callable[[Fields, Elements], Arrays] | None = None  # what else to measure on opened lattices
 
 
 class Estimator(ABC):

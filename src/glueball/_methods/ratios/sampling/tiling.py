@@ -25,15 +25,15 @@ def even_tilings(T: int) -> list[tuple[int, ...]]:
 
 
 def choose_tiling(
-    theory: Annealable, T: int, states: LightStates, targets: Sequence[Channel]
+    theory: Annealable, T: int, states: LightStates, targets: Sequence[Channel], fewest: int = 1
 ) -> tuple[int, ...]:
     """The cheapest on which every estimator is safe, since only there can a variance be forecast.
 
-    A target without a signal is heavy, and so wants the thinnest slabs.
+    Failing that, it has the `fewest` slabs. A target without a signal is heavy, and so wants the thinnest.
     """
-    sound = [
-        t for t in even_tilings(T) if has_cold_pairs(theory, t) and not has_light_pairs(theory, t, states)
-    ]
+    tilings = even_tilings(T)[fewest - 1 :]
+    sound = [t for t in tilings if has_cold_pairs(theory, t) and not has_light_pairs(theory, t, states)]
+    sound = sound or tilings[:1]
     if not all(channel in states for channel in targets):
         return sound[-1]
     return min(sound, key=lambda tiling: max(_cost(theory, tiling, states[channel]) for channel in targets))

@@ -78,6 +78,10 @@ class SubtractionPlan:
     def source(self, channel: Channel) -> Source | None:
         return next((source for source in self.sources if source.channel == channel), None)
 
+    def wrapping(self, source: Source) -> float:
+        """About the relative error of its correlator, from the length of the long lattices."""
+        return max(source.strength(lattice.T - 2 * lattice.thickness) for lattice in self.lattices)
+
     def unit_seconds(self, theory: Sized, thermalisation: int, chains: int) -> float:
         return chains * sum(
             thermalisation * theory.sweep_seconds(lattice.T)
@@ -105,11 +109,13 @@ def plan_subtraction(
     annealing_seconds: float,
     configs: int,
     chains: int,
+    least_share: float = 0,
 ) -> SubtractionPlan:
     """Shares the time between annealing and the long lattices so that variance × time is least.
 
     `remainders` are the sources' relative variances for one configuration, which takes `annealing_seconds`.
-    A group has `configs` of them, and each of its units on the long lattices has `chains`.
+    A group has `configs` of them, and each of its units on the long lattices has `chains`. Those lattices
+    get at least the `least_share` of those seconds.
     """
     heaviest = max(source.state.energy for source in sources)
     lattices = []
@@ -123,7 +129,8 @@ def plan_subtraction(
             for source, remainder in zip(sources, remainders, strict=True)
         )
         affordable = annealing_seconds / lattice.measurement_seconds(theory)
-        measurements = min(math.sqrt(need * affordable), affordable) * configs / chains
+        best = max(math.sqrt(need * affordable), least_share * affordable / len(levels.annealed))
+        measurements = min(best, affordable) * configs / chains
         lattices.append(replace(lattice, measurements=math.ceil(measurements)))
     seconds = chains * sum(lattice.measurements * lattice.measurement_seconds(theory) for lattice in lattices)
     units = min(math.ceil(seconds / _LONGEST_UNIT_SECONDS), max(lattice.measurements for lattice in lattices))

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from glueball._methods.ratios.subtraction.expansion import Expansion, Samples
+from glueball._methods.ratios.subtraction.expansion import Expansion
+from glueball._methods.ratios.subtraction.known import Samples
 from glueball._methods.ratios.units import RatioTuning
 from glueball._statistics.notation import rounded_up, with_error
 from glueball._statistics.pooling import Pool
@@ -33,6 +34,15 @@ class Sampled(Protocol):
     def expansion(self, sector: Sector) -> Expansion | None: ...
 
 
+class Subtracted(NamedTuple):
+    """Samples of one quantity, with subtraction and without, and of the parts of `Expansion` in the first."""
+
+    value: Samples
+    plain: Samples
+    known: Samples
+    interaction: Samples
+
+
 @dataclass(frozen=True)
 class Verdict:
     neglected: float  # bounds the term that the subtracted Z^(sector)/Z leaves out
@@ -53,23 +63,34 @@ def judge(replicas: Sequence[Sampled], sector: Sector, work: Sequence[float] | N
     def joined(quantity: Callable[[Sampled, Expansion], Samples]) -> Samples:
         return pool.evened(np.concatenate([quantity(samples, expansion) for samples, _, expansion in own]))
 
-    subtracted = joined(lambda samples, _: samples.subtracted(sector))
-    known = joined(lambda samples, expansion: expansion.known * samples.channel_ratio(sector.vacuum))
-    interaction = joined(
-        lambda samples, expansion: expansion.interaction * samples.channel_ratio(sector.vacuum)
-    )
-    # The vacuum sector's lightest states are included. The heavier ones are taken to matter no more.
-    neglected = abs(interaction.mean()) + _error(interaction)
-    neglected += max(expansion.wrapping for _, _, expansion in own) * abs(known.mean())
+    vacuum = sector.vacuum
     everything = [(samples.subtracted(sector), cost) for samples, cost in costs]
-    error = _error(_pool(everything).evened(np.concatenate([values for values, _ in everything])))
+    return weigh(
+        Subtracted(
+            value=joined(lambda samples, _: samples.subtracted(sector)),
+            plain=joined(lambda samples, _: samples.plain(sector)),
+            known=joined(lambda samples, expansion: expansion.known * samples.channel_ratio(vacuum)),
+            interaction=joined(
+                lambda samples, expansion: expansion.interaction * samples.channel_ratio(vacuum)
+            ),
+        ),
+        max(expansion.wrapping for _, _, expansion in own),
+        _error(_pool(everything).evened(np.concatenate([values for values, _ in everything]))),
+    )
+
+
+def weigh(samples: Subtracted, wrapping: float, error: float | None = None) -> Verdict:
+    """`wrapping` is relative to the known part. `error` is that of the result, if more samples enter it."""
+    subtracted, plain, known, interaction = samples
+    error = error or _error(subtracted)
+    # The vacuum sector's lightest states are included. The heavier ones are taken to matter no more.
+    neglected = abs(interaction.mean()) + _error(interaction) + wrapping * abs(known.mean())
     if neglected > _LARGEST_NEGLECTED_OVER_ERROR * error:
         bound = rounded_up(neglected)
         return Verdict(
             neglected, f"it neglects up to {bound}, which is not well under its error of {error:.2g}"
         )
 
-    plain = joined(lambda samples, _: samples.plain(sector))
     # A short run has seldom met the large |φ|² that carry the plain product, and so looks too precise.
     least_error = abs(known.mean()) / math.sqrt(len(plain))
     gap = plain - subtracted
