@@ -9,11 +9,14 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from pyerrors.input.json import load_json
 
 import glueball
 from glueball._action import Wilson
 from glueball._cli.report import report as report_command
+from glueball._continuum.analysis import analyse_continuum
+from glueball._continuum.output.plots import continuum_plots
 from glueball._continuum.spacing import Spacing
 from glueball._display.latex import tables_latex
 from glueball._display.spreadsheet import entries_csv
@@ -136,3 +139,19 @@ def test_a_doubt_on_one_mass_reaches_every_form_of_its_limit(synthetic, scan, mo
     tags = [obs.tag for obs in load_json(str(tmp_path / "a.json.gz"), verbose=False)]
     doubted = [tag["quantity"] for tag in tags if "run again" in str(tag.get("doubts"))]
     assert doubted == ["over_sqrt_sigma", "continuum", "spin"]
+
+
+def test_the_ratios_masses_are_drawn_on_the_line_of_their_own_state_but_not_fitted(synthetic):
+    plain = synthetic.continuum({"A1++": 3.4, "E++": 4.9})
+    (_, L, spacing), first = synthetic.LATTICES[3][0], plain.spacings[0]
+    rows = [
+        synthetic.measured(name, L, synthetic.number(mass * spacing, 0.01, name), method="ratio")
+        for name, mass in (("p=1,0,0 C=+", 3.0), ("p=1,0,0 C=-", 6.0))
+    ]
+    continuum = analyse_continuum([replace(first, measured=[*first.measured, *rows]), *plain.spacings[1:]])
+    drawn = {}
+    for plot in (plot for plot in continuum_plots(continuum) if plot.sector):
+        plot.draw(axes := Figure().subplots())
+        drawn[plot.sector] = [y for line in axes.lines if line.get_marker() == "D" for y in line.get_ydata()]
+    assert drawn == {"A1++": [pytest.approx(3.0)], "E++": []}
+    assert [one.value for one in continuum.limits] == [one.value for one in plain.limits]

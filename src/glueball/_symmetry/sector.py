@@ -53,6 +53,16 @@ class Sector:
         return winds_once and sum(at_rest) > 0
 
     @property
+    def is_moving_scalar(self) -> bool:
+        """Whether its lightest state is the scalar glueball in motion, and it holds every spin."""
+        channel = self.lone_channel
+        return (
+            channel is not None
+            and channel.p not in (None, ZERO)
+            and replace(channel, p=ZERO, C=channel.C or 1) == Channel(ZERO, ZERO, C=1)
+        )
+
+    @property
     def vacuum(self) -> Channel:
         """What the sector's energies are measured against."""
         return max(self.channels, key=lambda channel: len(channel.indices)).vacuum

@@ -20,11 +20,14 @@ from glueball._continuum.units import Unit
 from glueball._display.canvas import Plot
 from glueball._display.marks import marked
 from glueball._statistics.notation import with_error
+from glueball._symmetry.group import SymmetryGroup
+from glueball._symmetry.spelling import parse_sector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BAND_POINTS = 17
+_APART = 0.012  # of the axis, between the two methods on one lattice
 _BESIDE, _PLACES = 0.15, 4
 _PUBLISHED = (("D", "C3", 1), ("s", "C2", -1))  # the marker, the colour and the side of each spectrum
 _LARGEST_ERROR = 0.25  # relative: one such bar would set the scale of the whole spectrum
@@ -37,11 +40,23 @@ def continuum_plots(continuum: Continuum) -> Iterator[Plot]:
         yield Plot("Continuum spectrum", group, partial(_spectrum, shown, continuum.unit), doubts)
     for limit in continuum.limits:
         subject = f"{limit.sector}, {group}" + f", state {limit.state}" * bool(limit.state)
-        yield Plot("Continuum", subject, partial(_extrapolation, limit), limit.doubts, sector=limit.sector)
+        draw = partial(_extrapolation, limit, _by_ratios(continuum, limit))
+        yield Plot("Continuum", subject, draw, limit.doubts, sector=limit.sector)
 
 
-def _extrapolation(limit: Limit, axes: Axes) -> None:
-    grid = np.linspace(0, 1.06 * max(point.a2 for point in limit.points), _BAND_POINTS)
+def _by_ratios(continuum: Continuum, limit: Limit) -> list[ScaledMass]:
+    """The ratios' masses of the same state, which enter no fit. They see the scalar glueball in motion."""
+
+    def is_same(mass: ScaledMass) -> bool:
+        group = SymmetryGroup(mass.L, continuum.colours)
+        own, wanted = (parse_sector(one.sector, group) for one in (mass, limit))
+        return own.terms == wanted.terms or (wanted.holds_vacuum and own.is_moving_scalar)
+
+    return [mass for mass in continuum.masses if mass.method == "ratio" and not limit.state and is_same(mass)]
+
+
+def _extrapolation(limit: Limit, by_ratios: Sequence[ScaledMass], axes: Axes) -> None:
+    grid = np.linspace(0, 1.06 * max(point.a2 for point in (*limit.points, *by_ratios)), _BAND_POINTS)
     families: dict[tuple[str, int], list[ScaledMass]] = {}
     for point in limit.points:
         families.setdefault((point.action.key, round(point._xi)), []).append(point)
@@ -56,6 +71,11 @@ def _extrapolation(limit: Limit, axes: Axes) -> None:
         for point in own:
             total = math.hypot(point.scaled.dvalue, point._window)
             _point(axes, point.a2, point.scaled, total, f"C{n}", "x" if point.doubts else "o")
+    for point in by_ratios:
+        total, beside = math.hypot(point.scaled.dvalue, point._window), point.a2 + _APART * grid[-1]
+        _point(axes, beside, point.scaled, total, "C3", "x" if point.doubts else "D", hollow=True)
+    if by_ratios:
+        axes.plot([], [], "D", color="C3", mfc="white", markersize=4, label="by ratios, not fitted")
     marker = "x" if limit.doubts else "s"
     _point(axes, 0, limit.scaled, limit.error, "black", marker)
     result = f"continuum: {marked(with_error(limit.value, limit.error), limit.doubts)}"

@@ -23,6 +23,7 @@ from glueball._methods.ratios.analysis.verdicts import mass_gap_statements
 from glueball._runs.parsing import load_run_file
 from glueball._states.level import Level
 from glueball._statistics.linear import analysed
+from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 
@@ -151,9 +152,32 @@ def test_the_multiplicity_carries_the_errors_of_both_methods():
     sector, ratio = measured(MOVING, 4, 2 * math.exp(-6), 0.2 * math.exp(-6))
     energy = analysed(Obs([1.5 + 0.05 * noise("standard")], ["standard"]))
     level = Level(8, 16, MOVING, False, 0, (energy,), 1, True, energy, None, None, None, action=Wilson(5.7))
-    [pair] = compare_methods([(sector, ratio)], [(sector, level)])
+    [pair] = compare_methods([(sector, ratio)], [(sector, level)], Scale())
     relative = math.hypot(ratio.over_vacuum.dvalue / ratio.over_vacuum.value, 4 * energy.dvalue)
     assert (pair.multiplicity.value, pair.multiplicity.dvalue) == pytest.approx((2, 2 * relative))
+
+
+@pytest.mark.parametrize(
+    ("name", "irreps", "is_allowed_for"),
+    [
+        (MOVING, ["E++", "T2++"], True),
+        (MOVING, ["T2++"], True),
+        (MOVING, [], False),
+        ("p=1,0,0 C=-", ["E++"], False),
+    ],
+)
+def test_the_tensor_glueball_is_taken_out_of_the_moving_scalars_count(name, irreps, is_allowed_for):
+    def level(name, value):
+        energy = analysed(Obs([value + 0.01 * noise(name)], [name]))
+        row = Level(8, 16, name, False, 0, (energy,), 1, True, energy, None, None, None, action=Wilson(5.7))
+        return parse_sector(name, SymmetryGroup(8, 3)), row
+
+    tensor = 5 * math.exp(-6 * (math.hypot(1.5, math.pi / 4) - 1.2))
+    ratio = measured(name, 6, (1 + tensor) * math.exp(-6 * 1.2), 1e-5)
+    levels = [level(name, 1.2), *(level(irrep, 1.5) for irrep in irreps)]
+    [pair] = compare_methods([ratio], levels, Scale(Wilson(5.7)))
+    assert pair.multiplicity.value == pytest.approx(1 if is_allowed_for else 1 + tensor)
+    assert (pair.tensor is not None) == is_allowed_for
 
 
 def test_su2_finds_its_gap_without_naming_charge_conjugation():

@@ -65,7 +65,7 @@ class RatioReporter(Reporter):
             tuple(ratio for _, ratio in ratios),
             tuple(fits),
             tuple(fit_dispersions(ratios, study.tmin, study.scale)),
-            tuple(compare_methods(ratios, lowest_levels(study))),
+            tuple(compare_methods(ratios, lowest_levels(study), study.scale)),
             tuple(find_mass_gaps(ratios, fits, group, study.scale)),
         )
 

@@ -54,6 +54,11 @@ _SIDE_BY_SIDE = [
     Column("E variational", lambda pair: LEVEL.text(pair.level)),
     Column("multiplicity", systematic="systematic"),
 ]
+_TENSOR = Column(
+    "tensor",
+    optional=True,
+    note="What the tensor glueball's five states would add has been taken out of the multiplicity.",
+)
 _INTEGERS = [
     Column("integer", "integers.multiplicity"),
     Column("errors away", "integers.statistical_distance", format=".1f", doubts="doubts"),
@@ -117,7 +122,7 @@ def dispersion_scale(study: Study, dispersion: Dispersion) -> Scale | None:
 def comparison_tables(pairs: Sequence[Comparison]) -> Iterator[Table]:
     if pairs:
         note = "multiplicity = over vacuum x exp(E variational x T); heavier states add to it."
-        yield tabulate("The two methods side by side", pairs, [*_PLACE, *_SIDE_BY_SIDE], [note])
+        yield tabulate("The two methods side by side", pairs, [*_PLACE, *_SIDE_BY_SIDE, _TENSOR], [note])
     if tested := [pair for pair in pairs if pair.integers]:
         note = (
             "Each integer is tested with the error that it would have. p includes the systematic error [ ]."
