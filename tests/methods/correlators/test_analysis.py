@@ -92,6 +92,7 @@ def test_subtraction_is_dropped_where_the_back_of_the_lattice_is_too_short_for_i
     )
     row = glueball.report(tmp_path).correlators[0].two_point[2]
     assert row.correlator is not None and row.unsubtracted is None
+    assert any("subtraction is not used" in doubt for doubt in row.doubts)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ They are effective values: each is exact where one state dominates its correlato
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from pyerrors import Obs
@@ -78,6 +78,9 @@ class ThreePoint(Doubtful):
         return self.correlator
 
 
+Row = TypeVar("Row", TwoPoint, ThreePoint)
+
+
 @dataclass(frozen=True)
 class Correlator(Doubtful):
     """All that one source operator gives on one lattice, with slabs of thickness `slab` or more."""
@@ -111,9 +114,13 @@ class Correlator(Doubtful):
         return ()
 
 
-def two_points(correlator: Sequence[Obs | None], plain: Sequence[Obs] = ()) -> tuple[TwoPoint, ...]:
+def two_points(
+    correlator: Sequence[Obs | None], plain: Sequence[Obs] = (), exact: Sequence[Obs | None] = ()
+) -> tuple[TwoPoint, ...]:
     rows = []
-    for t, (unprojected, now, later) in enumerate(zip_longest(plain, correlator, correlator[1:])):
+    for t, (unprojected, now, later, unsubtracted) in enumerate(
+        zip_longest(plain, correlator, correlator[1:], exact)
+    ):
         energy = amplitude = share = None
         if now is not None and later is not None and _falls(now, later):
             energy = analysed(np.log(now / later))
@@ -121,7 +128,9 @@ def two_points(correlator: Sequence[Obs | None], plain: Sequence[Obs] = ()) -> t
             share = largest_share(now, later)
         own_share = None if now is None else largest_share(now)
         doubts = _share_doubts(share or own_share)
-        rows.append(TwoPoint(t, unprojected, now, energy, amplitude, own_share, share, doubts=doubts))
+        rows.append(
+            TwoPoint(t, unprojected, now, energy, amplitude, own_share, share, unsubtracted, doubts=doubts)
+        )
     return tuple(rows)
 
 

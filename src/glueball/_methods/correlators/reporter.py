@@ -66,7 +66,7 @@ class CorrelatorReporter(Reporter):
 
     @classmethod
     def _tagged(cls, result: Correlator) -> Iterator[Tagged]:
-        place = entry(result, "sector L T operator", method=cls.name)
+        place = entry(result, "sector L T operator slab tiling", method=cls.name)
         for two in result.two_point:
             # A row's own doubts are not about the plain correlator.
             yield from tagged(replace(two, doubts=result.doubts), "plain", "t", **place)

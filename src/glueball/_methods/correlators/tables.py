@@ -3,14 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from types import SimpleNamespace
-from typing import TypeVar
 
 from glueball._display.columns import Column, tabulate
 from glueball._display.table import Table
 from glueball._fits.tables import agreement_notes
-from glueball._methods.correlators.analysis import NORMALISATION, Correlator, ThreePoint, TwoPoint
-
-Row = TypeVar("Row", TwoPoint, ThreePoint)
+from glueball._methods.correlators.analysis import NORMALISATION, Correlator, Row, ThreePoint, TwoPoint
 
 _READING = (
     "Energies and matrix elements are effective values: excited states bias them at small t, so compare the "

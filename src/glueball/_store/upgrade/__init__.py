@@ -31,8 +31,8 @@ def upgraded(record: Record, manifest: dict[str, Any], records: dict[str, dict[i
         if method in ("flow", "save", "census") and "chains" not in tuning:
             T = int(rest.removesuffix("-pilot"))
             tuning = tuning | batches.counts(method, manifest["parameters"]["lattice"], T)
-        if method == "ratios" and (correlators := manifest["parameters"].get("correlators")):
-            tuning = ratios.with_passenger(tuning, correlators)
+        if method == "ratios" and "passenger" not in tuning:
+            tuning = tuning | {"passenger": ratios.passenger(manifest["parameters"].get("correlators"))}
         return replace(record, info=info | {"tuning": _TUNINGS.get(method, dict)(tuning)})
     if method == "ratios" and (pilot := records.get(f"{record.job}-pilot")):
         return ratios.unit(record, pilot[0].info["tuning"])

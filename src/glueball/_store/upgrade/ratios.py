@@ -16,9 +16,9 @@ def tuning(stored: Document) -> Document:
     return {"batch": 16, "reweighted": bool(stored.get("guide"))} | stored | {"families": families}
 
 
-def with_passenger(stored: Document, correlators: Document) -> Document:
+def passenger(correlators: Document | None) -> Document | None:
     """Up to format 4, `[correlators]` had a fixed number of sub-averages, and no subtraction."""
-    return {"passenger": {"sub_averages": correlators.get("sub_averages"), "subtracted": False}} | stored
+    return correlators and {"sub_averages": correlators["sub_averages"], "subtracted": False}
 
 
 def _family(family: Document, levels: Document) -> Document:

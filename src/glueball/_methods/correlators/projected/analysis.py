@@ -9,7 +9,14 @@ from pyerrors import Obs
 
 from glueball._fits.window import is_resolved
 from glueball._interface.stored import StoredRun, Study
-from glueball._methods.correlators.analysis import Correlator, ThreePoint, TwoPoint, three_point, two_points
+from glueball._methods.correlators.analysis import (
+    Correlator,
+    Row,
+    ThreePoint,
+    TwoPoint,
+    three_point,
+    two_points,
+)
 from glueball._methods.correlators.probes import gaps
 from glueball._methods.correlators.projected.placements import Placement, placements
 from glueball._methods.correlators.projected.plan import CorrelatorPlan, Insertion
@@ -98,14 +105,20 @@ class _Analysis:
 
     def _two_points(self, projected: list[np.ndarray | None], plain: np.ndarray) -> tuple[TwoPoint, ...]:
         best: list[Obs | None] = [None] * self.T
-        exact = best.copy()
+        exact, refused = best.copy(), set()
         for t, values in enumerate(projected):
             if values is not None and is_resolved(self.vacuum):
-                best[t] = self._over_vacuum(values[:, _EXACT])
-                if self._is_subtracted(values):
-                    best[t], exact[t] = self._over_vacuum(values[:, _BEST]), best[t]
-        rows = two_points(best, [self._observable(values) for values in plain.T])
-        return tuple(replace(row, unsubtracted=exact[row.t]) for row in rows)
+                best[t], subtracted = (self._over_vacuum(values[:, which]) for which in (_EXACT, _BEST))
+                if self._may_subtract(values, subtracted):
+                    best[t], exact[t] = subtracted, best[t]
+                elif _has_subtraction(values):
+                    refused.add(t)
+        return tuple(
+            _unsubtracted(row)
+            if row.t in refused or (row.t + 1 in refused and row.energy is not None)
+            else row
+            for row in two_points(best, [self._observable(values) for values in plain.T], exact)
+        )
 
     def _three_points(self, insertion: Insertion) -> Iterator[list[ThreePoint]]:
         """For each separation, with J half-way, one for each source operator."""
@@ -123,9 +136,11 @@ class _Analysis:
                 over -= (backgrounds[which] - backgrounds[which].value) * under
                 return three_point(insertion.name, str(insertion.probe.labels[0]), t, over, under)
 
-            if self._is_subtracted(connected) and self._is_subtracted(two):
-                return replace(estimate(_BEST), unsubtracted=estimate(_EXACT).matrix_element)
-            return estimate(_EXACT)
+            subtracted, unsubtracted = estimate(_BEST), estimate(_EXACT)
+            checks = (connected, subtracted.correlator), (two, self._over_vacuum(two[:, _BEST]))
+            if all(self._may_subtract(*check) for check in checks):
+                return replace(subtracted, unsubtracted=unsubtracted.matrix_element)
+            return _unsubtracted(unsubtracted) if _has_subtraction(two) else unsubtracted
 
         for t in range(self.T - min(self.tiling) + 1):
             # A reflection in time swaps the gaps and leaves the value alone.
@@ -135,10 +150,12 @@ class _Analysis:
                 threes = self._function(places, insertion) - shifts * twos
                 yield [row(t, threes[..., a], twos[..., a]) for a in range(twos.shape[-1])]
 
-    def _is_subtracted(self, values: np.ndarray) -> bool:
+    def _may_subtract(self, values: np.ndarray, result: Obs) -> bool:
+        """`result` is what the subtracted `values` give, over the vacuum sector."""
         samples = Subtracted(*self._pool(values[:, _BEST]).evened(values).T)
         wrapping = max(own.wrapping() for own in self.replicas.values())
-        return bool(samples.known.any()) and not weigh(samples, wrapping).objection
+        error = float(result.dvalue * self.vacuum.value)
+        return _has_subtraction(values) and not weigh(samples, wrapping, error).objection
 
     def _places(self, *distances: int) -> dict[Placement, float]:
         return placements(self.tiling, distances, self.plan.source.theory.xi)
@@ -159,3 +176,15 @@ class _Analysis:
 
     def _over_vacuum(self, history: np.ndarray) -> Obs:
         return analysed(self._observable(history) / self.vacuum)
+
+
+def _has_subtraction(values: np.ndarray) -> bool:
+    return bool(Subtracted(*values.T).known.any())
+
+
+def _unsubtracted(row: Row) -> Row:
+    text = (
+        "subtraction is not used, since it neglects too much or disagrees with the exact estimate, and "
+        "without it a short run tends to come out low, with too small an error"
+    )
+    return replace(row, doubts=(*row.doubts, text))
