@@ -103,9 +103,7 @@ def test_a_new_method_is_one_folder_and_one_line(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "glueball")
     for name in ("cpu", instruction_set()):
         shutil.copy(import_module(f"glueball._kernel._{name}").__file__, copy / "_kernel")
-    (copy / "_methods" / "plaquette").mkdir()
-    for name, code in re.findall(r"```python\n# (\S+)\n(.*?)```", MANUAL, re.DOTALL):
-        (copy / name).write_text(code)
+    shutil.copytree(ROOT / "docs" / "plaquette", copy / "_methods" / "plaquette")
     registry = copy / "_methods" / "__init__.py"
     registry.write_text(registry.read_text().replace("_FOLDERS = (", '_FOLDERS = ("plaquette", '))
     # An editable install's finder would lead every process back to the checkout.
