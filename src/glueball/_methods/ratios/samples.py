@@ -157,7 +157,8 @@ def ratio_samples(folder: RunFolder, T: int) -> RatioSamples | None:
         remainder *= _product_weights(tuning, measured, source.channel.vacuum)
         moments = {d: measured[moments_name(source.channel, d)].astype(float) for d in tuning.levels.annealed}
         assert plan
-        expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder)
+        copies = math.prod(tuning.levels.samples) * sums[name].shape[-3]  # with the orientations
+        expansions[source.channel] = expand(source, plan, tuning.levels.innermost, moments, remainder, copies)
     log_weights = [
         np.concatenate([arrays["log_weights"] for group in groups for _, arrays in group.of_family(n)])
         for n, _ in families

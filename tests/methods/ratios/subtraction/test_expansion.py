@@ -12,6 +12,7 @@ from glueball._action import FreeScalar
 from glueball._methods.ratios.subtraction.expansion import by_order, expand, remainder_of
 from glueball._methods.ratios.subtraction.known import known_parts
 from glueball._methods.ratios.subtraction.plan import LongLattice, Source, SubtractionPlan
+from glueball._methods.ratios.subtraction.verdict import Subtracted, weigh
 from glueball._sampling.light_states import LightState
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.scalar.theory import ScalarField
@@ -79,3 +80,19 @@ def test_the_known_part_of_a_row_with_an_insertion(slabs, guess, data):
     expected = strengths.prod() * (7 + np.sum((7 + beside) * correlators / strengths - 7))
     assert part.row(slabs[:-1], slabs[-1:], 1, at) == pytest.approx(expected, abs=1e-12)
     assert part.background(slabs, 1) == pytest.approx(5)
+
+
+def test_a_short_run_that_has_met_no_large_product_does_not_overrule_the_subtraction():
+    """For five boundaries and three orientations of a complex Gaussian φ, whose |φ|² has the variance 1."""
+    source, moments = oscillators([2], 0.9, ENERGY, scalar=True)
+    moments[2][:, 0, 0, 2, 2] = 1
+    scatter = known_parts(source, moments)[0].scatter(5, 3)
+    runs = np.random.default_rng(1).exponential(size=(400, 50, 3, 5)).prod(axis=-1).mean(axis=-1)
+    assert scatter == pytest.approx(runs.std(), rel=0.25)
+
+    def objects(run, scatter, known=1.0):
+        ones = np.full(len(run), known)
+        return bool(weigh(Subtracted(ones, run, ones, 0 * ones), 0, scatter, 1).objection)
+
+    assert any(objects(run, 1) for run in runs) and not any(objects(run, scatter) for run in runs)
+    assert objects(runs.ravel(), scatter, known=1.2)

@@ -109,7 +109,7 @@ class _Analysis:
         for t, values in enumerate(projected):
             if values is not None and is_resolved(self.vacuum):
                 best[t], subtracted = (self._over_vacuum(values[:, which]) for which in (_EXACT, _BEST))
-                if self._may_subtract(values, subtracted):
+                if self._may_subtract(self._places(t), values, subtracted):
                     best[t], exact[t] = subtracted, best[t]
                 elif _has_subtraction(values):
                     refused.add(t)
@@ -130,7 +130,9 @@ class _Analysis:
         best, exact = (background.value for background in backgrounds)
         shifts = np.array([best, exact, best, best])[:, None]
 
-        def row(t: int, connected: np.ndarray, two: np.ndarray) -> ThreePoint:
+        def row(
+            t: int, places: Mapping[Placement, float], connected: np.ndarray, two: np.ndarray
+        ) -> ThreePoint:
             def estimate(which: int) -> ThreePoint:
                 over, under = self._over_vacuum(connected[:, which]), self._over_vacuum(two[:, which])
                 over -= (backgrounds[which] - backgrounds[which].value) * under
@@ -138,7 +140,7 @@ class _Analysis:
 
             subtracted, unsubtracted = estimate(_BEST), estimate(_EXACT)
             checks = (connected, subtracted.correlator), (two, self._over_vacuum(two[:, _BEST]))
-            if all(self._may_subtract(*check) for check in checks):
+            if all(self._may_subtract(places, *check) for check in checks):
                 return replace(subtracted, unsubtracted=unsubtracted.matrix_element)
             return _unsubtracted(unsubtracted) if _has_subtraction(two) else unsubtracted
 
@@ -148,14 +150,15 @@ class _Analysis:
             if places := {place: weight / sum(found.values()) for place, weight in found.items()}:
                 twos = self._function(places)
                 threes = self._function(places, insertion) - shifts * twos
-                yield [row(t, threes[..., a], twos[..., a]) for a in range(twos.shape[-1])]
+                yield [row(t, places, threes[..., a], twos[..., a]) for a in range(twos.shape[-1])]
 
-    def _may_subtract(self, values: np.ndarray, result: Obs) -> bool:
+    def _may_subtract(self, places: Mapping[Placement, float], values: np.ndarray, result: Obs) -> bool:
         """`result` is what the subtracted `values` give, over the vacuum sector."""
         samples = Subtracted(*self._pool(values[:, _BEST]).evened(values).T)
         wrapping = max(own.wrapping() for own in self.replicas.values())
+        scatter = max(own.scatter(places) for own in self.replicas.values())
         error = float(result.dvalue * self.vacuum.value)
-        return _has_subtraction(values) and not weigh(samples, wrapping, error).objection
+        return _has_subtraction(values) and not weigh(samples, wrapping, scatter, error).objection
 
     def _places(self, *distances: int) -> dict[Placement, float]:
         return placements(self.tiling, distances, self.plan.source.theory.xi)

@@ -45,6 +45,12 @@ class CorrelatorSamples:
             return 0.0
         return len(tuning.levels.innermost) * tuning.subtraction.wrapping(self._source)
 
+    def scatter(self, places: Mapping[Placement, float]) -> float:
+        """The least relative one of an unsubtracted sample."""
+        boundaries = 1 + min(sum(map(len, place.projected)) for place in places)
+        copies = len(places) * self._products.slabs.shape[2]
+        return self._control.parts[0].scatter(boundaries, copies) if self._control else 1.0
+
     def function(self, places: Mapping[Placement, float], insertion: Insertion | None = None) -> Real:
         """Indexed [configuration, field of `Subtracted`, operator]. It is linear in the insertion."""
         matrices = insertion.matrices(self.measured(insertion).astype(float)) if insertion else None

@@ -21,6 +21,7 @@ class Expansion:
     least_share: Samples  # of the lowest level: its dimension times the product of C(d)/C(0) over the slabs
     vacuum_weight: float  # the vacuum sector's Z over the vacuum's own
     wrapping: float  # about the relative error of `known` from the length of the long lattices
+    scatter: float  # the least relative one of the plain product
 
 
 def by_order(subtracted: Matrices, rest: Matrices) -> Matrices:
@@ -41,9 +42,14 @@ def remainder_of(ordered: Matrices) -> Samples:
 
 
 def expand(
-    source: Source, plan: SubtractionPlan, slabs: Sequence[int], moments: Moments, remainder: Samples
+    source: Source,
+    plan: SubtractionPlan,
+    slabs: Sequence[int],
+    moments: Moments,
+    remainder: Samples,
+    copies: int = 1,
 ) -> Expansion:
-    """`slabs` are the annealed thicknesses, once round the lattice."""
+    """`slabs` are the annealed thicknesses, once round the lattice. A sample averages `copies` products."""
     whole, free = known_parts(source, moments)
     n, known = source.channel.dimension, whole.ring(slabs)
     return Expansion(
@@ -54,4 +60,5 @@ def expand(
         least_share=n * pseudo_values(np.prod([whole.correlator(d) for d in slabs], axis=0)),
         vacuum_weight=float(whole.vacuum(slabs)[0]),
         wrapping=len(slabs) * plan.wrapping(source),
+        scatter=whole.scatter(len(slabs), copies),
     )

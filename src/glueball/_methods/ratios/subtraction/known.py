@@ -39,6 +39,13 @@ class KnownPart:
         equal, later = self._moments[thickness][:, CREATED, :, 0, 0].T
         return later / equal
 
+    def scatter(self, boundaries: int, copies: int) -> float:
+        """The least relative one of a sample with |φ|² on so many boundaries, averaged over its `copies`."""
+        products = np.mean([m[0, VACUUM, 0] for m in self._moments.values()], axis=0)
+        square, fourth = 1 + products[0, 2], 1 + 2 * products[0, 2] + products[2, 2]
+        with np.errstate(over="ignore"):
+            return float(np.sqrt(max(1, ((fourth / square**2) ** boundaries - 1) / copies)))
+
     def vacuum(self, slabs: Sequence[int]) -> Jackknifed:
         """The vacuum sector's Z, over the vacuum's own."""
         return _trace(self._steps[d] for d in slabs)

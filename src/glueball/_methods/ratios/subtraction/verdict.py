@@ -75,14 +75,14 @@ def judge(replicas: Sequence[Sampled], sector: Sector, work: Sequence[float] | N
             ),
         ),
         max(expansion.wrapping for _, _, expansion in own),
+        max(expansion.scatter for _, _, expansion in own),
         _error(_pool(everything).evened(np.concatenate([values for values, _ in everything]))),
     )
 
 
-def weigh(samples: Subtracted, wrapping: float, error: float | None = None) -> Verdict:
-    """`wrapping` is relative to the known part. `error` is that of the result, if more samples enter it."""
+def weigh(samples: Subtracted, wrapping: float, scatter: float, error: float) -> Verdict:
+    """`wrapping` and `scatter` are as in `Expansion`, and `error` is that of the subtracted result."""
     subtracted, plain, known, interaction = samples
-    error = error or _error(subtracted)
     # The vacuum sector's lightest states are included. The heavier ones are taken to matter no more.
     neglected = abs(interaction.mean()) + _error(interaction) + wrapping * abs(known.mean())
     if neglected > _LARGEST_NEGLECTED_OVER_ERROR * error:
@@ -92,7 +92,7 @@ def weigh(samples: Subtracted, wrapping: float, error: float | None = None) -> V
         )
 
     # A short run has seldom met the large |φ|² that carry the plain product, and so looks too precise.
-    least_error = abs(known.mean()) / math.sqrt(len(plain))
+    least_error = scatter * abs(known.mean()) / math.sqrt(len(plain))
     gap = plain - subtracted
     if abs(gap.mean()) > _SIGMAS * max(_error(gap), least_error):
         values = (with_error(samples.mean(), _error(samples)) for samples in (subtracted, plain))
