@@ -67,31 +67,33 @@ def beside_wick(report, parameters):
 
 
 def su3(folder):
-    for state in ("flux-loop", "moving"):
-        projected, two_level = (
-            glueball.report(Path(folder) / name) for name in (state, f"two-level-{state}")
-        )
+    for state in ("flux-loop", "moving", "short-loop"):
+        report, two_level = glueball.report(Path(folder) / state), Path(folder) / f"two-level-{state}"
         # The last source is the smeared one.
-        ours, other = projected.correlators[-1], two_level.matrix_elements[-1]
-        hours = [round(report.core_seconds / 3600, 2) for report in (projected, two_level)]
-        print(f"{state}: {ours.operator}, {ours.configs} configurations; core-hours: {hours}")
-        print_two_points(ours, other)
+        ours = report.correlators[-1]
+        other = glueball.report(two_level).matrix_elements[-1] if two_level.exists() else None
+        hours = report.core_seconds / 3600
+        print(f"{state}: {ours.operator}, {ours.configs} configurations, {hours:.2f} core-hours")
+        print_two_points(ours, other.two_point if other else ())
         # The spatial terms of Wilson's action are this multiple of the insertion A1++, up to a constant.
-        factor = -np.sqrt(1.5) * projected.scale.beta / 3
-        spatial = {(r.t1, r.t2): r.matrix_element for r in other.three_point if r.insertion == "spatial"}
+        factor = -np.sqrt(1.5) * report.energies[0].action.beta / 3
+        checks = {
+            ("A1++", row.t1, row.t2): analysed(row.matrix_element / factor)
+            for row in (other.three_point if other else ())
+            if row.insertion == "spatial" and row.matrix_element is not None
+        }
         for row in ours.three_point:
-            check = spatial.get((row.t1, row.t2)) if row.insertion == "A1++" else None
-            check = None if check is None else analysed(check / factor)
+            check = checks.get((row.insertion, row.t1, row.t2))
             print_row(f"{row.insertion} {row.t1},{row.t2}", row, row.matrix_element, check)
 
 
-def print_two_points(ours, other):
+def print_two_points(ours, others):
     print(
         "  C(t), unsubtracted, two-level, pull, share, energy, amplitude; relative error, and the plain one"
     )
     rows, checks = (
         [row for row in ours.two_point if row.correlator is not None],
-        dict(enumerate(other.two_point)),
+        dict(enumerate(others)),
     )
     errors = {row.t: row.correlator.dvalue / row.correlator.value for row in rows}
     plain = {row.t: row.plain.dvalue / row.correlator.value for row in rows if row.plain is not None}
@@ -105,7 +107,7 @@ def print_two_points(ours, other):
         print_row(
             f"t = {row.t}", row, row.correlator, checks[row.t].correlator if row.t in checks else None, *more
         )
-    for row in other.two_point[2:-1]:
+    for row in others[2:-1]:
         print(f"  two-level at t = {row.t}: energy {show(row.energy)}, amplitude {show(row.amplitude)}")
     for name, own in ("projected", errors), ("plain", plain):
         times, logs = np.array(list(own)), np.log(list(own.values()))
