@@ -33,7 +33,8 @@ def test_no_slab_is_used_twice_and_projectors_fill_the_space_between_the_operato
     T, bottoms, places = sum(tiling), boundary_times(tiling), placements(tiling, gaps)
     owners = np.repeat(np.arange(len(tiling)), tiling)
     if sum(gaps) < T and len(set(tiling)) == 1 and not any(gap % tiling[0] for gap in gaps):
-        assert set(bottoms) <= {place.times[0] for place in places}
+        heaviest = [place.times[0] for place, weight in places.items() if weight == max(places.values())]
+        assert heaviest == bottoms.tolist()
     assert not places or sum(places.values()) == pytest.approx(1)
     for place in places:
         assert (np.diff(place.times) % T).tolist() == gaps

@@ -54,14 +54,14 @@ def _correlators(study: Study) -> tuple[Correlator, ...]:
     gathered: dict[tuple, tuple[CorrelatorPlan, dict[str, CorrelatorSamples]]] = {}
     work = {}
     for run in study.runs:
-        settings = run.parameters.section(Correlators)
-        for T, samples in stored_ratios(run).items() if settings else ():
+        if not (settings := run.parameters.section(Correlators)):
+            continue
+        for T, samples in stored_ratios(run).items():
+            if len(samples.configs) < FEWEST_SAMPLES:
+                continue
             name, tiling = run.replica_name("ratios", T), samples.tuning.levels.outermost
             work[name] = configuration_work(run, samples)
-            assert settings
-            for plan in settings.plans(
-                run.parameters, len(tiling) * (len(samples.configs) >= FEWEST_SAMPLES)
-            ):
+            for plan in settings.plans(run.parameters, len(tiling)):
                 operators = (
                     plan.channel,
                     plan.source.basis,

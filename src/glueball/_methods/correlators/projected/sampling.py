@@ -8,7 +8,7 @@ from glueball._device import device
 from glueball._interface.job import Arrays
 from glueball._methods.correlators.projected.plan import CorrelatorPlan
 from glueball._methods.ratios.sampling.family import Family, turn
-from glueball._methods.ratios.sampling.multilevel import boundary_times
+from glueball._methods.ratios.sampling.multilevel import boundary_times, tiles
 from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES
 from glueball._sampling.pairs import Pairs
 from glueball._store.rounds import rounds
@@ -52,11 +52,11 @@ def _renew_interiors(
     theory: Theory, lattices: Fields, tiling: Sequence[int], rng: np.random.Generator
 ) -> None:
     for thickness in sorted(set(tiling)):
-        times = boundary_times(tiling)[np.equal(tiling, thickness), None] + np.arange(thickness + 1)
-        slabs = np.take(lattices, times, axis=1)
-        theory.update(slabs.reshape(-1, *slabs.shape[2:]), SWEEPS_BETWEEN_STATES, rng, slab=True)
-        for slab, bottom in enumerate(times[:, 0].tolist()):
-            lattices[:, bottom : bottom + thickness] = slabs[:, slab, :-1]
+        slabs = tiles(lattices, tiling, thickness)
+        theory.update(slabs, SWEEPS_BETWEEN_STATES, rng, slab=True)
+        bottoms = boundary_times(tiling)[np.equal(tiling, thickness)].tolist()
+        for slab, bottom in enumerate(bottoms):
+            lattices[:, bottom : bottom + thickness] = slabs[slab :: len(bottoms), :-1]
 
 
 def _measure(theory: Theory, plan: CorrelatorPlan, fields: Fields, turns: Elements) -> Arrays:
