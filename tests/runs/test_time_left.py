@@ -7,17 +7,23 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from glueball._action import Wilson
+from glueball._device import CPU
 from glueball._interface.job import perform
 from glueball._interface.stored import StoredRun
+from glueball._kernel.lanes import replicas_per_vector
 from glueball._runs.scan import schedule as schedule_module
 from glueball._runs.scan.schedule import Part, ScanSchedule
 from glueball._runs.scan.shares import Shares
 from glueball._runs.schedule import Schedule
+from glueball._sampling.pace import measured_pace
 from glueball._store.reader import RunFolder
 from glueball._store.records import Record
+from glueball._theories.gauge.theory import YangMills
 
 from .test_sharing import FakeJob, runs_of
 
@@ -50,3 +56,16 @@ def test_equal_units_give_the_right_end_from_the_first_that_returns(workers, rou
     ends, end = forecast_ends(run, stored + workers * rounds, workers, seconds)
     assert len(ends) == workers * rounds
     assert max(abs(forecast / end - 1) for forecast in ends) < 1e-9
+
+
+@pytest.mark.parametrize("L", [4, 5, 7, 9])
+def test_the_pace_is_timed_on_full_vectors(L, monkeypatch):
+    clock = [0.0]
+
+    def update(theory, fields, sweeps, rng):
+        width = replicas_per_vector(fields)
+        clock[0] += sweeps * math.ceil(len(fields) / width) * width * theory.sweep_seconds(fields.shape[1])
+
+    monkeypatch.setattr(YangMills, "update", update)
+    monkeypatch.setattr("time.process_time", lambda: clock[0])
+    assert measured_pace.__wrapped__(YangMills(Wilson(5.7, 3), L), CPU) == pytest.approx(1)
