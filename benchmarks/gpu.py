@@ -26,10 +26,10 @@ from glueball._device.cuda.device import Cuda
 from glueball._methods.census.tuning import CensusTuning, chains_per_unit
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.samples import ratio_samples
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._runs.in_memory import run_in_memory
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
+from glueball._sampling.slabs import tiles
 from glueball._sampling.thermalise import Thermalisation, thermalised
 from glueball._symmetry.group import SymmetryGroup
 from glueball._symmetry.spelling import parse_sector

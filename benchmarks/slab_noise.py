@@ -13,7 +13,7 @@ from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import ratio_samples
 from glueball._methods.ratios.sampling.family import families
-from glueball._methods.ratios.sampling.multilevel import tiles
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.notation import with_error

@@ -5,15 +5,14 @@ from scipy.special import logsumexp
 from glueball._action import Wilson
 from glueball._device.links import dagger, gauge_transform
 from glueball._kernel import instruction_sets
+from glueball._sampling.slabs import tiles
 from glueball._sampling.thermalise import thermalised
 from glueball._theories.gauge.theory import YangMills
-from glueball._theories.protocol import Leg, cut_slabs
+from glueball._theories.protocol import Leg
 
 
 def slabs_of(theory, thickness, count, rng):
-    return cut_slabs(thermalised(theory, 2 * thickness, count, 30, rng), thickness, periodic=True)[
-        :, 0
-    ].copy()
+    return tiles(thermalised(theory, 2 * thickness, count, 30, rng), [thickness], thickness)
 
 
 @pytest.mark.parametrize(

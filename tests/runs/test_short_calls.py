@@ -10,13 +10,13 @@ from glueball._device.cpu import ResidentChains
 from glueball._interface import job as job_module
 from glueball._interface.job import Task, perform
 from glueball._methods.correlators.projected.sampling import measure_sources
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.variational import tuning as workload
 from glueball._runs import call
 from glueball._runs.parsing import run_file_from
 from glueball._runs.runfile import jobs_of
 from glueball._runs.schedule import Schedule
 from glueball._sampling import flowing, light_states, thermalise
+from glueball._sampling.slabs import tiles
 from glueball._sampling.sources import _block
 from glueball._sampling.streams import Stream
 from glueball._store import rounds

@@ -14,7 +14,8 @@ from glueball._fits.scale import Scale
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.orbit import Complex
 from glueball._sampling.chains import chains_from
-from glueball._sampling.pairs import Pairs, Real, sub_measurements
+from glueball._sampling.pairs import Pairs, Real
+from glueball._sampling.slabs import sub_measurements
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Measurable
@@ -86,7 +87,7 @@ def sample_correlators(
         if size > 1:
             fields[...] = batch[-1]
         together = batch.reshape(-1, *fields.shape[1:])
-        states = sub_measurements(theory, together, pairs, sweeps, rng, measure)
+        states = sub_measurements(theory, together, pairs.tiling, pairs.states, sweeps, rng, measure)
         for recorder in recorders:
             recorder.add(together, states[0], len(fields))
         for channel in operators.labels:

@@ -1,19 +1,14 @@
 """Averages over pairs of time slices, plain or with Lüscher–Weisz sub-averages between frozen slices."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glueball._device import device
 from glueball._operators.orbit import Complex
-from glueball._sampling.thermalise import advance
-from glueball._store.rounds import rounds
-from glueball._theories.protocol import Fields, Updatable, cut_slabs
 
 Real = NDArray[np.float64]
-Values = TypeVar("Values")
 
 # Only the efficiency depends on this guess of how fast a frozen slice loses its hold on its neighbours.
 _NOMINAL_ENERGY = 1.5  # for each step
@@ -60,27 +55,3 @@ class Pairs:
         earlier = parts.reshape(replicas, operators, length).swapaxes(1, 2)
         products = later.reshape(replicas, operators * len(weights), length) @ earlier
         return products.reshape(replicas, operators, len(weights), operators).swapaxes(1, 2)
-
-
-def sub_measurements(
-    theory: Updatable,
-    fields: Fields,
-    pairs: Pairs,
-    sweeps: int,
-    rng: np.random.Generator,
-    measure: Callable[[Fields], Values],
-) -> list[Values]:
-    """Measures the time slices of `fields`, then those of further states that share its frozen slices.
-
-    The slabs must be equal.
-    """
-    if pairs.states == 1:
-        return [measure(fields)]
-    slabs = cut_slabs(fields, pairs.tiling[0], periodic=True)
-    slabs = slabs.reshape(-1, *slabs.shape[2:])
-    values: list[Values] = []
-    for state in rounds(pairs.states, slabs, rng, values):
-        if state:
-            advance(theory, slabs, sweeps, rng, slab=True)
-        values.append(measure(slabs[:, :-1].reshape(fields.shape)))
-    return values

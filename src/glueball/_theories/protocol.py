@@ -146,10 +146,3 @@ class Differentiable(Measurable, Protocol):
 
 class Theory(Annealable, Differentiable, Protocol):
     """An action on a lattice of some size, with all that any method needs."""
-
-
-def cut_slabs(fields: Fields, thickness: int, *, periodic: bool) -> Fields:
-    """The slabs that tile periodic lattices or thicker slabs, bottom first, as [replica, slab, t, ...]."""
-    slices = fields.shape[1]
-    bottoms = np.arange(0, slices if periodic else slices - 1, thickness)
-    return np.take(fields, (bottoms[:, None] + np.arange(thickness + 1)) % slices, axis=1)

@@ -13,10 +13,11 @@ from glueball._methods.correlators.projected.plan import plan_correlators
 from glueball._methods.correlators.projected.products import Products, vacuum_insertion
 from glueball._methods.correlators.projected.sampling import measure_sources
 from glueball._methods.ratios.sampling.family import families, turn
-from glueball._methods.ratios.sampling.multilevel import Levels, boundary_times, tiles
+from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.subtraction.expansion import by_order
 from glueball._operators.basis import OperatorBasis
 from glueball._operators.orbit import POINT_GROUP
+from glueball._sampling.slabs import boundary_times, tiles
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills

@@ -8,8 +8,8 @@ from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import stored_ratios
 from glueball._methods.ratios.timing import PublishedTimer, SlabComparison, SlabTimer
 from glueball._runs.parsing import load_run_file, run_file_from
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
-from glueball._theories.protocol import cut_slabs
 
 LATTICE = {"theory": "scalar", "mass": 1.5, "stiffness": 0.25, "L": 2, "T": 4, "thermalisation": 20}
 RATIOS = {"sectors": "p=1,0,0 C=-", "slabs": [2], "walks": 6, "guide": False}
@@ -36,7 +36,7 @@ def test_the_pieces_of_slow_published_walks_add_up_to_the_noise_of_their_weights
     timer, rng = PublishedTimer(job), np.random.default_rng(3)
     for _ in range(200):
         timer.measure()
-    slabs = cut_slabs(job.configurations(20, 0, 1600), 2, periodic=True)[:, 0]
+    slabs = tiles(job.configurations(20, 0, 1600), [2], 2)
     walks = timer.estimator.draw((1600, 1), 2, rng)
     logs = [timer.estimator.log_weights(slabs, walks, Stream(seed)) for seed in range(4)]
     noise = timer.estimator.plan.baseline**2 * np.var(logs, axis=0, ddof=1).mean()

@@ -12,8 +12,8 @@ from glueball._interface.forecast import Forecast
 from glueball._interface.job import Task, perform
 from glueball._methods.ratios.job import RatioJob
 from glueball._methods.ratios.samples import RatioSamples, ratio_samples
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.units import Expectation, RatioTuning
+from glueball._sampling.slabs import tiles
 from glueball._sampling.thermalise import thermalised
 from glueball._statistics.samples import ENOUGH_SAMPLES
 from glueball._store.reader import RunFolder

@@ -19,12 +19,13 @@ from glueball._methods.ratios.outlook import chosen, expected_errors
 from glueball._methods.ratios.passenger import passenger_of
 from glueball._methods.ratios.pilot import Pilot, cold_extent, fixed_levels
 from glueball._methods.ratios.sampling.family import Family, families
-from glueball._methods.ratios.sampling.multilevel import Levels, tiles
+from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.orbit import orbit_weights
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.measure import long_moments
 from glueball._methods.ratios.units import BATCH_BYTES, FamilyTuning, RatioTuning
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._store.records import Record

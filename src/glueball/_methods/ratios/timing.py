@@ -13,10 +13,10 @@ from glueball._interface.job import most_memory
 from glueball._interface.parameters import Parameters
 from glueball._interface.sections import Ensemble
 from glueball._methods.ratios.job import RatioJob
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import SlabEstimator
 from glueball._methods.ratios.sampling.tiling import even_tilings, has_cold_pairs
 from glueball._methods.ratios.settings import Ratios
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._theories.protocol import Fields, Leg
 

@@ -9,7 +9,7 @@ from glueball._methods.ratios.estimators.hopping import mean_chance
 from glueball._methods.ratios.hopping.chain import hop_slabs
 from glueball._methods.ratios.hopping.moves import move_law
 from glueball._methods.ratios.sampling.family import families
-from glueball._methods.ratios.sampling.multilevel import tiles
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.group import SymmetryGroup, element

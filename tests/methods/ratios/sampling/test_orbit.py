@@ -5,9 +5,9 @@ import pytest
 
 from glueball._action import Wilson
 from glueball._methods.ratios.sampling.family import families
-from glueball._methods.ratios.sampling.multilevel import boundary_times
 from glueball._methods.ratios.sampling.orbit import orbit_weights
 from glueball._sampling.light_states import LightState, light_operators
+from glueball._sampling.slabs import boundary_times
 from glueball._sampling.thermalise import thermalised
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills

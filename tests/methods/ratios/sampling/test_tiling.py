@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 import glueball
 from glueball._action import Wilson
 from glueball._methods.ratios.samples import stored_ratios
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.tiling import choose_tiling, even_tilings
 from glueball._report.building import build_report
 from glueball._runs.parsing import run_file_from
 from glueball._sampling.light_states import LightState
+from glueball._sampling.slabs import tiles
 from glueball._symmetry.spelling import parse_sector
 from glueball._theories.gauge.theory import YangMills
 

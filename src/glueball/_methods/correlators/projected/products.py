@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._methods.correlators.projected.placements import Placement
-from glueball._methods.ratios.sampling.multilevel import Matrices, boundary_times
+from glueball._methods.ratios.sampling.multilevel import Matrices
+from glueball._sampling.slabs import boundary_times
 from glueball._symmetry.clebsch_gordan import Real
 
 # The source and the sink as the projected slab next to each sees them, indexed as `sources` are at one time.

@@ -1,6 +1,7 @@
 """Sources and insertions on top-level configurations: all that correlators need beyond the slabs' ratios."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,10 +9,9 @@ from glueball._device import device
 from glueball._interface.job import Arrays
 from glueball._methods.correlators.projected.plan import CorrelatorPlan
 from glueball._methods.ratios.sampling.family import Family, turn
-from glueball._methods.ratios.sampling.multilevel import boundary_times, tiles
 from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES
 from glueball._sampling.pairs import Pairs
-from glueball._store.rounds import rounds
+from glueball._sampling.slabs import sub_measurements
 from glueball._symmetry.group import Elements
 from glueball._theories.protocol import Fields, Theory
 
@@ -33,13 +33,9 @@ def measure_sources(
     """
     T, source = sum(tiling), plan.array_name("source")
     turns = np.array([turn(theory.group, plan.channel, image) for image in family.orientations(plan.channel)])
-    lattices, states = lattices.copy(), states if max(tiling) > 1 else 1
-    history: list[Arrays] = []
-    for state in rounds(states, lattices, rng, history, innermost=True):
-        if state:
-            _renew_interiors(theory, lattices, tiling, rng)
-        history.append(_measure(theory, plan, lattices[:, :-1].copy(), turns))
-
+    states = states if max(tiling) > 1 else 1
+    measure = partial(_measure, theory, plan, turns)
+    history = sub_measurements(theory, lattices, tiling, states, SWEEPS_BETWEEN_STATES, rng, measure)
     sources = np.array([look[source] for look in history]).swapaxes(3, 4)
     products, _ = Pairs(T, T // 2, tiling, states).moments(
         device().fields(sources.reshape(*sources.shape[:4], -1))
@@ -48,18 +44,8 @@ def measure_sources(
     return means, np.einsum("ctaa->cta", device().to_host(products))
 
 
-def _renew_interiors(
-    theory: Theory, lattices: Fields, tiling: Sequence[int], rng: np.random.Generator
-) -> None:
-    for thickness in sorted(set(tiling)):
-        slabs = tiles(lattices, tiling, thickness)
-        theory.update(slabs, SWEEPS_BETWEEN_STATES, rng, slab=True)
-        bottoms = boundary_times(tiling)[np.equal(tiling, thickness)].tolist()
-        for slab, bottom in enumerate(bottoms):
-            lattices[:, bottom : bottom + thickness] = slabs[slab :: len(bottoms), :-1]
-
-
-def _measure(theory: Theory, plan: CorrelatorPlan, fields: Fields, turns: Elements) -> Arrays:
+def _measure(theory: Theory, plan: CorrelatorPlan, turns: Elements, lattices: Fields) -> Arrays:
+    fields = lattices[:, :-1].copy()
     turned = (theory.act(np.tile(g, (len(fields), 1)), fields) for g in turns)
     values = {plan.array_name("source"): np.stack([plan.source.measure(f) for f in turned], axis=2)}
     return values | {plan.array_name(one): one.measure(fields, turns) for one in plan.insertions}

@@ -15,7 +15,6 @@ from glueball._methods.correlators.projected.plan import CorrelatorPlan, Inserti
 from glueball._methods.correlators.projected.sampling import measure_sources
 from glueball._methods.ratios.pilot import fixed_levels
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.multilevel import boundary_times
 from glueball._methods.ratios.sampling.tiling import even_tilings
 from glueball._methods.ratios.settings import Ratios
 from glueball._methods.ratios.subtraction.measure import Insertions, source_values
@@ -24,6 +23,7 @@ from glueball._methods.ratios.units import PassengerTuning, RatioTuning
 from glueball._operators.orbit import POINT_GROUP
 from glueball._operators.projections import orientations
 from glueball._sampling.light_states import MEASUREMENT_IN_SWEEPS
+from glueball._sampling.slabs import boundary_times
 from glueball._sampling.streams import Stream
 from glueball._symmetry.channel import scalar_channel
 from glueball._symmetry.group import Elements

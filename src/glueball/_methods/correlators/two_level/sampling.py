@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from glueball._methods.correlators.probes import Probe, gaps
 from glueball._operators.orbit import Complex
 from glueball._sampling.light_states import MEASUREMENT_IN_SWEEPS
+from glueball._sampling.slabs import equal_tiles
 from glueball._store.rounds import rounds
-from glueball._theories.protocol import Fields, Measurable, cut_slabs
+from glueball._theories.protocol import Fields, Measurable
 
 Real = NDArray[np.float64]
 
@@ -53,13 +54,12 @@ def sample_products(
     totals: list[Any] = [0.0] * len(probes)
     for _ in rounds(measurements, fields, rng, totals):
         theory.update(fields, _SWEEPS_BETWEEN_MEASUREMENTS, rng)
-        slabs = cut_slabs(fields, thickness, periodic=True)
-        flat = slabs.reshape(-1, *slabs.shape[2:])
-        spatial = theory.actions(flat[:, :2])[0][:, 0].reshape(slabs.shape[:2])
-        for n, ends in enumerate(_sub_averages(theory, probes, flat, states, rng)):
+        slabs = equal_tiles(fields, fields.shape[1], thickness)
+        spatial = theory.actions(slabs[:, :2])[0][:, 0].reshape(len(fields), -1)
+        for n, ends in enumerate(_sub_averages(theory, probes, slabs, states, rng)):
             totals[n] += _join(ends, spatial)
         # The slices that were furthest from the frozen ones have forgotten most, and are frozen next.
-        fields[...] = np.roll(flat[:, :-1].reshape(fields.shape), thickness // 2, axis=1)
+        fields[...] = np.roll(slabs[:, :-1].reshape(fields.shape), thickness // 2, axis=1)
     return [total / measurements for total in totals]
 
 

@@ -16,12 +16,13 @@ from glueball._methods.ratios.names import acceptance_name, opening_name, rest_n
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.model import exponent_variance
 from glueball._methods.ratios.sampling.moves import NO_MOVES, choose_moves
-from glueball._methods.ratios.sampling.multilevel import Levels, tiles
+from glueball._methods.ratios.sampling.multilevel import Levels
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._methods.ratios.sampling.tiling import THINNEST, has_cold_pairs, is_wide
 from glueball._methods.ratios.sampling.tuning import WalkTuner, walk_variance
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._sampling.light_states import LightStates
+from glueball._sampling.slabs import tiles
 from glueball._sampling.sources import fingerprint
 from glueball._theories.protocol import Annealable, Fields, Leg
 

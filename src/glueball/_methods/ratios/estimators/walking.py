@@ -11,11 +11,12 @@ from glueball._methods.ratios.estimators.interface import Estimator, Origins, Wo
 from glueball._methods.ratios.names import rest_name, squares_name, sum_name
 from glueball._methods.ratios.sampling.draws import IndexRules
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.multilevel import Levels, descend, tiles
+from glueball._methods.ratios.sampling.multilevel import Levels, descend
 from glueball._methods.ratios.sampling.slab import SlabEstimator, WalkPlan
 from glueball._methods.ratios.sampling.tiling import has_cold_pairs, has_light_pairs
 from glueball._methods.ratios.subtraction.measure import source_terms
 from glueball._sampling.light_states import LightStates
+from glueball._sampling.slabs import tiles
 from glueball._sampling.sources import fingerprint
 from glueball._theories.protocol import Annealable, Fields, Leg
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from glueball._methods.ratios.sampling.draws import draw_elements
 from glueball._methods.ratios.sampling.family import Family
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import WalkPlan
 from glueball._methods.ratios.sampling.walk import carry
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._store.rounds import rounds
 from glueball._symmetry.group import Elements

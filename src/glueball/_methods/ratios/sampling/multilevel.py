@@ -1,7 +1,6 @@
 """The multi-level recursion: down from a lattice to its thinnest slabs, and up again with their estimates."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from glueball._sampling.slabs import equal_tiles
 from glueball._sampling.thermalise import advance
-from glueball._theories.protocol import Fields, Updatable, cut_slabs
+from glueball._theories.protocol import Fields, Updatable
 
 Matrices = NDArray[np.complex128]
 
@@ -66,24 +66,14 @@ class SlabRatios(NamedTuple):
     once: Matrices
 
 
-def boundary_times(thicknesses: Sequence[int]) -> NDArray[np.int64]:
-    return np.cumsum([0, *thicknesses[:-1]])
-
-
-def tiles(fields: Fields, tiling: Sequence[int], thickness: int) -> Fields:
-    """The slabs of one thickness in periodic lattices, in the order of [configuration, slab]."""
-    bottoms = boundary_times(tiling)[np.equal(tiling, thickness)]
-    return _merge(np.take(fields, (bottoms[:, None] + np.arange(thickness + 1)) % fields.shape[1], axis=1))
-
-
 def descend(theory: Updatable, fields: Fields, levels: Levels, rng: np.random.Generator) -> Fields:
     """The thinnest of equal slabs in periodic lattices, in the order of [configuration, *levels.shape]."""
-    slabs = _merge(cut_slabs(fields, levels.thicknesses[-1], periodic=True))
+    slabs = equal_tiles(fields, levels.T, levels.thicknesses[-1])
     for thickness, samples in zip(levels.thicknesses[-2::-1], levels.samples[::-1], strict=True):
         # Every copy starts in equilibrium with its boundaries, so every sample is, however few the sweeps.
         slabs = slabs.repeat(samples, axis=0)
         advance(theory, slabs, levels.sweeps, rng, slab=True)
-        slabs = _merge(cut_slabs(slabs, thickness, periodic=False))
+        slabs = equal_tiles(slabs, slabs.shape[1] - 1, thickness)
     return slabs
 
 
@@ -119,7 +109,3 @@ def mirrored_ratio(slabs: Matrices, mean_squares: NDArray[np.float64], walks: in
     square = (np.abs(pooled) ** 2).sum(axis=(-2, -1))
     pairs = (2 * walks * square - mean_squares.mean(axis=1)) / (2 * walks - 1)
     return slabs.shape[-1] * pairs.mean(axis=-1)
-
-
-def _merge(slabs: Fields) -> Fields:
-    return slabs.reshape(-1, *slabs.shape[2:])

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glueball._methods.ratios.sampling.model import TRUSTED_EXPONENTS, SlabModel, measure_amplitudes
-from glueball._methods.ratios.sampling.multilevel import boundary_times
 from glueball._operators.projections import component_waves
 from glueball._sampling.light_states import LightState
+from glueball._sampling.slabs import boundary_times
 from glueball._symmetry.group import TWIST
 from glueball._theories.protocol import Fields, Measurable
 

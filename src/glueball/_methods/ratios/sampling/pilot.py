@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from glueball._methods.ratios.sampling.draws import draw_elements
 from glueball._methods.ratios.sampling.family import Family
 from glueball._methods.ratios.sampling.moves import draw_moves
-from glueball._methods.ratios.sampling.multilevel import tiles
 from glueball._methods.ratios.sampling.slab import ZETA_MARGIN
 from glueball._methods.ratios.sampling.walk import walk
 from glueball._sampling.light_states import SURE_SIGMAS
+from glueball._sampling.slabs import tiles
 from glueball._sampling.streams import Stream
 from glueball._sampling.thermalise import advance
 from glueball._store.rounds import rounds

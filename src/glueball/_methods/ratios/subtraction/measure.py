@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from glueball._methods.ratios.sampling.family import Family, turn
 from glueball._methods.ratios.sampling.model import measure_amplitudes
-from glueball._methods.ratios.sampling.multilevel import Matrices, tiles
+from glueball._methods.ratios.sampling.multilevel import Matrices
 from glueball._methods.ratios.subtraction.plan import SWEEPS_BETWEEN_STATES, LongLattice, Source
 from glueball._sampling.light_states import SWEEPS_BETWEEN_LOOKS
+from glueball._sampling.slabs import equal_tiles
 from glueball._store.rounds import rounds
 from glueball._symmetry.channel import Channel
 from glueball._theories.protocol import Fields, Measurable
@@ -63,7 +64,7 @@ def long_moments(
 
     for _ in rounds(lattice.measurements, fields, rng, totals):
         theory.update(fields, SWEEPS_BETWEEN_LOOKS, rng)
-        slabs = tiles(fields, [lattice.thickness] * (lattice.T // lattice.thickness), lattice.thickness)
+        slabs = equal_tiles(fields, lattice.T, lattice.thickness)
         history: list[dict[Channel | str, np.ndarray]] = []
         for state in rounds(lattice.sub_averages, slabs, rng, history, innermost=True):
             if state:
