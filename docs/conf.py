@@ -25,10 +25,10 @@ html_show_copyright = html_show_sphinx = html_copy_source = False
 
 
 def add_navigation(app, name, source):
-    """The sidebar is made from the index's tables, so that the pages are listed only once."""
+    """The sidebar is made from the index's lists, so that the pages are listed only once."""
     if name == root_doc:
         for part in source[0].split("\n## ")[1:]:
-            if pages := re.findall(r"^\| \[(.*?)\]\((.*?)\.md\)", part, re.MULTILINE):
+            if pages := re.findall(r"^- \[(.*?)\]\((.*?)\.md\)", part, re.MULTILINE):
                 entries = "".join(f"{title} <{path}>\n" for title, path in pages)
                 source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {part.splitlines()[0]}\n\n{entries}```\n"
 

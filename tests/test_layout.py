@@ -20,7 +20,11 @@ from glueball._kernel import instruction_set
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "glueball"
 MANUAL = (ROOT / "docs" / "development.md").read_text()
-LAYERS = {part: int(layer) for layer, part in re.findall(r"^\| (\d+) \| `(_\w+)`", MANUAL, re.MULTILINE)}
+LAYERS = {
+    part: int(layer)
+    for layer, parts in re.findall(r"^\| (\d+) \|(.*)", MANUAL, re.MULTILINE)
+    for part in re.findall(r"`(_\w+)`", parts)
+}
 BELOW_ALL = dict.fromkeys(["_arguments", "_errors", "_files", "_text", "_version"], 0)
 # Single modules on top of the layers, which only the command line and each other may use.
 ON_TOP = LAYERS["_cli"] - 0.5

@@ -1,1 +1,1 @@
-"""Joins the methods into run files, runs and plans."""
+"""Joins the methods into run files, runs, scans and plans. It names no method."""

@@ -1,0 +1,1 @@
+"""The symmetry group, its irreps and the sectors. It knows no field."""
