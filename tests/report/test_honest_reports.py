@@ -133,7 +133,7 @@ def test_an_unphysical_box(simulate, beta, L, T, expected):
 
 def test_a_state_above_two_flux_loops():
     (warning,) = glueball.report(SAMPLES / "standard-beta5.5").warnings
-    assert warning.startswith("E++ at L = 4 may be a pair of flux loops") and "2.12 (as measured)" in warning
+    assert warning.startswith("E++ at L = 4 may be a pair of flux loops") and "2.13 (as measured)" in warning
 
 
 @pytest.mark.parametrize(("sector", "warned"), [("E++", True), ("A1-+", False), ("p=0,0,0", True)])
