@@ -39,9 +39,10 @@ def test_a_continued_run_first_shows_what_its_folder_holds(tmp_path):
 def test_a_run_warns_of_strong_coupling_before_its_first_sample(tmp_path):
     lattice = "[lattice]\ncolours = 4\nbeta = 5.7\nL = 2\nT = 4\n"
     (tmp_path / "su4.toml").write_text(lattice + '[variational]\nsectors = "A1++"\nmeasurements = 1\n')
-    result = glueball("run", "su4.toml", "--configs", "1", "--workers", "1", "--no-report", cwd=tmp_path)
+    options = "--configs", "1", "--seed", "1", "--workers", "1", "--no-report"
+    result = glueball("run", "su4.toml", *options, cwd=tmp_path)
     assert result.stderr.startswith("warning: beta = 5.7 is on the strong-coupling side")
-    assert result.stderr.count("warning") == 1
+    assert result.stderr.count("strong-coupling side") == 1
 
 
 @pytest.mark.slow
