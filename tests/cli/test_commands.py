@@ -42,7 +42,7 @@ def test_a_run_warns_of_strong_coupling_before_its_first_sample(tmp_path):
     options = "--configs", "1", "--seed", "1", "--workers", "1", "--no-report"
     result = glueball("run", "su4.toml", *options, cwd=tmp_path)
     assert result.stderr.startswith("warning: beta = 5.7 is on the strong-coupling side")
-    assert result.stderr.count("strong-coupling side") == 1
+    assert result.stderr.count("warning") == 1
 
 
 @pytest.mark.slow
