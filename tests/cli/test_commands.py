@@ -32,7 +32,7 @@ def test_a_continued_run_first_shows_what_its_folder_holds(tmp_path):
     (tmp_path / "tiny.toml").write_text(RUN_FILE)
     glueball("run", "tiny.toml", "--configs", "1024", "--seed", "1", "--no-report", cwd=tmp_path)
     second = glueball("run", "tiny.toml", "--configs", "2048", "--no-report", cwd=tmp_path)
-    assert re.match(r" \d\d%  0:00:\d\d left  T=2: 1024 configurations, ", second.stderr)
+    assert re.match(r" [ \d]\d%  0:00:\d\d left  T=2: 1024 configurations, ", second.stderr)
 
 
 @pytest.mark.slow

@@ -89,11 +89,12 @@ def test_the_progress_has_a_bar_the_time_left_and_the_estimate_at_80_columns(ter
     monkeypatch.setattr(journal, "_glance", lambda _: estimate)
     monkeypatch.setattr(progress.time, "monotonic", lambda: 0.0)
     state, out = journal.Journal(), console()
-    state.update(["a folder"], 0.5, 3725)
+    monkeypatch.setattr(progress.time, "monotonic", lambda: 3725.0)
+    state.update(["a folder"], 3725)
     with out.capture() as captured:
         out.print(progress._Bar(state))
     top, *rest = re.sub(r"\x1b\[[0-9;]*m", "", captured.get()).splitlines()
-    assert len(top) == 80 and top.count("━") >= 20 and top.endswith("50%  0:00:00 gone, 1:02:05 left")
+    assert len(top) == 80 and top.count("━") >= 20 and top.endswith("50%  1:02:05 gone, 1:02:05 left")
     assert " ".join(rest).split() == estimate.split()
 
 

@@ -60,9 +60,10 @@ def test_the_work_done_is_that_of_the_stored_units_in_any_order(costs, random):
     tasks = list(iter(schedule.next_task, None))
     random.shuffle(tasks)
     for task in tasks:
-        store(schedule, task, 1.0)
-        done += costs[task.index % len(costs)]
-        assert schedule.work() == pytest.approx((done, 3 * sum(costs)))
+        store(schedule, task, cost := costs[task.index % len(costs)])
+        done += cost
+        (standing,) = schedule.standings()
+        assert standing.seconds_to(standing.limit) == pytest.approx(3 * sum(costs) - done, abs=1e-6)
 
 
 @given(COSTS, st.floats(0.2, 5))

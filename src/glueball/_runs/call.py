@@ -150,14 +150,9 @@ class Call:
         )
 
     def _show(self, *, surely: bool) -> None:
-        left, to_the_last = self._left(), self._schedule.seconds_left()
-        if left.configs and math.isinf(to_the_last):
-            to_the_last = self._schedule.first_estimate()
-        fraction = self._schedule.fraction_done()
-        if math.isfinite(left.core_seconds):
-            fraction = max(fraction, 1 - left.core_seconds / self._means.core_seconds)
-        seconds = min(to_the_last, left.seconds, left.core_seconds / left.workers)
-        self._journal.update([own.run.folder for own in self._lattices], fraction, seconds, surely=surely)
+        left = self._left()
+        seconds = min(self._schedule.seconds_left(), left.seconds, left.core_seconds / left.workers)
+        self._journal.update([own.run.folder for own in self._lattices], seconds, surely=surely)
 
 
 def _lattice(

@@ -31,7 +31,7 @@ class Journal:
         self.started, self.state = time.monotonic(), "checking the input"
         self._echo = echo
         self._log: Path | None = None
-        self._fraction, self._end, self._glance_due = 0.0, math.inf, 0.0
+        self._end, self._glance_due = math.inf, 0.0
         self._ended, self._thread = threading.Event(), threading.Thread(target=self._keep_time, daemon=True)
 
     def __enter__(self) -> Self:
@@ -58,11 +58,9 @@ class Journal:
             with contextlib.suppress(OSError), path.open("a", encoding="utf-8", errors="replace") as file:
                 file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {text}\n")
 
-    def update(
-        self, folders: Sequence[RunFolder], fraction: float, seconds_left: float, *, surely: bool = False
-    ) -> None:
+    def update(self, folders: Sequence[RunFolder], seconds_left: float, *, surely: bool = False) -> None:
         now = time.monotonic()
-        self._fraction, self._end = fraction, now + seconds_left
+        self._end = now + seconds_left
         if surely or now >= self._glance_due:
             self.state = _glance(folders[0]) if len(folders) == 1 else _scan_lines(folders)
             pause = (time.monotonic() - now) / _LARGEST_SHARE_OF_TIME
@@ -70,8 +68,9 @@ class Journal:
 
     @property
     def fraction(self) -> float:
+        """Of this call's time. A call that is late for its forecast is still not done."""
         spent = time.monotonic() - self.started
-        return min(1.0, max(self._fraction, spent / max(self._end - self.started, 1e-9)))
+        return min(0.99, spent / max(self._end - self.started, 1e-9))
 
     @property
     def time_left(self) -> str:

@@ -27,12 +27,13 @@ class Standing:
     tuning: Any
     share: float  # of its lattice's time
     units: int  # that are stored
+    done: float  # the same, with each counted by its cost over the mean one
     limit: float  # of units
     unit_seconds: float  # on this machine
     paused_seconds: float
 
     def seconds_to(self, units: float) -> float:
-        return max(0.0, (units - self.units) * self.unit_seconds - self.paused_seconds)
+        return max(0.0, (units - self.done) * self.unit_seconds - self.paused_seconds)
 
 
 @dataclass
@@ -48,6 +49,7 @@ class _Queue:
     position: int = 0
     skipped: set[int] = field(default_factory=set)  # stored or paused when this call began
     to_resume: list[int] = field(default_factory=list)
+    earlier_units: int = 0  # stored by other calls, perhaps on other machines
     _counted: int = 0
     _done: float = 0.0
 
@@ -123,8 +125,9 @@ class Schedule:
                 queue.tuning,
                 queue.share / sum(other.share for other in queues),
                 len(self._records(queue)),
+                queue.done(self._records(queue)) / queue.unit_seconds,
                 self._limit(queue),
-                queue.unit_seconds * (self._pace(queue, _MOST_UNITS_FOR_A_PACE) or _first_pace(queue.job)),
+                queue.unit_seconds * self._pace_of_this_call(queue),
                 sum(seconds for (name, _), seconds in self.paused.items() if name == queue.job.name),
             )
             for queue in queues
@@ -145,12 +148,9 @@ class Schedule:
     def has_paused_unit(self) -> bool:
         return any(map(self._resumable, self._main + self._side))
 
-    def work(self) -> tuple[float, float]:
-        """The nominal seconds that are done, and those that are asked for, of the jobs that are tuned."""
-        queues = [queue for queue in self._main + self._side if queue.pilot]
-        asked = [self._limit(queue) * queue.unit_seconds for queue in queues]
-        done = (queue.done(self._records(queue)) for queue in queues)
-        return sum(map(min, done, asked)), sum(asked)
+    def is_tuned(self) -> bool:
+        self._start_tuned()
+        return all(queue.pilot for queue in self._main + self._side)
 
     def _records(self, queue: _Queue) -> dict[int, Record]:
         return self.folder.records.get(queue.job.name, {})
@@ -168,6 +168,11 @@ class Schedule:
         last = list(islice(reversed(self._records(queue).values()), units))
         return sum(r.seconds for r in last) / sum(queue.nominal(r.unit) for r in last) if last else None
 
+    def _pace_of_this_call(self, queue: _Queue) -> float:
+        """Until it has stored a unit, that of the calls before."""
+        units = min(len(self._records(queue)) - queue.earlier_units, _MOST_UNITS_FOR_A_PACE)
+        return self._pace(queue, units or _MOST_UNITS_FOR_A_PACE) or _first_pace(queue.job)
+
     def _ready(self) -> list[_Queue]:
         return [queue for queue in self._main + self._side if queue.pilot and self._advance(queue)]
 
@@ -179,7 +184,7 @@ class Schedule:
     def _start(self, queue: _Queue, found: StoredJob) -> None:
         tuning, records = found.tuning, found.units
         queue.pilot, queue.tuning, queue.cycle = found.pilot, tuning, queue.job.unit_cycle(tuning)
-        queue.unit_seconds = fmean(queue.cycle)
+        queue.unit_seconds, queue.earlier_units = fmean(queue.cycle), len(self._records(queue))
         stored, name = records.keys() - queue.job.units_to_redo(tuning, records), queue.job.name
         for key in [(pilot_name(name), 0), *((name, unit) for unit in stored)]:
             self.paused.pop(key, None)

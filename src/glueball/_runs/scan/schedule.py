@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from glueball._interface.job import Task
 from glueball._runs.scan.shares import Analysis, Shares
@@ -22,6 +21,7 @@ class Part:
     _in_flight: dict[Key, float] = field(default_factory=dict)
     _sent_at: dict[Key, float] = field(default_factory=dict)
     waited: float = 0.0  # seconds on the clock, summed over the units that have come back
+    worked: float = 0.0  # their core-seconds in that time
 
     @property
     def seconds(self) -> float:
@@ -56,27 +56,19 @@ class Part:
         return task
 
     def receive(self, record: Record) -> None:
-        self.schedule.paused.pop((record.job, record.unit), None)
-        self._returned((record.job, record.unit))
+        self._returned((record.job, record.unit), record.seconds)
         self._short = None if self._short else self._short
 
     def put_back(self, task: Task, seconds: float) -> None:
+        self._returned((task.name, task.index), seconds)
         self.schedule.put_back(task, seconds)
-        self._returned((task.name, task.index))
 
-    def _returned(self, key: Key) -> None:
+    def _returned(self, key: Key, seconds: float) -> None:
         self._in_flight.pop(key, None)
+        earlier = self.schedule.paused.pop(key, 0)
         if (sent := self._sent_at.pop(key, None)) is not None:
             self.waited += time.monotonic() - sent
-
-
-class _Mark(NamedTuple):
-    """How things stood when the pace began to count."""
-
-    time: float
-    done: float
-    total: float
-    waited: float
+            self.worked += seconds - earlier
 
 
 class ScanSchedule:
@@ -89,7 +81,6 @@ class ScanSchedule:
         self, parts: Sequence[Part], shares: Shares, budget: float = math.inf, workers: int = 1
     ) -> None:
         self._parts, self._shares, self._budget, self._workers = parts, shares, budget, workers
-        self._pace_from: _Mark | None = None
 
     @property
     def seconds(self) -> float:
@@ -111,37 +102,17 @@ class ScanSchedule:
         spare = left - expected
         if len(ready) > 1 and not part.short and (due := self._shares.due(spare)):
             return due
-        done, total = self._work()
-        if self._pace_from is None or self._pace_from.total != total:  # a pilot has added to the total
-            self._pace_from = _Mark(time.monotonic(), done, total, self._waited())
         return replace(part.send(expected), allowance=expected + spare / self._workers)
 
-    def fraction_done(self) -> float:
-        """Of the nominal work, and 0 for a run without an end."""
-        done, total = self._work()
-        return done and done / total
-
     def seconds_left(self) -> float:
-        """At the pace since the last pilot. It is infinite until there is a pace, and without an end."""
-        done, total = self._work()
-        mark = self._pace_from
-        if mark is None or done <= mark.done or total != mark.total or self._waited() <= mark.waited:
+        """On the clock. It is infinite while a pilot is due, and for a run without an end."""
+        if not all(part.schedule.is_tuned() for part in self._parts):
             return math.inf
-        # Units in flight count as partly done: when the first of many long ones ends, the rest nearly have.
-        waiting = sum(part.waiting for part in self._parts)
-        gained = (done - mark.done) * (1 + waiting / (self._waited() - mark.waited))
-        return (time.monotonic() - mark.time) * max(0.0, (total - mark.done) / gained - 1)
-
-    def first_estimate(self) -> float:
-        """Of the seconds left, for as long as `seconds_left` has none."""
         standings = [standing for part in self._parts for standing in part.schedule.standings()]
         units = sum(max(0, standing.limit - standing.units) for standing in standings)
-        seconds = sum(standing.seconds_to(standing.limit) for standing in standings)
-        return seconds / min(self._workers, units) if seconds else math.inf
-
-    def _waited(self) -> float:
-        return sum(part.waited for part in self._parts)
-
-    def _work(self) -> tuple[float, float]:
-        done, total = zip(*(part.schedule.work() for part in self._parts), strict=True)
-        return sum(done), sum(total)
+        core_seconds = sum(standing.seconds_to(standing.limit) for standing in standings)
+        # Workers that share a core, or wait for a card, take longer than their core-seconds.
+        worked = sum(part.worked for part in self._parts)
+        slowness = sum(part.waited for part in self._parts) / worked if worked > 0 else 1
+        seconds = slowness * core_seconds - sum(part.waiting for part in self._parts)
+        return max(0.0, seconds) / max(1, min(self._workers, units))
