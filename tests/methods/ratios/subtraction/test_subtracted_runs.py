@@ -109,7 +109,7 @@ def test_the_neglected_share_of_the_error_is_rounded_up(two_slabs, share, shown)
     ratio = report.ratios[0]
     part = replace(ratio.subtraction, neglected=share * ratio.ratio.dvalue)
     remarks = ratio_remarks(report._study, [replace(ratio, subtraction=part)], [], [])
-    assert f"neglect up to {shown} of their error" in remarks[-1]
+    assert f"neglect an estimated {shown} of their error" in remarks[-1]
 
 
 def test_the_progress_line_has_an_estimate_before_the_first_configuration():

@@ -79,4 +79,4 @@ def _subtraction(ratios: Sequence[Ratio]) -> Iterator[str]:
     shares = [r.subtraction.neglected / r.ratio.dvalue for r in ratios if r.subtraction and r.is_subtracted]
     if shares:
         bound = rounded_up(max(shares))
-        yield f"Subtracted ratios are approximate: they neglect up to {bound} of their error."
+        yield f"Subtracted ratios are approximate: they neglect an estimated {bound} of their error."
